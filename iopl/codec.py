@@ -1,0 +1,88 @@
+"""Dataclasses to plain JSON values and back, for what the workspace stores.
+
+Field names are the stored format: a new field needs a default, and a renamed one needs a migration.
+"""
+
+import base64
+from typing import Any, TypeVar, get_origin
+
+import cattrs
+import numpy as np
+import pandas as pd
+from cattrs.preconf.json import make_converter
+
+from iopl.policy import Policy
+
+T = TypeVar("T")
+
+
+def _write_array(array: np.ndarray) -> dict[str, Any]:
+    little = array.astype(array.dtype.newbyteorder("<"), copy=False)
+    return {
+        "dtype": little.dtype.str,
+        "shape": list(array.shape),
+        "bytes": base64.b64encode(little.tobytes()).decode(),
+    }
+
+
+def _read_array(saved: dict[str, Any], _: Any = None) -> np.ndarray:
+    return (
+        np.frombuffer(base64.b64decode(saved["bytes"]), dtype=saved["dtype"]).reshape(saved["shape"]).copy()
+    )
+
+
+def _write_frame(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """A cohort's covariates: each column holds floats, or categories written as text."""
+    return [
+        {
+            "name": name,
+            "values": _write_array(values.cat.codes.to_numpy()),
+            "levels": list(values.cat.categories),
+            "ordered": bool(values.cat.ordered),
+        }
+        if isinstance(values.dtype, pd.CategoricalDtype)
+        else {"name": name, "values": _write_array(values.to_numpy(dtype=float))}
+        for name, values in frame.items()
+    ]
+
+
+def _read_frame(saved: list[dict[str, Any]], _: Any) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            column["name"]: pd.Categorical.from_codes(
+                _read_array(column["values"]), column["levels"], column["ordered"]
+            )
+            if "levels" in column
+            else _read_array(column["values"])
+            for column in saved
+        }
+    )
+
+
+def _is_array(kind: Any) -> bool:
+    origin = get_origin(kind) or kind
+    return np.ndarray in (origin, get_origin(getattr(origin, "__value__", None)))
+
+
+def _converter() -> cattrs.Converter:
+    converter = make_converter()
+    converter.register_unstructure_hook_func(_is_array, _write_array)
+    converter.register_structure_hook_func(_is_array, _read_array)
+    converter.register_unstructure_hook(pd.DataFrame, _write_frame)
+    converter.register_structure_hook(pd.DataFrame, _read_frame)
+    converter.register_unstructure_hook(Policy, Policy.to_dict)
+    converter.register_structure_hook(Policy, lambda saved, _: Policy.from_dict(saved))
+    for kind in (bool, int, float):  # NumPy's scalars are not JSON.
+        converter.register_unstructure_hook(kind, kind)
+    return converter
+
+
+_CONVERTER = _converter()
+
+
+def to_plain(value: Any) -> Any:
+    return _CONVERTER.unstructure(value)
+
+
+def from_plain(plain: Any, kind: type[T]) -> T:
+    return _CONVERTER.structure(plain, kind)

@@ -1,0 +1,1 @@
+"""Reading trial files, and forming the cohort."""

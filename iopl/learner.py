@@ -1,0 +1,17 @@
+"""The protocol that our learner and every comparator follow."""
+
+from typing import Protocol, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+
+class Learner(Protocol):
+    """Learns whom to treat from covariates and gains. A positive gain favours the treated arm."""
+
+    def fit(self, X: pd.DataFrame, gain: NDArray[np.float64]) -> Self: ...
+
+    def predict(self, X: pd.DataFrame) -> NDArray[np.bool_]:
+        """True for each patient who is to get the treated arm."""
+        ...

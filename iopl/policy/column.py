@@ -1,0 +1,140 @@
+"""What a policy knows of a covariate, and how it reads a patient's value for it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from iopl.errors import InputError
+
+Kind = Literal["number", "ordered", "category"]
+
+
+def as_text(value: Any) -> str:
+    """A value as people write it, without loss: 2.0 is "2", and 0.1 is "0.1"."""
+    if isinstance(value, float | np.floating):
+        number = float(value)
+        return str(int(number)) if number.is_integer() and abs(number) < 1e16 else repr(number)
+    return str(value).strip()
+
+
+def fold(value: Any) -> str:
+    """The form in which names and categories are compared: letter case and stray spaces do not count."""
+    return " ".join(as_text(value).split()).casefold()
+
+
+class Cells(NamedTuple):
+    """One column of patients. `values` holds numbers, or positions in `Column.levels`; NaN under any flag."""
+
+    values: NDArray[np.float64]
+    missing: NDArray[np.bool_]
+    foreign: NDArray[np.bool_]
+    """Text in a number column, or a category that the trial did not have."""
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    """As in the file. `label` is what people see."""
+    kind: Kind = "number"
+    label: str = ""
+    unit: str = ""
+    levels: tuple[str, ...] = ()
+    """The categories as the file writes them, in order."""
+    level_labels: Mapping[str, str] = field(default_factory=dict, hash=False)
+    low: float | None = None
+    high: float | None = None
+    optional: bool = False
+    """Whether "not recorded" is a state the rules provide for. If not, a missing value is an unknown one."""
+    recode: Mapping[str, str | None] = field(default_factory=dict, hash=False)
+    """Values of the file that stand for another value, or (None) for a missing one."""
+
+    @property
+    def title(self) -> str:
+        return self.label or self.name
+
+    def level_title(self, level: str) -> str:
+        return self.level_labels.get(level, level)
+
+    def read(self, values: "pd.Series[Any]") -> Cells:
+        if self.kind == "number" and not self.recode and values.dtype.kind in "fiub":
+            numbers = values.to_numpy(dtype=float, na_value=np.nan)
+            foreign = np.isinf(numbers)
+            return Cells(np.where(foreign, np.nan, numbers), np.isnan(numbers), foreign)
+        codes, distinct = pd.factorize(values)
+        recode = {fold(old): new for old, new in self.recode.items()}
+        positions = self._positions()
+        # The last entry serves the code -1, which pandas gives to missing values.
+        numbers = np.full(len(distinct) + 1, np.nan)
+        missing = np.ones(len(distinct) + 1, dtype=bool)
+        for i, raw in enumerate(distinct):
+            value = recode.get(fold(raw), raw)
+            if value is None or fold(value) == "":
+                continue
+            missing[i] = False
+            if self.kind == "number":
+                numbers[i] = _number(value)
+            else:
+                numbers[i] = positions.get(as_text(value), positions.get(fold(value), np.nan))
+        return Cells(numbers[codes], missing[codes], (np.isnan(numbers) & ~missing)[codes])
+
+    def _positions(self) -> dict[str, int]:
+        """A category is known by its label or its code. Later entries win, so an exact code always does."""
+        numbered = list(enumerate(self.levels))
+        spellings = [(fold(self.level_title(level)), i) for i, level in numbered]
+        spellings += [(as_text(_number(level)), i) for i, level in numbered if not np.isnan(_number(level))]
+        spellings += [(fold(level), i) for i, level in numbered]
+        return dict(spellings + [(level, i) for i, level in numbered])
+
+
+def _number(value: Any) -> float:
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        return np.nan
+    return number if np.isfinite(number) else np.nan
+
+
+def describe(name: str, values: "pd.Series[Any]") -> Column:
+    """The column that a Python caller's data implies. Ordered categoricals keep their order."""
+    present = values.dropna()
+    column = Column(name, optional=len(present) < len(values))
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        levels = tuple(dict.fromkeys(as_text(level) for level in values.cat.categories))
+        return replace(column, kind="ordered" if values.cat.ordered else "category", levels=levels)
+    if values.dtype.kind in "mM":
+        raise InputError(
+            f"Column “{name}” holds dates. Turn them into numbers, or leave it out.", "covariates"
+        )
+    present = present.infer_objects()
+    if present.empty:
+        return column
+    if present.dtype.kind not in "fiub":
+        return replace(
+            column, kind="category", levels=tuple(sorted({as_text(v) for v in present.unique()} - {""}))
+        )
+    if np.isinf(present.to_numpy(dtype=float)).any():
+        raise InputError(
+            f"Column “{name}” holds an infinite value. Correct it, or make it missing.", "covariates"
+        )
+    return replace(column, low=float(present.min()), high=float(present.max()))
+
+
+def as_frame(X: Any) -> pd.DataFrame:
+    """Covariates as a frame with text names. The columns of an array are called x0, x1 and so on."""
+    if isinstance(X, pd.DataFrame):
+        frame = X.set_axis([str(name) for name in X.columns], axis=1)
+        if frame.columns.has_duplicates:
+            twice = frame.columns[frame.columns.duplicated()][0]
+            raise InputError(f"Two columns are called “{twice}”. Give each a name of its own.", "covariates")
+        return frame
+    array = np.asarray(X)
+    if array.ndim != 2:
+        raise InputError(
+            f"X must have a row for each patient and a column for each covariate; got shape {array.shape}.",
+            "covariates",
+        )
+    return pd.DataFrame(array, columns=[f"x{j}" for j in range(array.shape[1])], copy=False)

@@ -1,0 +1,210 @@
+"""A policy: one arm inside its rules, the other arm outside."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from iopl.errors import InputError
+from iopl.policy.column import Column, as_frame, as_text
+from iopl.policy.condition import Rule, join_words
+from iopl.policy.matching import Matches, find_column
+
+Side = Literal["treated", "control"]
+
+
+@dataclass(frozen=True)
+class Arm:
+    value: Any
+    """As in the data: a number or text. `predict` returns it."""
+    name: str
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What must travel with a policy for someone to judge it without the trial."""
+
+    question: str = ""
+    verdict: str = "not_checked"
+    sentence: str = "These rules have not been checked on held-out patients."
+    origin: str = ""
+    """For an edited policy, what it was made from."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The policy's answer for one patient, with its reasons."""
+
+    arm: Arm | None
+    """None when an unknown value would decide the matter."""
+    rules: tuple[int, ...]
+    """The numbers, from 1, of the rules that hold the patient."""
+    needs: tuple[str, ...]
+    """The columns whose unknown values would decide the matter."""
+    notes: tuple[str, ...]
+    reason: str
+
+    def __str__(self) -> str:
+        return " ".join((self.reason, *self.notes))
+
+
+@dataclass(frozen=True)
+class Policy:
+    rules: tuple[Rule, ...]
+    columns: tuple[Column, ...]
+    """Every covariate that the rules could have used, in the order of the training data."""
+    treated: Arm = Arm(1, "treatment")  # noqa: RUF009
+    control: Arm = Arm(0, "control")  # noqa: RUF009
+    inner: Side = "treated"
+    """The arm given inside the rules."""
+    counts: tuple[int, ...] = ()
+    """The training patients each rule takes, read from the top, and last those that none takes."""
+    provenance: Provenance = Provenance()  # noqa: RUF009
+
+    @property
+    def inside(self) -> Arm:
+        return self.treated if self.inner == "treated" else self.control
+
+    @property
+    def outside(self) -> Arm:
+        return self.control if self.inner == "treated" else self.treated
+
+    @property
+    def used(self) -> dict[str, Column]:
+        """The columns that the rules use, by name, the most used first."""
+        names = [condition.column for rule in self.rules for condition in rule.conditions]
+        by_name = {column.name: column for column in self.columns}
+        return {name: by_name[name] for name in sorted(dict.fromkeys(names), key=lambda n: -names.count(n))}
+
+    def match(self, X: Any) -> Matches:
+        return Matches(self.rules, self.used, self._frame(X))
+
+    def predict(self, X: Any) -> NDArray[Any]:
+        """The arm for each row, as the data writes it. NaN or None where an unknown value would decide it."""
+        inside, needs = self.match(X).settle()
+        values = [self.outside.value, self.inside.value]
+        numeric = all(isinstance(value, int | float) for value in values)
+        arms = np.array(values, dtype=None if numeric else object)[inside.astype(int)]
+        if needs:
+            arms = arms.astype(float if numeric else object)
+            arms[list(needs)] = np.nan if numeric else None
+        return arms
+
+    def treats(self, X: Any) -> NDArray[np.bool_]:
+        """Whether each patient of a cohort gets the treated arm. A cohort has no unknown values."""
+        return np.asarray(self.match(X).held.any(axis=1) == (self.inner == "treated"))
+
+    def branch(self, X: Any) -> NDArray[np.intp]:
+        """The position of the first rule that holds each patient, or `len(rules)` if none does."""
+        held = self.match(X).held
+        return np.column_stack([held, np.ones(len(held), dtype=bool)]).argmax(axis=1)
+
+    def with_counts(self, X: Any) -> "Policy":
+        return replace(
+            self, counts=tuple(np.bincount(self.branch(X), minlength=len(self.rules) + 1).tolist())
+        )
+
+    def explain(self, X: Any) -> Any:
+        """A `Decision` for one patient (a mapping or a Series), or a list of them for a table."""
+        frame = self._frame(X)
+        matches = self.match(frame)
+        inside, needs = matches.settle()
+        notes = self._notes(frame, matches)
+        words = [rule.in_words(self.used) for rule in self.rules]
+        decisions = []
+        for row, held in enumerate(matches.held.tolist()):
+            rules = tuple(j + 1 for j, holds in enumerate(held) if holds)
+            arm: Arm | None = self.inside if inside[row] else self.outside
+            if row in needs:
+                titles = [self.used[name].title for name in needs[row]]
+                arm, reason = None, f"Cannot be decided without {join_words(titles, 'and')}."
+            elif rules:
+                reason = f"{self.inside.name}, by rule {rules[0]}: {words[rules[0] - 1]}."
+            elif inside[row]:
+                reason = f"{self.inside.name}: one rule or another applies, whatever the unknown values are."
+            else:
+                reason = f"{self.outside.name}: no rule applies."
+            decisions.append(Decision(arm, rules, needs.get(row, ()), tuple(notes.get(row, ())), reason))
+        return decisions[0] if isinstance(X, Mapping | pd.Series) else decisions
+
+    def _notes(self, frame: pd.DataFrame, matches: Matches) -> dict[int, list[str]]:
+        notes: dict[int, list[str]] = {}
+        for name, column in self.used.items():
+            cells = matches.cells[name]
+            flagged = cells.foreign.copy()
+            if column.kind == "number" and column.low is not None and column.high is not None:
+                flagged |= (cells.values < column.low) | (cells.values > column.high)
+            raw = frame[matches.sources[name]].to_numpy()
+            for row in np.flatnonzero(flagged).tolist():
+                notes.setdefault(row, []).append(_note(column, as_text(raw[row]), cells.foreign[row]))
+        return notes
+
+    def _frame(self, X: Any) -> pd.DataFrame:
+        if isinstance(X, Mapping | pd.Series):
+            frame = pd.DataFrame({str(name): [value] for name, value in X.items()}, index=[0])
+            absent = [name for name, column in self.used.items() if find_column(frame, column) is None]
+            return frame.assign(**dict.fromkeys(absent, np.nan))
+        frame = as_frame(X)
+        if isinstance(X, pd.DataFrame):
+            return frame
+        if frame.shape[1] != len(self.columns):
+            raise InputError(f"The policy was fitted on {len(self.columns)} columns; got {frame.shape[1]}.")
+        return frame.set_axis([column.name for column in self.columns], axis=1)
+
+    def __str__(self) -> str:
+        if not self.rules:
+            return f"Give everyone {self.outside.name}."
+        lines = []
+        for j, rule in enumerate(self.rules):
+            lines += [
+                f"{'ELSE IF' if j else 'IF'} {rule.in_words(self.used)}",
+                f"    THEN {self.inside.name}",
+            ]
+        return "\n".join([*lines, f"ELSE {self.outside.name}"])
+
+    def to_dict(self) -> dict[str, Any]:
+        from iopl.policy.saved import write
+
+        return write(self)
+
+    @staticmethod
+    def from_dict(saved: Any) -> "Policy":
+        from iopl.policy.saved import read
+
+        return read(saved)
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+    @staticmethod
+    def from_json(content: bytes | str) -> "Policy":
+        try:
+            saved = json.loads(content)
+        except (ValueError, RecursionError):
+            saved = None
+        return Policy.from_dict(saved)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        Path(path).write_text(self.to_json(), encoding="utf-8")
+
+    @staticmethod
+    def load(path: str | PathLike[str]) -> "Policy":
+        try:
+            return Policy.from_json(Path(path).read_bytes())
+        except OSError as error:
+            raise InputError(f"Cannot open “{path}”: {error.strerror}. Check its name.", "policy") from error
+
+
+def _note(column: Column, value: str, foreign: bool) -> str:
+    if not foreign:
+        span = f"{as_text(column.low)} to {as_text(column.high)} {column.unit}".strip()
+        return f"{column.title} of {value} is outside the trial's range ({span})."
+    if column.kind == "number":
+        return f"{column.title} is “{value}”, which is not a number."
+    return f"{column.title} “{value}” did not occur in the trial, so it meets no condition on {column.title}."

@@ -1,0 +1,31 @@
+"""How long work reports where it is, and learns that it should stop. Showing that is someone else's job."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from iopl.policy import Policy
+
+
+@dataclass(frozen=True)
+class Update:
+    stage: str
+    """In plain words, for the user."""
+    fraction: float
+    """Of the whole job, from 0 to 1."""
+    best: float | None = None
+    """The best value so far on the training patients. From an analysis it is in outcome units."""
+    policy: Policy | None = None
+    """The best policy so far, when it has changed. It has not been checked."""
+
+
+@dataclass(frozen=True)
+class Monitor:
+    report: Callable[[Update], None] = lambda update: None
+    stopped: Callable[[], bool] = lambda: False
+
+
+SILENT = Monitor()
+
+
+class Stopped(Exception):
+    """Raised by work that was asked to stop and has nothing to keep."""

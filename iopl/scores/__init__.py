@@ -1,0 +1,1 @@
+"""Nuisance models, and the DM, IPS and DR scores made from them."""
