@@ -59,13 +59,13 @@ class Policy:
     rules: tuple[Rule, ...]
     columns: tuple[Column, ...]
     """Every covariate that the rules could have used, in the order of the training data."""
-    treated: Arm = Arm(1, "treatment")  # noqa: RUF009
-    control: Arm = Arm(0, "control")  # noqa: RUF009
+    treated: Arm = Arm(1, "treatment")
+    control: Arm = Arm(0, "control")
     inner: Side = "treated"
     """The arm given inside the rules."""
     counts: tuple[int, ...] = ()
     """The training patients each rule takes, read from the top, and last those that none takes."""
-    provenance: Provenance = Provenance()  # noqa: RUF009
+    provenance: Provenance = Provenance()
 
     @property
     def inside(self) -> Arm:
