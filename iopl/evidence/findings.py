@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 from iopl.policy import Policy
 
 
+Verdict = Literal["tailoring_helps", "not_shown", "single_arm_better"]
+
+
 @dataclass(frozen=True)
 class Estimate:
     """With its 95% interval."""
@@ -26,7 +29,7 @@ class Check:
     vs_treated: Estimate
     """The policy minus giving everyone the treated arm, net of any least worthwhile benefit."""
     vs_control: Estimate
-    verdict: Literal["tailoring_helps", "not_shown", "single_arm_better"]
+    verdict: Verdict
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,7 @@ class SizePoint:
 
 @dataclass(frozen=True)
 class BranchEffect:
-    """The patients that one rule takes, or that none takes. Means and effect are None with too few of them."""
+    """The patients that one rule takes, or that none takes. With too few, means and effect are None."""
 
     rule: int | None
     """The rule's number, from 1. None is the "else" branch."""

@@ -25,6 +25,12 @@ class Arm:
     """As in the data: a number or text. `predict` returns it."""
     name: str
 
+    @property
+    def title(self) -> str:
+        """The name as a sentence needs it: a bare code such as "2" or "Y" reads as "arm 2"."""
+        bare = len(self.name) == 1 or self.name.lstrip("-").replace(".", "", 1).isdigit()
+        return f"arm {self.name}" if bare else self.name
+
 
 @dataclass(frozen=True)
 class Provenance:
@@ -125,11 +131,11 @@ class Policy:
                 titles = [self.used[name].title for name in needs[row]]
                 arm, reason = None, f"Cannot be decided without {join_words(titles, 'and')}."
             elif rules:
-                reason = f"{self.inside.name}, by rule {rules[0]}: {words[rules[0] - 1]}."
+                reason = f"Give {self.inside.title}, by rule {rules[0]}: {words[rules[0] - 1]}."
             elif inside[row]:
-                reason = f"{self.inside.name}: one rule or another applies, whatever the unknown values are."
+                reason = f"Give {self.inside.title}: some rule applies, whatever the unknown values are."
             else:
-                reason = f"{self.outside.name}: no rule applies."
+                reason = f"Give {self.outside.title}: no rule applies."
             decisions.append(Decision(arm, rules, needs.get(row, ()), tuple(notes.get(row, ())), reason))
         return decisions[0] if isinstance(X, Mapping | pd.Series) else decisions
 
@@ -159,14 +165,14 @@ class Policy:
 
     def __str__(self) -> str:
         if not self.rules:
-            return f"Give everyone {self.outside.name}."
+            return f"Give everyone {self.outside.title}."
         lines = []
         for j, rule in enumerate(self.rules):
             lines += [
                 f"{'ELSE IF' if j else 'IF'} {rule.in_words(self.used)}",
-                f"    THEN {self.inside.name}",
+                f"    THEN {self.inside.title}",
             ]
-        return "\n".join([*lines, f"ELSE {self.outside.name}"])
+        return "\n".join([*lines, f"ELSE {self.outside.title}"])
 
     def to_dict(self) -> dict[str, Any]:
         from iopl.policy.saved import write

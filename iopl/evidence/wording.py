@@ -1,0 +1,111 @@
+"""Findings as a clinician reads them."""
+
+import math
+
+from iopl.data.cohort import Cohort, Outcome
+from iopl.evidence.findings import Check, Estimate, SingleArms
+from iopl.policy import Policy
+
+HEADLINES = {
+    "tailoring_helps": "Tailoring helps",
+    "not_shown": "Tailoring was not shown to help",
+    "single_arm_better": "One treatment for everyone did better",
+    "not_checked": "Not checked on held-out patients",
+}
+
+CAUTION = (
+    "These rules are exploratory and need confirming in new patients. Harms and costs outside the chosen "
+    "outcome were not weighed. The decision is the clinician's."
+)
+
+
+def _digits(size: float, outcome: Outcome) -> int:
+    """Decimals enough for two significant figures of `size`, and at least one below 100."""
+    if outcome.kind == "binary":
+        return 1
+    return 0 if size == 0 or size >= 100 else max(1, 1 - math.floor(math.log10(size)))
+
+
+def _number(value: float, outcome: Outcome, digits: int, signed: bool = False) -> str:
+    shown = round(100 * value if outcome.kind == "binary" else value, digits) + 0.0
+    return f"{shown:{'+' if signed and shown else ''},.{digits}f}".replace("-", "−")
+
+
+def _with_unit(number: str, outcome: Outcome) -> str:
+    return f"{number} in 100" if outcome.kind == "binary" else f"{number} {outcome.unit}".strip()
+
+
+def amount(value: float, outcome: Outcome, signed: bool = False) -> str:
+    """Such as "19.3 cells/mm³", or for a yes/no outcome "12.0 in 100"."""
+    digits = _digits(abs(value), outcome)
+    return _with_unit(_number(value, outcome, digits + (1 <= abs(value) < 10), signed), outcome)
+
+
+def span(estimate: Estimate, outcome: Outcome, signed: bool = False) -> str:
+    """The ends of the interval, without the unit: "12.1 to 26.5"."""
+    digits = _digits(estimate.high - estimate.low, outcome)
+    return " to ".join(_number(end, outcome, digits, signed) for end in (estimate.low, estimate.high))
+
+
+def question(cohort: Cohort) -> str:
+    outcome = cohort.outcome
+    direction = outcome.better
+    if outcome.kind != "continuous":
+        words = {"binary": ("more often", "less often"), "survival": ("longer", "shorter")}[outcome.kind]
+        direction = words[outcome.sign < 0]
+    return (
+        f"Who should get {cohort.treated.title}, and who {cohort.control.title}? "
+        f"Outcome: {outcome.label} ({direction} is better)."
+    )
+
+
+def _comparison(difference: Estimate, outcome: Outcome, rival: str) -> str:
+    """Says "better" and "worse", which need no thought about which way the outcome runs."""
+    digits = _digits(difference.high - difference.low, outcome)
+
+    def size(value: float) -> str:
+        return _number(abs(value), outcome, digits)
+
+    def side(value: float) -> str:
+        return "better" if outcome.sign * value >= 0 else "worse"
+
+    worst, best = (difference.low, difference.high)[:: outcome.sign]
+    middle = difference.estimate
+    return (
+        f"did {side(middle)} than {rival} by {_with_unit(size(middle), outcome)} "
+        f"(95% interval: {size(worst)} {side(worst)} to {size(best)} {side(best)})"
+    )
+
+
+def verdict_sentence(
+    cohort: Cohort, policy: Policy, verdict: str, check: Check | None, arms: SingleArms, cost: float = 0.0
+) -> str:
+    """One sentence: what to give to whom, against what, by how much, and with what range."""
+    if check is None:
+        return "Not checked: the fit stopped before the check on held-out patients, so this policy has no evidence."
+    outcome = cohort.outcome
+    best, other = (cohort.treated, cohort.control)[:: 1 if arms.better == "treated" else -1]
+    difference = arms.versus_better(check)
+    comparison = _comparison(difference, outcome, f"giving everyone {best.title}")
+    if cost:
+        costly = cohort.treated if cost > 0 else cohort.control
+        comparison += (
+            f", after charging {costly.title} the least worthwhile benefit of {amount(abs(cost), outcome)}"
+        )
+    if verdict == "tailoring_helps":
+        share = 1 - policy.counts[-1] / sum(policy.counts)
+        return (
+            f"{HEADLINES[verdict]}: on held-out patients, giving {policy.inside.title} to those who meet the rules "
+            f"({share:.0%} of the cohort) and {policy.outside.title} to the rest {comparison}."
+        )
+    finding = f"on held-out patients, {'the rules' if policy.rules else 'looking for rules'} {comparison}"
+    if difference.low == difference.high == 0:
+        finding = f"no rule was kept, so the held-out difference from giving everyone {best.title} is 0"
+    ending = (
+        f"{best.title} is the better single arm" if arms.clearly else "neither arm is clearly better overall"
+    )
+    if arms.clearly and not policy.rules and not cost:
+        effect = arms.difference
+        effect = effect if best is cohort.treated else Estimate(-effect.estimate, -effect.high, -effect.low)
+        ending = f"overall, {best.title} {_comparison(effect, outcome, other.title)}"
+    return f"{HEADLINES[verdict]}: {finding}; {ending}."
