@@ -1,0 +1,1 @@
+"""Pure functions from policies and results to pictures and documents."""
