@@ -1,4 +1,4 @@
-"""A list of patients with the policy's answer beside each, and tables as spreadsheets can safely open them."""
+"""A list of patients with the answer beside each, and tables that spreadsheets can safely open."""
 
 import csv
 import io
@@ -41,7 +41,7 @@ class Applied:
 
 
 def apply_policy(policy: Policy, table: pd.DataFrame, written: pd.DataFrame | None = None) -> Applied:
-    """Decides from `table`. If given, `written` holds the same cells as the file spells them, to hand back."""
+    """Decides from `table`. `written` holds the same cells as the file spells them, to hand back."""
     if len(table) == 0:
         raise InputError("The list has no patients. Add a row for each, under the column names.", "file")
     decisions: list[Decision] = policy.explain(_in_the_trials_terms(policy, table))

@@ -1,0 +1,83 @@
+"""Changing a policy by hand. The new policy keeps none of the evidence for the old one."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from iopl.policy.boxes import boxes_of
+from iopl.policy.column import Column
+from iopl.policy.condition import Categories, Condition, Interval, Rule, in_words
+from iopl.policy.policy import Policy, Provenance, Side
+
+EDITED = "These rules were set by hand. They have not been checked on held-out patients."
+
+
+def with_rules(policy: Policy, rules: tuple[Rule, ...], inner: Side, origin: str) -> Policy:
+    provenance = Provenance(policy.provenance.question, sentence=EDITED, origin=origin)
+    return replace(policy, rules=rules, inner=inner, counts=(), provenance=provenance)
+
+
+def largest_first(policy: Policy, covariates: pd.DataFrame) -> Policy:
+    """In the order that a fitted policy has. No patient's arm depends on the order."""
+    order = np.argsort(-policy.match(covariates).held.sum(axis=0), kind="stable")
+    return replace(policy, rules=tuple(policy.rules[j] for j in order)).with_counts(covariates)
+
+
+def first_condition(column: Column, values: "pd.Series[float]") -> Condition:
+    """A starting point for a new condition: the upper half of the patients, or the last category."""
+    if column.kind != "number":
+        return Categories(column.name, column.levels[-1:])
+    middle = float(values.quantile(0.5, interpolation="lower")) if values.notna().any() else 0.0
+    return Interval(column.name, low=middle, includes_low=bool(middle == values.max()))
+
+
+def rule_remarks(policy: Policy, covariates: pd.DataFrame) -> list[str]:
+    """For each rule, what is probably not meant by it, or nothing."""
+    held = policy.match(covariates).held
+    alone = held[held.sum(axis=1) == 1].any(axis=0)
+    remarks = []
+    for j, (rule, box) in enumerate(zip(policy.rules, boxes_of(policy)[1], strict=True)):
+        if not rule.conditions:
+            remarks.append("With no condition, this rule holds everyone.")
+        elif not all(box):
+            remarks.append("No patient can meet all of these conditions.")
+        elif not held[:, j].any():
+            remarks.append("No patient in the trial meets this rule.")
+        else:
+            remarks.append("" if alone[j] else "Other rules already hold every patient that this one does.")
+    return remarks
+
+
+def differences(before: Policy, after: Policy) -> list[str]:
+    """The edits in words. A changed rule is paired with the old rule that it most resembles."""
+    edits = (
+        [f"The rules now give {after.inside.title}."] if before.inner != after.inner and before.rules else []
+    )
+    gone = [rule for rule in before.rules if rule not in after.rules]
+    for rule in (rule for rule in after.rules if rule not in before.rules):
+        old = max(gone, key=lambda other: _likeness(other, rule), default=None)
+        if old is None or not _likeness(old, rule):
+            edits.append(f"Added the rule: {rule.in_words(after.used)}.")
+            continue
+        gone.remove(old)
+        edits += _condition_edits(old, rule, {**before.used, **after.used})
+    return edits + [f"Dropped the rule: {rule.in_words(before.used)}." for rule in gone]
+
+
+def _likeness(one: Rule, other: Rule) -> int:
+    return sum((a.column == b.column) + (a == b) for a in one.conditions for b in other.conditions)
+
+
+def _condition_edits(old: Rule, new: Rule, columns: dict[str, Column]) -> list[str]:
+    gone = [condition for condition in old.conditions if condition not in new.conditions]
+    edits = []
+    for condition in (condition for condition in new.conditions if condition not in old.conditions):
+        column = columns[condition.column]
+        was = next((other for other in gone if other.column == column.name), None)
+        if was is None:
+            edits.append(f"Added the condition: {in_words(condition, column)}.")
+        else:
+            gone.remove(was)
+            edits.append(f"{column.title}: was {was.phrase(column)}, now {condition.phrase(column)}.")
+    return edits + [f"Dropped the condition: {in_words(c, columns[c.column])}." for c in gone]
