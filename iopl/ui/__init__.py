@@ -1,0 +1,1 @@
+"""The dashboard: Streamlit widgets and navigation. Nothing below this package imports Streamlit."""

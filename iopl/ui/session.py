@@ -1,0 +1,107 @@
+"""What is open in this browser tab. It is named in the address, so that a refresh or a bookmark finds it,
+and kept in the session, because a change of page clears the address."""
+
+from functools import cache
+from pathlib import Path
+from typing import NoReturn
+
+import streamlit as st
+
+from iopl.errors import InputError
+from iopl.places import home
+from iopl.ui import navigation, sign_in, widgets
+from iopl.workspace import Analysis, Database, Dataset, NotFound, Workspace
+
+_NAMES = ("data", "analysis", "policy")
+
+
+def database() -> Database:
+    """Without any user's rights. Only a study's participants need it."""
+    return _database(home())
+
+
+@cache
+def _database(folder: Path) -> Database:
+    return Database(folder)
+
+
+def workspace() -> Workspace:
+    """Checks the user each time, because fragments and callbacks run without the page's guard."""
+    user = sign_in.user()
+    if user is None:
+        raise InputError("You are not signed in. Reload the page to sign in.")
+    return Workspace(database(), user)
+
+
+def follow_address() -> None:
+    """Open what the address names, or else name in the address what is open."""
+    named = {name: st.query_params[name] for name in _NAMES if name in st.query_params}
+    opened = named or _opened()
+    try:
+        if "analysis" in opened:
+            opened = {**opened, "data": workspace().analysis(opened["analysis"]).dataset_id}
+        elif "data" in opened:
+            workspace().dataset(opened["data"])
+    except NotFound as error:
+        widgets.notice(str(error), "warning")
+        opened = {}
+    _open(opened)
+
+
+def current_dataset() -> Dataset | None:
+    try:
+        return workspace().dataset(_opened()["data"]) if "data" in _opened() else None
+    except NotFound:
+        return None
+
+
+def current_analysis() -> Analysis | None:
+    try:
+        return workspace().analysis(_opened()["analysis"]) if "analysis" in _opened() else None
+    except NotFound:
+        return None
+
+
+def policy_key() -> str:
+    """Which of the open analysis's policies is on show. Empty for the fitted one."""
+    return _opened().get("policy", "")
+
+
+def open_dataset(dataset_id: str | None) -> None:
+    """Closes the open analysis, unless it is of this data set."""
+    if dataset_id != _opened().get("data"):
+        _open({"data": dataset_id} if dataset_id else {})
+
+
+def open_analysis(analysis_id: str | None, policy: str = "") -> None:
+    """With None, its data set stays open."""
+    dataset_id = workspace().analysis(analysis_id).dataset_id if analysis_id else _opened().get("data")
+    opened = {"data": dataset_id, "analysis": analysis_id, "policy": policy}
+    _open({name: value for name, value in opened.items() if value})
+
+
+def go_to(
+    page: str, *, dataset: str | None = None, analysis: str | None = None, policy: str = ""
+) -> NoReturn:
+    if analysis:
+        open_analysis(analysis, policy)
+    elif dataset:
+        open_dataset(dataset)
+    st.switch_page(navigation.page(page), query_params=_in_address(_opened()))
+
+
+def _opened() -> dict[str, str]:
+    return st.session_state.get("opened", {})
+
+
+def _in_address(opened: dict[str, str]) -> dict[str, str]:
+    """An analysis implies its data set."""
+    return {name: value for name, value in opened.items() if name != "data" or "analysis" not in opened}
+
+
+def _open(opened: dict[str, str]) -> None:
+    st.session_state["opened"] = opened
+    wanted = {name: value for name, value in st.query_params.items() if name not in _NAMES}
+    wanted |= _in_address(opened)
+    if wanted != st.query_params.to_dict():
+        st.query_params.from_dict(wanted)

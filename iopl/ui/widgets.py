@@ -1,0 +1,95 @@
+"""Small parts that every page uses. Text given to these is shown as it is: Streamlit's own would read it as
+Markdown, and fetch any image that it names."""
+
+import mimetypes
+import secrets
+from collections.abc import Callable
+from html import escape
+from typing import Any, Literal, NoReturn
+
+import streamlit as st
+
+from iopl.ui import navigation
+
+Tone = Literal["info", "success", "warning", "error"]
+
+
+def heading(text: str, level: int = 2) -> None:
+    st.html(f'<h{level} class="iopl-text">{escape(text)}</h{level}>')
+
+
+def paragraph(text: str, small: bool = False) -> None:
+    st.html(f'<p class="iopl-text{" iopl-small" if small else ""}">{escape(text)}</p>')
+
+
+def labelled(label: str, text: str) -> None:
+    st.html(f'<p class="iopl-text iopl-small">{escape(label)}</p><p class="iopl-text">{escape(text)}</p>')
+
+
+def notice(text: str, tone: Tone = "info", title: str = "") -> None:
+    role = "alert" if tone in ("warning", "error") else "status"
+    lead = f"<strong>{escape(title)}</strong>\n" if title else ""
+    st.html(f'<div class="iopl-text iopl-notice iopl-{tone}" role="{role}">{lead}{escape(text)}</div>')
+
+
+def download(
+    label: str, content: bytes | str | Callable[[], bytes | str], file_name: str, **button: Any
+) -> None:
+    """A function as `content` is called on the click, in another thread and without Streamlit."""
+    kind = mimetypes.guess_type(file_name)[0] or "application/octet-stream"
+    # Streamlit's address for a file is a hash of its type, its name and part of its content. A random
+    # parameter in the type makes that address unguessable and this file's alone, and leaves the name clean.
+    st.download_button(
+        label,
+        content if callable(content) else lambda: content,
+        file_name,
+        f"{kind}; token={secrets.token_hex(16)}",
+        **{"key": f"download {label} {file_name}", "icon": ":material/download:", **button},
+        on_click="ignore",
+    )
+
+
+def show_svg(svg: str, alt: str, stretch: bool = False) -> None:
+    """At its own size, or narrower if it must be."""
+    st.image(svg, width="stretch" if stretch else "content", alt=alt)
+
+
+def show_chart(figure: Any, key: str | None = None, **chart: Any) -> Any:
+    """A Plotly figure in its own colours, with no button that leads to another site."""
+    config = {
+        "displaylogo": False,
+        "showSendToCloud": False,
+        "modeBarButtonsToRemove": ["sendChartToCloud", "lasso2d", "select2d", "autoScale2d"],
+    }
+    return st.plotly_chart(figure, key=key, **{"theme": None, "config": config, **chart})
+
+
+def is_dark() -> bool:
+    return st.context.theme.type == "dark"
+
+
+def link(page: str, label: str) -> None:
+    """To another page, keeping the open data set and analysis. `label` is Markdown."""
+    st.page_link(navigation.page(page), label=label, icon=":material/arrow_forward:")
+
+
+def empty_state(title: str, text: str, *links: tuple[str, str]) -> NoReturn:
+    """Say what is missing, offer (page, label) links to where it is made, and end the page."""
+    with st.container(border=True):
+        heading(title, 3)
+        paragraph(text)
+        _links(links)
+    st.stop()
+
+
+def next_step(*links: tuple[str, str]) -> None:
+    """The foot of a page: (page, label) links to what comes next."""
+    st.divider()
+    heading("What next?", 4)
+    _links(links)
+
+
+def _links(links: tuple[tuple[str, str], ...]) -> None:
+    with st.container(horizontal=True):
+        for page, label in links:
+            link(page, label)

@@ -1,0 +1,141 @@
+"""Whatever has an owner, and who may see or change it. Every way into the workspace passes through here."""
+
+import re
+import secrets
+import sqlite3
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from iopl.errors import InputError
+from iopl.workspace.database import Database
+
+LOCAL_USER = "local"
+"""The one user of a dashboard without sign-in. No e-mail address can equal it."""
+
+_LONGEST_NAME = 200
+_NOUNS = {"dataset": "data set"}
+
+
+class NotFound(InputError):
+    """Says the same of what is gone and of what is someone else's, so that an address gives nothing away."""
+
+    def __init__(self, kind: str | None) -> None:
+        noun = _NOUNS.get(kind or "item", kind or "item")
+        super().__init__(f"This {noun} has been deleted, or has not been shared with you.")
+
+
+@dataclass(frozen=True)
+class Item:
+    id: str
+    kind: str
+    name: str
+    owner: str
+    created: datetime
+    parent: str | None
+    """Deleting the parent deletes the item."""
+
+
+def new_id() -> str:
+    return secrets.token_hex(8)
+
+
+def insert_item(db: sqlite3.Connection, kind: str, name: str, owner: str, parent: str | None) -> str:
+    item_id = new_id()
+    created = datetime.now(UTC).isoformat(timespec="seconds")
+    db.execute(
+        "INSERT INTO items VALUES (?, ?, ?, ?, ?, ?)", (item_id, kind, _tidy(name), owner, created, parent)
+    )
+    return item_id
+
+
+class Items:
+    """One user's access. Methods that take `db` work inside the caller's transaction."""
+
+    def __init__(self, database: Database | None = None, user: str = LOCAL_USER) -> None:
+        self.database = database or Database()
+        self.user = user
+
+    def create(self, db: sqlite3.Connection, kind: str, name: str, parent: str | None = None) -> str:
+        if parent is not None:
+            self.readable(db, parent)
+        return insert_item(db, kind, name, self.user, parent)
+
+    def readable(self, db: sqlite3.Connection, item_id: str, kind: str | None = None) -> Item:
+        item = _find(db, item_id)
+        if item is None or kind not in (None, item.kind) or not self._sees(db, item):
+            raise NotFound(kind)
+        return item
+
+    def owned(self, db: sqlite3.Connection, item_id: str, kind: str | None = None) -> Item:
+        item = self.readable(db, item_id, kind)
+        if item.owner != self.user:
+            raise InputError(f"Only its owner, {item.owner}, can change this.")
+        return item
+
+    def visible(self, db: sqlite3.Connection, kind: str, parent: str | None = None) -> list[Item]:
+        """The newest first."""
+        rows = db.execute(
+            "SELECT * FROM items WHERE kind = :kind AND (:parent IS NULL OR parent = :parent) "
+            "ORDER BY rowid DESC",
+            {"kind": kind, "parent": parent},
+        )
+        return [item for item in map(_as_item, rows.fetchall()) if self._sees(db, item)]
+
+    def rename(self, item_id: str, name: str) -> None:
+        with self.database.write() as db:
+            self.owned(db, item_id)
+            db.execute("UPDATE items SET name = ? WHERE id = ?", (_tidy(name), item_id))
+
+    def delete(self, item_id: str) -> None:
+        """With everything made from it. SQLite overwrites what it frees."""
+        with self.database.write() as db:
+            self.owned(db, item_id)
+            db.execute("DELETE FROM items WHERE id = ?", (item_id,))
+
+    def share(self, item_id: str, users: list[str]) -> None:
+        """Let exactly these e-mail addresses see a data set, an analysis or a study."""
+        addresses = {user.strip().lower() for user in users} - {"", self.user}
+        for address in sorted(addresses):
+            if not re.fullmatch(r"[^@\s]+@[^@\s]+", address):
+                raise InputError(f"“{address}” is not an e-mail address.", "share")
+        with self.database.write() as db:
+            self.owned(db, item_id)
+            db.execute("DELETE FROM shares WHERE item = ?", (item_id,))
+            db.executemany("INSERT INTO shares VALUES (?, ?)", [(item_id, user) for user in addresses])
+
+    def shared_with(self, item_id: str) -> list[str]:
+        with self.database.read() as db:
+            self.owned(db, item_id)
+            rows = db.execute("SELECT user FROM shares WHERE item = ? ORDER BY user", (item_id,))
+            return [user for (user,) in rows]
+
+    def _sees(self, db: sqlite3.Connection, item: Item) -> bool:
+        """Patients' data is seen only by leave of the data set's owner, who can take that leave back."""
+        parent = _find(db, item.parent) if item.parent else None
+        if parent and not self._sees(db, parent):
+            return False
+        if item.owner == self.user or (parent and item.kind in ("variant", "job")):
+            return True
+        # Sharing an analysis of one's own data set shares that data set too.
+        granted = db.execute(
+            "SELECT 1 FROM shares JOIN items ON items.id = shares.item WHERE user = :user AND "
+            "(item = :id OR (:kind = 'dataset' AND kind = 'analysis' AND parent = :id AND owner = :owner))",
+            {"user": self.user, "id": item.id, "kind": item.kind, "owner": item.owner},
+        )
+        return granted.fetchone() is not None
+
+
+def _find(db: sqlite3.Connection, item_id: str) -> Item | None:
+    row = db.execute("SELECT * FROM items WHERE id = ?", (item_id,)).fetchone()
+    return _as_item(row) if row else None
+
+
+def _as_item(row: sqlite3.Row) -> Item:
+    return Item(**{**dict(row), "created": datetime.fromisoformat(row["created"])})
+
+
+def _tidy(name: str) -> str:
+    name = " ".join(name.split())[:_LONGEST_NAME]
+    if not name:
+        raise InputError("Give it a name.", "name")
+    return name

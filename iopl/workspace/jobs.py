@@ -1,0 +1,111 @@
+"""Background jobs as a user meets them: start, watch, stop, run again."""
+
+import json
+import sqlite3
+from typing import Any
+
+from iopl.codec import from_plain
+from iopl.errors import InputError
+from iopl.workspace.items import Item, Items
+from iopl.workspace.records import Job, Progress
+
+STOPPED = "It was stopped before it had anything to keep."
+
+QUEUE = "SELECT id FROM jobs WHERE status = 'queued' ORDER BY task = 'stability', ticket"
+"""First come, first served, except that nobody is kept waiting for stability, which nobody asked for."""
+
+_NEXT_TICKET = "(SELECT coalesce(max(ticket), 0) + 1 FROM jobs)"
+
+
+class Jobs(Items):
+    def start_job(self, task: str, parameters: dict[str, Any], analysis_id: str | None = None) -> Job:
+        """Queue one of `tasks.TASKS`."""
+        with self.database.write() as db:
+            if analysis_id is not None:
+                self.readable(db, analysis_id, "analysis")
+            return self._enqueue(db, task, parameters, analysis_id)
+
+    def job(self, job_id: str) -> Job:
+        with self.database.read() as db:
+            return read_job(db, self.readable(db, job_id, "job"))
+
+    def jobs(self, task: str, analysis_id: str | None = None) -> list[Job]:
+        """The newest first."""
+        with self.database.read() as db:
+            # A job's item is named after its task.
+            return [read_job(db, item) for item in self.visible(db, "job", analysis_id) if item.name == task]
+
+    def output(self, job_id: str) -> Any:
+        """What a job that is done returned."""
+        with self.database.read() as db:
+            self.readable(db, job_id, "job")
+            (output,) = db.execute("SELECT output FROM jobs WHERE id = ?", (job_id,)).fetchone()
+        if output is None:
+            raise InputError("This job has not finished.")
+        return json.loads(output)
+
+    def stop(self, job_id: str) -> None:
+        with self.database.write() as db:
+            self.owned(db, job_id, "job")
+            db.execute("UPDATE jobs SET stop_asked = 1 WHERE id = ? AND status = 'running'", (job_id,))
+            db.execute(
+                "UPDATE jobs SET status = 'stopped', message = ? WHERE id = ? AND status = 'queued'",
+                (STOPPED, job_id),
+            )
+
+    def run_again(self, job_id: str) -> None:
+        """Send a job that left nothing to the back of the queue."""
+        with self.database.write() as db:
+            self.owned(db, job_id, "job")
+            db.execute(
+                "UPDATE jobs SET status = 'queued', stop_asked = 0, message = '', field = NULL, "
+                f"progress = '{{}}', ticket = {_NEXT_TICKET} "
+                "WHERE id = ? AND status IN ('stopped', 'failed', 'interrupted')",
+                (job_id,),
+            )
+
+    def _enqueue(
+        self, db: sqlite3.Connection, task: str, parameters: dict[str, Any], parent: str | None
+    ) -> Job:
+        job_id = self.create(db, "job", task, parent)
+        db.execute(
+            f"INSERT INTO jobs (id, task, parameters, ticket, status) VALUES (?, ?, ?, {_NEXT_TICKET}, ?)",
+            (job_id, task, json.dumps(parameters), "queued"),
+        )
+        return read_job(db, self.readable(db, job_id))
+
+
+def read_job(db: sqlite3.Connection, item: Item) -> Job:
+    row = db.execute(
+        "SELECT task, parameters, status, stop_asked, message, field, progress FROM jobs WHERE id = ?",
+        (item.id,),
+    ).fetchone()
+    queue = [job_id for (job_id,) in db.execute(QUEUE)] if row["status"] == "queued" else None
+    return Job(
+        **vars(item),
+        task=row["task"],
+        parameters=json.loads(row["parameters"]),
+        status=row["status"],
+        stop_asked=bool(row["stop_asked"]),
+        place=queue.index(item.id) + 1 if queue else None,
+        message=row["message"],
+        field=row["field"],
+        progress=from_plain(json.loads(row["progress"]), Progress),
+    )
+
+
+def end_job(
+    db: sqlite3.Connection,
+    job_id: str,
+    status: str,
+    message: str = "",
+    field: str | None = None,
+    output: Any = None,
+) -> bool:
+    """False if the job is no longer running: it was deleted, or a backup has replaced it."""
+    changed = db.execute(
+        "UPDATE jobs SET status = ?, message = ?, field = ?, output = ?, progress = '{}' "
+        "WHERE id = ? AND status = 'running'",
+        (status, message, field, None if output is None else json.dumps(output), job_id),
+    )
+    return changed.rowcount == 1

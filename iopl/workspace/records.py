@@ -1,0 +1,75 @@
+"""What the workspace hands out, as values."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from iopl.data.setup import Setup
+from iopl.policy import Policy
+from iopl.settings import Settings
+from iopl.workspace.items import Item
+
+Status = Literal["queued", "running", "done", "stopped", "failed", "interrupted"]
+
+
+@dataclass(frozen=True)
+class Dataset(Item):
+    file_name: str
+    example: str | None
+    options: dict[str, Any]
+    """How the file was read."""
+    rows: int
+    columns: int
+    revision: str
+    """Changes whenever the table does."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: str = "Starting"
+    fraction: float = 0.0
+    seconds: float = 0.0
+    curve: tuple[tuple[float, float], ...] = ()
+    """Seconds, and the best training value by then."""
+    policy: Policy | None = None
+    """The best so far. It has not been checked."""
+
+
+@dataclass(frozen=True)
+class Job(Item):
+    task: str
+    parameters: dict[str, Any]
+    status: Status
+    """A job that was stopped but had something to keep is "done", with `stop_asked`."""
+    stop_asked: bool
+    place: int | None
+    """In the queue, from 1."""
+    message: str
+    """Why it left nothing, in plain words."""
+    field: str | None
+    progress: Progress
+
+    @property
+    def active(self) -> bool:
+        return self.status in ("queued", "running")
+
+
+@dataclass(frozen=True)
+class Analysis(Item):
+    dataset_id: str
+    setup: Setup
+    settings: Settings
+    job: Job
+    """The fit."""
+    revision: str | None
+    """Changes whenever the result does. None, like the next two, until there is one."""
+    verdict: str | None
+    rules: int | None
+
+    @property
+    def has_result(self) -> bool:
+        return self.revision is not None
+
+
+@dataclass(frozen=True)
+class Variant(Item):
+    policy: Policy

@@ -1,0 +1,117 @@
+"""Running one job in this process: recording its progress, hearing Stop, and saving how it ended."""
+
+import json
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+
+from iopl.codec import to_plain
+from iopl.errors import InputError
+from iopl.parallel import cluster
+from iopl.progress import Monitor, Stopped, Update
+from iopl.result import Result
+from iopl.workspace.database import Database, StorageError
+from iopl.workspace.faults import log_fault
+from iopl.workspace.jobs import QUEUE, STOPPED, end_job
+from iopl.workspace.records import Progress
+from iopl.workspace.tasks import TASKS
+from iopl.workspace.workspace import Workspace
+
+_PULSE = 0.3
+"""Seconds between looks at the workspace."""
+_CURVE_POINTS = 200
+
+
+def claim_next(database: Database) -> str | None:
+    """Mark the job at the head of the queue as running."""
+    with database.write() as db:
+        row = db.execute(QUEUE).fetchone()
+        if row:
+            db.execute("UPDATE jobs SET status = 'running' WHERE id = ?", (row["id"],))
+    return row["id"] if row else None
+
+
+def run_job(database: Database, job_id: str, scheduler: str | None = None) -> None:
+    """Run a claimed job with its owner's rights."""
+    try:
+        _run(database, job_id, scheduler)
+        return
+    except Stopped:
+        ending: tuple[str, str, str | None] = ("stopped", STOPPED, None)
+    except InputError as error:
+        ending = ("failed", str(error), error.field)
+        log_fault(database.folder, f"job {job_id}", error)
+    except MemoryError:
+        ending = ("failed", "The computer ran out of memory. Close other programs, or use less data.", None)
+    except Exception as error:
+        ending = ("failed", log_fault(database.folder, f"job {job_id}", error), None)
+    with database.write() as db:
+        end_job(db, job_id, *ending)
+
+
+def _run(database: Database, job_id: str, scheduler: str | None) -> None:
+    with database.read() as db:
+        row = db.execute("SELECT owner FROM items WHERE id = ?", (job_id,)).fetchone()
+    if row is None:
+        return
+    workspace = Workspace(database, row["owner"])
+    job = workspace.job(job_id)
+    with _Recorder(database, job_id).recording() as monitor, cluster(scheduler):
+        output = TASKS[job.task](workspace, job, monitor)
+    if isinstance(output, Result):
+        workspace.finish_with_result(job, output)
+    else:
+        with database.write() as db:
+            end_job(db, job_id, "done", output=output)
+
+
+class _Recorder:
+    """Keeps the disk out of the computation: updates land in memory, and a thread exchanges them for Stop."""
+
+    def __init__(self, database: Database, job_id: str) -> None:
+        self._database, self._job_id = database, job_id
+        self._started = time.monotonic()
+        self._progress = self._saved = Progress()
+        self._lock = threading.Lock()
+        self._stop, self._over = threading.Event(), threading.Event()
+
+    @contextmanager
+    def recording(self) -> Iterator[Monitor]:
+        thread = threading.Thread(target=self._pulse, daemon=True)
+        thread.start()
+        try:
+            yield Monitor(self._report, self._stop.is_set)
+        finally:
+            self._over.set()
+            thread.join()
+
+    def _report(self, update: Update) -> None:
+        with self._lock:
+            before, seconds = self._progress, time.monotonic() - self._started
+            curve = before.curve
+            if update.best is not None and (not curve or curve[-1][1] != update.best):
+                curve = (*(curve[::2] if len(curve) > _CURVE_POINTS else curve), (seconds, update.best))
+            fraction = min(max(update.fraction, before.fraction), 1.0)
+            self._progress = Progress(update.stage, fraction, seconds, curve, update.policy or before.policy)
+
+    def _pulse(self) -> None:
+        while not self._over.wait(_PULSE):
+            # If the disk is at fault, that is told when the result cannot be saved.
+            with suppress(StorageError):
+                self._exchange()
+
+    def _exchange(self) -> None:
+        with self._database.read() as db:
+            row = db.execute("SELECT stop_asked FROM jobs WHERE id = ?", (self._job_id,)).fetchone()
+        if row is None or row["stop_asked"]:
+            self._stop.set()
+        progress = replace(self._progress, seconds=float(int(time.monotonic() - self._started)))
+        if progress != self._saved:
+            text = json.dumps(to_plain(progress))
+            with self._database.write() as db:
+                db.execute(
+                    "UPDATE jobs SET progress = ? WHERE id = ? AND status = 'running'", (text, self._job_id)
+                )
+            self._saved = progress

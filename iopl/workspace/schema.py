@@ -1,0 +1,108 @@
+"""The workspace's tables, and the way from each older format to today's."""
+
+import sqlite3
+from collections.abc import Callable
+
+APPLICATION_ID = int.from_bytes(b"IOPL")
+
+Migration = Callable[[sqlite3.Connection], None]
+
+MIGRATIONS: list[Migration] = []
+"""The first turns format 1 into format 2, and so on. A change to a table, or to a stored field's name or
+meaning, adds one here and a fixture under tests/workspace/formats."""
+
+# Large values come last in their row, or in a table of their own, so that lists never read them.
+_TABLES = """
+CREATE TABLE items (
+    id TEXT PRIMARY KEY,
+    kind TEXT NOT NULL,
+    name TEXT NOT NULL,
+    owner TEXT NOT NULL,
+    created TEXT NOT NULL,
+    parent TEXT REFERENCES items ON DELETE CASCADE
+);
+CREATE INDEX items_by_parent ON items (parent);
+CREATE TABLE shares (
+    item TEXT NOT NULL REFERENCES items ON DELETE CASCADE,
+    user TEXT NOT NULL,
+    PRIMARY KEY (item, user)
+);
+CREATE TABLE datasets (
+    id TEXT PRIMARY KEY REFERENCES items ON DELETE CASCADE,
+    file_name TEXT NOT NULL,
+    example TEXT,
+    options TEXT NOT NULL,
+    rows INTEGER NOT NULL,
+    columns INTEGER NOT NULL,
+    revision TEXT NOT NULL,
+    parquet BLOB NOT NULL,
+    content BLOB NOT NULL
+);
+CREATE TABLE drafts (
+    dataset TEXT NOT NULL REFERENCES items ON DELETE CASCADE,
+    user TEXT NOT NULL,
+    page TEXT NOT NULL,
+    choices TEXT NOT NULL,
+    PRIMARY KEY (dataset, user, page)
+);
+CREATE TABLE analyses (
+    id TEXT PRIMARY KEY REFERENCES items ON DELETE CASCADE,
+    setup TEXT NOT NULL,
+    settings TEXT NOT NULL
+);
+CREATE TABLE results (
+    id TEXT PRIMARY KEY REFERENCES items ON DELETE CASCADE,
+    revision TEXT NOT NULL,
+    verdict TEXT NOT NULL,
+    rules INTEGER NOT NULL,
+    result TEXT NOT NULL
+);
+CREATE TABLE variants (
+    id TEXT PRIMARY KEY REFERENCES items ON DELETE CASCADE,
+    policy TEXT NOT NULL
+);
+CREATE TABLE jobs (
+    id TEXT PRIMARY KEY REFERENCES items ON DELETE CASCADE,
+    task TEXT NOT NULL,
+    parameters TEXT NOT NULL,
+    ticket INTEGER NOT NULL,
+    status TEXT NOT NULL,
+    stop_asked INTEGER NOT NULL DEFAULT 0,
+    message TEXT NOT NULL DEFAULT '',
+    field TEXT,
+    progress TEXT NOT NULL DEFAULT '{}',
+    output TEXT
+);
+CREATE INDEX jobs_by_status ON jobs (status, ticket);
+"""
+
+
+def latest() -> int:
+    return len(MIGRATIONS) + 1
+
+
+def version_of(db: sqlite3.Connection) -> int:
+    return db.execute("PRAGMA user_version").fetchone()[0]
+
+
+def upgrade(db: sqlite3.Connection) -> None:
+    """Bring an empty or older workspace up to date, inside the caller's transaction."""
+    version = version_of(db)
+    if version == 0:
+        _create(db)
+    else:
+        for migrate in MIGRATIONS[version - 1 :]:
+            migrate(db)
+    db.execute(f"PRAGMA user_version = {latest()}")
+
+
+def _create(db: sqlite3.Connection) -> None:
+    try:
+        from iopl.workspace.studies import SCHEMA as STUDY_TABLES
+    except ImportError:
+        STUDY_TABLES = ""
+
+    # One at a time, because `executescript` would commit the transaction.
+    for statement in (_TABLES + STUDY_TABLES).split(";"):
+        db.execute(statement)
+    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")

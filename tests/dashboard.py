@@ -1,0 +1,121 @@
+"""A dashboard server and a browser, for the tests and the load benchmark."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from html import unescape
+from pathlib import Path
+
+from streamlit.testing.v1 import AppTest
+
+from iopl.workspace import Database, Workspace
+
+ROOT = Path(__file__).parent.parent
+PATIENCE = 120
+"""Seconds to wait for anything. The first fit on a machine compiles the kernels."""
+
+QUIET_CHROMIUM = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_until(condition, seconds=PATIENCE):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "Waited in vain."
+        time.sleep(0.05)
+    return value
+
+
+def answers(address):
+    try:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(address, timeout=5):
+            return True
+    except OSError:
+        return False
+
+
+class Server:
+    """`iopl app` in a process of its own, with `home` as its workspace."""
+
+    def __init__(self, home, port=None):
+        self.home, self.port = Path(home), port or free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.workspace = Workspace(Database(self.home))
+        self.log = self.home.with_name(f"{self.home.name}-server.log")
+
+    def __enter__(self):
+        launch = "from iopl.cli import main; main()"
+        with self.log.open("a") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-c", launch, "app", "--no-browser", "--port", str(self.port)],
+                env={**os.environ, "IOPL_HOME": str(self.home)},
+                cwd=ROOT,
+                stdout=log,
+                stderr=log,
+            )
+        wait_until(lambda: self.process.poll() is not None or answers(f"{self.url}/_stcore/health"))
+        assert self.process.poll() is None, self.log.read_text()
+        return self
+
+    def __exit__(self, *_):
+        self.process.terminate()
+        try:
+            self.process.wait(20)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            self.process.wait()
+
+    def address(self, page="", **query):
+        return f"{self.url}/{page}?{'&'.join(f'{name}={value}' for name, value in query.items())}".rstrip("?")
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET_CHROMIUM)
+        yield browser
+        browser.close()
+
+
+def settle(page):
+    """Wait until Streamlit has drawn a page and its script has ended."""
+    page.locator("[data-testid=stMain] [data-testid=stElementContainer]:visible").first.wait_for()
+    page.locator("[data-testid=stApp][data-test-script-state=notRunning]").wait_for()
+
+
+def save_result(workspace, result, table=None, name="Simulated analysis"):
+    """Put a finished analysis in a workspace, without fitting. Give `table` if the page reads the file."""
+    dataset = workspace.add_dataset("simulated.csv", result.cohort.covariates if table is None else table)
+    return workspace.add_result(dataset.id, result, name)
+
+
+def app_test(page, **query):
+    """A page run without a browser, on the workspace in IOPL_HOME."""
+    app = AppTest.from_file(str(ROOT / "iopl/ui/script/main.py"), default_timeout=PATIENCE).run()
+    app.switch_page(f"../../../pages/{page}.py")
+    app.query_params.update(query)
+    return app.run()
+
+
+def literal_text(app):
+    """What `iopl.ui.widgets` wrote on an `app_test` page."""
+    return unescape(re.sub("<[^>]*>", " ", "\n".join(each.proto.body for each in app.get("html"))))
