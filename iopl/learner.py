@@ -1,10 +1,21 @@
-"""The protocol that our learner and every comparator follow."""
+"""The protocol that our learner and every comparator follow, and how a search ended."""
 
+from dataclasses import dataclass
 from typing import Protocol, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class SearchSummary:
+    """`objective` is the mean gain over giving everyone the control, less the penalties."""
+
+    status: str
+    objective: float
+    bound: float
+    seconds: float
 
 
 class Learner(Protocol):

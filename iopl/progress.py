@@ -1,7 +1,7 @@
 """How long work reports where it is, and learns that it should stop. Showing that is someone else's job."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from iopl.policy import Policy
 
@@ -22,6 +22,14 @@ class Update:
 class Monitor:
     report: Callable[[Update], None] = lambda update: None
     stopped: Callable[[], bool] = lambda: False
+
+    def part(self, start: float, end: float) -> "Monitor":
+        """For a step that fills this job from `start` to `end`."""
+
+        def report(update: Update) -> None:
+            self.report(replace(update, fraction=start + (end - start) * update.fraction))
+
+        return Monitor(report, self.stopped)
 
 
 SILENT = Monitor()

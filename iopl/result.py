@@ -1,29 +1,29 @@
 """Everything that one analysis found."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from iopl.data.cohort import Cohort
 from iopl.data.setup import Setup
 from iopl.evidence.findings import Check, Overlap, SingleArms, SizePoint, Stability
+from iopl.learner import SearchSummary
 from iopl.policy import Policy
 from iopl.scores.scores import Scores
 from iopl.settings import Settings
 
 
-@dataclass(frozen=True)
-class SearchSummary:
-    status: str
-    objective: float
-    bound: float
-    seconds: float
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     setup: Setup
     settings: Settings
     cohort: Cohort
     scores: Scores
+    """Doubly robust and cross-fitted, whatever the rules were fitted with."""
+    gain: NDArray[np.float64]
+    """What the search was given."""
     policy: Policy
     """Its `provenance` holds the question, the verdict and the verdict's sentence."""
     training: float
@@ -47,3 +47,48 @@ class Result:
     @property
     def sentence(self) -> str:
         return self.policy.provenance.sentence
+
+    def __repr__(self) -> str:
+        return f"{self.sentence}\n\n{self.policy}"
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `iopl fit --json` prints. docs/interface.md describes it."""
+        cohort, treated = self.cohort, int(self.cohort.is_treated.sum())
+        return {
+            "verdict": self.verdict,
+            "sentence": self.sentence,
+            "patients": {
+                "read": cohort.rows_read,
+                "analyzed": len(cohort),
+                "treated": treated,
+                "control": len(cohort) - treated,
+                "excluded": [{"reason": each.reason, "rows": each.total} for each in cohort.exclusions],
+            },
+            "outcome": {
+                key: getattr(cohort.outcome, key) for key in ("kind", "label", "better", "unit", "horizon")
+            },
+            "policy": self.policy.to_dict(),
+            "values": {
+                "training": {"estimate": self.training},
+                "held_out": self.check and asdict(self.check.value),
+                "all_treated": asdict(self.arms.treated),
+                "all_control": asdict(self.arms.control),
+            },
+            "differences": {
+                "policy_vs_treated": self.check and asdict(self.check.vs_treated),
+                "policy_vs_control": self.check and asdict(self.check.vs_control),
+                "treated_vs_control": asdict(self.arms.difference),
+            },
+            "sizes": [
+                {
+                    "rules": point.rules,
+                    "conditions": point.conditions,
+                    "training": point.training,
+                    "held_out": asdict(point.check.value),
+                    "chosen": point.chosen,
+                }
+                for point in self.sizes
+            ],
+            "search": asdict(self.search),
+            "warnings": list(self.warnings),
+        }

@@ -33,10 +33,10 @@ class Settings:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        _one_of("method", self.method, METHODS)
-        _one_of("outcome_model", self.outcome_model, OUTCOME_MODELS)
-        _one_of("solver", self.solver, SOLVERS)
-        _one_of("costly_arm", self.costly_arm, ("treated", "control"))
+        require_one_of("method", self.method, METHODS)
+        require_one_of("outcome_model", self.outcome_model, OUTCOME_MODELS)
+        require_one_of("solver", self.solver, SOLVERS)
+        require_one_of("costly_arm", self.costly_arm, ("treated", "control"))
         if self.rules != "auto" and not (_is_whole(self.rules, 0) and self.rules <= MOST_RULES):
             _refuse("rules", f"“auto” or a whole number from 0 to {MOST_RULES}", self.rules)
         for name in ("max_conditions", "min_patients"):
@@ -61,6 +61,11 @@ class Settings:
             return 5 if self.automatic else 10
         return self.rules
 
+    @property
+    def cost(self) -> float:
+        """What the treated arm must earn before it counts as better. Negative when the control is costly."""
+        return self.min_benefit if self.costly_arm == "treated" else -self.min_benefit
+
     def least_patients(self, cohort_size: int) -> int:
         return self.min_patients or max(10, cohort_size // 50)
 
@@ -73,7 +78,7 @@ def _is_amount(value: Any) -> bool:
     return isinstance(value, Real) and math.isfinite(value) and float(value) >= 0
 
 
-def _one_of(name: str, value: Any, choices: tuple[str, ...]) -> None:
+def require_one_of(name: str, value: Any, choices: tuple[str, ...]) -> None:
     if value not in choices:
         _refuse(name, "one of " + ", ".join(choices), value)
 

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from iopl.policy import Policy
 
-
 Verdict = Literal["tailoring_helps", "not_shown", "single_arm_better"]
 
 

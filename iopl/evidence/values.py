@@ -12,7 +12,7 @@ from iopl.scores.scores import Scores
 
 
 def mean_of(values: NDArray[np.float64] | Sequence[NDArray[np.float64]]) -> Estimate:
-    """The mean over patients. Given a row for each repeated split, the spread between rows widens the interval."""
+    """The mean over patients. Given a row for each repeated split, their spread widens the interval."""
     rows = np.atleast_2d(np.asarray(values, dtype=float))
     repeats, patients = rows.shape
     means = rows.mean(axis=1)
@@ -34,7 +34,6 @@ class Yardstick:
     scores: Sequence[Scores]
     sign: int
     cost: float
-    """What the treated arm must earn before it counts as better. Negative when the control is the costly one."""
 
     def check(self, treats: NDArray[np.bool_]) -> Check:
         """Judge held-out recommendations, which have a row for each split."""

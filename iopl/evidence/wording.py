@@ -82,7 +82,7 @@ def verdict_sentence(
 ) -> str:
     """One sentence: what to give to whom, against what, by how much, and with what range."""
     if check is None:
-        return "Not checked: the fit stopped before the check on held-out patients, so this policy has no evidence."
+        return "Not checked: the fit stopped before the check on held-out patients, so there is no evidence."
     outcome = cohort.outcome
     best, other = (cohort.treated, cohort.control)[:: 1 if arms.better == "treated" else -1]
     difference = arms.versus_better(check)
@@ -95,8 +95,8 @@ def verdict_sentence(
     if verdict == "tailoring_helps":
         share = 1 - policy.counts[-1] / sum(policy.counts)
         return (
-            f"{HEADLINES[verdict]}: on held-out patients, giving {policy.inside.title} to those who meet the rules "
-            f"({share:.0%} of the cohort) and {policy.outside.title} to the rest {comparison}."
+            f"{HEADLINES[verdict]}: on held-out patients, giving {policy.inside.title} to those who meet the "
+            f"rules ({share:.0%} of the cohort) and {policy.outside.title} to the rest {comparison}."
         )
     finding = f"on held-out patients, {'the rules' if policy.rules else 'looking for rules'} {comparison}"
     if difference.low == difference.high == 0:

@@ -28,7 +28,7 @@ def linear_features(covariates: pd.DataFrame) -> NDArray[np.float64]:
 
 
 def flexible_features(linear: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Adds curves, and products where covariates are few. Their smaller scale makes a ridge doubt them more."""
+    """Adds curves, and products where covariates are few. Their small scale makes a ridge doubt them."""
     continuous = [column for column in linear.T if len(np.unique(column)) > 4]
     extra = []
     if len(continuous) <= _MOST_FOR_CURVES:

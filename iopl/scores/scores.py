@@ -36,6 +36,6 @@ def empirical_risk(
 
 
 def for_search(gain: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Gains to 24 bits. The last bits vary between machines and with the arms' order, and would steer a seed."""
+    """Gains to 24 bits: the last bits vary with the machine and the arms' order, and would steer a seed."""
     fraction, exponent = np.frexp(gain)
     return np.ldexp(fraction.astype(np.float32).astype(float), exponent)

@@ -1,0 +1,104 @@
+"""Policies of each size, fitted without the held-out patients, and the automatic choice among them."""
+
+from dataclasses import dataclass, replace
+from math import ceil
+
+import numpy as np
+from numpy.typing import NDArray
+
+from iopl.data.cohort import Cohort
+from iopl.estimator.sides import Draft, Size, draft
+from iopl.evidence.folds import Fold
+from iopl.policy import Policy
+from iopl.scores.estimate import Rows
+from iopl.search import Grid
+from iopl.settings import Settings
+
+BINS = 32
+CAREFUL = 8.0
+"""The effort for the size that the user asked for, and for policies that are shown."""
+
+
+def ladder(max_conditions: int | None) -> list[Size]:
+    """No rule, then ever larger policies. Short rules come first: a spare condition only fits noise."""
+    short = [limit for limit in (1, 2) if max_conditions is None or limit < max_conditions]
+    return [
+        (0, None),
+        *((1, limit) for limit in (*short, max_conditions)),
+        *((2, limit) for limit in (*short[1:], max_conditions)),
+        *((rules, max_conditions) for rules in (3, 4, 5)),
+    ]
+
+
+def simplest_good(gains: NDArray[np.float64]) -> int:
+    """The first size within one standard error of the best. `gains` is held out: sizes by patients.
+
+    The error is that of the paired difference, since all sizes are judged on the same patients.
+    """
+    shortfall = gains[gains.mean(axis=1).argmax()] - gains
+    error = shortfall.std(axis=1, ddof=1) / np.sqrt(gains.shape[1])
+    return int(np.argmax(shortfall.mean(axis=1) <= error))
+
+
+def earned(treats: NDArray[np.bool_], gain: NDArray[np.float64]) -> NDArray[np.float64]:
+    """What each recommendation earns over the other arm."""
+    return np.where(treats, gain, -gain)
+
+
+def with_arms(policy: Policy, cohort: Cohort) -> Policy:
+    """A policy from the search, which knows no arms, as one for this cohort."""
+    return replace(policy, treated=cohort.treated, control=cohort.control)
+
+
+@dataclass(frozen=True, eq=False)
+class Recommendations:
+    """For one fold's held-out patients."""
+
+    by_size: NDArray[np.bool_]
+    procedure: NDArray[np.bool_]
+    """From the whole procedure: at the size that was asked for, or that the training patients chose."""
+
+
+class Drafter:
+    """Fits quick policies to any part of a cohort."""
+
+    def __init__(self, cohort: Cohort, settings: Settings) -> None:
+        names = [column.name for column in cohort.columns]
+        self._grid = Grid.of(cohort.covariates[names], cohort.columns, bins=BINS)
+        self._settings = settings
+        self._least_share = settings.least_patients(len(cohort)) / len(cohort)
+        self.sizes = ladder(settings.max_conditions)
+        self.asked: Size = (settings.most_rules, settings.max_conditions)
+
+    def drafts(
+        self,
+        rows: Rows,
+        gain: NDArray[np.float64],
+        sizes: list[Size],
+        seed: int,
+        effort: float,
+        penalty: float = 0,
+    ) -> list[Draft]:
+        least = ceil(self._least_share * len(rows) - 1e-9)
+        return draft(
+            self._grid, rows, gain, sizes, penalty=penalty, min_patients=least, effort=effort, seed=seed
+        )
+
+    def recommend(self, fold: Fold) -> Recommendations:
+        by_size = self._treats(fold.train, fold.gain, fold.test, fold.seed)
+        if self._settings.automatic:
+            return Recommendations(by_size, by_size[self._choose(fold)])
+        [asked] = self.drafts(fold.train, fold.gain, [self.asked], fold.seed, CAREFUL, self._settings.penalty)
+        return Recommendations(by_size, asked.treats[fold.test])
+
+    def _choose(self, fold: Fold) -> int:
+        treats = np.empty((len(self.sizes), len(fold.train)), dtype=bool)
+        for label in np.unique(fold.inner):
+            out = fold.inner == label
+            treats[:, out] = self._treats(fold.train[~out], fold.gain[~out], fold.train[out], fold.seed)
+        return simplest_good(earned(treats, fold.robust_gain))
+
+    def _treats(self, train: Rows, gain: NDArray[np.float64], test: Rows, seed: int) -> NDArray[np.bool_]:
+        return np.array(
+            [each.treats[test] for each in self.drafts(train, gain, self.sizes, seed, effort=1.0)]
+        )
