@@ -1,11 +1,37 @@
 """The user's choices that turn a table into a cohort."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from iopl.data import loose
+from iopl.data.loose import Filter
+from iopl.errors import InputError
+
+EVERY_COLUMN = "*"
+KINDS = ("number", "ordered", "category")
+REPEATS = ("first", "last", "keep")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Edits:
+    """How columns are read and shown. Each mapping is keyed by the file's name for the column."""
+
+    rename: dict[str, str] = field(default_factory=dict, hash=False)
+    units: dict[str, str] = field(default_factory=dict, hash=False)
+    kinds: dict[str, str] = field(default_factory=dict, hash=False)
+    """A column whose kind is given here is never taken for an identifier or free text."""
+    order: dict[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
+    """Categories from lowest to highest."""
+    missing: dict[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
+    """Values that mean "not recorded". Those under `EVERY_COLUMN` apply to all but the arm column."""
+    genuine: dict[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
+    """Values that look like codes for "not recorded", and are not."""
+    replace: dict[str, dict[str, str]] = field(default_factory=dict, hash=False)
+    value_labels: dict[str, dict[str, str]] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)
-class Setup:
+class Setup(Edits):
     treatment: str
     treated: tuple[str, ...]
     """Codes or labels of the arm. Several are pooled."""
@@ -22,3 +48,60 @@ class Setup:
     horizon: float | None = None
     adjust_for: tuple[str, ...] = ()
     """Covariates for the nuisance models alone. No rule uses them."""
+    treated_name: str = ""
+    control_name: str = ""
+    outcome_name: str = ""
+    where: tuple[Filter, ...] = ()
+    """Only rows that pass every filter are analysed."""
+    patient_id: str | None = None
+    repeats: str | None = None
+    """Which row to analyse of a patient who has several: "first", "last", or "keep" for all of them."""
+
+    @staticmethod
+    def of(**options: Any) -> "Setup":
+        """From the loose values of Python callers and the command line. None stands for "not given"."""
+        values = _read(options)
+        for name, request in _REQUIRED.items():
+            if not values.get(name):
+                raise InputError(f"{request}, with the option “{name}”.", name)
+        return Setup(**values)
+
+
+def edits_of(**options: Any) -> Edits:
+    """The edits among a set-up's options, which need not be complete."""
+    return Edits(**_read({name: options.get(name) for name in Edits.__dataclass_fields__}))
+
+
+def _read(options: dict[str, Any]) -> dict[str, Any]:
+    for name in options.keys() - _READERS.keys():
+        raise InputError(f"There is no option “{name}”.{loose.did_you_mean(name, _READERS)}", name)
+    return {name: _READERS[name](value, name) for name, value in options.items() if value is not None}
+
+
+_REQUIRED = {
+    "treatment": "Name the column that holds each patient's arm",
+    "treated": "Name the arm that is the treatment",
+    "control": "Name the arm that is the control",
+    "outcome": "Name the column that holds the outcome",
+    "better": "Say whether a higher or a lower outcome is better",
+    "covariates": "Name the covariates that rules may use",
+}
+
+_READERS: dict[str, loose.Reader] = {
+    **dict.fromkeys(("treatment", "outcome", "baseline", "event", "patient_id"), loose.text),
+    **dict.fromkeys(("treated_name", "control_name", "outcome_name"), loose.text),
+    **dict.fromkeys(("treated", "control", "covariates", "adjust_for", "event_value"), loose.texts),
+    "better": loose.one_of("higher", "lower"),
+    "repeats": loose.one_of(*REPEATS),
+    "observational": loose.switch,
+    "horizon": loose.positive,
+    "where": loose.filters,
+    "rename": loose.by_column(loose.text),
+    "units": loose.by_column(loose.text),
+    "kinds": loose.by_column(loose.one_of(*KINDS)),
+    "order": loose.by_column(loose.texts),
+    "missing": loose.by_column(loose.texts, otherwise=EVERY_COLUMN),
+    "genuine": loose.by_column(loose.texts, otherwise=EVERY_COLUMN),
+    "replace": loose.by_value,
+    "value_labels": loose.by_value,
+}

@@ -1,0 +1,222 @@
+"""Each row's outcome: an amount, a grade, yes or no, or the time to an event."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from iopl.data.cohort import Outcome
+from iopl.data.doubts import as_numbers, code_warnings
+from iopl.data.kinds import is_measured, unusable, yes_and_no
+from iopl.data.setup import Setup
+from iopl.data.variable import Variable
+from iopl.data.variables import Variables
+from iopl.data.words import leading_number, means_unknown, natural_order
+from iopl.errors import InputError
+from iopl.policy.column import as_text, fold
+from iopl.policy.condition import join_words
+
+Numbers = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """Arrays have an entry for each row of the table, and NaN where nothing was recorded."""
+
+    outcome: Outcome
+    y: Numbers
+    warnings: list[str]
+    event: Numbers | None = None
+    baseline: Numbers | None = None
+
+
+def measure(variables: Variables, setup: Setup) -> Measured:
+    column = variables.get(setup.outcome, "outcome")
+    if len(column) == 0:
+        raise InputError(f"Column “{column.name}” is empty. Choose another outcome.", "outcome")
+    if setup.horizon is not None and not setup.event:
+        raise InputError(
+            "A horizon is for a time to event. Name the event column too, or omit it.", "horizon"
+        )
+    if setup.baseline and (setup.event or setup.event_value):
+        raise InputError(
+            "Only a measured outcome can be a change from baseline. Omit the baseline.", "baseline"
+        )
+    if setup.event:
+        measured = _time_to_event(column, variables.get(setup.event, "event"), setup)
+    elif setup.event_value or (not setup.baseline and not column.chosen_kind and yes_and_no(column)):
+        measured = _yes_or_no(column, setup)
+    elif setup.baseline:
+        measured = _change(column, variables.get(setup.baseline, "baseline"), setup)
+    else:
+        y, warnings = _amounts(column, "outcome")
+        measured = Measured(Outcome("continuous", column.title, setup.better, column.unit), y, warnings)
+    return replace(
+        measured, outcome=replace(measured.outcome, label=setup.outcome_name or measured.outcome.label)
+    )
+
+
+def grades_of(column: Variable) -> dict[int, float] | None:
+    """The points of each value of an ordered scale, from lowest to highest; None if it has no known order."""
+    known = [i for i in range(len(column)) if not means_unknown(column.text(i))]
+    if column.stored_as == "ordered":
+        order = known
+    elif found := natural_order([column.text(i) for i in known]):
+        order = [known[i] for i in found]
+    else:
+        return None
+    # "0 none, 1 mild, 3 severe" keeps its own points, unless the user has put it in another order.
+    own = [number for i in order if (number := leading_number(column.text(i))) is not None]
+    keeps_own = len(own) == len(order) and own == sorted(set(own))
+    return dict(zip(order, own if keeps_own else range(1, len(order) + 1), strict=True))
+
+
+def _amounts(column: Variable, option: str) -> tuple[Numbers, list[str]]:
+    if column.stored_as == "date" or (not column.is_numeric and unusable(column) == "date"):
+        raise InputError(f"Column “{column.name}” holds dates. Choose a column of numbers.", option)
+    numeric_rows = column.counts[~np.isnan(column.numbers)].sum()
+    is_amount = is_measured(column) or numeric_rows > column.counts.sum() / 2
+    if is_amount and column.chosen_kind != "ordered":
+        column, notes = as_numbers(column, option)
+        return column.per_row(column.numbers), notes + code_warnings(column, as_number=True)
+    if not (grades := grades_of(column)):
+        raise InputError(
+            f"Column “{column.name}” holds text ({column.listing()}), not numbers. "
+            "Say which values count as the event, or put the values in order.",
+            option,
+        )
+    scale = ", ".join(f"{column.shown(i)} = {as_text(float(points))}" for i, points in grades.items())
+    y = column.per_row([grades.get(i, np.nan) for i in range(len(column))])
+    return y, [f"“{column.name}” was scored in points, and “higher” means more points: {scale}."]
+
+
+def _change(column: Variable, baseline: Variable, setup: Setup) -> Measured:
+    if baseline.name == column.name:
+        raise InputError("The baseline is the outcome column itself. Choose the earlier one.", "baseline")
+    (after, warnings), (before, more) = _amounts(column, "outcome"), _amounts(baseline, "baseline")
+    # Points given by rank differ between two columns as soon as one of them lacks a grade.
+    scales = [
+        {fold(c.text(i)): p for i, p in (grades_of(c) or {}).items()}
+        for c in (column, baseline)
+        if c.spellings
+    ]
+    if len(scales) == 2 and any(scales[1].get(text, points) != points for text, points in scales[0].items()):
+        raise InputError(
+            f"“{column.name}” and “{baseline.name}” do not have the same grades. Replace them with numbers.",
+            "baseline",
+        )
+    outcome = Outcome(
+        "continuous", f"Change in {_mid_sentence(column)}", setup.better, column.unit or baseline.unit
+    )
+    return Measured(outcome, after - before, warnings + more, baseline=before)
+
+
+def _yes_or_no(column: Variable, setup: Setup) -> Measured:
+    answers = yes_and_no(column)
+    if setup.event_value:
+        events = column.positions(setup.event_value, "event_value")
+    else:
+        events = [i for i, says_yes in answers.items() if says_yes]
+        if any(column.numbers[i] == 0 for i in events):
+            raise InputError(
+                f"In “{column.name}”, 0 is labelled yes. Say which value is the event.", "event_value"
+            )
+    y, warnings = _flags(column, events)
+    label = column.title
+    if not all(answers.get(i) for i in events):
+        label += f" is {join_words([column.shown(i) for i in events])}"
+    return Measured(Outcome("binary", label, setup.better), y, warnings)
+
+
+def _flags(column: Variable, events: Sequence[int]) -> tuple[Numbers, list[str]]:
+    """1 for an event and 0 for none."""
+    flags = np.isin(np.arange(len(column)), events).astype(float)
+    if len(column) == 1 and flags.all() and not column.recorded.all() and not column.recode:
+        note = f"“{column.name}” holds only {column.listing()} and blanks, so a blank was read as no event."
+        return np.nan_to_num(column.per_row(flags)), [note]
+    answers = yes_and_no(column)
+    settled = {*events, *(i for value in column.genuine for i in column.find(value))}
+    unknown = [
+        i
+        for i in range(len(column))
+        if i not in settled and (i not in answers if answers else means_unknown(column.shown(i)))
+    ]
+    flags[unknown] = np.nan
+    warnings = [f"In “{column.name}”, {column.listing(unknown)} was read as not recorded."] if unknown else []
+    rest = column.arranged(np.flatnonzero(~np.isnan(flags)))
+    for warning in code_warnings(rest):
+        warnings.append(
+            f"{warning} Counted as no event: {column.listing(np.flatnonzero(flags == 0).tolist())}."
+        )
+    return column.per_row(flags), warnings
+
+
+def _time_to_event(time: Variable, status: Variable, setup: Setup) -> Measured:
+    if status.name == time.name:
+        raise InputError("The event column is the follow-up time itself. Choose another.", "event")
+    if not setup.event_value:
+        raise InputError(
+            f"Say which value of “{status.name}” means that the event happened. It holds {status.listing()}; "
+            "files differ in whether 1 means an event or a censored follow-up.",
+            "event_value",
+        )
+    events = status.positions(setup.event_value, "event_value")
+    event, warnings = _flags(status, events)
+    if fold(status.name) == "cnsr" and 0 not in status.numbers[events]:
+        warnings.append("In CDISC files “CNSR” is 0 for an event and 1 for censored. Check the event value.")
+    time, notes = as_numbers(time, "outcome")
+    if len(negative := np.flatnonzero(time.numbers < 0)):
+        raise InputError(
+            f"A follow-up time cannot be negative, but “{time.name}” holds {time.listing(negative.tolist())}. "
+            "Mark such a value as missing, or correct it.",
+            "outcome",
+        )
+    outcome = Outcome("survival", time.title, setup.better, time.unit, setup.horizon)
+    return Measured(outcome, time.per_row(time.numbers), notes + code_warnings(time, True) + warnings, event)
+
+
+def settle_horizon(
+    outcome: Outcome, time: Numbers, event: NDArray[np.bool_], is_treated: NDArray[np.bool_]
+) -> tuple[Outcome, list[str]]:
+    """Survival up to the horizon can be estimated only while both arms still have patients in follow-up."""
+    arms = [(time[arm], event[arm]) for arm in (is_treated, ~is_treated)]
+    usual = _rounded_down(min(float(np.quantile(times, 0.8)) for times, _ in arms))
+    horizon, warnings = outcome.horizon or usual, []
+    said = f"{as_text(float(horizon))} {outcome.unit}".strip()
+    if outcome.horizon is None:
+        warnings.append(
+            f"No horizon was given, so time is counted up to {said}, when a fifth or more of each arm was "
+            "still in follow-up. Set the horizon that matters clinically."
+        )
+    for times, events in arms:
+        if times.max() < horizon and not events[times == times.max()].all():
+            raise InputError(
+                f"The horizon of {said} lies beyond the longest follow-up in one arm, {as_text(times.max())}. "
+                f"Choose an earlier one, such as {as_text(usual)}.",
+                "horizon",
+            )
+    if not (event & (time < horizon)).any():
+        raise InputError(
+            f"No event happened before {said}. Check the event value and the horizon.", "horizon"
+        )
+    if any((t >= horizon).mean() < 0.05 and (~e & (t < horizon)).mean() > 0.2 for t, e in arms):
+        warnings.append(
+            f"Fewer than 5 in 100 patients of one arm were followed up to {said}, so the estimates lean on "
+            f"very few. An earlier horizon, such as {as_text(usual)}, is safer."
+        )
+    return replace(outcome, horizon=float(horizon)), warnings
+
+
+def _rounded_down(number: float) -> float:
+    if number <= 0:
+        raise InputError("Nearly all follow-up times in one arm are 0. Check the time column.", "outcome")
+    digits = 1 - math.floor(math.log10(number))
+    return round(math.floor(number * 10.0**digits) / 10.0**digits, digits)
+
+
+def _mid_sentence(column: Variable) -> str:
+    """A label loses its opening capital, unless that is part of an abbreviation."""
+    label = column.label
+    return label[0].lower() + label[1:] if label[1:2].islower() else column.title

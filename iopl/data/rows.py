@@ -1,0 +1,132 @@
+"""Which rows are analysed, with a reason for each one that is not."""
+
+import operator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from iopl.data.arms import Arms
+from iopl.data.cohort import Exclusion
+from iopl.data.doubts import as_numbers
+from iopl.data.kinds import is_identifier
+from iopl.data.loose import RELATIONS, Filter
+from iopl.data.variable import Variable, as_number
+from iopl.data.variables import Variables
+from iopl.data.words import counted, words_of
+from iopl.errors import InputError
+from iopl.policy.condition import join_words
+
+Mask = NDArray[np.bool_]
+_COMPARISONS = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt}
+
+
+class Account:
+    """Each row is excluded for the first reason that applies to it."""
+
+    def __init__(self, arms: Arms) -> None:
+        self.arms = arms
+        self.kept = np.ones(len(arms.in_treated), dtype=bool)
+        self.exclusions: list[Exclusion] = []
+
+    def exclude(self, rows: Mask, reason: str, option: str) -> None:
+        rows = rows & self.kept
+        if not rows.any():
+            return
+        treated, control = int((rows & self.arms.in_treated).sum()), int((rows & self.arms.in_control).sum())
+        self.exclusions.append(Exclusion(reason, treated, control, int(rows.sum()) - treated - control))
+        self.kept &= ~rows
+        for arm, count in zip((self.arms.treated, self.arms.control), self.by_arm(), strict=True):
+            if count == 0:
+                raise InputError(
+                    f"No patient is left in the arm “{arm.name}” after leaving out these rows: {reason}. "
+                    "Two arms are needed for a comparison.",
+                    option,
+                )
+
+    def by_arm(self) -> tuple[int, int]:
+        return int((self.kept & self.arms.in_treated).sum()), int((self.kept & self.arms.in_control).sum())
+
+
+def select_rows(variables: Variables, arms: Arms, filters: tuple[Filter, ...]) -> Account:
+    account = Account(arms)
+    for rule in filters:
+        passing, words = _apply(variables.get(rule.column, "where"), rule)
+        account.exclude(~passing, f"Outside the filter “{words}”", "where")
+    account.exclude(~arms.column.recorded, "Arm not recorded", "treatment")
+    account.exclude(~arms.in_treated & ~arms.in_control, "In another arm", "treatment")
+    return account
+
+
+def _apply(column: Variable, rule: Filter) -> tuple[Mask, str]:
+    if rule.relation in _COMPARISONS:
+        if len(rule.values) != 1 or np.isnan(limit := as_number(rule.values[0])):
+            raise InputError(
+                f"The filter on “{column.name}” needs one number after “{rule.relation}”.", "where"
+            )
+        column, _ = as_numbers(column, "where", bounds=True)
+        passing, values = _COMPARISONS[rule.relation](column.per_row(column.numbers), limit), rule.values[0]
+    else:
+        if not (positions := column.positions(rule.values, "where")):
+            raise InputError(f"The filter on “{column.name}” needs a value.", "where")
+        passing = np.isin(column.codes, positions, invert=rule.relation == "!=")
+        values = join_words([column.shown(i) for i in positions])
+    return passing, f"{column.title} {RELATIONS[rule.relation]} {values}"
+
+
+def patient_column(variables: Variables, patient_id: str | None) -> Variable | None:
+    """The named column or, of those named like a patient's identifier, the one with the most values."""
+    if patient_id:
+        return variables.get(patient_id, "patient_id")
+    clues = ("id", "pat", "pt", "subj", "partic", "person", "mrn")
+    labels = variables.table.attrs.get("labels", {})
+    named = [
+        n for n in variables.names if any(clue in words_of(f"{n} {labels.get(n, '')}") for clue in clues)
+    ]
+    found = [variables[name] for name in named if is_identifier(variables[name])]
+    # In a file of visits each row has an identifier of its own too, and it is the patient's that matters.
+    personal = [v for v in found if any(clue in v.wording for clue in clues[1:])]
+    return max(personal or found, key=len, default=None)
+
+
+def later_rows(patients: Variable, kept: Mask, keep: str = "first") -> Mask:
+    """The rows of each patient beyond the first, or beyond the last counting backwards."""
+    rows = np.flatnonzero(kept & patients.recorded)[:: -1 if keep == "last" else 1]
+    extra = kept & patients.recorded
+    extra[rows[np.unique(patients.codes[rows], return_index=True)[1]]] = False
+    return extra
+
+
+def settle_repeats(account: Account, patients: Variable | None, repeats: str | None) -> list[str]:
+    if repeats == "keep" or (patients is None and repeats is None):
+        return []
+    if patients is None:
+        raise InputError("Name the column that identifies a patient, to keep one row of each.", "patient_id")
+    extra = later_rows(patients, account.kept, repeats or "first")
+    if repeats:
+        account.exclude(extra, f"Not the patient's {repeats} row", "repeats")
+    elif extra.any():
+        return [
+            f"The identifier “{patients.name}” is repeated: {counted(len(set(patients.codes[extra])), 'patient')} "
+            "with more than one row. Each row is counted as a patient, which makes results look surer than "
+            "they are. Filter the rows, or keep one row for each patient."
+        ]
+    return []
+
+
+def missing_outcome_warnings(before: tuple[int, int], account: Account) -> list[str]:
+    """Many is over a tenth. Lopsided is five points apart, and by more than chance easily explains."""
+    sizes = np.array(before)
+    lost = sizes - account.by_arm()
+    share, gap = lost.sum() / sizes.sum(), abs(float(np.diff(lost / sizes)[0]))
+    lopsided = gap > max(0.05, 2 * np.sqrt(share * (1 - share) * (1 / sizes).sum()))
+    if share <= 0.1 and not lopsided:
+        return []
+    counts = " and ".join(
+        f"{missing:,} of {size:,} patients ({missing / size:.0%}) in the arm “{arm.name}”"
+        for missing, size, arm in zip(lost, sizes, (account.arms.treated, account.arms.control), strict=True)
+    )
+    worry = "The loss is uneven between the arms" if lopsided else "That is many"
+    return [
+        f"The outcome is missing for {counts}, who were left out. "
+        f"{worry}: if they differ from the other patients, the comparison is biased."
+    ]

@@ -1,0 +1,154 @@
+"""A table's columns by name, with the user's edits applied."""
+
+import hashlib
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import fields, replace
+from typing import Any
+
+import pandas as pd
+
+from iopl.data.loose import did_you_mean
+from iopl.data.setup import EVERY_COLUMN, Edits
+from iopl.data.variable import Variable, loose_key, read_variable, rejoined
+from iopl.data.words import BLANKS, NO, YES, quoted
+from iopl.errors import InputError
+from iopl.policy.column import as_text, fold
+
+_LABEL_AND_UNIT = re.compile(
+    r"(.+?)\s*[(\[](years?|months?|weeks?|days?|hours?|k?g|mg|[cm]?m|m?l|mmhg|%|\S+/\S+)[)\]]", re.IGNORECASE
+)
+
+
+class Variables:
+    """Reads each column when it is first asked for, since a table may have thousands."""
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        if not isinstance(table, pd.DataFrame):
+            raise InputError(f"The table must be a pandas DataFrame; got {type(table).__name__}.", "file")
+        if table.empty:
+            raise InputError("The table has no rows of patients. Check the file, or the sheet.", "file")
+        self.table = table
+        self.names = [str(name) for name in table.columns]
+        self._plain: dict[str, Variable] = {}
+        self._edited: dict[str, Variable] = {}
+        self._edits = Edits()
+        self._arm_column: str | None = None
+
+    def edited(self, edits: Edits, arm_column: str | None = None) -> "Variables":
+        other = Variables(self.table)
+        other._plain = self._plain
+        other._edits = Edits(rename={self.name_of(n, "rename"): new for n, new in edits.rename.items()})
+        other._edits = Edits(**{f.name: other._by_name(edits, f.name) for f in fields(Edits)})
+        other._arm_column = arm_column and other.name_of(arm_column, "treatment")
+        return other
+
+    def __iter__(self) -> Iterator[Variable]:
+        return (self[name] for name in dict.fromkeys(self.names))
+
+    def __getitem__(self, name: str) -> Variable:
+        if name not in self._edited:
+            self._edited[name] = self._edit(self.plain(name))
+        return self._edited[name]
+
+    def get(self, wanted: str, option: str) -> Variable:
+        return self[self.name_of(wanted, option)]
+
+    def get_all(self, wanted: Sequence[str], option: str) -> list[Variable]:
+        names = [self.name_of(text, option) for text, _ in rejoined(wanted, self._candidates)]
+        return [self[name] for name in dict.fromkeys(names)]
+
+    def name_of(self, wanted: str, option: str) -> str:
+        """The file's name for a column given by name or label, in any letter case."""
+        found = self._candidates(wanted)
+        if len(found) > 1:
+            raise InputError(f"“{wanted}” could be {quoted(found, 'or')}. Give each its own name.", option)
+        if not found:
+            hint = did_you_mean(wanted, self.names) or f" The columns are {quoted(self.names, most=30)}."
+            raise InputError(f"There is no column “{wanted}”.{hint}", option)
+        return found[0]
+
+    def raw(self, name: str) -> "pd.Series[Any]":
+        return self.table.iloc[:, self.names.index(name)]
+
+    def plain(self, name: str) -> Variable:
+        """A column as the file has it, before any edit."""
+        if name not in self._plain:
+            label = self.table.attrs.get("labels", {}).get(name) or ""
+            parts = _LABEL_AND_UNIT.fullmatch(label)
+            self._plain[name] = replace(
+                _tidied(read_variable(name, self.raw(name))),
+                label=parts[1] if parts else label,
+                unit=parts[2] if parts else "",
+                value_labels=self.table.attrs.get("value_labels", {}).get(name, {}),
+            )
+        return self._plain[name]
+
+    def checksum(self) -> str:
+        if known := self.table.attrs.get("checksum"):
+            return str(known)
+        try:
+            rows = pd.util.hash_pandas_object(self.table, index=False)
+        except TypeError:
+            rows = pd.util.hash_pandas_object(self.table.astype(str), index=False)
+        return hashlib.sha256(repr(self.names).encode() + rows.to_numpy().tobytes()).hexdigest()
+
+    def _candidates(self, wanted: str) -> list[str]:
+        if exact := [name for name in self.names if name == wanted]:
+            return exact
+        key = loose_key(wanted)
+        for titles in ({}, self._edits.rename, self.table.attrs.get("labels", {})):
+            if found := [name for name in self.names if loose_key(titles.get(name) or name) == key]:
+                return found
+        return []
+
+    def _by_name(self, edits: Edits, option: str) -> dict[str, Any]:
+        return {
+            name if name == EVERY_COLUMN else self.name_of(name, option): value
+            for name, value in getattr(edits, option).items()
+        }
+
+    def _edit(self, variable: Variable) -> Variable:
+        name, edits = variable.name, self._edits
+        everywhere = () if name == self._arm_column else edits.missing.get(EVERY_COLUMN, ())
+        missing = [text for text, _ in rejoined(edits.missing.get(name, ()), variable.find)]
+        variable = variable.recoded({**dict.fromkeys([*everywhere, *missing]), **edits.replace.get(name, {})})
+        labels = {
+            variable.text(i): label
+            for value, label in edits.value_labels.get(name, {}).items()
+            for i in variable.find(value)
+        }
+        variable = replace(
+            variable,
+            label=edits.rename.get(name) or variable.label,
+            unit=edits.units.get(name, variable.unit),
+            value_labels={**variable.value_labels, **labels},
+            chosen_kind=edits.kinds.get(name, ""),
+            genuine=edits.genuine.get(name, ()) + edits.genuine.get(EVERY_COLUMN, ()),
+        )
+        return _in_order(variable, edits.order[name]) if edits.order.get(name) else variable
+
+
+def _tidied(variable: Variable) -> Variable:
+    """What a file's reader does and a caller's DataFrame may lack: "NA" among numbers, and "Y" beside "yes"."""
+    if variable.is_numeric or variable.stored_as:
+        return variable
+    words = [variable.text(i) for i in pd.isna(variable.numbers).nonzero()[0][: len(BLANKS) + 1]]
+    if words and len(words) < len(variable) and all(fold(word) in BLANKS for word in words):
+        return variable.recoded(dict.fromkeys(words))
+    if 2 < len(variable) <= len(YES | NO) and all(fold(text) in YES | NO for text in variable.texts):
+        return variable.recoded({as_text(t): "yes" if fold(t) in YES else "no" for t in variable.texts})
+    return variable
+
+
+def _in_order(variable: Variable, order: Sequence[str]) -> Variable:
+    """The order may name grades that no patient has, but must leave out none that a patient has."""
+    found = [(text, at) for text, at in rejoined(order, variable.find)]
+    positions = list(dict.fromkeys(i for _, at in found for i in at))
+    if left := sorted(set(range(len(variable))) - set(positions)):
+        raise InputError(
+            f"The order of “{variable.name}” leaves out {variable.listing(left)}. "
+            "Give every value a place, or mark it as missing.",
+            "order",
+        )
+    return replace(variable.arranged(positions), chosen_kind="ordered", stored_as="ordered")
