@@ -1,0 +1,133 @@
+"""Wires the steps of reading together."""
+
+import hashlib
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+
+from iopl.data.reading import formats, limits
+from iopl.data.reading.account import Account, count, quote
+from iopl.data.reading.delimited import open_text
+from iopl.data.reading.formats import NAMED, TITLES, Format
+from iopl.data.reading.options import AmbiguousFile, ReadOptions
+from iopl.data.reading.source import Source, choose, ranked
+from iopl.errors import InputError
+
+AUTOMATIC = ReadOptions()
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    *,
+    table: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+    last_row: int | None = None,
+    as_written: Sequence[str] = (),
+) -> pd.DataFrame:
+    """A trial file as a table. The options override what is worked out from the file.
+
+    The frame's `attrs` hold the file's `labels` and `value_labels`, `notes` on how it was read, and
+    `warnings` of what to check. A file that cannot be read, or can be read in two ways, raises `InputError`.
+    """
+    kept = (as_written,) if isinstance(as_written, str) else tuple(as_written)
+    options = ReadOptions(table, encoding, separator, decimal, header_row, last_row, kept)
+    try:
+        return read_bytes(load_file(path), Path(path).name, options)
+    except AmbiguousFile as doubt:
+        raise doubt.spelled(lambda value: f"{doubt.field}={value!r}") from None
+
+
+def load_file(path: str | os.PathLike[str]) -> bytes:
+    try:
+        limits.check_size(Path(path).stat().st_size)
+        with Path(path).open("rb") as file:
+            return file.read(limits.MAX_BYTES + 1)  # A pipe has no size to check beforehand.
+    except OSError as error:
+        raise InputError(
+            f"Cannot open “{path}”: {(error.strerror or 'it is not a file').lower()}."
+        ) from error
+
+
+def read_bytes(
+    content: bytes, name: str, options: ReadOptions = AUTOMATIC, expected: Sequence[str] = ()
+) -> pd.DataFrame:
+    """Of several tables, one with the `expected` columns is preferred."""
+    account = Account()
+    with _plain_errors(name):
+        kind, inner_name, sources = _open(content, name, options)
+        named = NAMED.get(formats.extension(inner_name), kind)
+        table = choose(sources, options.table, expected, account).read(account)
+    if named != kind:
+        if kind == "text" and table.shape[1] == 1:
+            raise _unreadable(inner_name)
+        account.warnings.append(f"{quote(inner_name)} is named as {TITLES[named]}, but is {TITLES[kind]}.")
+    size = f"{count(len(table), 'row')} and {count(table.shape[1], 'column')}"
+    table.attrs = {
+        "labels": account.labels,
+        "value_labels": account.value_labels,
+        "checksum": hashlib.sha256(content).hexdigest(),
+        "notes": [f"Read as {TITLES[kind]}: {size}.", *account.notes],
+        "warnings": account.warnings,
+        "reading": account.found,
+    }
+    return table
+
+
+def list_tables(content: bytes, name: str, expected: Sequence[str] = ()) -> list[str]:
+    """The names of a file's sheets or tables, likeliest first. Empty for a format that has no such names."""
+    with _plain_errors(name):
+        return [source.name for source in ranked(_open(content, name, AUTOMATIC)[2], expected) if source.name]
+
+
+def _open(content: bytes, name: str, options: ReadOptions) -> tuple[Format, str, list[Source]]:
+    limits.check_size(len(content))
+    content, name = formats.unpack(content, name)
+    if not content or content.isspace():
+        raise InputError(f"{quote(name)} is empty. Check that it was saved, and copied whole.")
+    kind = formats.identify(content)
+    # Each library is loaded only for its own format: rdata alone takes most of a second.
+    match kind:
+        case "text":
+            sources = open_text(content, options)
+        case "workbook":
+            from iopl.data.reading.workbooks import open_workbook
+
+            sources = open_workbook(content, options)
+        case "r":
+            from iopl.data.reading.r_data import open_r
+
+            sources = open_r(content, options)
+        case "parquet":
+            from iopl.data.reading.parquet import open_parquet
+
+            sources = open_parquet(content, options)
+        case _:
+            from iopl.data.reading.statistical import open_statistical
+
+            sources = open_statistical(kind, content, options)
+    return kind, name, sources
+
+
+@contextmanager
+def _plain_errors(name: str) -> Iterator[None]:
+    """A damaged file makes the libraries raise anything at all, down to a Rust panic, which is no Exception."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        raise _unreadable(name) from error
+
+
+def _unreadable(name: str) -> InputError:
+    named = NAMED.get(formats.extension(name))
+    return InputError(
+        f"{quote(name)} cannot be read{f' as {TITLES[named]}' if named else ''}. It seems to be damaged, "
+        "cut short or wrongly named. Copy or export it again, or save it as CSV."
+    )

@@ -1,0 +1,71 @@
+"""The tables of one file, and the choice among them."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from iopl.data.reading.account import Account, quote, some
+from iopl.errors import InputError
+from iopl.policy.column import fold
+
+_ARM = re.compile(r"\b(arms?|treat\w*|trt\w*|rx\w*|group|alloc\w*|random\w*|intervention)\b")
+_PATIENTS = re.compile(r"data|patient|participant|subject|adsl")
+_ABOUT = re.compile(r"summar|read ?me|note|dictionar|code ?book|legend|info|about|variable|instruction|meta")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A table not yet read. Where a file has several, the rest is what can be told of it at a glance."""
+
+    name: str
+    read: Callable[[Account], pd.DataFrame]
+    rows: int = 0
+    columns: int = 0
+    headings: frozenset[str] = frozenset()
+    """Folded texts among which are the column names."""
+    hidden: bool = False
+
+    def holds(self, names: Sequence[str]) -> int:
+        return sum(fold(name) in self.headings for name in names)
+
+    def likelihood(self) -> float:
+        """That this is the table of patients: it is large, names an arm, and is not about the others."""
+        has_arm = any(len(text) < 30 and _ARM.search(text.replace("_", " ")) for text in self.headings)
+        name = self.name.lower()
+        hint = -3 if _ABOUT.search(name) else 1 if _PATIENTS.search(name) else 0
+        size = math.log1p(min(self.rows, 2000)) + math.log1p(min(self.columns, 20))
+        return size + 2 * has_arm + hint - 5 * self.hidden
+
+
+def ranked(sources: Sequence[Source], expected: Sequence[str] = ()) -> list[Source]:
+    return sorted(sources, key=lambda source: (-source.holds(expected), -source.likelihood()))
+
+
+def choose(sources: Sequence[Source], name: str | None, expected: Sequence[str], account: Account) -> Source:
+    best, *others = order = ranked(sources, expected)
+    if name is not None and best.name:
+        named = [s for s in order if s.name == name] or [s for s in order if fold(s.name) == fold(name)]
+        if not named:
+            raise InputError(
+                f"The file has no table called {quote(name)}. It has {some((s.name for s in order), 30)}.",
+                "table",
+            )
+        best = named[0]
+    elif rivals := [s for s in others if _rivals(s, best, expected)]:
+        account.warnings.append(
+            f"The file has several tables, and {quote(best.name)} was read. "
+            f"If the patients are in another, such as {quote(rivals[0].name)}, choose it."
+        )
+    if others:
+        account.found["table"] = best.name
+        account.notes.append(f"Of its {len(order)} tables, {quote(best.name)} was read.")
+    return best
+
+
+def _rivals(other: Source, best: Source, expected: Sequence[str]) -> bool:
+    if best.holds(expected):
+        return other.holds(expected) == best.holds(expected) and not _ABOUT.search(other.name.lower())
+    return other.likelihood() > best.likelihood() - 3

@@ -1,0 +1,120 @@
+"""Excel and OpenDocument workbooks."""
+
+import datetime
+import io
+import re
+import zipfile
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from iopl.data.reading import limits
+from iopl.data.reading.account import Account, count
+from iopl.data.reading.columns import build_table
+from iopl.data.reading.delimited import read_text
+from iopl.data.reading.formats import LOCKED
+from iopl.data.reading.grid import Grid, Row
+from iopl.data.reading.layout import locate
+from iopl.data.reading.options import ReadOptions
+from iopl.data.reading.source import Source
+from iopl.errors import InputError
+from iopl.policy.column import as_text, fold
+
+_GLANCE = 30
+
+
+def open_workbook(content: bytes, options: ReadOptions) -> list[Source]:
+    if content.startswith(b"PK"):
+        _check_extents(content)
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    except PasswordError as error:
+        raise InputError(LOCKED) from error
+    sources = []
+    for about in book.sheets_metadata:
+        if about.typ == SheetTypeEnum.WorkSheet and (sheet := book.get_sheet_by_name(about.name)).height:
+            top = [row for row in sheet.to_python(nrows=_GLANCE) if any(row)]
+            # The names are in the fullest row of text. A list of the variables has them down a column.
+            names = max(top, key=lambda row: sum(isinstance(c, str) and c != "" for c in row), default=[])
+            sources.append(
+                Source(
+                    about.name,
+                    partial(_read, sheet, options),
+                    sheet.height,
+                    sheet.width,
+                    frozenset(map(fold, names)),
+                    hidden=about.visible != SheetVisibleEnum.Visible,
+                )
+            )
+    if not sources:
+        raise InputError("Every sheet of the workbook is empty. Check that this is the right file.")
+    return sources
+
+
+def _check_extents(content: bytes) -> None:
+    """Calamine reserves the whole rectangle, so one cell in a far corner would take all the memory."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for name in archive.namelist():
+            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name, re.IGNORECASE):
+                continue
+            xml = archive.read(name)
+            far_columns = set(re.findall(rb' r="([A-Z]{2,})\d+"[^>/]*>', xml))
+            far_rows = re.findall(rb' r="[A-Z]+(\d{5,})"[^>/]*>', xml) if far_columns else []
+            if far_rows:
+                letters = max(far_columns, key=lambda column: (len(column), column))
+                columns = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
+                limits.check_shape(max(map(int, far_rows)), columns, margins=True)
+
+
+def _read(sheet: CalamineSheet, options: ReadOptions, account: Account) -> pd.DataFrame:
+    limits.check_shape(sheet.height, sheet.width, margins=True)
+    if sheet.width == 1:
+        lines = [str(row[0]) for row in sheet.to_python()]
+        # What Excel makes of a CSV file whose separator it did not expect.
+        if any(sum(line.count(mark) > 1 for line in lines) > 0.8 * len(lines) for mark in ",;\t"):
+            return read_text("\n".join(lines) + "\n", options, account)
+    typed: defaultdict[int, set[str]] = defaultdict(set)
+    grid = Grid.of(_rows(sheet, typed, account))
+    grid = replace(grid, columns=[replace(c, typed=frozenset(typed[j])) for j, c in enumerate(grid.columns)])
+    return build_table(grid, locate(grid, options, account), options, account)
+
+
+def _rows(sheet: CalamineSheet, typed: defaultdict[int, set[str]], account: Account) -> Iterator[Row]:
+    """A cell merged down several rows, as an arm or a site often is, gives its value to each.
+
+    The cells that hold text are added to `typed`, by column.
+    """
+    left = (sheet.start or (0, 0))[1]
+    merged: dict[int, list[tuple[int, int]]] = {}
+    for (top, column), (bottom, right) in sheet.merged_cell_ranges or []:
+        if bottom > top and right == column and 0 <= column - left < sheet.width:
+            merged.setdefault(top, []).append((column - left, bottom))
+    if merged:
+        ranges = count(sum(map(len, merged.values())), "merged cell")
+        account.notes.append(f"The value of {ranges} was given to every row that it spans.")
+    carried: dict[int, tuple[str, int]] = {}
+    for i, row in enumerate(sheet.iter_rows()):
+        cells = [cell if type(cell) is str else _as_cell(cell) for cell in row]
+        for j, cell in enumerate(row):
+            if cell is cells[j]:
+                typed[j].add(cell)
+        carried = {j: held for j, held in carried.items() if held[1] >= i}
+        for j, (cell, _) in carried.items():
+            cells[j] = cell
+        carried.update({j: (cells[j], bottom) for j, bottom in merged.get(i, ())})
+        yield i + 1, cells
+
+
+def _as_cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e16 <= abs(value) < 1e22 else as_text(value)
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
+    return str(value)
