@@ -30,7 +30,9 @@ def file_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(command)
     def gathered(*arguments: Any, **options: Any) -> Any:
-        reading = ReadOptions(**{field.name: options.pop(field.name) for field in fields(ReadOptions)})
+        reading = ReadOptions(
+            **{f.name: options.pop(f.name) for f in fields(ReadOptions) if f.name in options}
+        )
         return command(*arguments, reading=reading, **options)
 
     return functools.reduce(lambda inner, option: option(inner), reversed(_OPTIONS), gathered)  # type: ignore[arg-type]
@@ -43,5 +45,4 @@ def read_file(
     try:
         return read_bytes(load_file(path), Path(path).name, reading, expected)
     except AmbiguousFile as doubt:
-        flag = f"--{doubt.field}".replace("_", "-")
-        raise doubt.spelled(lambda value: f"{flag} {value}") from None
+        raise doubt.spelled(lambda option, value: f"--{option.replace('_', '-')} {value}") from None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass
@@ -11,8 +12,8 @@ class Account:
     """Readings that are likely and not certain, which the user should check."""
     labels: dict[str, str] = field(default_factory=dict)
     value_labels: dict[str, dict[str, str]] = field(default_factory=dict)
-    found: dict[str, str | int | None] = field(default_factory=dict)
-    """The options that bear on this file, each with the value that was used."""
+    found: dict[str, Any] = field(default_factory=dict)
+    """The options that bear on this file, each with the value that was used, and any other `tables`."""
 
 
 def quote(text: str, longest: int = 60) -> str:

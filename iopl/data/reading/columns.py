@@ -72,7 +72,7 @@ def assemble(
             if old in labels:
                 labels[new] = labels.pop(old)  # type: ignore[assignment]
     unique = _unique(names)
-    kept = _kept(unique, options.as_written)
+    kept = set(unique) if options.verbatim else _kept(unique, options.as_written)
     texts = {
         name: _Text(name, values, name in kept)
         for name, values in zip(unique, columns, strict=True)
@@ -126,8 +126,8 @@ class _Text:
 
     def __init__(self, name: str, cells: Words, as_written: bool) -> None:
         self.name, self.codes, self.counts, self.as_written = name, cells.codes, cells.counts(), as_written
-        self.words = cells.distinct
-        self.absent = among(self.words, frozenset({""}) if as_written else MISSING_AMONG_NUMBERS)
+        self.words = cells.untidied if as_written else cells.distinct
+        self.absent = among(cells.distinct, frozenset({""}) if as_written else MISSING_AMONG_NUMBERS)
         self.unit = "" if as_written else self._unit()
         bare = pc.utf8_trim(self.words, f"{self.unit} ") if self.unit else self.words
         self.numerals = Numerals(name, bare, cells.stored())

@@ -7,7 +7,7 @@ by whether they come out as words. A statistical detector alone will not do: a t
 import codecs
 import re
 import unicodedata
-from itertools import islice
+from itertools import islice, pairwise
 
 from iopl.data.reading.account import Account, some
 from iopl.data.reading.options import AmbiguousFile
@@ -232,9 +232,8 @@ def _is_odd_latin(word: str, alphabet: str) -> bool:
 
 
 def _is_misshapen(word: str) -> bool:
-    pairs = zip(word, word[1:], strict=False)
     return bool(_MISPLACED.search(word)) or any(
-        a.islower() and b.isupper() and a != "µ" and not (a + b).isascii() for a, b in pairs
+        a.islower() and b.isupper() and a != "µ" and not (a + b).isascii() for a, b in pairwise(word)
     )
 
 

@@ -199,7 +199,7 @@ def _check_lengths(grid: Grid, layout: Layout, dialect: Dialect, ends_line: bool
         at, others = int(rows.argmax()), int(rows.sum()) - 1
         more = f" (as {'does' if others == 1 else 'do'} {count(others, 'other row')})" if others else ""
         than = "more" if lengths[at] > width else "fewer"
-        return f"Row {numbers[at]}{more} has {than} cells than there are column names: {lengths[at]} for {width}."
+        return f"Row {numbers[at]}{more} has {than} cells than the header: {lengths[at]} for {width}."
 
     if overflows.any():
         raise InputError(

@@ -37,7 +37,6 @@ NAMED: dict[str, Format] = {
     "dta": "stata",
     "parquet": "parquet",
 }
-EXTENSIONS = (*NAMED, "zip", "gz", "bz2", "xz")
 
 _OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _SIGNATURES: dict[Format, bytes] = {
@@ -47,7 +46,7 @@ _SIGNATURES: dict[Format, bytes] = {
     "stata": b"<stata_dta>|[\x66-\x73][\x01\x02]\x01",
     "spss": rb"\$FL[23]",
     "portable": b".{40,200}SPSS PORT FILE",
-    "r": b"RD[XAB][23]\r?\n|X\n\x00\x00\x00[\x02\x03]|B\n[\x02\x03]\x00|A\r?\n[23]\r?\n\\d{6}\r?\n\\d{6}\r?\n",
+    "r": b"RD[XAB][23]\r?\n|X\n\x00\x00\x00[\x02\x03]|B\n[\x02\x03]\x00|A\r?\n[23]\r?\n(\\d{6}\r?\n){2}",
     "parquet": b"PAR1[\x00-\x08\x15]",
 }
 _PACKERS = {b"\x1f\x8b": gzip.open, b"BZh[1-9]1AY": bz2.open, b"\xfd7zXZ": lzma.open}
@@ -60,7 +59,7 @@ _REFUSALS = {
     rb"\{\\rtf": f"The file is a text document, not a table. {_EXPORT}",
     b"SQLite format|.{4}Standard (Jet|ACE) DB": f"The file is a database. {_EXPORT}",
     b"7z\xbc\xaf|Rar!\x1a|[(]\xb5\x2f\xfd|.{257}ustar": "The file is an archive. Unpack it first.",
-    rb"\*\*COMPRESSED\*\*": "The file was made by SAS's PROC CPORT, which only SAS reads. Export it as XPORT.",
+    rb"\*\*COMPRESSED\*\*": "The file is from PROC CPORT, which only SAS reads. Export it as XPORT.",
     b"PARE[\x00-\x1f]|.{8}ENCRYPTEDSAV|Salted__|-----BEGIN PGP|age-encryption": LOCKED,
 }
 _MARKUP = {

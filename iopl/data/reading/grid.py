@@ -23,21 +23,23 @@ class Words:
     """A column as its distinct texts, so that each is examined once."""
 
     distinct: pa.Array
+    untidied: pa.Array
     codes: NDArray[np.int32]
     typed: frozenset[str] | None = None
-    """In a workbook, the cells that hold text. In its own numbers a point is a decimal point in any locale."""
+    """In a workbook, the cells that hold text. Its own numbers have a decimal point in any locale."""
 
     @staticmethod
     def of(cells: pa.Array | pa.ChunkedArray) -> "Words":
         encoded = pc.dictionary_encode(pc.fill_null(cells, ""))
         if isinstance(encoded, pa.ChunkedArray):
             encoded = encoded.combine_chunks()
-        return Words(tidy(encoded.dictionary), encoded.indices.to_numpy())
+        return Words(tidy(encoded.dictionary), encoded.dictionary, encoded.indices.to_numpy())
 
     def take(self, rows: NDArray[np.intp]) -> "Words":
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.distinct)) > 0
-        return Words(self.distinct.filter(used), (np.cumsum(used, dtype=np.int32) - 1)[codes], self.typed)
+        renumbered = (np.cumsum(used, dtype=np.int32) - 1)[codes]
+        return Words(self.distinct.filter(used), self.untidied.filter(used), renumbered, self.typed)
 
     def stored(self) -> NDArray[np.bool_]:
         """Which of the distinct texts were not typed as text."""

@@ -24,6 +24,8 @@ class ReadOptions:
     last_row: int | None = None
     as_written: tuple[str, ...] = ()
     """Columns to keep as text, in which only a blank is missing."""
+    verbatim: bool = False
+    """The same rows and columns, with every text as the file has it: for giving the rows back to the user."""
 
     def __post_init__(self) -> None:
         if self.separator is not None and (len(self.separator_mark) != 1 or self.separator in '"\r\n'):
@@ -57,7 +59,8 @@ class AmbiguousFile(InputError):
         super().__init__(message, field)
         self.choices = choices
 
-    def spelled(self, spell: Callable[[str | int], str]) -> "AmbiguousFile":
+    def spelled(self, spell: Callable[[str, str | int], str]) -> "AmbiguousFile":
         """With the choices in the message, each as `spell` says that the caller would write it."""
-        listed = "".join(f"\n  {spell(value)}  {meaning}" for value, meaning in self.choices.items())
-        return AmbiguousFile(f"{self} Choose one:{listed}", self.field or "", self.choices)
+        field = self.field or ""
+        listed = "".join(f"\n  {spell(field, value)}  {meaning}" for value, meaning in self.choices.items())
+        return AmbiguousFile(f"{self} Choose one:{listed}", field, self.choices)

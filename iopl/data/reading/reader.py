@@ -40,7 +40,7 @@ def read_table(
     try:
         return read_bytes(load_file(path), Path(path).name, options)
     except AmbiguousFile as doubt:
-        raise doubt.spelled(lambda value: f"{doubt.field}={value!r}") from None
+        raise doubt.spelled(lambda option, value: f"{option}={value!r}") from None
 
 
 def load_file(path: str | os.PathLike[str]) -> bytes:
@@ -116,7 +116,7 @@ def _open(content: bytes, name: str, options: ReadOptions) -> tuple[Format, str,
 
 @contextmanager
 def _plain_errors(name: str) -> Iterator[None]:
-    """A damaged file makes the libraries raise anything at all, down to a Rust panic, which is no Exception."""
+    """On a damaged file the libraries raise anything, down to a Rust panic, which is no Exception."""
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):

@@ -12,6 +12,7 @@ from iopl.errors import InputError
 from iopl.policy.column import fold
 
 _ARM = re.compile(r"\b(arms?|treat\w*|trt\w*|rx\w*|group|alloc\w*|random\w*|intervention)\b")
+_PATIENT = re.compile(r"\b(p?id|u?subjid|patient|participant|subject)\b")
 _PATIENTS = re.compile(r"data|patient|participant|subject|adsl")
 _ABOUT = re.compile(r"summar|read ?me|note|dictionar|code ?book|legend|info|about|variable|instruction|meta")
 
@@ -26,18 +27,20 @@ class Source:
     columns: int = 0
     headings: frozenset[str] = frozenset()
     """Folded texts among which are the column names."""
+    filled: float = 1.0
+    """The share of its first cells that hold something."""
     hidden: bool = False
 
     def holds(self, names: Sequence[str]) -> int:
         return sum(fold(name) in self.headings for name in names)
 
     def likelihood(self) -> float:
-        """That this is the table of patients: it is large, names an arm, and is not about the others."""
-        has_arm = any(len(text) < 30 and _ARM.search(text.replace("_", " ")) for text in self.headings)
-        name = self.name.lower()
-        hint = -3 if _ABOUT.search(name) else 1 if _PATIENTS.search(name) else 0
+        """That this is the table of patients: large, well filled, with an arm, and not about the others."""
+        names = [text.replace("_", " ") for text in self.headings if len(text) < 30]
+        clues = sum(any(map(clue.search, names)) for clue in (_ARM, _PATIENT))
+        hint = -3 if _ABOUT.search(self.name.lower()) else 1 if _PATIENTS.search(self.name.lower()) else 0
         size = math.log1p(min(self.rows, 2000)) + math.log1p(min(self.columns, 20))
-        return size + 2 * has_arm + hint - 5 * self.hidden
+        return size + 4 * self.filled + 1.5 * clues + hint - 5 * self.hidden
 
 
 def ranked(sources: Sequence[Source], expected: Sequence[str] = ()) -> list[Source]:
@@ -60,7 +63,7 @@ def choose(sources: Sequence[Source], name: str | None, expected: Sequence[str],
             f"If the patients are in another, such as {quote(rivals[0].name)}, choose it."
         )
     if others:
-        account.found["table"] = best.name
+        account.found |= {"table": best.name, "tables": [source.name for source in order]}
         account.notes.append(f"Of its {len(order)} tables, {quote(best.name)} was read.")
     return best
 

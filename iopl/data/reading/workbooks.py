@@ -48,6 +48,7 @@ def open_workbook(content: bytes, options: ReadOptions) -> list[Source]:
                     sheet.height,
                     sheet.width,
                     frozenset(map(fold, names)),
+                    filled=sum(cell != "" for row in top for cell in row) / max(1, len(top) * sheet.width),
                     hidden=about.visible != SheetVisibleEnum.Visible,
                 )
             )
