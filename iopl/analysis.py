@@ -20,7 +20,7 @@ from iopl.evidence.cautions import cautions, require_enough
 from iopl.evidence.folds import CrossFit
 from iopl.evidence.leader import Leader
 from iopl.evidence.overlap import overlap
-from iopl.evidence.sizes import CAREFUL, Drafter
+from iopl.evidence.sizes import CAREFUL, Drafter, for_rules
 from iopl.evidence.stability import stability
 from iopl.learner import SearchSummary
 from iopl.parallel import cluster
@@ -148,7 +148,7 @@ def _search(
         seed=settings.seed,
         monitor=leader.following(0.55, 0.98),
     )
-    learner.fit(cohort.covariates[[column.name for column in cohort.columns]], cross_fit.gain, [leader.first])
+    learner.fit(for_rules(cohort, settings), cross_fit.gain, [leader.first])
     return learner.policy, learner.search if size[0] else replace(learner.search, status="no_rule")
 
 

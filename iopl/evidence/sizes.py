@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from math import ceil
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from iopl.data.cohort import Cohort
@@ -45,6 +46,21 @@ def earned(treats: NDArray[np.bool_], gain: NDArray[np.float64]) -> NDArray[np.f
     return np.where(treats, gain, -gain)
 
 
+def for_rules(cohort: Cohort, settings: Settings) -> pd.DataFrame:
+    """The covariates that rules may use, with the tails of each number merged into one value.
+
+    No cut-off can then fall within a tail, where it would only single out a few extreme patients.
+    """
+    X = cohort.covariates[[column.name for column in cohort.columns]].copy()
+    tail = min(settings.least_patients(len(cohort)), len(cohort) // 50)
+    for column in cohort.columns:
+        if column.kind == "number" and tail > 1:
+            values = np.sort(X[column.name].dropna())
+            if len(values) > 2 * tail:
+                X[column.name] = X[column.name].clip(values[tail - 1], values[-tail])
+    return X
+
+
 def with_arms(policy: Policy, cohort: Cohort) -> Policy:
     """A policy from the search, which knows no arms, as one for this cohort."""
     return replace(policy, treated=cohort.treated, control=cohort.control)
@@ -63,8 +79,7 @@ class Drafter:
     """Fits quick policies to any part of a cohort."""
 
     def __init__(self, cohort: Cohort, settings: Settings) -> None:
-        names = [column.name for column in cohort.columns]
-        self._grid = Grid.of(cohort.covariates[names], cohort.columns, bins=BINS)
+        self._grid = Grid.of(for_rules(cohort, settings), cohort.columns, bins=BINS)
         self._settings = settings
         self._least_share = settings.least_patients(len(cohort)) / len(cohort)
         self.sizes = ladder(settings.max_conditions)

@@ -59,7 +59,7 @@ def question(cohort: Cohort) -> str:
     )
 
 
-def _comparison(difference: Estimate, outcome: Outcome, rival: str) -> str:
+def comparison(difference: Estimate, outcome: Outcome, rival: str) -> str:
     """Says "better" and "worse", which need no thought about which way the outcome runs."""
     digits = _digits(difference.high - difference.low, outcome)
 
@@ -84,28 +84,22 @@ def verdict_sentence(
     if check is None:
         return "Not checked: the fit stopped before the check on held-out patients, so there is no evidence."
     outcome = cohort.outcome
-    best, other = (cohort.treated, cohort.control)[:: 1 if arms.better == "treated" else -1]
+    best = cohort.treated if arms.better == "treated" else cohort.control
     difference = arms.versus_better(check)
-    comparison = _comparison(difference, outcome, f"giving everyone {best.title}")
+    against = comparison(difference, outcome, f"giving everyone {best.title}")
     if cost:
         costly = cohort.treated if cost > 0 else cohort.control
-        comparison += (
+        against += (
             f", after charging {costly.title} the least worthwhile benefit of {amount(abs(cost), outcome)}"
         )
     if verdict == "tailoring_helps":
         share = 1 - policy.counts[-1] / sum(policy.counts)
         return (
             f"{HEADLINES[verdict]}: on held-out patients, giving {policy.inside.title} to those who meet the "
-            f"rules ({share:.0%} of the cohort) and {policy.outside.title} to the rest {comparison}."
+            f"rules ({share:.0%} of the cohort) and {policy.outside.title} to the rest {against}."
         )
-    finding = f"on held-out patients, {'the rules' if policy.rules else 'looking for rules'} {comparison}"
+    finding = f"on held-out patients, {'the rules' if policy.rules else 'looking for rules'} {against}"
     if difference.low == difference.high == 0:
-        finding = f"no rule was kept, so the held-out difference from giving everyone {best.title} is 0"
-    ending = (
-        f"{best.title} is the better single arm" if arms.clearly else "neither arm is clearly better overall"
-    )
-    if arms.clearly and not policy.rules and not cost:
-        effect = arms.difference
-        effect = effect if best is cohort.treated else Estimate(-effect.estimate, -effect.high, -effect.low)
-        ending = f"overall, {best.title} {_comparison(effect, outcome, other.title)}"
+        finding = f"no rule held up, so the held-out difference from giving everyone {best.title} is 0"
+    ending = f"{best.title} is the better single arm" if arms.clearly else "neither arm is clearly better"
     return f"{HEADLINES[verdict]}: {finding}; {ending}."

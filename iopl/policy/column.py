@@ -78,16 +78,22 @@ class Column:
             if self.kind == "number":
                 numbers[i] = _number(value)
             else:
-                numbers[i] = positions.get(as_text(value), positions.get(fold(value), np.nan))
+                found = (table.get(spell(value)) for spell, table in zip(_SPELLINGS, positions, strict=True))
+                numbers[i] = next((position for position in found if position is not None), np.nan)
         return Cells(numbers[codes], missing[codes], (np.isnan(numbers) & ~missing)[codes])
 
-    def _positions(self) -> dict[str, int]:
-        """A category is known by its label or its code. Later entries win, so an exact code always does."""
-        numbered = list(enumerate(self.levels))
-        spellings = [(fold(self.level_title(level)), i) for i, level in numbered]
-        spellings += [(as_text(_number(level)), i) for i, level in numbered if not np.isnan(_number(level))]
-        spellings += [(fold(level), i) for i, level in numbered]
-        return dict(spellings + [(level, i) for i, level in numbered])
+    def _positions(self) -> list[dict[str, int]]:
+        """For each of `_SPELLINGS`, where a category stands. It is known by its code, or else its label."""
+        labelled = [(i, self.level_title(level)) for i, level in enumerate(self.levels)]
+        coded = list(enumerate(self.levels))
+        tables = [{spell(text): i for i, text in labelled + coded} for spell in (as_text, fold, _as_number)]
+        # Other words for yes and no hold only in a yes/no column, and 1 and 0 only if it has no other codes.
+        answers: dict[str, int] = {}
+        for names, spellings in ((labelled, _ANSWERS), (coded, _ANSWERS | _DIGITS)):
+            places = {spellings.get(_as_number(text)): i for i, text in names}
+            if set(places) == {True, False}:
+                answers |= {word: places[answer] for word, answer in spellings.items()}
+        return [*tables, answers]
 
 
 def _number(value: Any) -> float:
@@ -96,6 +102,16 @@ def _number(value: Any) -> float:
     except (TypeError, ValueError):
         return np.nan
     return number if np.isfinite(number) else np.nan
+
+
+def _as_number(value: Any) -> str:
+    return fold(value) if np.isnan(_number(value)) else as_text(_number(value))
+
+
+_SPELLINGS = (as_text, fold, _as_number, _as_number)
+"""Ever looser ways to match a value to a category."""
+_ANSWERS = {"yes": True, "y": True, "true": True, "no": False, "n": False, "false": False}
+_DIGITS = {"1": True, "0": False}
 
 
 def describe(name: str, values: "pd.Series[Any]") -> Column:

@@ -142,3 +142,20 @@ def test_a_damaged_file_is_refused(damage, message):
 def test_another_kind_of_file_is_refused(content):
     with pytest.raises(InputError, match="not an IOPL policy"):
         Policy.from_json(content)
+
+
+@pytest.mark.parametrize(
+    ("levels", "labels", "values", "positions"),
+    [
+        (("0", "1"), {}, [True, "N", "1.0", "2"], [1, 0, 1, -1]),
+        (("No", "Yes"), {}, ["y", 0, "TRUE"], [1, 0, 1]),
+        (("1", "2"), {}, ["yes", "02"], [-1, 1]),
+        (("1", "2"), {"1": "no", "2": "yes"}, [1, 2, "Yes"], [0, 1, 1]),
+        (("1", "2"), {"1": "no", "2": "yes"}, ["Y", "N", 0], [1, 0, -1]),
+        (("1", "2"), {"1": "yes", "2": "no"}, ["N", 0], [1, -1]),
+        (("01", "1"), {}, ["01", 1], [0, 1]),
+    ],
+)
+def test_other_spellings_of_a_category_match_only_when_they_are_sure(levels, labels, values, positions):
+    cells = Column("c", "category", levels=levels, level_labels=labels).read(pd.Series(values, dtype=object))
+    assert np.nan_to_num(cells.values, nan=-1).tolist() == positions
