@@ -125,21 +125,20 @@ def _rectangles(plane: Projection, policy: Policy, colors: Theme) -> list[Spec]:
 
 
 def _labels(plane: Projection, policy: Policy, colors: Theme) -> list[Spec]:
-    words = [wrap(policy.rules[f.rule - 1].in_words(policy.used), 50) for f in plane.footprints]
     return [
         {
             "x": x,
             "y": y,
             "text": f"<b>{footprint.label}</b>",
-            "hovertext": "<br>".join(map(literal, lines)),
+            "hovertext": "<br>".join(
+                map(literal, wrap(policy.rules[footprint.rule - 1].in_words(policy.used), 50))
+            ),
             "showarrow": False,
             "font": {"color": colors.paper, "size": 12},
             "bgcolor": colors.arm(policy.inner).color,
             "borderpad": 3,
         }
-        for footprint, lines, (x, y) in zip(
-            plane.footprints, words, plane.label_places(0.11, 0.07), strict=True
-        )
+        for footprint, x, y in plane.labels(0.11, 0.07)
     ]
 
 

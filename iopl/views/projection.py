@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby, product
+from itertools import compress, groupby, product
 from typing import Any
 
 import numpy as np
@@ -136,25 +136,25 @@ class Projection:
         rows = np.sort(rng.permutation(self._size)[:most])
         return rows, self.x.positions(rows, rng), self.y.positions(rows, rng)
 
-    def label_places(self, width: float, height: float) -> list[tuple[float, float]]:
-        """The centre of each footprint's label, given a label's size as a share of the plot's.
+    def labels(self, width: float, height: float) -> list[tuple[Footprint, float, float]]:
+        """Where to centre labels, given a label's size as a share of the plot's.
 
-        A label takes the first free corner of its rule's largest rectangle, or else the least crowded.
+        Each of a rule's larger rectangles gets one, in its first free corner or else the least crowded.
         """
         size = np.array([width * np.ptp(self.x.extent), height * np.ptp(self.y.extent)])
         low, high = np.transpose([self.x.extent, self.y.extent])
-        places: list[tuple[float, float]] = []
+        labels: list[tuple[Footprint, float, float]] = []
         for footprint in self.footprints:
-            (x0, x1), (y0, y1) = max(footprint.rectangles, key=lambda r: np.ptp(r[0]) * np.ptp(r[1]))
-            dx, dy = np.minimum(size, [x1 - x0, y1 - y0]) / 2
-            spots = list(product([x0 + dx, x1 - dx, (x0 + x1) / 2], [y1 - dy, y0 + dy, (y0 + y1) / 2]))
-            inside = np.clip(spots, low + size / 2, high - size / 2)
-            room = np.ones(len(spots))
-            for place in places:
-                room = np.minimum(room, (abs(inside - place) / size).max(axis=1))
-            best = inside[room.argmax()]
-            places.append((float(best[0]), float(best[1])))
-        return places
+            areas = np.ptp(footprint.rectangles, axis=2).prod(axis=1)
+            for (x0, x1), (y0, y1) in compress(footprint.rectangles, areas >= 0.45 * areas.max()):
+                dx, dy = np.minimum(size, [x1 - x0, y1 - y0]) / 2
+                spots = list(product([x0 + dx, x1 - dx, (x0 + x1) / 2], [y1 - dy, y0 + dy, (y0 + y1) / 2]))
+                inside = np.clip(spots, low + size / 2, high - size / 2)
+                room = np.ones(len(spots))
+                for _, x, y in labels:
+                    room = np.minimum(room, (abs(inside - (x, y)) / size).max(axis=1))
+                labels.append((footprint, *inside[room.argmax()].tolist()))
+        return labels
 
     def notes(self) -> list[str]:
         """What the picture cannot show, as sentences to go under it."""

@@ -56,12 +56,12 @@ LIGHT = Theme(
     control=ArmStyle("#b85000", "#fdf0e3", "diamond", "◆", "dash"),
 )
 DARK = Theme(
-    paper="#0e1117",
-    card="#1a202b",
+    paper="#11171e",
+    card="#1b242e",
     ink="#eef1f5",
     muted="#a5b0bf",
     line="#6c7889",
-    grid="#2b3340",
+    grid="#2c3743",
     accent="#dbe4f0",
     caution="#ecd06f",
     treated=ArmStyle("#62b6f2", "#12293d", "circle", "●", "solid"),

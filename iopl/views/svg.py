@@ -8,7 +8,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from html import escape
+from html import escape, unescape
 from typing import Any
 
 from iopl.views.style import FONT, Theme
@@ -181,3 +181,9 @@ class Canvas:
 def leading(size: float) -> float:
     """The distance from one line of text to the next."""
     return 1.4 * size
+
+
+def spoken(svg: str) -> str:
+    """A finished picture's title and description, for a page that shows it as an image."""
+    parts = re.findall(r"<(?:title|desc)>([^<]+)<", svg)
+    return unescape(". ".join(parts))

@@ -1,0 +1,3 @@
+from iopl.ui.results.page import show
+
+show()
