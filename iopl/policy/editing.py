@@ -1,5 +1,6 @@
 """Changing a policy by hand. The new policy keeps none of the evidence for the old one."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -13,15 +14,16 @@ from iopl.policy.policy import Policy, Provenance, Side
 EDITED = "These rules were set by hand. They have not been checked on held-out patients."
 
 
-def with_rules(policy: Policy, rules: tuple[Rule, ...], inner: Side, origin: str) -> Policy:
-    provenance = Provenance(policy.provenance.question, sentence=EDITED, origin=origin)
+def with_rules(policy: Policy, rules: tuple[Rule, ...], inner: Side) -> Policy:
+    provenance = Provenance(policy.provenance.question, sentence=EDITED)
     return replace(policy, rules=rules, inner=inner, counts=(), provenance=provenance)
 
 
-def largest_first(policy: Policy, covariates: pd.DataFrame) -> Policy:
-    """In the order that a fitted policy has. No patient's arm depends on the order."""
+def finished(policy: Policy, covariates: pd.DataFrame, origin: str) -> Policy:
+    """With its origin, and its largest rule first as in a fitted policy. No arm depends on the order."""
     order = np.argsort(-policy.match(covariates).held.sum(axis=0), kind="stable")
-    return replace(policy, rules=tuple(policy.rules[j] for j in order)).with_counts(covariates)
+    rules, provenance = tuple(policy.rules[j] for j in order), replace(policy.provenance, origin=origin)
+    return replace(policy, rules=rules, provenance=provenance).with_counts(covariates)
 
 
 def first_condition(column: Column, values: "pd.Series[float]") -> Condition:
@@ -30,6 +32,43 @@ def first_condition(column: Column, values: "pd.Series[float]") -> Condition:
         return Categories(column.name, column.levels[-1:])
     middle = float(values.quantile(0.5, interpolation="lower")) if values.notna().any() else 0.0
     return Interval(column.name, low=middle, includes_low=bool(middle == values.max()))
+
+
+def one_sided(condition: Condition) -> list[Condition]:
+    """A range becomes two conditions, so that each has one cut-off to move. `joined` undoes it."""
+    if (
+        not isinstance(condition, Interval)
+        or condition.only_missing
+        or None in (condition.low, condition.high)
+    ):
+        return [condition]
+    return [
+        replace(condition, high=None, includes_high=True),
+        replace(condition, low=None, includes_low=False),
+    ]
+
+
+def joined(conditions: Iterable[Condition]) -> Rule:
+    """A lower and an upper cut-off on the same column read better as one range."""
+    kept: list[Condition] = []
+    for condition in conditions:
+        for k, other in enumerate(kept):
+            if both := _range(other, condition) or _range(condition, other):
+                kept[k] = both
+                break
+        else:
+            kept.append(condition)
+    return Rule(tuple(kept))
+
+
+def _range(lower: Condition, upper: Condition) -> Interval | None:
+    if not (isinstance(lower, Interval) and isinstance(upper, Interval) and lower.column == upper.column):
+        return None
+    if lower.low is None or upper.high is None or (lower.high, upper.low) != (None, None):
+        return None
+    return replace(
+        lower, high=upper.high, includes_high=upper.includes_high, missing=lower.missing and upper.missing
+    )
 
 
 def rule_remarks(policy: Policy, covariates: pd.DataFrame) -> list[str]:
@@ -51,9 +90,7 @@ def rule_remarks(policy: Policy, covariates: pd.DataFrame) -> list[str]:
 
 def differences(before: Policy, after: Policy) -> list[str]:
     """The edits in words. A changed rule is paired with the old rule that it most resembles."""
-    edits = (
-        [f"The rules now give {after.inside.title}."] if before.inner != after.inner and before.rules else []
-    )
+    edits = [f"The rules now give {after.inside.title}."] if before.inner != after.inner else []
     gone = [rule for rule in before.rules if rule not in after.rules]
     for rule in (rule for rule in after.rules if rule not in before.rules):
         old = max(gone, key=lambda other: _likeness(other, rule), default=None)

@@ -3,17 +3,18 @@
 import csv
 import io
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from iopl.errors import InputError
-from iopl.policy import Column, Decision, Policy, as_text
+from iopl.data.reading import ReadOptions, read_bytes
+from iopl.policy import Arm, Column, Decision, Policy, as_text
 from iopl.policy.column import fold
 from iopl.policy.condition import join_words
 from iopl.policy.matching import find_column
+from iopl.views.style import count
 
 ADDED = ("recommendation", "rule", "note")
 NO_RULE = "else"
@@ -26,49 +27,62 @@ _HARMLESS = re.compile(r"\s*[+\-](?:[\d.,]*|[\d.,]+[eE][+\-]?\d+|[\d.,]+ ?%)\s*"
 class Applied:
     table: pd.DataFrame
     """Every row and column that came in, then the recommendation, the rule and the note."""
-    counts: dict[str, int]
-    """The patients for each arm, by its name."""
+    counts: dict[Arm, int]
     undecided: int
     flagged: int
     """Rows that were decided, but have a note."""
     warnings: tuple[str, ...]
 
     def summary(self) -> str:
-        parts = [f"{count:,} for {name}" for name, count in self.counts.items()]
+        parts = [f"{number:,} for {arm.title}" for arm, number in self.counts.items()]
         parts += [f"{self.undecided:,} undecided"] if self.undecided else []
-        rows = len(self.table)
-        return f"{rows:,} {'patient' if rows == 1 else 'patients'}: {join_words(parts, 'and')}."
+        return f"{count(len(self.table))}: {join_words(parts, 'and')}."
+
+    def to_check(self) -> str:
+        noted = self.undecided + self.flagged
+        return f"Read the note on {count(noted, 'row')}." if noted else ""
 
 
-def apply_policy(policy: Policy, table: pd.DataFrame, written: pd.DataFrame | None = None) -> Applied:
-    """Decides from `table`. `written` holds the same cells as the file spells them, to hand back."""
-    if len(table) == 0:
-        raise InputError("The list has no patients. Add a row for each, under the column names.", "file")
-    decisions: list[Decision] = policy.explain(_in_the_trials_terms(policy, table))
+def as_written(
+    policy: Policy, content: bytes, name: str, options: ReadOptions, table: pd.DataFrame
+) -> pd.DataFrame:
+    """The cells of `table` as its file spells them: "1.50" and "NA" must go back as they came."""
+    return read_bytes(content, name, replace(options, as_written=tuple(table.columns)), list(policy.used))
+
+
+def apply_policy(policy: Policy, table: pd.DataFrame, written: pd.DataFrame) -> Applied:
+    patients = _in_the_trials_terms(policy, table, written)
+    decisions: list[Decision] = policy.explain(patients)
     arms = [decision.arm.name if decision.arm else "" for decision in decisions]
     notes = [_note(decision) for decision in decisions]
     rules = [_rule(policy, decision) for decision in decisions]
     names = _free_names(table)
-    added = dict(zip(names, (arms, rules, notes), strict=True))
     undecided = sum(decision.arm is None for decision in decisions)
     return Applied(
-        pd.concat([table if written is None else written, pd.DataFrame(added, index=table.index)], axis=1),
-        {arm.name: arms.count(arm.name) for arm in (policy.treated, policy.control)},
+        written.assign(**dict(zip(names, (arms, rules, notes), strict=True))),
+        {arm: arms.count(arm.name) for arm in (policy.treated, policy.control)},
         undecided,
         sum(map(bool, notes)) - undecided,
-        (*_renamed(names), *_doubts(policy, table)),
+        (*_renamed(names), *_doubts(policy, patients)),
     )
 
 
-def _in_the_trials_terms(policy: Policy, table: pd.DataFrame) -> pd.DataFrame:
-    """A labelled list may number its categories otherwise than the trial did. Then its labels decide."""
-    table = table.copy(deep=False)
+def _in_the_trials_terms(policy: Policy, table: pd.DataFrame, written: pd.DataFrame) -> pd.DataFrame:
+    """A list may number its categories otherwise than the trial did, and then its labels decide.
+
+    It may also be too short to show that a word such as "NA" is a category. The trial knows.
+    """
+    patients = table.copy(deep=False)
     for column in policy.used.values():
         source = find_column(table, column)
-        labels = table.attrs.get("value_labels", {}).get(source, {})
-        if swaps := _swaps(column, labels):
-            table[source] = [swaps.get(as_text(value), value) for value in table[source]]
-    return table
+        if source is None or column.kind == "number":
+            continue
+        values = table[source].astype(object)
+        values = values.mask(written[source].isin(column.levels), written[source].astype(object))
+        if swaps := _swaps(column, table.attrs.get("value_labels", {}).get(source, {})):
+            values = pd.Series([swaps.get(as_text(value), value) for value in values], table.index, object)
+        patients[source] = values
+    return patients
 
 
 def _swaps(column: Column, labels: dict[str, str]) -> dict[str, str]:
@@ -111,7 +125,7 @@ def _renamed(names: list[str]) -> list[str]:
 def _doubts(policy: Policy, table: pd.DataFrame) -> list[str]:
     """A column that is mostly unlike the trial's is more likely in other units or codes than truly so."""
     doubts = []
-    for name, cells in policy.match(_in_the_trials_terms(policy, table)).cells.items():
+    for name, cells in policy.match(table).cells.items():
         column = policy.used[name]
         strange = cells.foreign.copy()
         if column.kind == "number" and column.low is not None and column.high is not None:

@@ -1,0 +1,43 @@
+"""The rules while they are being edited."""
+
+from dataclasses import dataclass, field
+from uuid import uuid4
+
+from iopl.policy import Condition, Policy, Rule
+from iopl.policy.editing import joined, one_sided
+from iopl.policy.policy import Side
+
+Rows = dict[str, Condition]
+
+
+def new_key() -> str:
+    return uuid4().hex
+
+
+@dataclass
+class Draft:
+    """Each rule and condition has a key for its controls, so that dropping one leaves the others alone."""
+
+    inner: Side
+    rules: dict[str, Rows] = field(default_factory=dict)
+    from_blank: bool = False
+    key: str = field(default_factory=new_key)
+
+    @staticmethod
+    def of(policy: Policy) -> "Draft":
+        draft = Draft(policy.inner)
+        for rule in policy.rules:
+            draft.add_rule(*(part for condition in rule.conditions for part in one_sided(condition)))
+        return draft
+
+    def add_rule(self, *conditions: Condition) -> None:
+        self.rules[new_key()] = {new_key(): condition for condition in conditions}
+
+    def drop_condition(self, rule: str, row: str) -> None:
+        """A rule goes with its last condition. Left empty, it would hold everyone."""
+        self.rules.get(rule, {}).pop(row, None)
+        if not self.rules.get(rule):
+            self.rules.pop(rule, None)
+
+    def built(self) -> tuple[Rule, ...]:
+        return tuple(joined(rows.values()) for rows in self.rules.values())

@@ -1,0 +1,3 @@
+from iopl.ui.editor.page import show
+
+show()

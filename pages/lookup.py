@@ -1,0 +1,3 @@
+from iopl.ui.lookup.page import show
+
+show()

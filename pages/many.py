@@ -1,0 +1,3 @@
+from iopl.ui.many import show
+
+show()
