@@ -1,0 +1,51 @@
+"""What a study shows. It is all text and pictures, so that nothing done later can change it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from iopl.codec import from_plain, to_plain
+from iopl.errors import InputError
+from iopl.policy.policy import Side
+
+VERSION = 1
+SYSTEMS = {"flowchart": "Flowchart", "score": "Eligibility score", "tree": "Tree"}
+"""By key, the names that the facilitator sees. Participants see only a letter."""
+RATINGS = range(11)
+
+
+@dataclass(frozen=True)
+class Task:
+    """A simulated patient, whom the participant assigns to an arm."""
+
+    facts: tuple[tuple[str, str], ...]
+    """Each covariate's title and value, as shown."""
+    correct: Side
+
+
+@dataclass(frozen=True)
+class System:
+    instructions: str
+    picture: str
+    dark_picture: str
+    tasks: tuple[Task, ...]
+    origin: str
+    """For the facilitator: how the system was made, and its size."""
+
+
+@dataclass(frozen=True)
+class Design:
+    introduction: str
+    consent: str
+    rating_question: str
+    use_question: str
+    arms: dict[Side, str]
+    systems: dict[str, System]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"version": VERSION, **to_plain(self)}
+
+    @staticmethod
+    def from_dict(saved: dict[str, Any]) -> "Design":
+        if saved["version"] > VERSION:
+            raise InputError("This study was made by a newer IOPL. Upgrade IOPL to open it.", "study")
+        return from_plain(saved, Design)

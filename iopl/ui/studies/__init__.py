@@ -1,0 +1,1 @@
+"""Reader studies: the facilitator's page, and the participants'."""

@@ -1,0 +1,3 @@
+from iopl.ui.studies.participate import show
+
+show()

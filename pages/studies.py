@@ -1,0 +1,3 @@
+from iopl.ui.studies.page import show
+
+show()
