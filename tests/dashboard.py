@@ -1,7 +1,9 @@
 """A dashboard server and a browser, for the tests and the load benchmark."""
 
+import json
 import os
 import re
+import secrets
 import shutil
 import socket
 import subprocess
@@ -119,3 +121,18 @@ def app_test(page, **query):
 def literal_text(app):
     """What `iopl.ui.widgets` wrote on an `app_test` page."""
     return unescape(re.sub("<[^>]*>", " ", "\n".join(each.proto.body for each in app.get("html"))))
+
+
+def write_sign_in(
+    home, address="http://127.0.0.1:8501", provider="http://127.0.0.1:9400", allow=("@a.example",)
+):
+    home.mkdir(parents=True, exist_ok=True)
+    (home / "sign-in.toml").write_text(
+        f"allow = {json.dumps(list(allow))}\n"
+        "[auth]\n"
+        f'redirect_uri = "{address}/oauth2callback"\n'
+        f'cookie_secret = "{secrets.token_hex(32)}"\n'
+        'client_id = "iopl"\n'
+        'client_secret = "any"\n'
+        f'server_metadata_url = "{provider}/.well-known/openid-configuration"\n'
+    )

@@ -16,7 +16,7 @@ from iopl.errors import InputError
 from iopl.ui import sign_in
 from iopl.ui.frame import show_fault
 from iopl.ui.request_guard import RequestGuard
-from iopl.ui.session import database
+from iopl.ui.session import database, public_address
 from iopl.workspace.dispatcher import Dispatcher
 from iopl.workspace.team import check_listening
 
@@ -43,15 +43,8 @@ def options() -> dict[str, Any]:
 @asynccontextmanager
 async def _lifespan(_: Any) -> AsyncIterator[None]:
     with Dispatcher(database(), os.environ.get("IOPL_SCHEDULER")).running():
-        address = _address()
+        address = public_address()
         print(f"IOPL is at {address}\nIts workspace is {database().folder}\nCtrl+C stops it.", flush=True)
         if os.environ.get("IOPL_OPEN_BROWSER"):
             threading.Thread(target=click.launch, args=(address,), daemon=True).start()
         yield
-
-
-def _address() -> str:
-    if team := sign_in.team():
-        return team.address
-    host = st.get_option("server.address")
-    return f"http://{f'[{host}]' if ':' in host else host}:{st.get_option('server.port')}"

@@ -80,6 +80,23 @@ def open_analysis(analysis_id: str | None, policy: str = "") -> None:
     _open({name: value for name, value in opened.items() if value})
 
 
+def delete(item_id: str) -> None:
+    """Delete it, and close it if it is open."""
+    workspace().delete(item_id)
+    if item_id == _opened().get("data"):
+        open_dataset(None)
+    elif item_id == _opened().get("analysis"):
+        open_analysis(None)
+
+
+def public_address() -> str:
+    """Where other people's browsers find the dashboard, without a final slash."""
+    if team := sign_in.team():
+        return team.address
+    host = st.get_option("server.address") or "127.0.0.1"
+    return f"http://{f'[{host}]' if ':' in host else host}:{st.get_option('server.port')}"
+
+
 def go_to(
     page: str, *, dataset: str | None = None, analysis: str | None = None, policy: str = ""
 ) -> NoReturn:

@@ -114,6 +114,12 @@ class Database:
         with self._transaction("BEGIN IMMEDIATE") as db:
             yield db
 
+    def compact(self) -> None:
+        """SQLite overwrites deleted rows, but not the scraps left when it once moved them. This does, and
+        gives the space back. On a disk too full for that, the rows are still gone."""
+        with suppress(StorageError), plain_faults(self.path), closing(connect(self.path)) as db:
+            db.execute("VACUUM")
+
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[sqlite3.Connection]:
         with plain_faults(self.path), closing(connect(self.path)) as db, db:

@@ -9,14 +9,9 @@ from contextlib import closing, contextmanager
 
 from iopl.workspace.database import Database, StorageError, plain_faults
 from iopl.workspace.faults import log_fault
-from iopl.workspace.jobs import STOPPED, end_job
+from iopl.workspace.jobs import INTERRUPTED, STOPPED, end_job
 from iopl.workspace.running import claim_next
 from iopl.workspace.worker import Worker
-
-INTERRUPTED = (
-    "It was interrupted: IOPL was closed, or the computer ended the work, perhaps for want of memory or "
-    "disk space. Your data and choices are safe."
-)
 
 _TICK = 0.1
 _HEAD_START = 6
@@ -61,12 +56,21 @@ class Dispatcher:
             self._closing.wait(1)
 
     def _dispatch(self) -> None:
+        self._resume_stability()
         while not self._closing.wait(_TICK):
             with self._surviving():
                 self._tick()
         for worker in list(self.workers):
             self._dismiss(worker)
+        self._resume_stability()
         self._account_for(self._jobs("running"))
+
+    def _resume_stability(self) -> None:
+        """Nobody asked for it, so nobody would know to ask again once the server has been closed."""
+        for job, row in self._jobs("running").items():
+            if row["task"] == "stability" and not row["stop_asked"]:
+                with self._database.write() as db:
+                    db.execute("UPDATE jobs SET status = 'queued', progress = '{}' WHERE id = ?", (job,))
 
     @contextmanager
     def _surviving(self) -> Iterator[None]:
@@ -115,8 +119,9 @@ class Dispatcher:
             is_extra = sum(other.job is None for other in self.workers) > 1
             return worker.jobs_run >= _JOBS_PER_WORKER or (is_extra and now - worker.since > _IDLE_LIFE)
         with self._database.read() as db:
-            deleted = db.execute("SELECT 1 FROM jobs WHERE id = ?", (job,)).fetchone() is None
-        return deleted or now - self._stops.get(job, now) > _STOP_GRACE
+            row = db.execute("SELECT status FROM jobs WHERE id = ?", (job,)).fetchone()
+        deleted_or_restored = row is None or row["status"] in ("queued", "interrupted")
+        return deleted_or_restored or now - self._stops.get(job, now) > _STOP_GRACE
 
     def _dismiss(self, worker: Worker) -> None:
         worker.end()

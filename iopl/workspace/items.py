@@ -87,10 +87,12 @@ class Items:
             db.execute("UPDATE items SET name = ? WHERE id = ?", (_tidy(name), item_id))
 
     def delete(self, item_id: str) -> None:
-        """With everything made from it. SQLite overwrites what it frees."""
+        """With everything made from it."""
         with self.database.write() as db:
-            self.owned(db, item_id)
+            item = self.owned(db, item_id)
             db.execute("DELETE FROM items WHERE id = ?", (item_id,))
+        if item.kind in ("dataset", "study"):
+            self.database.compact()
 
     def share(self, item_id: str, users: list[str]) -> None:
         """Let exactly these e-mail addresses see a data set, an analysis or a study."""

@@ -10,6 +10,10 @@ from iopl.workspace.items import Item, Items
 from iopl.workspace.records import Job, Progress
 
 STOPPED = "It was stopped before it had anything to keep."
+INTERRUPTED = (
+    "It was interrupted: IOPL was closed, or the computer ended the work, perhaps for want of memory or "
+    "disk space. Your data and choices are safe."
+)
 
 QUEUE = "SELECT id FROM jobs WHERE status = 'queued' ORDER BY task = 'stability', ticket"
 """First come, first served, except that nobody is kept waiting for stability, which nobody asked for."""

@@ -97,12 +97,9 @@ def upgrade(db: sqlite3.Connection) -> None:
 
 
 def _create(db: sqlite3.Connection) -> None:
-    try:
-        from iopl.workspace.studies import SCHEMA as STUDY_TABLES
-    except ImportError:
-        STUDY_TABLES = ""
+    from iopl.workspace import studies
 
     # One at a time, because `executescript` would commit the transaction.
-    for statement in (_TABLES + STUDY_TABLES).split(";"):
+    for statement in (_TABLES + studies.SCHEMA).split(";"):
         db.execute(statement)
     db.execute(f"PRAGMA application_id = {APPLICATION_ID}")

@@ -1,0 +1,3 @@
+from iopl.ui.fit.page import show
+
+show()

@@ -1,0 +1,3 @@
+from iopl.ui.saved import show
+
+show()
