@@ -1,12 +1,12 @@
 """Which rows are in the two arms that are compared."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from iopl.data.setup import Setup
 from iopl.data.variable import Variable
 from iopl.data.variables import Variables
 from iopl.errors import InputError
@@ -36,15 +36,9 @@ def arm_column(variables: Variables, treatment: str) -> Variable:
     return column
 
 
-def find_arms(
-    variables: Variables,
-    treatment: str,
-    treated: Sequence[str],
-    control: Sequence[str],
-    names: tuple[str, str] = ("", ""),
-) -> Arms:
-    column = arm_column(variables, treatment)
-    first, second = column.positions(treated, "treated"), column.positions(control, "control")
+def find_arms(variables: Variables, setup: Setup) -> Arms:
+    column, names = arm_column(variables, setup.treatment), (setup.treated_name, setup.control_name)
+    first, second = column.positions(setup.treated, "treated"), column.positions(setup.control, "control")
     if both := sorted(set(first) & set(second)):
         raise InputError(
             f"{column.listing(both)} is both the treatment and the control. Choose two different arms.",

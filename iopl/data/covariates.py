@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from pandas import Categorical
 
 from iopl.data.doubts import as_numbers, code_warnings
-from iopl.data.kinds import UNUSABLE, kind_of, names_groups, unusable, yes_and_no
+from iopl.data.kinds import UNUSABLE, kind_of, names_groups, order_of, unusable, yes_and_no
+from iopl.data.patients import Patients
 from iopl.data.variable import MOST_CATEGORIES, Variable
-from iopl.data.words import natural_order
 from iopl.errors import InputError
 from iopl.policy import Column
 
@@ -22,15 +22,17 @@ class Covariate:
     warnings: list[str]
 
 
-def reason_to_leave_out(variable: Variable, rows: NDArray[Any], is_treated: NDArray[np.bool_]) -> str | None:
-    """Why a column cannot be a covariate of the patients `rows`, or None if it can."""
+def reason_to_leave_out(variable: Variable, patients: Patients) -> str | None:
+    """Why a column cannot be a covariate of these patients, or None if it can."""
+    if role := patients.roles.get(variable.name):
+        return f"it is {role}"
     if fault := unusable(variable):
         return UNUSABLE[fault]
-    codes = variable.codes[rows]
+    codes, is_treated = variable.codes[patients.rows], patients.is_treated
     if codes.min() == codes.max():
         return UNUSABLE["empty" if codes[0] < 0 else "constant"]
     if _tells_the_arm(variable, codes[is_treated], codes[~is_treated]):
-        return "it is a copy of the arm: its value tells which arm a patient was in"
+        return "it is a copy of the arm, since its value tells which arm a patient was in"
     return None
 
 
@@ -54,8 +56,8 @@ def read_covariate(variable: Variable, rows: NDArray[Any], option: str) -> Covar
             f"{MOST_CATEGORIES} categories. Read it as a number, or leave it out.",
             option,
         )
-    if kind == "ordered" and variable.stored_as != "ordered" and not variable.is_numeric:
-        variable = variable.arranged(natural_order(variable.texts) or range(len(variable)))
+    if kind == "ordered" and variable.stored_as != "ordered":
+        variable = variable.arranged(order_of(variable) or range(len(variable)))
     labels = {**_plain_answers(variable), **variable.value_labels}
     held = variable.among(rows)
     column = Column(

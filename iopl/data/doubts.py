@@ -1,4 +1,4 @@
-"""Values that may not be what they seem: codes for "not recorded", bounds like ">8", and text among numbers."""
+"""Values that may not be what they seem: missing codes, bounds like ">8", and text among numbers."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -41,8 +41,8 @@ def as_numbers(variable: Variable, option: str, bounds: bool = False) -> tuple[V
     doubts = [doubt for doubt in doubts_in(variable, as_number=True) if doubt.kind != "code"]
     if stray := [d for d in doubts if d.kind == "text" or (d.kind == "bound" and not bounds)]:
         raise InputError(
-            f"Column “{variable.name}” should hold numbers, but has {quoted([d.value for d in stray], most=5)} "
-            f"in {counted(sum(d.rows for d in stray), 'row')}. "
+            f"Column “{variable.name}” should hold numbers, but has "
+            f"{quoted([d.value for d in stray], most=5)} in {counted(sum(d.rows for d in stray), 'row')}. "
             "Mark such a value as missing, or replace it with a number.",
             option,
         )

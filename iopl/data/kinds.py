@@ -52,13 +52,22 @@ def unusable(variable: Variable) -> str | None:
 
 
 def kind_of(variable: Variable) -> Kind:
-    if kind := variable.chosen_kind or variable.stored_as:
+    if kind := variable.chosen_kind:
         return "number" if kind == "number" else "ordered" if kind == "ordered" else "category"
-    if is_measured(variable):
+    if variable.stored_as == "ordered":
+        return "ordered"
+    if not variable.stored_as and is_measured(variable):
         return "number"
-    if variable.is_numeric or not 2 < len(variable) <= MOST_CATEGORIES:
-        return "category"
-    return "ordered" if natural_order(variable.texts) else "category"
+    return "ordered" if len(variable) > 2 and order_of(variable) else "category"
+
+
+def order_of(variable: Variable) -> list[int] | None:
+    """The order that the wording of the values implies. Bare codes, and places, imply none."""
+    if len(variable) > MOST_CATEGORIES or _PLACE.search(variable.wording):
+        return None
+    if not variable.value_labels and not np.isnan(variable.numbers).any():
+        return None
+    return natural_order([variable.shown(i) for i in range(len(variable))])
 
 
 def is_measured(variable: Variable) -> bool:

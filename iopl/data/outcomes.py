@@ -1,6 +1,5 @@
 """Each row's outcome: an amount, a grade, yes or no, or the time to an event."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -32,7 +31,8 @@ class Measured:
     baseline: Numbers | None = None
 
 
-def measure(variables: Variables, setup: Setup) -> Measured:
+def measure(variables: Variables, setup: Setup, wanted: NDArray[np.bool_]) -> Measured:
+    """Stray text is a fault only in the rows that are `wanted`."""
     column = variables.get(setup.outcome, "outcome")
     if len(column) == 0:
         raise InputError(f"Column “{column.name}” is empty. Choose another outcome.", "outcome")
@@ -45,13 +45,15 @@ def measure(variables: Variables, setup: Setup) -> Measured:
             "Only a measured outcome can be a change from baseline. Omit the baseline.", "baseline"
         )
     if setup.event:
-        measured = _time_to_event(column, variables.get(setup.event, "event"), setup)
-    elif setup.event_value or (not setup.baseline and not column.chosen_kind and yes_and_no(column)):
+        measured = _time_to_event(column.only(wanted), variables.get(setup.event, "event"), setup)
+    elif setup.event_value or (
+        not setup.baseline and column.chosen_kind in ("", "category") and yes_and_no(column)
+    ):
         measured = _yes_or_no(column, setup)
     elif setup.baseline:
-        measured = _change(column, variables.get(setup.baseline, "baseline"), setup)
+        measured = _change(column, variables.get(setup.baseline, "baseline"), setup, wanted)
     else:
-        y, warnings = _amounts(column, "outcome")
+        y, warnings = _amounts(column, wanted, "outcome")
         measured = Measured(Outcome("continuous", column.title, setup.better, column.unit), y, warnings)
     return replace(
         measured, outcome=replace(measured.outcome, label=setup.outcome_name or measured.outcome.label)
@@ -73,13 +75,13 @@ def grades_of(column: Variable) -> dict[int, float] | None:
     return dict(zip(order, own if keeps_own else range(1, len(order) + 1), strict=True))
 
 
-def _amounts(column: Variable, option: str) -> tuple[Numbers, list[str]]:
+def _amounts(column: Variable, wanted: NDArray[np.bool_], option: str) -> tuple[Numbers, list[str]]:
     if column.stored_as == "date" or (not column.is_numeric and unusable(column) == "date"):
         raise InputError(f"Column “{column.name}” holds dates. Choose a column of numbers.", option)
     numeric_rows = column.counts[~np.isnan(column.numbers)].sum()
     is_amount = is_measured(column) or numeric_rows > column.counts.sum() / 2
-    if is_amount and column.chosen_kind != "ordered":
-        column, notes = as_numbers(column, option)
+    if column.chosen_kind == "number" or (is_amount and column.chosen_kind != "ordered"):
+        column, notes = as_numbers(column.only(wanted), option)
         return column.per_row(column.numbers), notes + code_warnings(column, as_number=True)
     if not (grades := grades_of(column)):
         raise InputError(
@@ -92,10 +94,11 @@ def _amounts(column: Variable, option: str) -> tuple[Numbers, list[str]]:
     return y, [f"“{column.name}” was scored in points, and “higher” means more points: {scale}."]
 
 
-def _change(column: Variable, baseline: Variable, setup: Setup) -> Measured:
+def _change(column: Variable, baseline: Variable, setup: Setup, wanted: NDArray[np.bool_]) -> Measured:
     if baseline.name == column.name:
         raise InputError("The baseline is the outcome column itself. Choose the earlier one.", "baseline")
-    (after, warnings), (before, more) = _amounts(column, "outcome"), _amounts(baseline, "baseline")
+    after, warnings = _amounts(column, wanted, "outcome")
+    before, more = _amounts(baseline, wanted, "baseline")
     # Points given by rank differ between two columns as soon as one of them lacks a grade.
     scales = [
         {fold(c.text(i)): p for i, p in (grades_of(c) or {}).items()}
@@ -154,12 +157,10 @@ def _flags(column: Variable, events: Sequence[int]) -> tuple[Numbers, list[str]]
 
 
 def _time_to_event(time: Variable, status: Variable, setup: Setup) -> Measured:
-    if status.name == time.name:
-        raise InputError("The event column is the follow-up time itself. Choose another.", "event")
     if not setup.event_value:
         raise InputError(
-            f"Say which value of “{status.name}” means that the event happened. It holds {status.listing()}; "
-            "files differ in whether 1 means an event or a censored follow-up.",
+            f"Say which value of “{status.name}” means that the event happened. "
+            f"It holds {status.listing()}; files differ in whether 1 means an event or censored.",
             "event_value",
         )
     events = status.positions(setup.event_value, "event_value")
@@ -169,51 +170,12 @@ def _time_to_event(time: Variable, status: Variable, setup: Setup) -> Measured:
     time, notes = as_numbers(time, "outcome")
     if len(negative := np.flatnonzero(time.numbers < 0)):
         raise InputError(
-            f"A follow-up time cannot be negative, but “{time.name}” holds {time.listing(negative.tolist())}. "
-            "Mark such a value as missing, or correct it.",
+            f"A follow-up time cannot be negative, but “{time.name}” holds "
+            f"{time.listing(negative.tolist())}. Mark such a value as missing, or correct it.",
             "outcome",
         )
     outcome = Outcome("survival", time.title, setup.better, time.unit, setup.horizon)
     return Measured(outcome, time.per_row(time.numbers), notes + code_warnings(time, True) + warnings, event)
-
-
-def settle_horizon(
-    outcome: Outcome, time: Numbers, event: NDArray[np.bool_], is_treated: NDArray[np.bool_]
-) -> tuple[Outcome, list[str]]:
-    """Survival up to the horizon can be estimated only while both arms still have patients in follow-up."""
-    arms = [(time[arm], event[arm]) for arm in (is_treated, ~is_treated)]
-    usual = _rounded_down(min(float(np.quantile(times, 0.8)) for times, _ in arms))
-    horizon, warnings = outcome.horizon or usual, []
-    said = f"{as_text(float(horizon))} {outcome.unit}".strip()
-    if outcome.horizon is None:
-        warnings.append(
-            f"No horizon was given, so time is counted up to {said}, when a fifth or more of each arm was "
-            "still in follow-up. Set the horizon that matters clinically."
-        )
-    for times, events in arms:
-        if times.max() < horizon and not events[times == times.max()].all():
-            raise InputError(
-                f"The horizon of {said} lies beyond the longest follow-up in one arm, {as_text(times.max())}. "
-                f"Choose an earlier one, such as {as_text(usual)}.",
-                "horizon",
-            )
-    if not (event & (time < horizon)).any():
-        raise InputError(
-            f"No event happened before {said}. Check the event value and the horizon.", "horizon"
-        )
-    if any((t >= horizon).mean() < 0.05 and (~e & (t < horizon)).mean() > 0.2 for t, e in arms):
-        warnings.append(
-            f"Fewer than 5 in 100 patients of one arm were followed up to {said}, so the estimates lean on "
-            f"very few. An earlier horizon, such as {as_text(usual)}, is safer."
-        )
-    return replace(outcome, horizon=float(horizon)), warnings
-
-
-def _rounded_down(number: float) -> float:
-    if number <= 0:
-        raise InputError("Nearly all follow-up times in one arm are 0. Check the time column.", "outcome")
-    digits = 1 - math.floor(math.log10(number))
-    return round(math.floor(number * 10.0**digits) / 10.0**digits, digits)
 
 
 def _mid_sentence(column: Variable) -> str:

@@ -5,11 +5,12 @@ import operator
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.data.arms import Arms
+from iopl.data.arms import Arms, find_arms
 from iopl.data.cohort import Exclusion
 from iopl.data.doubts import as_numbers
 from iopl.data.kinds import is_identifier
 from iopl.data.loose import RELATIONS, Filter
+from iopl.data.setup import Setup
 from iopl.data.variable import Variable, as_number
 from iopl.data.variables import Variables
 from iopl.data.words import counted, words_of
@@ -27,6 +28,9 @@ class Account:
         self.arms = arms
         self.kept = np.ones(len(arms.in_treated), dtype=bool)
         self.exclusions: list[Exclusion] = []
+        self.repeated = ""
+        """Says how many patients had several rows, if any did."""
+        self.warnings: list[str] = []
 
     def exclude(self, rows: Mask, reason: str, option: str) -> None:
         rows = rows & self.kept
@@ -47,13 +51,14 @@ class Account:
         return int((self.kept & self.arms.in_treated).sum()), int((self.kept & self.arms.in_control).sum())
 
 
-def select_rows(variables: Variables, arms: Arms, filters: tuple[Filter, ...]) -> Account:
-    account = Account(arms)
-    for rule in filters:
+def select_rows(variables: Variables, setup: Setup) -> Account:
+    account = Account(arms := find_arms(variables, setup))
+    for rule in setup.where:
         passing, words = _apply(variables.get(rule.column, "where"), rule)
         account.exclude(~passing, f"Outside the filter “{words}”", "where")
     account.exclude(~arms.column.recorded, "Arm not recorded", "treatment")
     account.exclude(~arms.in_treated & ~arms.in_control, "In another arm", "treatment")
+    _settle_repeats(account, patient_column(variables, setup.patient_id), setup.repeats)
     return account
 
 
@@ -88,7 +93,7 @@ def patient_column(variables: Variables, patient_id: str | None) -> Variable | N
     return max(personal or found, key=len, default=None)
 
 
-def later_rows(patients: Variable, kept: Mask, keep: str = "first") -> Mask:
+def _later_rows(patients: Variable, kept: Mask, keep: str = "first") -> Mask:
     """The rows of each patient beyond the first, or beyond the last counting backwards."""
     rows = np.flatnonzero(kept & patients.recorded)[:: -1 if keep == "last" else 1]
     extra = kept & patients.recorded
@@ -96,21 +101,23 @@ def later_rows(patients: Variable, kept: Mask, keep: str = "first") -> Mask:
     return extra
 
 
-def settle_repeats(account: Account, patients: Variable | None, repeats: str | None) -> list[str]:
-    if repeats == "keep" or (patients is None and repeats is None):
-        return []
+def _settle_repeats(account: Account, patients: Variable | None, repeats: str | None) -> None:
     if patients is None:
-        raise InputError("Name the column that identifies a patient, to keep one row of each.", "patient_id")
-    extra = later_rows(patients, account.kept, repeats or "first")
-    if repeats:
-        account.exclude(extra, f"Not the patient's {repeats} row", "repeats")
-    elif extra.any():
-        return [
-            f"The identifier “{patients.name}” is repeated: {counted(len(set(patients.codes[extra])), 'patient')} "
-            "with more than one row. Each row is counted as a patient, which makes results look surer than "
+        if repeats in ("first", "last"):
+            raise InputError("Name the column that identifies a patient, to keep one row each.", "patient_id")
+        return
+    extra = _later_rows(patients, account.kept, repeats or "first")
+    if not extra.any():
+        return
+    several = counted(len(np.unique(patients.codes[extra])), "patient")
+    account.repeated = f"The identifier “{patients.name}” is repeated: {several} with more than one row."
+    if repeats is None:
+        account.warnings.append(
+            f"{account.repeated} Each row is counted as a patient, which makes results look surer than "
             "they are. Filter the rows, or keep one row for each patient."
-        ]
-    return []
+        )
+    elif repeats != "keep":
+        account.exclude(extra, f"Not the patient's {repeats} row", "repeats")
 
 
 def missing_outcome_warnings(before: tuple[int, int], account: Account) -> list[str]:

@@ -1,4 +1,4 @@
-"""The simulated trials of Tschernutter et al., in which the best policy is known. Lower outcomes are better."""
+"""The paper's simulated trials, in which the best policy is known. Lower outcomes are better."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -67,9 +67,9 @@ class Setup(Edits):
         return Setup(**values)
 
 
-def edits_of(**options: Any) -> Edits:
-    """The edits among a set-up's options, which need not be complete."""
-    return Edits(**_read({name: options.get(name) for name in Edits.__dataclass_fields__}))
+def unfinished_setup(**options: Any) -> Setup:
+    """Like `Setup.of`, with blanks for what is yet to be chosen, so that a page can check each step alone."""
+    return Setup(**dict.fromkeys(_REQUIRED, ()) | _read(options))  # type: ignore[arg-type]
 
 
 def _read(options: dict[str, Any]) -> dict[str, Any]:

@@ -81,8 +81,8 @@ class Variable:
 
     def find(self, value: str) -> list[int]:
         """The positions of a value given by its code or, failing that, by its label."""
-        if self.spellings is not None and (found := self._spelt.get(loose_key(value))):
-            return found
+        if self.spellings is not None and loose_key(value) in self._spelt:
+            return [self._spelt[loose_key(value)]]
         if same := np.flatnonzero(self.numbers == as_number(value)).tolist():
             return same
         codes = [code for code, label in self.value_labels.items() if loose_key(label) == loose_key(value)]
@@ -107,6 +107,10 @@ class Variable:
         some = replace(self, codes=self.codes[rows])
         return some.arranged(np.flatnonzero(some.counts))
 
+    def only(self, wanted: NDArray[np.bool_]) -> "Variable":
+        """As long as before, but missing in the rows that are not wanted."""
+        return replace(self, codes=np.where(wanted, self.codes, -1)).among(np.arange(len(wanted)))
+
     def arranged(self, positions: Any) -> "Variable":
         """With these values, in this order. Any other becomes missing."""
         moves = np.full(len(self) + 1, -1)
@@ -130,8 +134,8 @@ class Variable:
         return replace(changed, **_from_texts(self.codes, texts, keep_order=bool(self.stored_as)))
 
     @cached_property
-    def _spelt(self) -> dict[str, list[int]]:
-        return {loose_key(text): [i] for i, text in enumerate(self.texts)}
+    def _spelt(self) -> dict[str, int]:
+        return {loose_key(text): i for i, text in enumerate(self.texts)}
 
 
 def read_variable(name: str, values: "pd.Series[Any]") -> Variable:
@@ -155,7 +159,7 @@ def read_variable(name: str, values: "pd.Series[Any]") -> Variable:
 
 
 def _from_texts(codes: NDArray[np.intp], texts: list[str], keep_order: bool = False) -> dict[str, Any]:
-    """Merges spellings of one value under the commonest, and makes numbers of a column that has only those."""
+    """Merges spellings of one value under the commonest, and makes numbers where all can be."""
     counts = np.bincount(codes + 1, minlength=len(texts) + 1)[1:].tolist()
     keys = [" ".join(text.split()).casefold() for text in texts]
     best: dict[str, tuple[int, str]] = {}
@@ -186,14 +190,14 @@ def as_number(text: str) -> float:
 
 
 def loose_key(text: str) -> str:
-    return fold(text).replace(" ,", ",").replace(", ", ",")
+    return fold(text).replace(" ,", ",").replace(", ", ",").strip(",")
 
 
 def rejoined(pieces: Sequence[str], find: Callable[[str], T]) -> list[tuple[str, T]]:
-    """Looks up a list that was split at commas, taking "Drug" and "low dose" for "Drug, low dose" if need be."""
+    """Looks up a list that was split at commas, taking "A" and "low dose" for "A, low dose" if need be."""
     found, start = [], 0
     while start < len(pieces):
-        for end in range(min(start + 4, len(pieces)), start, -1):
+        for end in range(min(start + 8, len(pieces)), start, -1):
             text = ", ".join(pieces[start:end])
             if match := find(text):
                 break

@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -13,7 +14,7 @@ from iopl.data.setup import EVERY_COLUMN, Edits
 from iopl.data.variable import Variable, loose_key, read_variable, rejoined
 from iopl.data.words import BLANKS, NO, YES, quoted
 from iopl.errors import InputError
-from iopl.policy.column import as_text, fold
+from iopl.policy.column import fold
 
 _LABEL_AND_UNIT = re.compile(
     r"(.+?)\s*[(\[](years?|months?|weeks?|days?|hours?|k?g|mg|[cm]?m|m?l|mmhg|%|\S+/\S+)[)\]]", re.IGNORECASE
@@ -33,12 +34,13 @@ class Variables:
         self._plain: dict[str, Variable] = {}
         self._edited: dict[str, Variable] = {}
         self._edits = Edits()
+        self._renamed: dict[str, str] = {}
         self._arm_column: str | None = None
 
     def edited(self, edits: Edits, arm_column: str | None = None) -> "Variables":
         other = Variables(self.table)
         other._plain = self._plain
-        other._edits = Edits(rename={self.name_of(n, "rename"): new for n, new in edits.rename.items()})
+        other._renamed = {self.name_of(name, "rename"): new for name, new in edits.rename.items()}
         other._edits = Edits(**{f.name: other._by_name(edits, f.name) for f in fields(Edits)})
         other._arm_column = arm_column and other.name_of(arm_column, "treatment")
         return other
@@ -84,6 +86,11 @@ class Variables:
             )
         return self._plain[name]
 
+    def before_recoding(self, name: str) -> Variable:
+        """With every value that the file has, for choosing which of them to recode."""
+        edited = self[name]
+        return replace(self.plain(name), chosen_kind=edited.chosen_kind, value_labels=edited.value_labels)
+
     def checksum(self) -> str:
         if known := self.table.attrs.get("checksum"):
             return str(known)
@@ -94,13 +101,19 @@ class Variables:
         return hashlib.sha256(repr(self.names).encode() + rows.to_numpy().tobytes()).hexdigest()
 
     def _candidates(self, wanted: str) -> list[str]:
-        if exact := [name for name in self.names if name == wanted]:
-            return exact
-        key = loose_key(wanted)
-        for titles in ({}, self._edits.rename, self.table.attrs.get("labels", {})):
-            if found := [name for name in self.names if loose_key(titles.get(name) or name) == key]:
-                return found
-        return []
+        named = self._directory.get(loose_key(wanted), [])
+        return [name for name in named if name == wanted] or named
+
+    @cached_property
+    def _directory(self) -> dict[str, list[str]]:
+        """The columns that go by each title. A name wins over a new name, and that over a label."""
+        directory: dict[str, list[str]] = {}
+        for titles in (self.table.attrs.get("labels", {}), self._renamed, {}):
+            titled: dict[str, list[str]] = {}
+            for name in self.names:
+                titled.setdefault(loose_key(titles.get(name) or name), []).append(name)
+            directory |= titled
+        return directory
 
     def _by_name(self, edits: Edits, option: str) -> dict[str, Any]:
         return {
@@ -110,6 +123,8 @@ class Variables:
 
     def _edit(self, variable: Variable) -> Variable:
         name, edits = variable.name, self._edits
+        if not any({name, EVERY_COLUMN} & edit.keys() for edit in vars(edits).values()):
+            return variable  # The same object, so that what it has worked out is kept.
         everywhere = () if name == self._arm_column else edits.missing.get(EVERY_COLUMN, ())
         missing = [text for text, _ in rejoined(edits.missing.get(name, ()), variable.find)]
         variable = variable.recoded({**dict.fromkeys([*everywhere, *missing]), **edits.replace.get(name, {})})
@@ -130,14 +145,14 @@ class Variables:
 
 
 def _tidied(variable: Variable) -> Variable:
-    """What a file's reader does and a caller's DataFrame may lack: "NA" among numbers, and "Y" beside "yes"."""
+    """What a caller's DataFrame may still have: "NA" among numbers, and "Y" beside "yes"."""
     if variable.is_numeric or variable.stored_as:
         return variable
     words = [variable.text(i) for i in pd.isna(variable.numbers).nonzero()[0][: len(BLANKS) + 1]]
     if words and len(words) < len(variable) and all(fold(word) in BLANKS for word in words):
         return variable.recoded(dict.fromkeys(words))
     if 2 < len(variable) <= len(YES | NO) and all(fold(text) in YES | NO for text in variable.texts):
-        return variable.recoded({as_text(t): "yes" if fold(t) in YES else "no" for t in variable.texts})
+        return variable.recoded({t: "yes" if fold(t) in YES else "no" for t in variable.texts})
     return variable
 
 

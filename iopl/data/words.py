@@ -12,8 +12,8 @@ BLANKS = frozenset({"na", "n/a", "#n/a", "nan", "null", ".", "<na>"})
 """Among numbers these can only mean "not recorded"."""
 
 _UNKNOWN = re.compile(
-    r"unk(nown)?|missing|n\.?[adk]\.?|n/[adk]|\?+|-+|–|—|refused|declined|(don'?t|do not) know|no (data|answer)"
-    r"|not (known|done|recorded|available|measured|assessed|reported|stated|collected)"
+    r"unk(nown)?|missing|n\.?[adk]\.?|n/[adk]|\?+|-+|–|—|refused|declined|no (data|answer)"
+    r"|(don'?t|do not) know|not (known|done|recorded|available|measured|assessed|reported|stated|collected)"
 )
 
 _SCALES = [

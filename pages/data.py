@@ -1,0 +1,3 @@
+from iopl.ui.data import show
+
+show()
