@@ -117,4 +117,4 @@ def _in_words(value: float | str, column: Column) -> str:
         return "not recorded"
     if isinstance(value, str):
         return column.level_title(value)
-    return f"{as_text(value).replace('-', '−', value < 0)} {column.unit}".strip()
+    return f"{as_text(value).replace('-', '−')} {column.unit}".strip()

@@ -124,6 +124,6 @@ def _patient_card(task: Task) -> str:
 
 
 def _literal(text: str) -> str:
-    """Radio options are Markdown, in which only a code span stays as typed. The style sheet hides its look."""
+    """Options are Markdown, in which only a code span stays as typed. The style sheet hides its look."""
     fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
     return f"{fence} {' '.join(text.split())} {fence}"
