@@ -39,13 +39,13 @@ def flowchart_svg(
     return chart.draw(range(len(policy.rules) + 1), dark, caption)
 
 
-def flowchart_pages(policy: Policy, most_height: float) -> list[str]:
+def flowchart_pages(policy: Policy, first_height: float, later_height: float) -> list[str]:
     """The flowchart cut between branches, so that a long one is printed over pages instead of shrunk."""
     chart = _Flowchart(policy, None, True, 760)
     starts, used = [0], 0.0
     for i, branch in enumerate(chart.branches):
         used += branch.height + GAP
-        if used > most_height - 2 * GAP and i > starts[-1]:
+        if used > (later_height if starts[-1] else first_height) - 2 * GAP and i > starts[-1]:
             starts.append(i)
             used = branch.height + GAP
     ends = [*starts[1:], len(chart.branches)]

@@ -21,8 +21,8 @@ from iopl.views.trade_off import trade_off_svg
 from iopl.views.verdict import verdict_html
 
 TEMPLATES = Path(__file__).parent / "templates"
-_FLOWCHART_HEIGHT = 660
-"""What fits on the first page, beneath the verdict."""
+_FLOWCHART_HEIGHTS = (740, 920)
+"""What fits on the first page, beneath the verdict, and on a later one."""
 
 
 def report_html(result: Result, *, patient_level: bool = False, explored: Showing | None = None) -> str:
@@ -55,8 +55,8 @@ def report_html(result: Result, *, patient_level: bool = False, explored: Showin
         chapters={title: list(filter(None, parts)) for title, parts in chapters.items() if parts},
         explored=explored if is_other else None,
         explored_sections=[_policy(explored, ""), values.values(explored)] if explored and is_other else [],
-        limits=[limit for limit in methods.limits(result) if limit != CAUTION],
-        methods=[methods.methods(result), methods.search(result), methods.settings(result)],
+        limits=methods.limits(result),
+        methods=[methods.methods(result), methods.search(result)],
     )
 
 
@@ -82,7 +82,7 @@ def _template() -> jinja2.Template:
 
 def _policy(showing: Showing, title: str) -> Section:
     return Section(
-        title, rules.policy_lead(showing), tuple(flowchart_pages(showing.policy, _FLOWCHART_HEIGHT))
+        title, rules.policy_lead(showing), tuple(flowchart_pages(showing.policy, *_FLOWCHART_HEIGHTS))
     )
 
 

@@ -76,7 +76,10 @@ def trade_off_figure(result: Result, selected: int | None, dark: bool = False) -
         ],
     }
     ticks = [
-        f"{rules}<br><span style='font-size:11px'>{length}</span>{'<br><b>fitted</b>' * point.chosen}"
+        f"{rules}<br><span "
+        f"style='font-size:10px'>{length.replace(' cond', '<br>cond')}</span>"
+        + "<br><b>fitted</b>"
+        * point.chosen
         for (rules, length), point in zip(names, result.sizes, strict=True)
     ]
     layout = plotly_layout(

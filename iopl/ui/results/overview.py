@@ -20,7 +20,10 @@ def show_overview(showing: Showing) -> None:
     show_heading(
         "The policy" if showing.is_fitted else "The policy you are exploring", rules.policy_lead(showing)
     )
-    show_picture(flowchart_svg(showing.policy, dark=showing.dark))
+    with st.container():
+        if any(each.kind == "variant" for each in on_show.policies()):
+            on_show.policy_picker()
+        show_picture(flowchart_svg(showing.policy, dark=showing.dark))
     if not showing.policy.rules:
         _invite(showing)
     if dataset and dataset.example in EXAMPLES:

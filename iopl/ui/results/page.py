@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from iopl.evidence.wording import CAUTION
+from iopl.evidence.wording import CAUTION, HEADLINES
 from iopl.ui import on_show, session, widgets
 from iopl.ui.job_progress import show_job
 from iopl.ui.results.downloads import show_downloads
@@ -25,20 +25,19 @@ _WARNINGS_IN_VIEW = 2
 def show() -> None:
     st.html(TEMPLATES / "table.css")
     with st.container(width=READING_WIDTH):
-        title = st.container(horizontal=True, vertical_alignment="bottom", horizontal_alignment="distribute")
-        title.title("Results", anchor=False, width="content")
+        st.title("Results", anchor=False)
         result, shown = on_show.current_result(), on_show.shown_policy()
         showing = Showing(result, shown.policy, shown.check, widgets.is_dark())
-        with title:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            widgets.paragraph(result.policy.provenance.question)
             show_downloads(showing)
-        widgets.paragraph(result.policy.provenance.question)
-        show_verdict(result.policy.provenance)
+        show_verdict(shown.policy.provenance)
         widgets.paragraph(CAUTION, small=True)
         # One container whatever it holds, so that what follows keeps its place, and with it the focus.
         with st.container():
-            _show_warnings(result.warnings)
             if shown.kind != "fitted":
                 _show_exploring(shown, showing)
+            _show_warnings(result.warnings)
         _show_tabs(showing)
         widgets.next_step(
             ("lookup", "Look up a patient"),
@@ -58,9 +57,9 @@ def _show_warnings(warnings: tuple[str, ...]) -> None:
 
 
 def _show_exploring(shown: on_show.Shown, showing: Showing) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        widgets.notice(showing.caveat, "warning", f"Exploring. {shown.label}")
-        st.button("Back to the fitted policy", on_click=on_show.show_policy, args=("",))
+    own = f"The analysis's own verdict: {HEADLINES[showing.result.verdict].lower()}."
+    widgets.notice(f"{showing.caveat} {own}", "warning", f"You are exploring. {shown.label}")
+    st.button("Back to the fitted policy", icon=":material/undo:", on_click=on_show.show_policy, args=("",))
 
 
 def _show_tabs(showing: Showing) -> None:
@@ -76,7 +75,7 @@ def _show_tabs(showing: Showing) -> None:
     }
     if showing.result.overlap is None:
         del tabs["Overlap"]
-    for tab, draw in zip(st.tabs(list(tabs), key="section", bind="query-params"), tabs.values(), strict=True):
+    for tab, draw in zip(st.tabs(list(tabs), key="section", on_change="rerun"), tabs.values(), strict=True):
         if tab.open:
             with tab:
                 draw(showing)
@@ -107,4 +106,4 @@ def _show_details(showing: Showing) -> None:
     show_heading("Limits")
     for limit in methods.limits(result):
         widgets.paragraph(limit)
-    show_sections([methods.search(result), methods.methods(result), methods.settings(result)])
+    show_sections([methods.search(result), methods.methods(result)])

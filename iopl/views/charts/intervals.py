@@ -34,12 +34,11 @@ def intervals_svg(
     canvas, factor = Canvas(WIDTH, colors), outcome_factor(outcome)
     ends = [end * factor for row in rows for end in _ends(row.value)]
     scale = Scale.around([*ends, 0.0] if sides else ends, _LEFT, _RIGHT)
-    middle = (_LEFT + _RIGHT) / 2
     canvas.text(WIDTH - EDGE, 10, "Estimate, and 95% interval", 11.5, colors.muted, "end")
     top = 22.0
     for row in rows:
         canvas.line([(EDGE, top), (WIDTH - EDGE, top)], colors.grid)
-        bottom = row_label(canvas, top, _LABELS, row.label, row.note, row.leads)
+        bottom = row_label(canvas, top, _LABELS, row.label, row.note, row.leads, 9 if row.note else 17)
         if isinstance(row.value, str):
             canvas.text(WIDTH - EDGE, (top + bottom) / 2, row.value, 12.5, colors.muted, "end")
         else:
@@ -48,11 +47,12 @@ def intervals_svg(
         top = bottom
     bottom = x_axis(canvas, scale, top, title)
     if sides:
-        canvas.line([(scale(0), 22), (scale(0), top)], colors.line, 1.2)
-        left, right = (wrap(words, WIDTH - middle - 40, 12) for words in (f"← {sides[0]}", f"{sides[1]} →"))
+        zero = scale(0)
+        canvas.line([(zero, 22), (zero, top)], colors.line, 1.2)
+        left, right = wrap(f"← {sides[0]}", zero - 24, 12), wrap(f"{sides[1]} →", WIDTH - zero - 24, 12)
         bottom = max(
-            canvas.lines(middle - 16, bottom + 3, left, 12, color=colors.muted, anchor="end"),
-            canvas.lines(middle + 16, bottom + 3, right, 12, color=colors.muted),
+            canvas.lines(zero - 10, bottom + 3, left, 12, color=colors.muted, anchor="end"),
+            canvas.lines(zero + 10, bottom + 3, right, 12, color=colors.muted),
         )
     spoken = " ".join(f"{row.label}: {', '.join(_words(row, outcome, bool(sides)))}." for row in rows)
     return canvas.svg(bottom + 8, title, spoken)

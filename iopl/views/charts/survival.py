@@ -24,7 +24,9 @@ def survival_svg(curves: Sequence[SurvivalCurve], cohort: Cohort, colors: Theme)
     panels = [[curve for curve in curves if curve.inside == inside] for inside in (True, False)]
     panels = [panel for panel in panels if panel]
     latest = cohort.outcome.horizon or max(curve.times[-1] for curve in curves)
-    up, pitch, bottom = Scale(0, 100, top + 52 + _HEIGHT, top + 52), (WIDTH - EDGE) / len(panels), 0.0
+    # With few events the curves would all hug the top of a full axis.
+    floor = max(low for low in (0, 60, 80) if low <= 100 * min(curve.survival[-1] for curve in curves))
+    up, pitch, bottom = Scale(floor, 100, top + 52 + _HEIGHT, top + 52), (WIDTH - EDGE) / len(panels), 0.0
     for place, panel in enumerate(panels):
         across = Scale(0, latest, place * pitch + 52, (place + 1) * pitch - 12)
         name = "Inside the rules" if panel[0].inside else "Outside the rules"
@@ -32,7 +34,7 @@ def survival_svg(curves: Sequence[SurvivalCurve], cohort: Cohort, colors: Theme)
         heading = [("All" if len(panels) == 1 else name, True), (f" · {patients}", False)]
         canvas.text(across.start, top + 16, heading, 13.5)
         canvas.text(across.start, top + 35, "Share still free of the event", 12, colors.muted)
-        y_axis(canvas, up, across, {share: f"{share}%" for share in range(0, 101, 25)})
+        y_axis(canvas, up, across, {share: f"{share}%" for share in range(floor, 101, (100 - floor) // 4)})
         bottom = max(bottom, x_axis(canvas, across, up.start, f"Time{outcome_unit(cohort.outcome)}"))
         for curve in panel:
             style = colors.arm("treated" if curve.treated else "control")

@@ -5,7 +5,7 @@ from dataclasses import asdict
 import pandas as pd
 
 from iopl.data.cohort import Cohort
-from iopl.evidence.wording import CAUTION, amount
+from iopl.evidence.wording import amount
 from iopl.policy import as_text
 from iopl.policy.condition import join_words
 from iopl.result import Result
@@ -31,7 +31,7 @@ def methods(result: Result) -> Section:
     record = (
         f"Seed {result.settings.seed}. Software: {versions}. SHA-256 of the data: {result.cohort.checksum}."
     )
-    return Section("Methods", paragraph, note=record)
+    return Section("Methods", paragraph, note=f"{record} Settings: {_settings(result)}.")
 
 
 def _design(result: Result) -> str:
@@ -127,20 +127,19 @@ def search(result: Result) -> Section:
     )
 
 
-def settings(result: Result) -> Section:
+def _settings(result: Result) -> str:
     """Under the names that `iopl fit` and `iopl.analyze` take, so that the analysis can be run again."""
     setup = {name: value for name, value in asdict(result.setup).items() if value}
     # Labels and units only change what is shown, and the report shows them throughout.
     shown = [name for name in setup if name not in ("rename", "units", "value_labels")]
     shown.sort(key=lambda name: isinstance(setup[name], dict))
     options = {name: setup[name] for name in shown} | asdict(result.settings)
-    lines = [(name, _plain(value)) for name, value in options.items()]
-    return Section("Settings", table=pd.DataFrame(lines, columns=["Option", "Value"]))
+    return "; ".join(f"{name} = {_plain(value)}" for name, value in options.items())
 
 
 def _plain(value: object) -> str:
     if isinstance(value, dict):
-        return "; ".join(f"{name}: {_plain(each)}" for name, each in value.items())
+        return f"({'; '.join(f'{name}: {_plain(each)}' for name, each in value.items())})"
     if isinstance(value, tuple | list):
         return ", ".join(map(_plain, value))
     return "not set" if value is None else as_text(value)
@@ -149,9 +148,8 @@ def _plain(value: object) -> str:
 def limits(result: Result) -> list[str]:
     cohort = result.cohort
     found = [
-        CAUTION,
         "The values are averages over similar patients. They cannot say how one patient will respond.",
-        "They hold only for patients like those in the cohort, treated and followed in the same way.",
+        "The results hold only for patients like those in the cohort, treated and followed in the same way.",
         "The intervals do not allow for trying several outcomes, cohorts or settings and keeping the best.",
     ]
     if result.verdict == "not_shown":

@@ -61,7 +61,7 @@ def overlap(showing: Showing) -> list[Section]:
     found = showing.result.overlap
     if found is None:
         return []
-    extreme = f"For {percent(found.extreme_share)} of patients, one of the arms had a chance under 5%."
+    extreme = f"{percent(found.extreme_share)} of patients had almost no chance (under 5%) of one arm."
     finding = (
         f"Overlap is poor. {extreme} The data say little about how such patients would fare on that arm."
         if found.poor
@@ -85,7 +85,7 @@ def overlap(showing: Showing) -> list[Section]:
         ),
         Section(
             "Does weighting make the arms alike?",
-            f"After weighting, the arms differ by more than the usual limit on {uneven or 'none'} of "
+            f"After weighting, the arms are within the usual limit on {len(balance) - uneven} of "
             f"{count(len(balance), 'characteristic')}.",
             (balance_svg(balance[:_MOST_BALANCE_ROWS], showing.colors),),
             note=note,

@@ -2,10 +2,11 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from iopl.evidence.findings import BranchEffect, GroupShare
-from iopl.evidence.subgroups import branch_effects, effect_among, shares, survival_curves
+from iopl.evidence.subgroups import LEAST_IN_ARM, branch_effects, effect_among, shares, survival_curves
 from iopl.evidence.wording import amount
 from iopl.views.charts.intervals import Row, intervals_svg, outcome_unit
 from iopl.views.charts.shares import shares_svg
@@ -15,6 +16,7 @@ from iopl.views.showing import Showing
 from iopl.views.style import count, other, shorten
 
 _TOO_FEW = "Too few patients on an arm"
+_MOST_SPELT_OUT = 5
 
 
 def policy_lead(showing: Showing) -> str:
@@ -40,7 +42,7 @@ def rule_by_rule(showing: Showing) -> list[Section]:
     cohort, policy, scores = showing.cohort, showing.policy, showing.result.scores
     outcome = cohort.outcome
     branches = branch_effects(cohort, scores, policy) if policy.rules else ()
-    everyone = effect_among(cohort, scores, showing.treats | True)
+    everyone = effect_among(cohort, scores, np.ones(len(cohort), dtype=bool))
     rows = [_forest_row(showing, branch) for branch in branches]
     rows.append(Row("All patients", count(len(cohort)), showing.result.arms.difference))
     left, right = (
@@ -70,7 +72,7 @@ def rule_by_rule(showing: Showing) -> list[Section]:
             table=pd.DataFrame(
                 [_table_row(showing, _name(branch), branch) for branch in branches]
                 + [_table_row(showing, "All patients", everyone)],
-                columns=["Group", "Recommended"]
+                columns=["Group", "Policy gives"]
                 + [
                     f"{what} on {arm.title}"
                     for what in ("Patients", "Outcome")
@@ -88,8 +90,8 @@ def _name(branch: BranchEffect) -> str:
 def _forest_row(showing: Showing, branch: BranchEffect) -> Row:
     policy = showing.policy
     note = count(branch.treated + branch.control)
-    if branch.rule:
-        note = f"{policy.rules[branch.rule - 1].in_words(policy.used)} · {note}"
+    if branch.rule and len(policy.rules) <= _MOST_SPELT_OUT:
+        note = f"{note}: {policy.rules[branch.rule - 1].in_words(policy.used)}"
     side = policy.inner if branch.rule else other(policy.inner)
     label = _name(branch) + " (flattered)" * branch.flattered
     return Row(label, note, branch.effect or _TOO_FEW, side, branch.flattered)
@@ -99,8 +101,10 @@ def _table_row(showing: Showing, name: str, branch: BranchEffect) -> list[str]:
     policy, outcome = showing.policy, showing.cohort.outcome
     arm = policy.inside if branch.rule else policy.outside
     is_mixed = policy.rules and name != _name(branch)
+    # The mean of very few patients says little, and would give their own outcomes away.
     means = [
-        "–" if mean is None else amount(mean, outcome) for mean in (branch.treated_mean, branch.control_mean)
+        "too few" if mean is None or patients < LEAST_IN_ARM else amount(mean, outcome)
+        for patients, mean in ((branch.treated, branch.treated_mean), (branch.control, branch.control_mean))
     ]
     return [name, "–" if is_mixed else arm.title, f"{branch.treated:,}", f"{branch.control:,}", *means]
 

@@ -11,9 +11,14 @@ from iopl.views.sections.section import Section
 from iopl.views.showing import Showing
 from iopl.views.trade_off import size_name
 
+_MEASURES = {
+    "continuous": "The average outcome",
+    "binary": "How often the outcome would occur",
+    "survival": "The average time free of the event, counted up to the horizon,",
+}
 TRADE_OFF = (
     "More rules nearly always look better on the patients they were fitted to. Only the held-out line shows "
-    "what to expect in new patients: a size helps if its whole interval lies above zero."
+    "what to expect in new patients: a benefit is in doubt unless its whole interval lies above zero."
 )
 
 
@@ -33,7 +38,7 @@ def values(showing: Showing) -> Section:
     title = f"{outcome.label}{outcome_unit(outcome)}; {outcome.better} is better"
     return Section(
         "What to expect",
-        "The average outcome if all patients like these were treated in each way.",
+        f"{_MEASURES[outcome.kind]} if all patients like these were treated in each way.",
         (intervals_svg(rows, outcome, title, showing.colors),),
         note=_held_out_note(showing),
     )

@@ -1,0 +1,3 @@
+from iopl.ui.home import show
+
+show()
