@@ -22,7 +22,7 @@ NOT_EVIDENCE = (
 )
 FIXED_BEFOREHAND = (
     "Rules that were fixed before anyone saw these outcomes get a fair estimate from the whole trial. "
-    "That stops being true once you adjust them to improve the figures."
+    "That stops being true once you adjust them to improve the figures, and is never true of fitted rules."
 )
 
 
@@ -31,6 +31,7 @@ class Edit:
     result: Result
     start: Policy
     edited: Policy
+    start_name: str
 
     @cached_property
     def before(self) -> NDArray[np.bool_]:
@@ -69,20 +70,20 @@ class Edit:
         scores = self.result.scores
         return [
             Bar("Your rules", float(scores.under(self.after).mean()), bold=True),
-            Bar("The policy on show", float(scores.under(self.before).mean())),
+            Bar(self.start_name.capitalize(), float(scores.under(self.before).mean())),
             Bar(f"Everyone on {self.start.treated.title}", float(scores.treated.mean()), "treated"),
             Bar(f"Everyone on {self.start.control.title}", float(scores.control.mean()), "control"),
         ]
 
-    def value_change(self) -> str:
+    def in_brief(self) -> str:
         """Without an interval, which would make a tuned figure look like evidence."""
         scores, outcome = self.result.scores, self.result.cohort.outcome
         change = float(np.mean(scores.under(self.after) - scores.under(self.before)))
-        if not change:
-            return ""
         side = "better" if outcome.sign * change > 0 else "worse"
-        size = amount(abs(change), outcome)
-        return f"On these patients your rules look {side} than the policy on show, by {size}."
+        return (
+            f"{self.headline()}. On the trial's own patients, your rules look {side} than {self.start_name} "
+            f"by {amount(abs(change), outcome)}."
+        )
 
     def against_single_arms(self) -> list[str]:
         """Paired differences. They are fair only for rules that were fixed without sight of the outcomes."""

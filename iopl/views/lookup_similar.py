@@ -105,6 +105,7 @@ def steadiness(result: Result, policy: Policy, patient: Mapping[str, Any], answe
     share = float(result.stability.agreement(treats)[near].mean())
     word = "Steady" if share >= 0.85 else "Fairly steady" if share >= 0.7 else "Unsteady"
     return (
-        f"{word}. The analysis was repeated on {len(result.stability.policies)} resamples of the trial. The "
-        f"{count(len(near))} most like this one got {answer.arm.title} {percent(share)} of the time."
+        f"{word}. Rules were fitted afresh to {len(result.stability.policies)} resamples of the trial. "
+        f"For the {count(len(near))} most like this one, {percent(share)} of those fits also recommend "
+        f"{answer.arm.title}."
     )

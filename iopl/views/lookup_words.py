@@ -38,7 +38,7 @@ def side_of(policy: Policy, arm: Arm) -> Side:
 
 
 def number_words(value: float, unit: str = "") -> str:
-    return f"{as_text(float(value)).replace('-', '−', value < 0)} {unit}".strip()
+    return f"{as_text(float(value)).replace('-', '−', int(value < 0))} {unit}".strip()
 
 
 def value_words(column: Column, patient: Any) -> str:
@@ -90,22 +90,30 @@ def reasons(policy: Policy, answer: Answer) -> list[str]:
 
 def cautions(what_if: WhatIf, answer: Answer) -> list[str]:
     near = [
-        f"{column.title} is at or near the cut-off of {number_words(cut, column.unit)}, where the "
-        "recommendation flips. Patients just either side of it are much alike."
+        f"Near a cut-off: the recommendation flips where {column.title} is {number_words(cut, column.unit)}. "
+        "Patients just either side of that are much alike."
         for column, cut in what_if.near_cut_offs()
     ]
     return [*answer.notes, *near]
 
 
-def flips(what_if: WhatIf) -> list[str]:
-    """Each reads on from "…would be recommended if"."""
-    return [
-        " and ".join(
-            f"{column.title} were {to.phrase(column)} (now {value_words(column, what_if.patient)})"
+def flips_html(what_if: WhatIf, arm: Arm) -> str:
+    policy = what_if.policy
+    ways = [
+        " AND ".join(
+            f"{escape(column.title)} were <strong>{escape(to.phrase(column))}</strong> "
+            f"(now {escape(value_words(column, what_if.patient))})"
             for column, to, _ in way
         )
         for way in what_if.smallest_changes()
     ]
+    if not ways:
+        return "<p>No small change to this patient's values would.</p>"
+    other = policy.control if arm == policy.treated else policy.treated
+    return (
+        f'<div style="overflow-wrap:anywhere">The rules would recommend {escape(other.title)} if:'
+        f'<ul style="margin:.25em 0 0 1.2em"><li>{", or</li><li>".join(ways)}.</li></ul></div>'
+    )
 
 
 def titled(column: Column) -> str:

@@ -63,10 +63,10 @@ def test_who_changes_arm_and_the_value_match_a_plain_count():
     result, table = small_result(), planted_trial()
     start = editing.with_rules(result.policy, (Rule((Interval("age", low=55),)),), "treated")
     rule = Rule((Interval("age", low=55), Interval("weight", high=85)))
-    edit = Edit(result, start, editing.with_rules(start, (rule,), "treated"))
+    edit = Edit(result, start, editing.with_rules(start, (rule,), "treated"), "the start")
     moved = np.flatnonzero((table["age"] > 55) & (table["weight"] > 85))
     assert edit.moves()[0] == f"{len(moved)} from drug to placebo."
     assert edit.changed_patients()["Row of the data"].tolist() == (moved + 1).tolist()
     value = np.where(benefits(table), result.scores.treated, result.scores.control).mean()
     assert edit.bars()[0].value == pytest.approx(value)
-    assert "look better" in edit.value_change()
+    assert "look better" in edit.in_brief()

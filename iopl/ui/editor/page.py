@@ -1,8 +1,10 @@
 """Change a policy by hand, see what that does, and keep it as a variant."""
 
 from dataclasses import replace
+from html import escape
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from iopl.errors import InputError
 from iopl.policy import Policy, editing
@@ -33,8 +35,15 @@ def show() -> None:
     with panes.container():
         places = edit_rules(draft, shown.policy, result.cohort)
     edited = _edited(draft, shown, result, places)
+    edit = Edit(
+        result, shown.policy, edited, "the policy on show" if draft.from_blank else "the unedited policy"
+    )
+    if edit.changed.any():
+        # Stays in sight while a rule far down the page is edited.
+        with st.bottom:
+            st.html(f'<p class="iopl-text" role="status">{escape(edit.in_brief())}</p>')
     with panes.container():
-        _effects(Edit(result, shown.policy, edited), draft)
+        _effects(edit, draft)
         _keep(edited, draft, shown, result)
         widgets.show_svg(flowchart_svg(edited, dark=widgets.is_dark(), width=520), f"Flowchart. {edited}")
     widgets.next_step(
@@ -80,7 +89,7 @@ def _about_variant(shown: Shown) -> None:
         manage(variant, "The analysis and its fitted policy stay as they are.")
 
 
-def _edited(draft: Draft, shown: Shown, result: Result, places: list) -> Policy:
+def _edited(draft: Draft, shown: Shown, result: Result, places: list[DeltaGenerator]) -> Policy:
     covariates = result.cohort.covariates
     edited = editing.with_rules(shown.policy, draft.built(), draft.inner).with_counts(covariates)
     for place, remark in zip(places, editing.rule_remarks(edited, covariates), strict=True):
@@ -102,13 +111,11 @@ def _effects(edit: Edit, draft: Draft) -> None:
         bars, outcome = edit.bars(), edit.result.cohort.outcome
         svg = lookup_bars.bars_svg(bars, outcome, dark=widgets.is_dark(), width=460)
         widgets.show_svg(svg, lookup_bars.in_words(bars, outcome))
-        if change := edit.value_change():
-            widgets.paragraph(change)
         if draft.from_blank and st.checkbox(
             "These rules were fixed before anyone saw this trial's outcomes", key=f"fixed {draft.key}"
         ):
             widgets.paragraph("\n".join(edit.against_single_arms()))
-            widgets.notice(f"{FIXED_BEFOREHAND} The policy on show has no such claim.")
+            widgets.notice(FIXED_BEFOREHAND)
         else:
             widgets.notice(NOT_EVIDENCE, "warning", "This is not evidence")
 

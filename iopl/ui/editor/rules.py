@@ -3,16 +3,16 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from iopl.data.cohort import Cohort
 from iopl.policy import Categories, Column, Condition, Interval, Policy
 from iopl.policy.editing import first_condition
 from iopl.settings import MOST_RULES
 from iopl.ui import widgets
-from iopl.ui.editor.draft import Draft, new_key
+from iopl.ui.editor.draft import Draft, Rows, new_key
 from iopl.views.lookup_words import hidden_label, titled
 from iopl.views.style import SIDES
 
@@ -20,7 +20,7 @@ _COMPARISONS = ("above", "at least", "at most", "below")
 _PRESENCE = ("recorded", "not recorded")
 
 
-def edit_rules(draft: Draft, policy: Policy, cohort: Cohort) -> list[Any]:
+def edit_rules(draft: Draft, policy: Policy, cohort: Cohort) -> list[DeltaGenerator]:
     """Writes what the controls say into `draft`. Returns a place under each rule's heading, for remarks."""
     arms = {"treated": policy.treated.title, "control": policy.control.title}
     draft.inner = st.selectbox(
@@ -37,7 +37,7 @@ def edit_rules(draft: Draft, policy: Policy, cohort: Cohort) -> list[Any]:
     return places
 
 
-def _rule(draft: Draft, key: str, number: int, cohort: Cohort) -> Any:
+def _rule(draft: Draft, key: str, number: int, cohort: Cohort) -> DeltaGenerator:
     rows, columns = draft.rules[key], {column.name: column for column in cohort.columns}
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -51,20 +51,8 @@ def _rule(draft: Draft, key: str, number: int, cohort: Cohort) -> Any:
                 args=(key, None),
             )
         place = st.container()
-        for k, (row, condition) in enumerate(rows.items()):
-            column = columns[condition.column]
-            with st.container(gap="xxsmall"):
-                widgets.paragraph(f"{'AND' if k else 'IF'} {titled(column)} is")
-                with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-                    edited = _controls(condition, column, row, f"{hidden_label(column)}, rule {number}")
-                    st.button(
-                        "Drop",
-                        key=f"drop {row}",
-                        type="tertiary",
-                        on_click=draft.drop_condition,
-                        args=(key, row),
-                    )
-                rows[row] = _missing(edited, row) if column.optional else edited
+        for row in rows:
+            _row(draft, key, row, columns[rows[row].column], number)
         _adder(
             "Add a condition on…",
             f"Add a condition to rule {number}",
@@ -73,6 +61,19 @@ def _rule(draft: Draft, key: str, number: int, cohort: Cohort) -> Any:
             lambda condition: rows.update({new_key(): condition}),
         )
     return place
+
+
+def _row(draft: Draft, rule: str, row: str, column: Column, number: int) -> None:
+    rows = draft.rules[rule]
+    with st.container(gap="xxsmall"):
+        widgets.paragraph(f"{'IF' if row == next(iter(rows)) else 'AND'} {titled(column)} is")
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            rows[row] = _controls(rows[row], column, row, f"{hidden_label(column)}, rule {number}")
+            st.button(
+                "Drop", key=f"drop {row}", type="tertiary", on_click=draft.drop_condition, args=(rule, row)
+            )
+        if column.optional:
+            _let_missing_pass(rows, row, column.name)
 
 
 def _adder(prompt: str, label: str, key: str, cohort: Cohort, add: Callable[[Condition], None]) -> None:
@@ -154,7 +155,14 @@ def _step(column: Column) -> float:
     return 10.0 ** math.floor(math.log10(spread / 15)) if spread > 0 else 1.0
 
 
-def _missing(condition: Condition, row: str) -> Condition:
-    if isinstance(condition, Interval) and _comparison(condition) in _PRESENCE:
-        return condition
-    return replace(condition, missing=st.checkbox("or not recorded", condition.missing, key=f"missing {row}"))
+def _let_missing_pass(rows: Rows, row: str, name: str) -> None:
+    """One box for all of a rule's conditions on a column, under the last: a missing value must pass each."""
+    same = [key for key, condition in rows.items() if condition.column == name]
+    if row == same[-1] and (same := [key for key in same if not _is_about_presence(rows[key])]):
+        passes = st.checkbox("or not recorded", all(rows[key].missing for key in same), key=f"missing {row}")
+        for key in same:
+            rows[key] = replace(rows[key], missing=passes)
+
+
+def _is_about_presence(condition: Condition) -> bool:
+    return isinstance(condition, Interval) and _comparison(condition) in _PRESENCE

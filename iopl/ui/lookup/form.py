@@ -2,6 +2,7 @@
 
 import random
 from html import escape
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from iopl.ui.policy_source import Source
 from iopl.views.lookup_similar import trial_patient
 from iopl.views.lookup_words import hidden_label, range_words, titled, typed_number
 
+NAMES = ("Patient A", "Patient B")
 _NOT_RECORDED, _ANOTHER = -1, -2
 
 
@@ -101,28 +103,42 @@ class Form:
         result = self._source.result
         with st.container(horizontal=True, vertical_alignment="center"):
             if result:
-                st.button(
-                    "Try a patient from the trial",
-                    key=self._key("random"),
-                    icon=":material/shuffle:",
-                    on_click=self._start_at_random,
-                    args=(result,),
-                )
-                row = st.number_input(
-                    f"Start from this row of the data{self._suffix}",
-                    1,
-                    result.cohort.rows_read,
-                    None,
-                    key=self._key("row"),
-                    label_visibility="collapsed",
-                    placeholder="or row number",
-                    on_change=self._start_at_row,
-                    args=(result,),
-                    width=190,
-                )
+                self._from_trial(result)
+            if self._name != NAMES[0]:
+                st.button(f"Copy {NAMES[0]}", on_click=self._copy_first)
             st.button("Clear", key=self._key("clear"), type="tertiary", on_click=self._clear)
+        row = st.session_state.get(self._key("row"))
         if result and row is not None and row - 1 not in result.cohort.rows:
             widgets.notice(f"Row {row:,} was not among the patients analysed. Choose another.", "warning")
+
+    def _from_trial(self, result: Result) -> None:
+        st.button(
+            "Random trial patient",
+            key=self._key("random"),
+            icon=":material/shuffle:",
+            on_click=self._start_at_random,
+            args=(result,),
+        )
+        with st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall"):
+            st.text("or row")
+            st.number_input(
+                f"Start from this row of the data{self._suffix}",
+                1,
+                result.cohort.rows_read,
+                None,
+                key=self._key("row"),
+                label_visibility="collapsed",
+                on_change=self._start_at_row,
+                args=(result,),
+                width=100,
+            )
+
+    def _copy_first(self) -> None:
+        first, state = Form(self._source, NAMES[0], named=True), st.session_state
+        self._clear()
+        for part, column in product(("value", "absent"), self._source.policy.columns):
+            if (key := first._key(part, column.name)) in state:
+                state[self._key(part, column.name)] = state[key]
 
     def _start_at_random(self, result: Result) -> None:
         st.session_state[self._key("row")] = int(random.choice(result.cohort.rows)) + 1

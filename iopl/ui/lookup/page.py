@@ -9,7 +9,7 @@ from iopl.evidence.wording import CAUTION
 from iopl.policy.whatif import Answer, WhatIf
 from iopl.result import Result
 from iopl.ui import policy_source, widgets
-from iopl.ui.lookup.form import Form
+from iopl.ui.lookup.form import NAMES, Form
 from iopl.ui.policy_source import Source
 from iopl.ui.verdict import show_verdict
 from iopl.views import lookup_bars, lookup_similar, lookup_words
@@ -59,7 +59,7 @@ def _look_up(source: Source) -> None:
         two = st.toggle("Compare two patients", key="lookup two", persist_state="session")
     cases = []
     forms = st.grid(2, min_column_width=240) if two else st.container()
-    for name in ("Patient A", "Patient B")[: 1 + two]:
+    for name in NAMES[: 1 + two]:
         with forms.container(border=True):
             if two:
                 widgets.heading(name, 3)
@@ -81,7 +81,7 @@ def _look_up(source: Source) -> None:
 
 def _sections(sections: list[Callable[[_Case], None]], cases: list[_Case]) -> None:
     """One patient's sections sit beside each other; with two, each section sits beside its twin."""
-    with st.grid(2, min_column_width=_NARROWEST_PICTURE):
+    with st.grid(2, min_column_width=_NARROWEST_PICTURE, gap="medium"):
         for section in sections:
             for case in cases:
                 with st.container():
@@ -109,15 +109,11 @@ def _path(case: _Case) -> None:
 
 def _flips(case: _Case) -> None:
     _heading(case, "What would change the answer")
-    policy, arm = case.what_if.policy, case.answer.arm
-    if ways := lookup_words.flips(case.what_if):
-        other = policy.control if arm == policy.treated else policy.treated
-        widgets.paragraph(f"The rules would recommend {other.title} if:\n• " + ", or\n• ".join(ways) + ".")
-    elif arm:
-        widgets.paragraph("No small change to this patient's values would.")
+    if case.answer.arm:
+        st.html(lookup_words.flips_html(case.what_if, case.answer.arm))
     svg = strips_svg(case.what_if, dark=widgets.is_dark(), width=_PICTURE)
     widgets.show_svg(svg, "For each value, the arm recommended along its range")
-    st.caption("Each strip varies one value and keeps the others as entered. ▼ marks this patient.")
+    st.caption("Each strip varies one value and keeps the rest. ▼ is this patient.")
 
 
 def _similar(case: _Case) -> None:

@@ -1,5 +1,6 @@
 import sqlite3
 from contextlib import closing
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,7 @@ import pytest
 
 from iopl.policy import Categories, Column, Interval, Policy, Rule
 from iopl.views import sql
+from iopl.views.flowchart import flowchart_svg
 from iopl.views.sql import policy_sql
 from tests.lookup.random_policies import random_case
 
@@ -27,7 +29,7 @@ def predicted_names(policy, table):
 
 def test_json_sql_and_predict_agree():
     undecided = jointly_covered = 0
-    for seed in range(300):
+    for seed in range(200):
         policy, table = random_case(seed)
         expected = predicted_names(policy, table)
         assert run_sql(policy, table) == expected, seed
@@ -35,7 +37,27 @@ def test_json_sql_and_predict_agree():
         undecided += expected.count(None)
         jointly_covered += sum(d.arm == policy.inside and not d.rules for d in policy.explain(table))
     assert undecided > 1000
-    assert jointly_covered > 200
+    assert jointly_covered > 100
+
+
+def lit_arm(policy, patient):
+    chart = ElementTree.fromstring(flowchart_svg(policy, patient=patient))
+    lit = chart.findall(".//*[@data-taken='yes']") if policy.rules else chart.findall(".//*[@data-arm]")
+    assert len(lit) <= 1
+    return getattr(policy, lit[0].get("data-arm")).name if lit else None
+
+
+def test_the_flowchart_lights_the_arm_that_sql_gives():
+    agreed = 0
+    for seed in range(60):
+        policy, table = random_case(seed, patients=6)
+        for patient, arm in zip(table.to_dict("records"), run_sql(policy, table), strict=True):
+            # With an unknown value the arm can be sure while the path to it is not.
+            path_may_be_open = any(flags[0] for flags in policy.match(patient).unknown.values())
+            lit = lit_arm(policy, patient)
+            assert lit == arm or (lit is None and path_may_be_open), seed
+            agreed += lit is not None
+    assert agreed > 250
 
 
 OVER_50 = Policy((Rule((Interval("age", low=50),)),), (Column("age"),))

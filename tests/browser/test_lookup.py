@@ -1,0 +1,102 @@
+import csv
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import expect
+
+from iopl.policy import Arm, Categories, Column, Interval, Policy, Rule, editing
+from tests.dashboard import save_result, settle
+from tests.trials import planted_trial, small_result
+
+pytestmark = pytest.mark.browser
+
+
+@pytest.fixture
+def analysis(server):
+    result = small_result()
+    rule = Rule((Interval("age", low=55), Interval("weight", high=85)))
+    policy = replace(result.policy, rules=(rule,), inner="treated").with_counts(result.cohort.covariates)
+    return save_result(server.workspace, replace(result, policy=policy))
+
+
+def upload(page, name, text):
+    file = {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
+    page.locator("input[type=file]").last.set_input_files(file)
+
+
+def test_the_answer_follows_the_keyboard_and_nothing_typed_is_kept(visit, server, analysis):
+    page = visit("lookup", analysis=analysis.id)
+    answer = page.locator("[data-answer]")
+    page.get_by_label("age", exact=True).focus()
+    page.keyboard.type("61.2345")
+    expect(answer).to_contain_text("To decide, enter weight")
+    page.keyboard.press("Tab")
+    page.keyboard.type("84")
+    expect(answer).to_contain_text("The rules recommend drug")
+    expect(page.get_by_text("Near a cut-off")).to_be_visible()
+    page.keyboard.type("0")
+    expect(answer).to_contain_text("The rules recommend placebo")
+    expect(page.get_by_text("outside the trial's range")).to_be_visible()
+    assert page.url == server.address("lookup", analysis=analysis.id)
+    assert not any(b"61.2345" in path.read_bytes() for path in server.home.glob("*") if path.is_file())
+
+
+def test_an_edit_is_kept_as_a_variant_and_reopens_without_the_verdict(visit, server, analysis):
+    page, table = visit("editor", analysis=analysis.id), planted_trial()
+    page.get_by_label("Cut-off for age, rule 1").fill("65")
+    page.keyboard.press("Enter")
+    moved = (table["age"].between(56, 65) & (table["weight"] <= 85)).sum()
+    expect(page.get_by_text(f"{moved} from drug to placebo.")).to_be_visible()
+    page.get_by_label("Name of the variant").fill("Over 65")
+    page.get_by_role("button", name="Keep", exact=True).click()
+    expect(page.get_by_text("Kept as “Over 65”")).to_be_visible()
+
+    (variant,) = server.workspace.variants(analysis.id)
+    visit("lookup", analysis=analysis.id, policy=variant.id)
+    verdict = page.locator("[data-verdict=not_checked]")
+    expect(verdict).to_contain_text(editing.EDITED)
+    expect(verdict).to_contain_text("was above 55, now above 65")
+    page.get_by_label("age", exact=True).fill("60")
+    expect(page.locator("[data-answer]")).to_contain_text("The rules recommend placebo")
+
+
+def test_a_policy_file_alone_serves_one_patient_and_a_list_and_its_text_stays_text(visit, page):
+    names = ["![x](picture.png)", "<b>x</b> a_b*c*"]
+    policy = Policy(
+        (Rule((Interval(names[0], low=0), Categories(names[1], ("=1+1",)))),),
+        (Column(names[0]), Column(names[1], "category", levels=("=1+1", "'; --"))),
+        Arm(1, "<img src=picture.png>"),
+        Arm(0, "**usual**"),
+    )
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    visit("lookup")
+    upload(page, "policy.json", policy.to_json())
+    expect(page.locator("[data-answer]")).to_contain_text(f"To decide, enter {names[0]} and {names[1]}")
+    page.get_by_role("textbox").first.fill("-1")
+    expect(page.locator("[data-answer]")).to_contain_text("The rules recommend **usual**")
+
+    page.get_by_role("link", name="Many patients").click()
+    page.get_by_text("The columns that the list needs").wait_for()
+    settle(page)
+    upload(page, "list.csv", f"id,{names[1]},{names[0]}\n007,=1+1,2.50\n008,=1+1,\n009,'; --,-3\n")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the list").click()
+    rows = list(csv.reader(download.value.path().read_text(encoding="utf-8-sig").splitlines()))
+    assert rows[1:] == [
+        ["007", "'=1+1", "2.50", "<img src=picture.png>", "1", ""],
+        ["008", "'=1+1", "", "", "", f"Cannot be decided without {names[0]}."],
+        ["009", "'; --", "-3", "**usual**", "else", ""],
+    ]
+    assert not [url for url in requests if "picture.png" in url and not url.startswith("data:")]
+
+
+def test_saved_analyses_are_compared(visit, server, analysis):
+    result, table = server.workspace.result(analysis.id), planted_trial()
+    policy = replace(result.policy, rules=(Rule((Interval("age", low=55),)),))
+    server.workspace.add_result(analysis.dataset_id, replace(result, policy=policy), "Age alone")
+    page = visit("saved", analysis=analysis.id)
+    page.get_by_role("radio", name="Compare").click()
+    same = 1 - ((table["age"] > 55) & (table["weight"] > 85)).mean()
+    expect(page.get_by_role("cell", name=f"{same:.0%}").first).to_be_visible()
+    expect(page.get_by_role("heading", name="Age alone").last).to_be_visible()
