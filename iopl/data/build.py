@@ -1,5 +1,8 @@
 """From a table and the user's choices to the cohort."""
 
+from collections import Counter
+from dataclasses import replace
+
 import pandas as pd
 
 from iopl.data.cohort import Cohort
@@ -9,6 +12,7 @@ from iopl.data.setup import Setup
 from iopl.data.timing import timing_warning
 from iopl.data.variables import Variables
 from iopl.errors import InputError
+from iopl.policy import Column
 
 
 def build_cohort(table: pd.DataFrame, setup: Setup) -> Cohort:
@@ -18,12 +22,12 @@ def build_cohort(table: pd.DataFrame, setup: Setup) -> Cohort:
 
 def with_covariates(variables: Variables, setup: Setup, patients: Patients) -> Cohort:
     for_rules, adjusting, notes = _covariates(variables, setup, patients)
-    account = patients.account
+    account, titled = patients.account, _told_apart([c.column for c in for_rules + adjusting])
     warnings = [*variables.table.attrs.get("warnings", ()), *account.warnings, *patients.warnings, *notes]
     return Cohort(
         covariates=pd.DataFrame({c.column.name: c.values for c in for_rules + adjusting}),
-        columns=tuple(c.column for c in for_rules),
-        adjust_columns=tuple(c.column for c in adjusting),
+        columns=titled[: len(for_rules)],
+        adjust_columns=titled[len(for_rules) :],
         is_treated=patients.is_treated,
         y=patients.y,
         event=patients.event,
@@ -36,6 +40,14 @@ def with_covariates(variables: Variables, setup: Setup, patients: Patients) -> C
         exclusions=tuple(account.exclusions),
         warnings=tuple(dict.fromkeys(warnings)),
         checksum=variables.checksum(),
+    )
+
+
+def _told_apart(columns: list[Column]) -> tuple[Column, ...]:
+    """A rule on one of two columns with the same label must say which it means."""
+    uses = Counter(column.title for column in columns)
+    return tuple(
+        replace(c, label=f"{c.label} ({c.name})") if c.label and uses[c.title] > 1 else c for c in columns
     )
 
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from iopl.data.variable import MOST_CATEGORIES, Variable
-from iopl.data.words import NO, YES, means_unknown, natural_order, words_of
+from iopl.data.words import answers_in, means_unknown, natural_order, words_of
 from iopl.policy.column import Kind, fold
 
 UNUSABLE = {
@@ -17,18 +17,21 @@ UNUSABLE = {
 }
 
 BOUND = re.compile(r"([<>≤≥]=?)\s*(-?\d*\.?\d+)|(\d+)(\+)")
-_IDENTIFIER = re.compile(
-    r"\bid\b|\bidentifier\b|^(mrn|nhs|pid|index|row|seq|obs|unnamed)( ?(no|nr|num|number|\d+))?$"
-    r"|^(pt|pat|patient|u?subj|subject|participant|person|record|case|study|rand|screening|serial)"
-    r" ?(id|no|nr|num|number|code|name)?$"
+_PATIENT = re.compile(
+    r"(unique )?(pat|patient|u?subj|subject|participant|person)"
+    r"( ?(id|identifier|no|nr|num|number|code|name))?"
+    r"|(pt?|nhs) ?(id|no|nr|num|number)(num)?|mrn"
 )
+_RECORD = re.compile(r"id( ?(no|nr|num|number))?|(record|case|study|rand|screening) ?(id|no|nr|num|number)")
+_IDENTIFIER = re.compile(r"\b(id|identifier)\b")
 _PLACE = re.compile(
     r"\b(site|cent(re|er)|hospital|clinic|country|region|inst(itution)?|ward|cluster)(id|no)?\b"
 )
 _NAMING = re.compile(r"\b(sex|gender|race|ethnic(ity)?|group|type|side|arm|stratum|status)\b")
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE = re.compile(
-    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d\d?[- ]?[a-z]{3,9}[- ,]*\d{2,4}"
-    r"|[a-z]{3,9}\.? \d\d?,? \d{4}|(19|20)\d\d-[01]\d)([t ]\d\d?:\d\d.*)?"
+    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|(19|20)\d\d-[01]\d"
+    rf"|(\d\d?[- ]?)?{_MONTH}[- ]?(\d\d?,? )?\d{{2,4}})([t :]\d\d?:\d\d.*)?"
 )
 _DATE_NAME = re.compile(r"date\b|\bdob\b|\bdt\b")
 _NOTES = re.compile(r"\b(notes?|comments?|remarks?|narrative|free text)\b")
@@ -89,11 +92,11 @@ def is_measured(variable: Variable) -> bool:
 
 def is_identifier(variable: Variable) -> bool:
     rows = int(variable.counts.sum())
-    if len(variable) < 10 or _PLACE.search(variable.wording):
+    if len(variable) < min(20, max(rows, 5)) or _PLACE.search(variable.wording):
         return False
     if variable.is_numeric and not _are_whole(variable):
         return False
-    if _IDENTIFIER.search(words_of(variable.name)) or _IDENTIFIER.search(words_of(variable.label)):
+    if names_a_patient(variable.name, variable.label) or _IDENTIFIER.search(variable.wording):
         return len(variable) >= rows / 50
     if len(variable) < max(20, 0.95 * rows):
         return False
@@ -102,21 +105,24 @@ def is_identifier(variable: Variable) -> bool:
     return not is_measured(variable) and all(" " not in text for text in variable.texts[:100])
 
 
+def names_a_patient(*titles: str) -> int:
+    """2 for a title like "patient no", 1 for a bare "id", which may be the row's, and otherwise 0."""
+    worded = [words_of(title) for title in titles]
+    return 2 if any(map(_PATIENT.fullmatch, worded)) else int(any(map(_RECORD.fullmatch, worded)))
+
+
 def yes_and_no(variable: Variable) -> dict[int, bool]:
     """The values that say yes or no, by position. Empty unless the rest, if any, could mean "unknown"."""
     if len(variable) > 6:
         return {}
-    for name in (variable.shown, variable.text):
-        said = {i: fold(name(i)) for i in range(len(variable))}
-        answers = {i: word in YES for i, word in said.items() if word in YES | NO}
-        rest = [word for i, word in said.items() if i not in answers]
-        spelt = {said[i] for i in answers}
-        if rest and not (spelt & {"y", "yes"} and spelt & {"n", "no"}):
-            if not all(map(means_unknown, rest)):
-                continue
-        elif not all(word in ("u", "c", "x") or means_unknown(word) for word in rest):
-            continue
-        if answers and spelt != {"f"}:  # A lone "F" is more likely a woman than a falsehood.
+    for spelling in (variable.shown, variable.text):
+        said = [fold(spelling(i)) for i in range(len(variable))]
+        answers = answers_in(said)
+        # Beside Y and N, forms use U for unknown, C for cannot assess and X for not applicable.
+        letters = ("u", "c", "x") if {"y", "n"} <= set(said) else ()
+        if answers and all(
+            i in answers or word in letters or means_unknown(word) for i, word in enumerate(said)
+        ):
             return answers
     return {}
 

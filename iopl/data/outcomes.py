@@ -12,12 +12,13 @@ from iopl.data.kinds import is_measured, unusable, yes_and_no
 from iopl.data.setup import Setup
 from iopl.data.variable import Variable
 from iopl.data.variables import Variables
-from iopl.data.words import leading_number, means_unknown, natural_order
+from iopl.data.words import answers_in, leading_number, means_unknown, natural_order
 from iopl.errors import InputError
 from iopl.policy.column import as_text, fold
 from iopl.policy.condition import join_words
 
 Numbers = NDArray[np.float64]
+_UNITS_OF_TIME = ("hours", "days", "weeks", "months", "years")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,8 @@ def measure(variables: Variables, setup: Setup, wanted: NDArray[np.bool_]) -> Me
     column = variables.get(setup.outcome, "outcome")
     if len(column) == 0:
         raise InputError(f"Column “{column.name}” is empty. Choose another outcome.", "outcome")
+    if len(column) == 1 and not (column.is_flag and (setup.event_value or yes_and_no(column))):
+        raise constant_outcome(column.name, f"it is {column.listing()} for every patient")
     if setup.horizon is not None and not setup.event:
         raise InputError(
             "A horizon is for a time to event. Name the event column too, or omit it.", "horizon"
@@ -57,6 +60,13 @@ def measure(variables: Variables, setup: Setup, wanted: NDArray[np.bool_]) -> Me
         measured = Measured(Outcome("continuous", column.title, setup.better, column.unit), y, warnings)
     return replace(
         measured, outcome=replace(measured.outcome, label=setup.outcome_name or measured.outcome.label)
+    )
+
+
+def constant_outcome(name: str, detail: str) -> InputError:
+    return InputError(
+        f"The outcome “{name}” is constant: {detail}, so the arms cannot be compared. Choose another.",
+        "outcome",
     )
 
 
@@ -128,7 +138,8 @@ def _yes_or_no(column: Variable, setup: Setup) -> Measured:
             )
     y, warnings = _flags(column, events)
     label = column.title
-    if not all(answers.get(i) for i in events):
+    said = answers_in([column.shown(i) for i in range(len(column))]) if answers else {}
+    if not all(said.get(i) for i in events):
         label += f" is {join_words([column.shown(i) for i in events])}"
     return Measured(Outcome("binary", label, setup.better), y, warnings)
 
@@ -136,7 +147,7 @@ def _yes_or_no(column: Variable, setup: Setup) -> Measured:
 def _flags(column: Variable, events: Sequence[int]) -> tuple[Numbers, list[str]]:
     """1 for an event and 0 for none."""
     flags = np.isin(np.arange(len(column)), events).astype(float)
-    if len(column) == 1 and flags.all() and not column.recorded.all() and not column.recode:
+    if column.is_flag and flags.all():
         note = f"“{column.name}” holds only {column.listing()} and blanks, so a blank was read as no event."
         return np.nan_to_num(column.per_row(flags)), [note]
     answers = yes_and_no(column)
@@ -167,6 +178,11 @@ def _time_to_event(time: Variable, status: Variable, setup: Setup) -> Measured:
     event, warnings = _flags(status, events)
     if fold(status.name) == "cnsr" and 0 not in status.numbers[events]:
         warnings.append("In CDISC files “CNSR” is 0 for an event and 1 for censored. Check the event value.")
+    if len(censored := np.unique(status.codes[event == 0])) > 1:
+        warnings.append(
+            f"In “{status.name}”, {status.listing(censored.tolist())} all count as censored. "
+            "If one is a competing event, such as death from another cause, consider counting it as an event."
+        )
     time, notes = as_numbers(time, "outcome")
     if len(negative := np.flatnonzero(time.numbers < 0)):
         raise InputError(
@@ -174,7 +190,9 @@ def _time_to_event(time: Variable, status: Variable, setup: Setup) -> Measured:
             f"{time.listing(negative.tolist())}. Mark such a value as missing, or correct it.",
             "outcome",
         )
-    outcome = Outcome("survival", time.title, setup.better, time.unit, setup.horizon)
+    unit = time.unit or next((word for word in time.wording.split() if word in _UNITS_OF_TIME), "")
+    label = "Time to the event" if fold(time.title) in (unit, "time") else time.title
+    outcome = Outcome("survival", label, setup.better, unit, setup.horizon)
     return Measured(outcome, time.per_row(time.numbers), notes + code_warnings(time, True) + warnings, event)
 
 

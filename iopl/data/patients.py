@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from iopl.data.cohort import Outcome
 from iopl.data.horizon import settle_horizon
-from iopl.data.outcomes import Measured, measure
+from iopl.data.outcomes import Measured, constant_outcome, measure
 from iopl.data.rows import Account, missing_outcome_warnings, select_rows
 from iopl.data.setup import Setup
 from iopl.data.variables import Variables
@@ -108,7 +108,4 @@ def _require_variation(outcome: Outcome, y: NDArray[np.float64]) -> None:
         same = f"{'every' if y[0] else 'no'} patient had the event"
     else:
         same = f"it is {as_text(round(y[0], 9))} for every patient"
-    raise InputError(
-        f"The outcome “{outcome.label}” is constant: {same}, so the arms cannot be compared. Choose another.",
-        "outcome",
-    )
+    raise constant_outcome(outcome.label, same)

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 from iopl.data.arms import Arms, find_arms
 from iopl.data.cohort import Exclusion
 from iopl.data.doubts import as_numbers
-from iopl.data.kinds import is_identifier
+from iopl.data.kinds import is_identifier, names_a_patient
 from iopl.data.loose import RELATIONS, Filter
 from iopl.data.setup import Setup
 from iopl.data.variable import Variable, as_number
 from iopl.data.variables import Variables
-from iopl.data.words import counted, words_of
+from iopl.data.words import counted
 from iopl.errors import InputError
 from iopl.policy.condition import join_words
 
@@ -58,7 +58,7 @@ def select_rows(variables: Variables, setup: Setup) -> Account:
         account.exclude(~passing, f"Outside the filter “{words}”", "where")
     account.exclude(~arms.column.recorded, "Arm not recorded", "treatment")
     account.exclude(~arms.in_treated & ~arms.in_control, "In another arm", "treatment")
-    _settle_repeats(account, patient_column(variables, setup.patient_id), setup.repeats)
+    _settle_repeats(account, _patient_column(variables, setup.patient_id), setup.repeats)
     return account
 
 
@@ -78,19 +78,14 @@ def _apply(column: Variable, rule: Filter) -> tuple[Mask, str]:
     return passing, f"{column.title} {RELATIONS[rule.relation]} {values}"
 
 
-def patient_column(variables: Variables, patient_id: str | None) -> Variable | None:
-    """The named column or, of those named like a patient's identifier, the one with the most values."""
+def _patient_column(variables: Variables, patient_id: str | None) -> Variable | None:
     if patient_id:
         return variables.get(patient_id, "patient_id")
-    clues = ("id", "pat", "pt", "subj", "partic", "person", "mrn")
     labels = variables.table.attrs.get("labels", {})
-    named = [
-        n for n in variables.names if any(clue in words_of(f"{n} {labels.get(n, '')}") for clue in clues)
-    ]
-    found = [variables[name] for name in named if is_identifier(variables[name])]
-    # In a file of visits each row has an identifier of its own too, and it is the patient's that matters.
-    personal = [v for v in found if any(clue in v.wording for clue in clues[1:])]
-    return max(personal or found, key=len, default=None)
+    merits = {name: names_a_patient(name, labels.get(name) or "") for name in variables.names}
+    found = [variables[name] for name, merit in merits.items() if merit and is_identifier(variables[name])]
+    # Of two, the one with more values: patient numbers often start again at each site.
+    return max(found, key=lambda variable: (merits[variable.name], len(variable)), default=None)
 
 
 def _later_rows(patients: Variable, kept: Mask, keep: str = "first") -> Mask:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from iopl.data.words import NO, YES, quoted, words_of
+from iopl.data.words import answers_in, quoted, words_of
 from iopl.errors import InputError
 from iopl.policy.column import as_text, fold
 
@@ -36,6 +36,8 @@ class Variable:
     """"category", "ordered" or "date", where the table's own type says so."""
     chosen_kind: str = ""
     genuine: tuple[str, ...] = ()
+    is_flag: bool = False
+    """Whether the file has one value here and otherwise blanks, which in a flag mean no."""
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -86,16 +88,12 @@ class Variable:
         if same := np.flatnonzero(self.numbers == as_number(value)).tolist():
             return same
         codes = [code for code, label in self.value_labels.items() if loose_key(label) == loose_key(value)]
-        if codes:
-            return [i for i, text in enumerate(self.texts) if text in codes]
-        answer = next((words for words in (YES, NO) if fold(value) in words), ())
-        is_yes_no = len(self) <= 2 and all(fold(text) in YES | NO for text in self.texts)
-        return [i for i, text in enumerate(self.texts) if fold(text) in answer] if is_yes_no else []
+        return [i for i, text in enumerate(self.texts) if text in codes] if codes else []
 
     def positions(self, values: Sequence[str], option: str) -> list[int]:
-        """Like `find` for several values, all of which must occur."""
+        """Like `find` for several values, all of which must occur. In a yes/no column, 1 finds "yes" too."""
         found = []
-        for value, positions in rejoined(values, self.find):
+        for value, positions in rejoined(values, lambda text: self.find(text) or self._same_answer(text)):
             if not positions:
                 holds = f"It holds {self.listing()}." if len(self) else "It is empty."
                 raise InputError(f"Column “{self.name}” has no value “{value}”. {holds}", option)
@@ -123,7 +121,7 @@ class Variable:
         if not recode:
             return self
         changes = {i: new for old, new in recode.items() for i in self.find(old)}
-        noted = {old: new for old, new in recode.items() if not self.find(old)}
+        noted = {_as_a_file_gives_it(old): new for old, new in recode.items() if not self.find(old)}
         noted |= {self.text(i): new for i, new in changes.items()}
         # A saved policy looks a value up once, so an earlier replacement must lead to the final value.
         earlier = {old: new and noted.get(new, new) for old, new in self.recode.items()}
@@ -132,6 +130,11 @@ class Variable:
             return changed.arranged(np.setdiff1d(np.arange(len(self)), list(changes)))
         texts = [changes.get(i, text) or "" for i, text in enumerate(self.texts)]
         return replace(changed, **_from_texts(self.codes, texts, keep_order=bool(self.stored_as)))
+
+    def _same_answer(self, value: str) -> list[int]:
+        answers = answers_in(self.texts) if len(self) <= 2 else {}
+        wanted = answers_in([value]).get(0)
+        return [i for i, answer in answers.items() if answer == wanted and len(answers) == len(self)]
 
     @cached_property
     def _spelt(self) -> dict[str, int]:
@@ -187,6 +190,10 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?", re.IGNORECASE)
 def as_number(text: str) -> float:
     text = text.strip().replace("−", "-")
     return float(text) if _NUMBER.fullmatch(text) else np.nan
+
+
+def _as_a_file_gives_it(text: str) -> str:
+    return text if np.isnan(number := as_number(text)) else as_text(number)
 
 
 def loose_key(text: str) -> str:

@@ -12,7 +12,7 @@ import pandas as pd
 from iopl.data.loose import did_you_mean
 from iopl.data.setup import EVERY_COLUMN, Edits
 from iopl.data.variable import Variable, loose_key, read_variable, rejoined
-from iopl.data.words import BLANKS, NO, YES, quoted
+from iopl.data.words import BLANKS, answers_in, quoted
 from iopl.errors import InputError
 from iopl.policy.column import fold
 
@@ -30,6 +30,8 @@ class Variables:
         if table.empty:
             raise InputError("The table has no rows of patients. Check the file, or the sheet.", "file")
         self.table = table
+        self._cells = table.copy(deep=False)
+        self._cells.attrs = {}  # pandas would copy every label with each column that is taken.
         self.names = [str(name) for name in table.columns]
         self._plain: dict[str, Variable] = {}
         self._edited: dict[str, Variable] = {}
@@ -71,15 +73,17 @@ class Variables:
         return found[0]
 
     def raw(self, name: str) -> "pd.Series[Any]":
-        return self.table.iloc[:, self.names.index(name)]
+        return self._cells.iloc[:, self.names.index(name)]
 
     def plain(self, name: str) -> Variable:
         """A column as the file has it, before any edit."""
         if name not in self._plain:
             label = self.table.attrs.get("labels", {}).get(name) or ""
             parts = _LABEL_AND_UNIT.fullmatch(label)
+            variable = _tidied(read_variable(name, self.raw(name)))
             self._plain[name] = replace(
-                _tidied(read_variable(name, self.raw(name))),
+                variable,
+                is_flag=len(variable) == 1 and not variable.recorded.all(),
                 label=parts[1] if parts else label,
                 unit=parts[2] if parts else "",
                 value_labels=self.table.attrs.get("value_labels", {}).get(name, {}),
@@ -151,8 +155,8 @@ def _tidied(variable: Variable) -> Variable:
     words = [variable.text(i) for i in pd.isna(variable.numbers).nonzero()[0][: len(BLANKS) + 1]]
     if words and len(words) < len(variable) and all(fold(word) in BLANKS for word in words):
         return variable.recoded(dict.fromkeys(words))
-    if 2 < len(variable) <= len(YES | NO) and all(fold(text) in YES | NO for text in variable.texts):
-        return variable.recoded({t: "yes" if fold(t) in YES else "no" for t in variable.texts})
+    if 2 < len(variable) <= 10 and len(answers := answers_in(variable.texts)) == len(variable):
+        return variable.recoded({variable.text(i): "yes" if yes else "no" for i, yes in answers.items()})
     return variable
 
 

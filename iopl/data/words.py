@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from iopl.policy.column import fold
 from iopl.policy.condition import join_words
 
-YES = frozenset({"1", "y", "yes", "t", "true"})
-NO = frozenset({"0", "n", "no", "f", "false"})
+_ANSWERS = dict.fromkeys(("1", "y", "yes", "true"), True) | dict.fromkeys(("0", "n", "no", "false"), False)
 BLANKS = frozenset({"na", "n/a", "#n/a", "nan", "null", ".", "<na>"})
 """Among numbers these can only mean "not recorded"."""
 
@@ -37,6 +36,13 @@ def words_of(name: str) -> str:
     """A name as lower-case words with single spaces: "PatientID_2" is "patient id 2"."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
     return " ".join(re.findall(r"[^\W\d_]+|\d+", parted)).casefold()
+
+
+def answers_in(texts: Sequence[str]) -> dict[int, bool]:
+    """The texts that say yes or no, by position. Alone, "F" may be a woman and "T" a tumour."""
+    folded = [fold(text) for text in texts]
+    known = _ANSWERS | ({"t": True, "f": False} if {"t", "f"} <= set(folded) else {})
+    return {i: known[text] for i, text in enumerate(folded) if text in known}
 
 
 def means_unknown(text: str) -> bool:

@@ -3,20 +3,24 @@
 import streamlit as st
 
 from iopl.data.baseline import account_table, baseline_table
-from iopl.data.words import counted
+from iopl.data.examples import EXAMPLES
 from iopl.ui import session, widgets
 from iopl.ui.data.form import Form, show_warnings
+from iopl.ui.results.parts import show_table
+from iopl.views.report import TEMPLATES
 
 
 def show(form: Form) -> None:
     cohort = form.review.cohort
     assert cohort is not None
-    widgets.paragraph(
-        f"{counted(len(cohort), 'patient')} of {counted(cohort.rows_read, 'row')} will be analysed."
-    )
+    widgets.paragraph(f"{len(cohort):,} patients will be analysed, from {cohort.rows_read:,} rows.")
+    if example := EXAMPLES.get(form.dataset.example or ""):
+        widgets.paragraph(f"They are simulated, so the truth is known. {example.best_policy}", small=True)
     show_warnings(cohort.warnings)
     if st.button("Continue to Fit", type="primary", icon=":material/arrow_forward:", icon_position="right"):
         session.go_to("fit", dataset=form.dataset.id)
+    st.html(TEMPLATES / "table.css")
     tables = {"Who is included": account_table(cohort), "The arms at baseline": baseline_table(cohort)}
     for tab, table in zip(st.tabs(list(tables)), tables.values(), strict=True):
-        tab.dataframe(table, hide_index=True, height="content")
+        with tab:
+            show_table(table)

@@ -14,7 +14,13 @@ from iopl.ui.data import draft as drafts
 from iopl.ui.data.form import Form, harmless, value_options
 
 KIND_NAMES = {"number": "Numbers", "ordered": "Ordered categories", "category": "Categories"}
-_MOST_SHOWN = 12
+_UNTIL_SETTLED = {
+    "code": "Used as it stands until you choose",
+    "unknown": "Not recorded, unless you type a number",
+    "bound": "Read as {}, unless you choose or type",
+    "text": "Choose, or type a number",
+}
+_MOST_SHOWN, _MOST_AT_ONCE = 12, 500
 
 
 def settle_values(form: Form, names: Sequence[str], as_number: bool | None = None) -> None:
@@ -27,7 +33,7 @@ def settle_values(form: Form, names: Sequence[str], as_number: bool | None = Non
         widgets.heading("What do these values mean?", 4)
         for name, doubt in found if len(found) <= _MOST_SHOWN else (unsettled or found)[:_MOST_SHOWN]:
             _settle_one(form, name, doubt)
-        if len(unsettled) > 1:
+        if 1 < len(unsettled) <= _MOST_AT_ONCE:
             st.button(
                 f"All {len(unsettled):,} mean “not recorded”",
                 on_click=form.update,
@@ -52,7 +58,7 @@ def _settle_one(form: Form, name: str, doubt: Doubt) -> None:
         options,
         None,
         lambda option: options.get(option, option),
-        placeholder="Choose" if doubt.kind == "code" else "Choose, or type a number",
+        placeholder=_UNTIL_SETTLED[doubt.kind].format(doubt.stand_in),
         accept_new_options=doubt.kind != "code",
         label_visibility="collapsed",
         **form.bind(

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from iopl.data.cohort import Cohort
-from iopl.data.doubts import code_warnings
+from iopl.data.doubts import as_numbers, code_warnings
 from iopl.data.suggest import suggest_covariates
 from iopl.data.words import counted
 from iopl.policy import Column, as_text
@@ -46,9 +46,9 @@ def show(form: Form) -> None:
         "No rule will use them.",
     )
     usable = [name for name in chosen if name not in review.left_out]
-    if review.cohort:
-        show_warnings(_own_warnings(form, review.cohort, usable))
     settle_values(form, usable)
+    if review.cohort:
+        show_warnings(_own_warnings(form, review.cohort))
     with st.expander("Names, units and kinds"):
         if review.cohort:
             st.dataframe(_overview(review.cohort), hide_index=True)
@@ -62,12 +62,16 @@ def _roles(form: Form) -> dict[str, str]:
     return form.review.patients.roles if form.review.patients else {}
 
 
-def _own_warnings(form: Form, cohort: Cohort, names: list[str]) -> list[str]:
+def _own_warnings(form: Form, cohort: Cohort) -> list[str]:
     """Without those of earlier steps, or those about values, which have controls of their own here."""
     patients = form.review.patients
     assert patients is not None
     elsewhere = {*patients.warnings, *patients.account.warnings, *form.plain.table.attrs.get("warnings", ())}
-    elsewhere.update(w for name in names for w in code_warnings(form.variables[name].among(cohort.rows)))
+    for column in (*cohort.columns, *cohort.adjust_columns):
+        held, is_number = form.variables[column.name].among(cohort.rows), column.kind == "number"
+        elsewhere.update(
+            code_warnings(held, is_number), as_numbers(held, "", bounds=True)[1] if is_number else ()
+        )
     return [warning for warning in cohort.warnings if warning not in elsewhere]
 
 

@@ -49,6 +49,7 @@ def _as_drafted(rule: Filter) -> dict[str, Any]:
 def as_setup(draft: Draft) -> Setup:
     options = {name: draft.get(name) for name in Setup.__dataclass_fields__}
     options["where"] = [rule for rule in filters(draft).values() if {"column", "values"} <= rule.keys()]
+    options["horizon"] = options["horizon"] or None
     if draft.get("outcome_kind") == "measurement" and draft.get("outcome"):
         options["kinds"] = {**draft.get("kinds", {}), draft["outcome"]: "number"}
     return unfinished_setup(**options)
@@ -98,6 +99,9 @@ def choose(draft: Draft, variables: Variables, path: Path, value: Any) -> None:
         _forget(draft, "outcome_name")
     elif option == "event":
         _forget(draft, "event_value")
+    elif option == "event_value":
+        for event in value:
+            settle(draft, draft.get("event") or draft["outcome"], event, None)
     elif option in ("covariates", "adjust_for"):
         other = "adjust_for" if option == "covariates" else "covariates"
         draft[other] = [name for name in draft.get(other, []) if name not in value]

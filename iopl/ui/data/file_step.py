@@ -4,7 +4,6 @@ import streamlit as st
 
 from iopl.codec import from_plain, to_plain
 from iopl.data.actg import is_actg
-from iopl.data.examples import EXAMPLES
 from iopl.data.reading import ReadOptions
 from iopl.data.words import counted
 from iopl.ui import session, widgets
@@ -24,10 +23,7 @@ def summary(form: Form) -> str:
 
 def show(form: Form) -> None:
     widgets.paragraph(summary(form))
-    if example := EXAMPLES.get(form.dataset.example or ""):
-        widgets.paragraph(f"No patient here is real, so the best policy is known. {example.best_policy}")
-    else:
-        _reading(form)
+    _reading(form)
     table = form.plain.table
     st.dataframe(table.iloc[:_ROWS_SHOWN, :_COLUMNS_SHOWN], height=250, hide_index=True, placeholder="")
     if len(table) > _ROWS_SHOWN:

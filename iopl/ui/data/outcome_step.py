@@ -126,7 +126,7 @@ def _time(form: Form, name: str) -> None:
     form.number(
         "Count time up to",
         ("horizon",),
-        min_value=1e-9,
+        min_value=0.0,
         step=1.0,
         placeholder="A horizon, in the column's own unit",
         help="The arms are compared by the average time without the event up to this horizon "

@@ -6,6 +6,7 @@ from iopl.codec import from_plain, to_plain
 from iopl.data.actg import paper_setup
 from iopl.data.setup import Setup
 from iopl.data.variables import Variables
+from iopl.errors import InputError
 from iopl.ui import session, widgets
 from iopl.ui.data import arms_step, check_step, covariates_step, file_step, outcome_step, start
 from iopl.ui.data import draft as drafts
@@ -20,6 +21,7 @@ _STEPS = (
     ("Covariates", covariates_step),
     ("Check the cohort", check_step),
 )
+_ICONS = {FILE: ":material/table:", CHECK: ":material/expand_more:"}
 _HANDED = "setup from data"
 """What this page last gave the Fit page. Another set-up there came from an example or a saved analysis."""
 
@@ -30,7 +32,13 @@ def show() -> None:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             st.title("Data")
             if dataset:
-                st.button("Use another file", type="tertiary", on_click=session.open_dataset, args=(None,))
+                st.button(
+                    "Use another file",
+                    icon=":material/upload_file:",
+                    type="tertiary",
+                    on_click=session.open_dataset,
+                    args=(None,),
+                )
         if dataset is None:
             start.show()
             return
@@ -63,14 +71,16 @@ def _variables(dataset_id: str, revision: str) -> Variables:
 
 def _draft(workspace: Workspace, dataset: Dataset, plain: Variables) -> Draft:
     draft, given = workspace.draft(dataset.id, PAGE), workspace.draft(dataset.id, "setup")
-    analysis = session.current_analysis()
     if given and given != workspace.draft(dataset.id, _HANDED):
-        draft = drafts.of_setup(plain, from_plain(given, Setup))
+        setup: Setup | None = from_plain(given, Setup)
     elif draft.get("columns") == plain.names:
         return draft
-    elif setup := analysis.setup if analysis else paper_setup(plain):
-        draft = drafts.of_setup(plain, setup)
     else:
+        analysis = session.current_analysis()
+        setup = analysis.setup if analysis else paper_setup(plain)
+    try:
+        draft = drafts.of_setup(plain, setup) if setup else drafts.suggested(plain)
+    except InputError:  # The set-up was made for another reading of the file.
         draft = drafts.suggested(plain)
     workspace.save_draft(dataset.id, PAGE, draft)
     return draft
@@ -107,4 +117,10 @@ def _closed_step(form: Form, step: int) -> None:
                 widgets.paragraph(module.summary(form))
         if seen:
             label = "Open" if step == CHECK else f"Change {title.lower()}" if step else "View file"
-            st.button(label, type="tertiary", on_click=form.choose, args=(("step",), step))
+            st.button(
+                label,
+                icon=_ICONS.get(step, ":material/edit:"),
+                type="tertiary",
+                on_click=form.choose,
+                args=(("step",), step),
+            )
