@@ -19,6 +19,8 @@ from streamlit.testing.v1 import AppTest
 from iopl.workspace import Database, Workspace
 
 ROOT = Path(__file__).parent.parent
+PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py") if path.stem != "participate")
+"""Those in the menu."""
 PATIENCE = 120
 """Seconds to wait for anything. The first fit on a machine compiles the kernels."""
 
@@ -28,6 +30,9 @@ QUIET_CHROMIUM = [
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
+    "--no-proxy-server",
+    # Whatever a page asks for, nothing leaves this machine.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
 ]
 
 
@@ -67,7 +72,12 @@ class Server:
         with self.log.open("a") as log:
             self.process = subprocess.Popen(
                 [sys.executable, "-c", launch, "app", "--no-browser", "--port", str(self.port)],
-                env={**os.environ, "IOPL_HOME": str(self.home)},
+                env={
+                    **os.environ,
+                    "IOPL_HOME": str(self.home),
+                    "NO_PROXY": "127.0.0.1",
+                    "no_proxy": "127.0.0.1",
+                },
                 cwd=ROOT,
                 stdout=log,
                 stderr=log,
@@ -136,3 +146,34 @@ def write_sign_in(
         'client_secret = "any"\n'
         f'server_metadata_url = "{provider}/.well-known/openid-configuration"\n'
     )
+
+
+@contextmanager
+def identity_provider():
+    """A mock on loopback that signs in whoever types an address. Yields where it is."""
+    port = free_port()
+    command = [sys.executable, "-m", "oidc_provider_mock", "--host", "127.0.0.1", "--port", str(port)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        try:
+            wait_until(lambda: answers(f"http://127.0.0.1:{port}/.well-known/openid-configuration"))
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            process.kill()
+
+
+@contextmanager
+def team_server(home):
+    """A server with sign-in, for everyone at a.example."""
+    server = Server(home)
+    with identity_provider() as provider:
+        write_sign_in(server.home, server.url, provider)
+        with server:
+            yield server
+
+
+def sign_in(page, address, email):
+    page.goto(address)
+    page.get_by_role("button", name="Sign in").click()
+    page.locator("input[name=sub]").fill(email)
+    page.get_by_role("button", name="Authorize").click()
+    settle(page)

@@ -14,7 +14,7 @@ _ASSETS = app_folder() / "assets"
 
 
 def show_page() -> None:
-    st.set_page_config(page_icon=str(_ASSETS / "icon.png"), layout="wide")
+    st.set_page_config(page_icon=str(_ASSETS / "icon.png"), layout="wide", initial_sidebar_state=240)
     st.html(_STYLE)
     try:
         _show_guarded()

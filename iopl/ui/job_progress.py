@@ -15,11 +15,13 @@ _ENDINGS: dict[str, tuple[str, widgets.Tone]] = {
 }
 
 
-def show_job(job: Job, details: Callable[[Job], None] | None = None) -> None:
+def show_job(
+    job: Job, details: Callable[[Job], None] | None = None, on_done: Callable[[], None] = st.rerun
+) -> None:
     """Shows nothing for a job that is done. An active one is followed, with `details` drawn beneath it, and
     the page is run again when it ends."""
     if job.active:
-        _follow(job.id, details)
+        _follow(job.id, details, on_done)
     elif job.status != "done":
         title, tone = _ENDINGS[job.status]
         widgets.notice(job.message, tone, title)
@@ -36,12 +38,14 @@ def _stop(job_id: str) -> None:
 
 
 @st.fragment(run_every=0.7)
-def _follow(job_id: str, details: Callable[[Job], None] | None) -> None:
+def _follow(job_id: str, details: Callable[[Job], None] | None, on_done: Callable[[], None]) -> None:
     workspace = session.workspace()
     try:
         job = workspace.job(job_id)
     except NotFound:
         st.rerun()
+    if job.status == "done":
+        on_done()
     if not job.active:
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):

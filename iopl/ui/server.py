@@ -17,6 +17,7 @@ from iopl.ui import sign_in
 from iopl.ui.frame import show_fault
 from iopl.ui.request_guard import RequestGuard
 from iopl.ui.session import database, public_address
+from iopl.ui.way_back import WayBack
 from iopl.workspace.dispatcher import Dispatcher
 from iopl.workspace.team import check_listening
 
@@ -32,9 +33,12 @@ def options() -> dict[str, Any]:
     except InputError as error:
         print(error, file=sys.stderr)
         raise SystemExit(2) from None
+    middleware = [Middleware(RequestGuard, team.address if team else None)]
+    if team:
+        middleware.append(Middleware(WayBack, team.address))
     return {
         "secrets": {"auth": team.auth} if team else None,
-        "middleware": [Middleware(RequestGuard, public_address=team.address if team else None)],
+        "middleware": middleware,
         "lifespan": _lifespan,
         "on_script_error": show_fault,
     }

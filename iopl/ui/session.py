@@ -83,6 +83,9 @@ def open_analysis(analysis_id: str | None, policy: str = "") -> None:
 def delete(item_id: str) -> None:
     """Delete it, and close it if it is open."""
     workspace().delete(item_id)
+    # What the pages have worked out from it should not linger in memory either.
+    st.cache_data.clear()
+    st.cache_resource.clear()
     if item_id == _opened().get("data"):
         open_dataset(None)
     elif item_id == _opened().get("analysis"):

@@ -1,5 +1,6 @@
 """Who is at the browser."""
 
+import time
 from functools import cache
 from pathlib import Path
 
@@ -9,6 +10,9 @@ from iopl.errors import InputError
 from iopl.ui import widgets
 from iopl.workspace import LOCAL_USER
 from iopl.workspace.team import Team, load_team, sign_in_file
+
+_WORKING_DAY = 12 * 60 * 60
+"""Streamlit's cookie lasts 30 days, however soon the identity provider closes an account."""
 
 
 def team() -> Team | None:
@@ -35,16 +39,25 @@ def user() -> str | None:
     members = team()
     if members is None:
         return LOCAL_USER
-    if not st.user.get("is_logged_in") or st.user.get("email_verified") in (False, "false"):
+    if not _is_signed_in() or st.user.get("email_verified") in (False, "false"):
         return None
     email = str(st.user.get("email") or "").lower()
     return email if members.admits(email) else None
 
 
+def _is_signed_in() -> bool:
+    issued = st.user.get("iat")
+    return (
+        bool(st.user.get("is_logged_in"))
+        and isinstance(issued, int | float)
+        and time.time() - issued < _WORKING_DAY
+    )
+
+
 def show_door() -> None:
     """All that someone without a `user()` sees."""
     st.title("Sign in to IOPL")
-    if not st.user.get("is_logged_in"):
+    if not _is_signed_in():
         st.write("This server holds confidential trial data. Sign in with your organisation's account.")
         st.button("Sign in", type="primary", on_click=st.login)
         return

@@ -9,14 +9,14 @@ from iopl.ui import widgets
 from iopl.ui.fit.question import Question
 
 _METHODS = {
-    "dr": ("Doubly robust (DR)", "Recommended. Joins the other two, and stays sound if either one is."),
-    "ips": ("Weighting (IPS)", "Uses each patient's own outcome. Assumes least, but is the noisiest."),
-    "dm": ("Outcome model (DM)", "Uses predicted outcomes. Steady, but misled if the predictions are wrong."),
+    "dr": ("Doubly robust (DR)", "Recommended. Combines the strengths of the other two."),
+    "ips": ("Weighting (IPS)", "Uses each patient's own outcome. Fair, but noisy."),
+    "dm": ("Outcome model (DM)", "Uses predicted outcomes. Steady, but can be biased."),
 }
 _SIZES = {
-    "auto": ("Automatic", "Recommended. The simplest policy that holds up on held-out patients."),
-    "rules": ("At most M rules", "You set the limit, and the search uses as many as it finds useful."),
-    "penalty": ("Each rule must earn ω", "A rule is kept only if it adds that much to the average outcome."),
+    "auto": ("Automatic", "Recommended. As few as hold up on held-out patients."),
+    "rules": ("At most M rules", "You set the limit, and the search works within it."),
+    "penalty": ("Each rule must earn ω", "A rule is kept only if it improves the outcome enough."),
 }
 _OUTCOME_MODELS = {"default": "Standard (fast)", "kernel": "Kernel regression", "forest": "Random forest"}
 _SOLVERS = {"auto": "Automatic", "highs": "HiGHS (free)", "gurobi": "Gurobi (needs a licence)"}
@@ -74,11 +74,12 @@ class Controls:
         """A number in the outcome's units. Those are the user's text, so they stay out of the label."""
         scale, value = self._question.scale, float(start * self._question.scale)
         step = _round(self._question.spread * scale / 100)
-        typed = self._control(
-            name, st.number_input, label, min_value=0.0, value=value, step=step, format="%g", **options
-        )
+        with st.container(gap="xxsmall"):
+            typed = self._control(
+                name, st.number_input, label, min_value=0.0, value=value, step=step, format="%g", **options
+            )
+            widgets.paragraph(f"{self._question.outcome.label}, {self._question.unit}", small=True)
         self._chosen[name] = typed / scale
-        widgets.paragraph(f"{self._question.outcome.label}, {self._question.unit}", small=True)
 
     def _method(self) -> None:
         self._control(

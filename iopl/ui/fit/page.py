@@ -12,7 +12,7 @@ from iopl.settings import Settings
 from iopl.ui import session, widgets
 from iopl.ui.fit.controls import Controls
 from iopl.ui.fit.question import Question, question_of
-from iopl.ui.fit.watching import was_watching, watch
+from iopl.ui.fit.watching import watch
 from iopl.ui.job_progress import show_job
 from iopl.workspace import Analysis, Dataset, StorageError
 
@@ -29,8 +29,6 @@ def show() -> None:
         )
     if analysis and analysis.job.active:
         _show_running(dataset, analysis)
-    elif analysis and was_watching(analysis) and analysis.has_result:
-        session.go_to("results")
     else:
         _show_settings(dataset, analysis)
 
