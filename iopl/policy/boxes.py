@@ -110,8 +110,8 @@ def joint_covers(axes: Sequence[Axis], boxes: Sequence[Box], most: int) -> tuple
             terms = _widest(met, known, most + 1)
             complete &= len(terms) <= most
         found += terms
-        complete &= len(found) <= most
-        del found[most:]
+        if len(found) > most:
+            return found[:most], False
     return found, complete
 
 

@@ -4,7 +4,7 @@ import heapq
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cache, reduce
 from itertools import count, groupby
 from operator import and_, or_
 from typing import Any, NamedTuple
@@ -15,6 +15,7 @@ import pandas as pd
 from iopl.policy.boxes import MISSING, UNSEEN, Axis, boxes_of
 from iopl.policy.column import Column
 from iopl.policy.condition import Condition, Interval
+from iopl.policy.outlook import Options, escapable, matters, possible
 from iopl.policy.policy import Arm, Policy
 
 NEAR = 0.03
@@ -78,15 +79,16 @@ class WhatIf:
 
     def answer(self) -> Answer:
         decision = self.so_far.explain(self.patient)
-        needs = tuple(axis.column.name for k, axis in enumerate(self._axes) if self._matters(k))
-        return Answer(self._arm(self._outcomes()), decision.rules, needs, decision.notes)
+        names = enumerate(self.policy.used)
+        needs = tuple(name for k, name in names if matters(self._options, k, self._every_rule))
+        return Answer(self._arm(self._options), decision.rules, needs, decision.notes)
 
     def strips(self) -> list[Strip]:
         return [self._strip(k) for k in range(len(self._axes))]
 
     def near_cut_offs(self) -> list[tuple[Column, float]]:
         """The cut-offs close to the patient's values, of those where the recommendation flips."""
-        arm, near = self._arm(self._outcomes()), []
+        arm, near = self._arm(self._options), []
         for column, value, stretches in self.strips():
             ends = [
                 end
@@ -102,7 +104,7 @@ class WhatIf:
 
     def smallest_changes(self, most: int = 3) -> list[tuple[Change, ...]]:
         """Ways to be sure of the other arm, the smallest first. None merely adds to an earlier one."""
-        arm = self._arm(self._outcomes())
+        arm = self._arm(self._options)
         if arm is None:
             return []
         found: list[dict[int, Change]] = []
@@ -116,30 +118,20 @@ class WhatIf:
     def _standing(self, k: int, bit: int) -> int:
         return sum(1 << j for j, box in enumerate(self._boxes) if box[k] & bit)
 
-    def _outcomes(self, but: int | None = None) -> set[int]:
-        states = {self._every_rule}
-        for k, options in enumerate(self._options):
-            if k != but:
-                states = {state & option for state in states for option in options}
-        return states
-
-    def _arm(self, outcomes: set[int]) -> Arm | None:
-        if 0 not in outcomes:
-            return self.policy.inside
-        return self.policy.outside if len(outcomes) == 1 else None
-
-    def _matters(self, k: int) -> bool:
-        options = self._options[k]
-        return len(options) > 1 and any(
-            len({bool(state & option) for option in options}) == 2 for state in self._outcomes(but=k)
-        )
+    def _arm(self, options: Options) -> Arm | None:
+        if not possible(options, self._every_rule):
+            return self.policy.outside
+        return None if escapable(options, self._every_rule) else self.policy.inside
 
     def _strip(self, k: int) -> Strip:
-        axis, others = self._axes[k], self._outcomes(but=k)
+        axis = self._axes[k]
+
+        @cache
+        def arm_with(standing: int) -> Arm | None:
+            return self._arm([*self._options[:k], {standing}, *self._options[k + 1 :]])
 
         def arm_at(bit: int) -> Arm | None:
-            standing = self._standing(k, bit)
-            return self._arm({state & standing for state in others})
+            return arm_with(self._standing(k, bit))
 
         probes = range(len(axis.probes))
         runs = [[p] for p in probes]
@@ -166,9 +158,9 @@ class WhatIf:
     def _ways_out(self) -> Iterator[dict[int, Change]]:
         """A best-first search: some change must break the first rule that may still hold the patient."""
         moves = [self._moves(k) for k in range(len(self._axes))]
-        possible = [reduce(or_, options, 0) for options in self._options]
+        start = [reduce(or_, options, 0) for options in self._options]
         order = count()
-        queue: list[tuple[float, int, dict[int, Change], list[int]]] = [(0.0, next(order), {}, possible)]
+        queue: list[tuple[float, int, dict[int, Change], list[int]]] = [(0.0, next(order), {}, start)]
         for _ in range(_MOST_STEPS):
             if not queue:
                 return

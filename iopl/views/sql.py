@@ -11,6 +11,7 @@ from iopl.policy.boxes import MISSING, Axis, Box, boxes_of, joint_covers
 MOST_JOINT_COVERS = 100
 """Keeps the expression readable, and under the depth that databases accept."""
 
+_YES_AND_NO = ["yes", "y", "true", "1", "no", "n", "false", "0"]
 _HOW_TO_READ = (
     "Gives the name of the recommended arm, or NULL where a missing value could change it. "
     "Every column named here must exist, with NULL for a missing value."
@@ -118,6 +119,7 @@ def _spellings(column: Column) -> dict[str, float | None]:
     """Each way to write a value, with the position of its category: None if missing, NaN if it has none."""
     written = ["", *column.levels, *column.level_labels.values(), *column.recode]
     written += [as_text(float(text)) for text in column.levels if _is_numeral(text)]
+    written += _YES_AND_NO
     cells = column.read(pd.Series(written, dtype=object))
     meanings = [
         None if missing else value for value, missing in zip(cells.values, cells.missing, strict=True)
@@ -126,12 +128,10 @@ def _spellings(column: Column) -> dict[str, float | None]:
     for text, meaning in zip(written, meanings, strict=True):
         for spelling in [text.strip()] if _case_counts(column) else _lowered(text):
             spellings.setdefault(spelling, meaning)
-    # How a database prints a whole number that it holds as a float, and a yes or no.
+    # How a database prints a whole number that it holds as a float.
     for text, meaning in list(spellings.items()):
         if _is_numeral(text) and text == as_text(float(text)):
             spellings.setdefault(repr(float(text)), meaning)
-        if text in ("true", "false"):
-            spellings.setdefault(str(int(text == "true")), meaning)
     return spellings
 
 

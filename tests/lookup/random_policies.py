@@ -21,6 +21,7 @@ KINDS = [
         [9, 9.0, "TOP", "Mid", "lowest"],
     ),
     ({"kind": "category", "levels": ("a", "A")}, ["b"]),
+    ({"kind": "category", "levels": ("N", "Y")}, ["yes", "No", True, False, "TRUE", "U"]),
 ]
 
 
