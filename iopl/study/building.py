@@ -22,9 +22,6 @@ Model = Policy | ScoreCard | Tree
 Draw = Callable[[Model, Policy, bool], str]
 """The picture of a model, with the policy's arms, for the light or (True) the dark theme."""
 
-MOST_TERMS = 8
-"""A longer score would test stamina rather than understanding."""
-TREE_DEPTH = 3
 LEAST_SHARE = 0.02
 """A comparator that gives one arm to fewer patients than this leaves nothing to work out."""
 LONGEST_INTRODUCTION = 4000
@@ -46,10 +43,13 @@ def build_design(
     """`policy` is the result's own, one of its other sizes, or a variant."""
     _check(result, policy, patients_each, introduction)
     cohort, seed = result.cohort, result.settings.seed
+    # The comparators are about as large as the flowchart, or the study would compare sizes and not forms.
+    # A score of more than eight lines would test stamina rather than understanding.
+    terms, depth = min(max(_conditions(policy), 3), 8), 2 if _conditions(policy) <= 3 else 3
     fitted: dict[str, tuple[Model, str]] = {
         "flowchart": (policy, "The chosen policy"),
-        "score": _comparator(LinearScore(MOST_TERMS, columns=cohort.columns, seed=seed), result, policy),
-        "tree": _comparator(PolicyTree(TREE_DEPTH, columns=cohort.columns, seed=seed), result, policy),
+        "score": _comparator(LinearScore(terms, columns=cohort.columns, seed=seed), result, policy),
+        "tree": _comparator(PolicyTree(depth, columns=cohort.columns, seed=seed), result, policy),
     }
     # Every patient shows the same facts, so that no system is spared the search for the ones it needs.
     shown = [c for c in cohort.columns if any(c.name in model.used for model, _ in fitted.values())]
@@ -121,9 +121,13 @@ def _cut_offs(rules: Iterable[Rule]) -> set[tuple[str, float]]:
     return {(c.column, end) for c in intervals for end in (c.low, c.high) if end is not None}
 
 
+def _conditions(policy: Policy) -> int:
+    return sum(len(rule.conditions) for rule in policy.rules)
+
+
 def _size(model: Model) -> str:
     if isinstance(model, Policy):
-        return f"Rules: {len(model.rules)}; conditions: {sum(len(rule.conditions) for rule in model.rules)}"
+        return f"Rules: {len(model.rules)}; conditions: {_conditions(model)}"
     if isinstance(model, ScoreCard):
         return f"Lines to add up: {len(model.terms)}"
     return f"Questions: {len(model.questions)}"

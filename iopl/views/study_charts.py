@@ -46,13 +46,15 @@ MEASURES = {
 
 
 def in_words(mean: Mean, digits: int, signed: bool = False) -> tuple[str, str]:
-    """The mean, and its interval."""
+    """The mean, and its interval or why it has none."""
     participants, *numbers = mean
     rounded = (round(number, digits) + 0.0 for number in numbers)
     middle, low, high = (f"{n:{'+' if signed and n else ''}.{digits}f}".replace("-", "−") for n in rounded)
     if not participants:
         return "–", "no answers yet"
-    return middle, "no interval yet" if math.isnan(numbers[1]) else f"{low} to {high}"
+    if math.isnan(numbers[1]):
+        return middle, "all the same" if participants > 1 else "one participant"
+    return middle, f"{low} to {high}"
 
 
 def by_system_svg(table: pd.DataFrame, means: Mapping[str, Mean], measure: Measure, dark: bool) -> str:

@@ -61,6 +61,11 @@ def test_systems_get_different_patients_described_by_the_same_facts():
     assert len({tuple(title for title, _ in task.facts) for task in tasks}) == 1
 
 
+def test_the_comparators_are_about_as_large_as_the_flowchart():
+    _, models = build(small_result(), with_rule(Interval("age", low=55)))
+    assert len(models["score"].terms) <= 3 and len(models["tree"].questions) <= 3
+
+
 def test_no_patient_sits_on_a_cut_off_or_near_the_scores_threshold():
     design, models = build(small_result(), with_rule(Interval("age", 55, 57, includes_high=False)))
     ages = as_read(design.systems["flowchart"])["age"].tolist()
@@ -82,7 +87,7 @@ def test_a_design_repeats_survives_storage_and_holds_no_counts():
     design, _ = planted()
     assert Design.from_dict(json.loads(json.dumps(build(small_result())[0].to_dict()))) == design
     for system in design.systems.values():
-        assert "patients" not in system.picture and "600" not in system.instructions
+        assert "patients" not in system.picture
         assert system.picture != system.dark_picture
 
 

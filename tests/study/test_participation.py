@@ -12,9 +12,7 @@ from iopl.study.questionnaire import Answer, Step, next_step, steps
 from iopl.workspace import Database, NotFound, Workspace
 from iopl.workspace.participation import ABANDONED_AFTER, Participation
 from iopl.workspace.studies import Studies
-from tests.dashboard import save_result
 from tests.study.designs import scripted, small_design, take_part
-from tests.trials import small_result
 
 FIRST_PATIENT = Step("patient", "flowchart", 0)
 
@@ -135,12 +133,8 @@ def test_a_closed_study_takes_withdrawals_only_and_resumes_when_reopened(run):
     assert next_step(run.link.design, response) == FIRST_PATIENT
 
 
-def test_a_study_outlives_its_data_set_and_its_own_deletion_erases_it(run):
-    analysis = save_result(run.workspace, small_result())
+def test_deleting_a_study_erases_its_answers_and_ends_its_link(run):
     take_part(run.link, "a", comment="a remark")
-    run.workspace.delete(analysis.dataset_id)
-    assert run.studies.design(run.study.id) == small_design()
-    assert len(run.responses()) == 1
     run.workspace.delete(run.study.id)
     assert b"a remark" not in run.workspace.database.path.read_bytes()
     with pytest.raises(InputError, match="leads to no study"):

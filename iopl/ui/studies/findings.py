@@ -12,7 +12,6 @@ from iopl.study.questionnaire import BACKGROUND, Response, Step, next_step, step
 from iopl.ui import session, widgets
 from iopl.views.study_charts import MEASURES, by_system_svg, differences_svg, in_words
 from iopl.views.study_pictures import description
-from iopl.views.style import count
 from iopl.workspace.studies import Studies
 
 _REFRESH = 10
@@ -96,8 +95,8 @@ def show_participants(study_id: str, design: Design, is_owner: bool) -> None:
         return
     st.dataframe([_about(design, response) for response in responses], hide_index=True)
     firsts = Counter(response.order[0] for response in responses)
-    met = "; ".join(f"{name.lower()}, {count(firsts[key], 'participant')}" for key, name in SYSTEMS.items())
-    widgets.paragraph(f"Met first: {met}.", small=True)
+    met = ", ".join(f"{name.lower()} {firsts[key]}" for key, name in SYSTEMS.items())
+    widgets.paragraph(f"Times that each system came first: {met}.", small=True)
     comments = {response.number: text for response in responses if (text := response.value(Step("comment")))}
     if comments:
         widgets.heading("Comments")

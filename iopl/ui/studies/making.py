@@ -15,7 +15,8 @@ from iopl.workspace.studies import Studies, Study
 def make_study(studies: Studies) -> Study | None:
     """The new study, on the run in which it is made."""
     with st.container(width=760):
-        analysis = _choose_analysis()
+        if (analysis := _choose_analysis()) is None:
+            return None
         shown = _choose_policy()
         with st.form("new study", border=False):
             name = st.text_input(
@@ -27,7 +28,7 @@ def make_study(studies: Studies) -> Study | None:
                 INTRODUCTION,
                 height=190,
                 max_chars=LONGEST_INTRODUCTION,
-                help="Add who runs the study, how to reach them, and whatever your ethics committee asks for.",
+                help="Add who runs the study, how to reach them, and what your ethics committee asks for.",
             )
             widgets.paragraph(
                 "Participants see the rules, with the names of their covariates and arms, but no real "
@@ -45,7 +46,7 @@ def make_study(studies: Studies) -> Study | None:
             return None
 
 
-def _choose_analysis() -> Analysis:
+def _choose_analysis() -> Analysis | None:
     """It becomes the open analysis, as on every other page."""
     finished = {analysis.id: analysis for analysis in session.workspace().analyses() if analysis.has_result}
     if not finished:
@@ -55,19 +56,19 @@ def _choose_analysis() -> Analysis:
             ("data", "Choose data"),
         )
     opened = session.current_analysis()
-    st.session_state["study from"] = opened.id if opened and opened.id in finished else next(iter(finished))
+    st.session_state["study from"] = opened.id if opened and opened.id in finished else None
     # Numbered, because the browser tells options apart by their text.
     labels = {key: f"{n}. {analysis.name}" for n, (key, analysis) in enumerate(finished.items(), 1)}
     chosen = st.selectbox(
         "Analysis",
         list(labels),
         format_func=labels.__getitem__,
+        index=None,
+        placeholder="Choose a saved analysis",
         key="study from",
         on_change=lambda: session.open_analysis(st.session_state["study from"]),
     )
-    if opened is None or opened.id != chosen:
-        session.open_analysis(chosen)
-    return finished[chosen]
+    return finished[chosen] if chosen else None
 
 
 def _choose_policy() -> on_show.Shown:
@@ -84,10 +85,13 @@ def _choose_policy() -> on_show.Shown:
             "This analysis kept no rule, so its own flowchart leaves nothing to work out. Choose one of its "
             "other policies: the study tests how well people read it, not whether it helps patients."
         )
+    keys = [shown.key for shown in usable]
+    # With no policy of its own to show, one of about three rules gives participants a real task.
+    middling = min(range(len(usable)), key=lambda i: abs(len(usable[i].policy.rules) - 3))
     position = st.selectbox(
         "Rules for the flowchart",
         range(len(usable)),
-        index=next((i for i, shown in enumerate(usable) if shown.key == session.policy_key()), 0),
+        index=keys.index(session.policy_key()) if session.policy_key() in keys else middling,
         format_func=lambda i: f"{i + 1}. {usable[i].label}",
     )
     show_verdict(usable[position].policy.provenance, compact=True)
