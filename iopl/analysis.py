@@ -139,7 +139,8 @@ def _search(
     cohort: Cohort, settings: Settings, cross_fit: CrossFit, size: Size, leader: Leader
 ) -> tuple[Policy, SearchSummary]:
     learner = RuleLearner(
-        *size,
+        size.rules,
+        size.conditions,
         penalty=settings.penalty,
         min_patients=settings.least_patients(len(cohort)),
         columns=cohort.columns,
@@ -149,15 +150,14 @@ def _search(
         monitor=leader.following(0.55, 0.98),
     )
     learner.fit(for_rules(cohort, settings), cross_fit.gain, [leader.first])
-    return learner.policy, learner.search if size[0] else replace(learner.search, status="no_rule")
+    return learner.policy, learner.search if size.rules else replace(learner.search, status="no_rule")
 
 
 def with_stability(result: Result, monitor: Monitor = SILENT) -> Result:
     """Adds how the policy varies over resamples. Raises `Stopped` if asked to stop."""
     settings = result.settings
-    size = (settings.most_rules, settings.max_conditions)
-    if settings.automatic:
-        size = next(
-            ((p.rules, p.conditions) for p in result.sizes if p.chosen), (len(result.policy.rules), size[1])
-        )
+    size = Size(settings.most_rules, settings.max_conditions)
+    for point in result.sizes:
+        if point.chosen and settings.automatic:
+            size = Size(point.rules, point.conditions, one_sided=point.conditions != settings.max_conditions)
     return replace(result, stability=stability(result.cohort, settings, result.gain, size, monitor))

@@ -24,9 +24,9 @@ def stages_to_stderr() -> Monitor:
 
 def check_writable(*paths: Path | None, inputs: Sequence[Path] = ()) -> None:
     """Refuse before the work is done, and never write over an input or another output."""
-    taken = [path.resolve() for path in inputs]
+    taken = list(inputs)
     for path in filter(None, paths):
-        if path.resolve() in taken:
+        if any(_same(path, other) for other in taken):
             raise InputError(f"“{path}” is already in use by this command. Write to another file.")
         if path.is_dir():
             raise InputError(f"“{path}” is a folder. Give the name of a file.")
@@ -34,7 +34,11 @@ def check_writable(*paths: Path | None, inputs: Sequence[Path] = ()) -> None:
             raise InputError(f"Cannot write “{path}”: its folder does not exist. Create it first.")
         if not os.access(path if path.exists() else path.parent, os.W_OK):
             raise InputError(f"Cannot write “{path}”: permission denied. Choose another place.")
-        taken.append(path.resolve())
+        taken.append(path)
+
+
+def _same(one: Path, other: Path) -> bool:
+    return one.samefile(other) if one.exists() and other.exists() else one.resolve() == other.resolve()
 
 
 def write_file(path: Path, content: bytes) -> None:

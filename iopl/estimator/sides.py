@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +11,13 @@ from iopl.policy import Policy
 from iopl.policy.policy import Side
 from iopl.search import Grid, Sketch, sketch
 
-Size = tuple[int, int | None]
-"""The most rules, and the most conditions in each."""
+
+class Size(NamedTuple):
+    rules: int
+    conditions: int | None
+    one_sided: bool = False
+    """Whether a condition may have only one cut-off."""
+
 
 SIDES: tuple[tuple[Side, int], ...] = (("treated", 1), ("control", -1))
 """The inner arm, and the factor that turns gains into that arm's."""
@@ -73,7 +78,7 @@ def draft(
         "seed": seed,
     }
     sides = [
-        [Draft(s, inner) for s in sketch(grid, rows, factor * gain, sizes, **options)]
+        [Draft(s, inner) for s in sketch(grid, rows, factor * gain, [size[:2] for size in sizes], **options)]
         for inner, factor in SIDES
     ]
 

@@ -15,7 +15,9 @@ from iopl.scores.estimate import FOLDS, PREDICTIONS, Models, Rows, Scorer, assig
 from iopl.scores.scores import Scores, for_search
 from iopl.settings import Settings
 
-REPEATS = 3
+REPEATS = 2
+PARTS = 2 * FOLDS
+"""Rules are fitted to nine parts in ten. The slower nuisance models are fitted to folds of two parts each."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +45,10 @@ class CrossFit:
         self._cohort, self._settings, self._stopped = cohort, settings, stopped
         self._scorer = _scorer(cohort, settings, models)
         rng = np.random.default_rng(settings.seed)
-        self._labels = [assign_folds(cohort.is_treated, FOLDS, rng) for _ in range(REPEATS)]
+        self._parts = [assign_folds(cohort.is_treated, PARTS, rng) for _ in range(REPEATS)]
+        self._labels = [parts % FOLDS for parts in self._parts]
         predicted = self._predict_without(1)
-        said = [self._gather(*each) for each in zip(predicted, self._labels, strict=True)]
+        said = self._said = [self._gather(*each) for each in zip(predicted, self._labels, strict=True)]
         self.yardstick = Yardstick(
             [self._scorer.scores("dr", s) for s in said], cohort.outcome.sign, settings.cost
         )
@@ -59,15 +62,16 @@ class CrossFit:
         """A training patient is scored by models that saw neither their own fold nor the held-out one."""
         predicted = self._predict_without(2)
         folds = []
-        for repeat, labels in enumerate(self._labels):
-            for held in range(FOLDS):
-                train, test = np.flatnonzero(labels != held), np.flatnonzero(labels == held)
-                said = self._gather({k: v for k, v in predicted[repeat].items() if held in k}, labels)[train]
-                gains = [
-                    self._gain(self._scorer.scores(m, said, train)) for m in (self._settings.method, "dr")
-                ]
+        for repeat, (parts, labels) in enumerate(zip(self._parts, self._labels, strict=True)):
+            for part in range(PARTS):
+                held = part % FOLDS
+                said = self._gather({k: v for k, v in predicted[repeat].items() if held in k}, labels)
+                said[labels == held] = self._said[repeat][labels == held]
+                train, test = np.flatnonzero(parts != part), np.flatnonzero(parts == part)
+                methods = (self._settings.method, "dr")
+                gain, robust = (self._gain(self._scorer.scores(m, said[train], train)) for m in methods)
                 seed = (self._settings.seed + len(folds) + 1) % 2**32
-                folds.append(Fold(repeat, train, test, gains[0], gains[1], labels[train], seed))
+                folds.append(Fold(repeat, train, test, gain, robust, parts[train], seed))
         return folds
 
     def check(self, folds: Sequence[Fold], treats: Sequence[NDArray[np.bool_]]) -> Check:
@@ -75,7 +79,7 @@ class CrossFit:
         return self.yardstick.check(by_patient(folds, treats))
 
     def _predict_without(self, count: int) -> list[dict[tuple[int, ...], NDArray[np.void]]]:
-        """For each repeat and each choice of `count` folds, what models fitted to the rest say of those folds."""
+        """For each repeat and each choice of `count` folds, what models fitted to the rest say of them."""
         choices = list(combinations(range(FOLDS), count))
         masks = [np.isin(labels, choice) for labels in self._labels for choice in choices]
         tasks = [(np.flatnonzero(~mask), np.flatnonzero(mask)) for mask in masks]

@@ -1,5 +1,6 @@
 """Policies of each size, fitted without the held-out patients, and the automatic choice among them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import ceil
 
@@ -20,22 +21,25 @@ CAREFUL = 8.0
 """The effort for the size that the user asked for, and for policies that are shown."""
 
 
-def ladder(max_conditions: int | None) -> list[Size]:
-    """No rule, then ever larger policies. Short rules come first: a spare condition only fits noise."""
-    short = [limit for limit in (1, 2) if max_conditions is None or limit < max_conditions]
-    return [
-        (0, None),
-        *((1, limit) for limit in (*short, max_conditions)),
-        *((2, limit) for limit in (*short[1:], max_conditions)),
-        *((rules, max_conditions) for rules in (3, 4, 5)),
-    ]
+def ladder(limit: int | None) -> tuple[list[Size], list[Size]]:
+    """The small sizes, from no rule up, and the large ones.
 
-
-def simplest_good(gains: NDArray[np.float64]) -> int:
-    """The first size within one standard error of the best. `gains` is held out: sizes by patients.
-
-    The error is that of the paired difference, since all sizes are judged on the same patients.
+    A spare condition or cut-off only fits noise, so rules below the limit are tried too, with one cut-off to a
+    condition.
     """
+    short = [conditions for conditions in (1, 2) if limit is None or conditions < limit]
+    small = [Size(0, None), *(Size(1, conditions, True) for conditions in short), Size(1, limit)]
+    pairs = [*(Size(2, conditions, True) for conditions in short[1:]), Size(2, limit)]
+    return [*small, pairs[0]], [*pairs[1:], *(Size(rules, limit) for rules in (3, 4, 5))]
+
+
+def choose_size(small: NDArray[np.float64], large: Callable[[], NDArray[np.float64]]) -> int:
+    """The first size within one standard error of the best. The arrays are held-out gains: sizes by patients.
+
+    The large sizes are tried only if the best of the small ones is among their last two. The error is that of
+    the paired difference, since all sizes are judged on the same patients.
+    """
+    gains = np.vstack([small, large()]) if small.mean(axis=1).argmax() >= len(small) - 2 else small
     shortfall = gains[gains.mean(axis=1).argmax()] - gains
     error = shortfall.std(axis=1, ddof=1) / np.sqrt(gains.shape[1])
     return int(np.argmax(shortfall.mean(axis=1) <= error))
@@ -82,8 +86,9 @@ class Drafter:
         self._grid = Grid.of(for_rules(cohort, settings), cohort.columns, bins=BINS)
         self._settings = settings
         self._least_share = settings.least_patients(len(cohort)) / len(cohort)
-        self.sizes = ladder(settings.max_conditions)
-        self.asked: Size = (settings.most_rules, settings.max_conditions)
+        self.small, self.large = ladder(settings.max_conditions)
+        self.sizes = self.small + self.large
+        self.asked = Size(settings.most_rules, settings.max_conditions)
 
     def drafts(
         self,
@@ -100,20 +105,25 @@ class Drafter:
         )
 
     def recommend(self, fold: Fold) -> Recommendations:
-        by_size = self._treats(fold.train, fold.gain, fold.test, fold.seed)
+        by_size = self._treats(self.sizes, fold.train, fold.gain, fold.test, fold.seed)
         if self._settings.automatic:
             return Recommendations(by_size, by_size[self._choose(fold)])
         [asked] = self.drafts(fold.train, fold.gain, [self.asked], fold.seed, CAREFUL, self._settings.penalty)
         return Recommendations(by_size, asked.treats[fold.test])
 
     def _choose(self, fold: Fold) -> int:
-        treats = np.empty((len(self.sizes), len(fold.train)), dtype=bool)
-        for label in np.unique(fold.inner):
-            out = fold.inner == label
-            treats[:, out] = self._treats(fold.train[~out], fold.gain[~out], fold.train[out], fold.seed)
-        return simplest_good(earned(treats, fold.robust_gain))
+        def inner_gains(sizes: list[Size]) -> NDArray[np.float64]:
+            treats = np.empty((len(sizes), len(fold.train)), dtype=bool)
+            for label in np.unique(fold.inner):
+                out = fold.inner == label
+                treats[:, out] = self._treats(
+                    sizes, fold.train[~out], fold.gain[~out], fold.train[out], fold.seed
+                )
+            return earned(treats, fold.robust_gain)
 
-    def _treats(self, train: Rows, gain: NDArray[np.float64], test: Rows, seed: int) -> NDArray[np.bool_]:
-        return np.array(
-            [each.treats[test] for each in self.drafts(train, gain, self.sizes, seed, effort=1.0)]
-        )
+        return choose_size(inner_gains(self.small), lambda: inner_gains(self.large))
+
+    def _treats(
+        self, sizes: list[Size], train: Rows, gain: NDArray[np.float64], test: Rows, seed: int
+    ) -> NDArray[np.bool_]:
+        return np.array([each.treats[test] for each in self.drafts(train, gain, sizes, seed, effort=1.0)])

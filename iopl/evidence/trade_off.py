@@ -9,7 +9,7 @@ from iopl.data.cohort import Cohort
 from iopl.estimator.sides import Size
 from iopl.evidence.findings import Check, SingleArms, SizePoint
 from iopl.evidence.folds import CrossFit, by_patient
-from iopl.evidence.sizes import CAREFUL, Drafter, earned, simplest_good, with_arms
+from iopl.evidence.sizes import CAREFUL, Drafter, choose_size, earned, with_arms
 from iopl.evidence.wording import question, verdict_sentence
 from iopl.parallel import run_all
 from iopl.policy import Policy, Provenance
@@ -35,7 +35,8 @@ def check_held_out(cross_fit: CrossFit, drafter: Drafter, automatic: bool, monit
     yardstick = cross_fit.yardstick
     treats = [by_patient(folds, [answer.by_size[k] for answer in answers]) for k in range(len(drafter.sizes))]
     gains = np.array([scores.gain(yardstick.sign, yardstick.cost) for scores in yardstick.scores])
-    chosen = simplest_good(np.array([earned(each, gains).mean(axis=0) for each in treats]))
+    earnings = np.array([earned(each, gains).mean(axis=0) for each in treats])
+    chosen = choose_size(earnings[: len(drafter.small)], lambda: earnings[len(drafter.small) :])
     return HeldOut(
         cross_fit.check(folds, [answer.procedure for answer in answers]),
         dict(zip(drafter.sizes, map(yardstick.check, treats), strict=True)),
@@ -71,10 +72,10 @@ def size_points(
 
     def point(size: Size, policy: Policy, check: Check) -> SizePoint:
         training = float(cross_fit.scores.under(policy.treats(cohort.covariates)).mean())
-        return SizePoint(*size, policy, training, check, chosen=policy is fitted)
+        return SizePoint(size.rules, size.conditions, policy, training, check, chosen=policy is fitted)
 
-    rules = len(fitted.rules) if settings.penalty else held_out.size[0]
-    own = (rules, held_out.size[1] if rules else None)
+    own = held_out.size._replace(rules=len(fitted.rules)) if settings.penalty else held_out.size
+    own = own if own.rules else drafter.sizes[0]
     yield point(own, fitted, held_out.by_size[own] if settings.automatic else held_out.procedure)
     drafts = drafter.drafts(np.arange(len(cohort)), cross_fit.gain, drafter.sizes, settings.seed, CAREFUL)
     for size, found in zip(drafter.sizes, drafts, strict=True):

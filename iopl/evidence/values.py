@@ -11,13 +11,20 @@ from iopl.evidence.findings import Check, Estimate, SingleArms, Verdict
 from iopl.scores.scores import Scores
 
 
-def mean_of(values: NDArray[np.float64] | Sequence[NDArray[np.float64]]) -> Estimate:
+_UNSTEADINESS = 3
+"""Folds share training patients, and the policy that is returned is none of theirs: the plain standard error
+knows of neither. Both grow with the disagreement between repeats, whose variance is added this many times.
+benchmarks/evidence.py measures the coverage that results."""
+
+
+def mean_of(values: NDArray[np.float64] | Sequence[NDArray[np.float64]], extra: float = 0.0) -> Estimate:
     """The mean over patients. Given a row for each repeated split, their spread widens the interval."""
     rows = np.atleast_2d(np.asarray(values, dtype=float))
     repeats, patients = rows.shape
-    means = rows.mean(axis=1)
-    variance = rows.var(axis=1, ddof=1).mean() / patients + (means.var(ddof=1) if repeats > 1 else 0.0)
-    mean, margin = float(means.mean()), float(stdtrit(patients - 1, 0.975) * np.sqrt(variance))
+    variance = rows.mean(axis=0).var(ddof=1) / patients + extra
+    if repeats > 1:
+        variance += rows.mean(axis=1).var(ddof=1) / repeats
+    mean, margin = float(rows.mean()), float(stdtrit(patients - 1, 0.975) * np.sqrt(variance))
     # Adding zero turns -0.0 into 0.0.
     return Estimate(mean + 0.0, mean - margin + 0.0, mean + margin)
 
@@ -43,8 +50,9 @@ class Yardstick:
         verdict: Verdict = "not_shown"
         if min(sides):
             verdict = "tailoring_helps" if min(sides) > 0 else "single_arm_better"
-        value = mean_of([scores.under(row) for scores, row in zip(self.scores, treats, strict=True)])
-        return Check(value, vs_treated, vs_control, verdict)
+        disagreement = np.mean(net**2 * 2 * treats.var(axis=0, ddof=1)) / treats.shape[1]
+        values = [scores.under(row) for scores, row in zip(self.scores, treats, strict=True)]
+        return Check(mean_of(values, _UNSTEADINESS * disagreement), vs_treated, vs_control, verdict)
 
     def single_arms(self) -> SingleArms:
         net = mean_of(self._net_effects())
