@@ -1,0 +1,136 @@
+"""The dashboard under load: many users looking up patients while fits run, then many analyses in a row."""
+
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+import psutil
+
+from benchmarks.publish import publish, table
+from iopl.codec import to_plain
+from iopl.settings import Settings
+from iopl.workspace import Workspace
+from iopl.workspace.faults import LOG_NAME
+from tests.dashboard import PATIENCE, Server, chromium, save_result, settle, sign_in, team_server, wait_until
+from tests.trials import analyze, planted_trial
+
+PATIENTS = 1000
+PAUSE = (3, 9)
+"""Seconds for which a user reads an answer before asking again."""
+
+# Runs in each tab, so that users act at once and the clock is the browser's. Each age flips the answer.
+LOOK_UP = """([seconds, shortest, longest]) => { window.lookups = (async () => {
+    const field = document.querySelector("input[aria-label='age']");
+    const answer = () => document.querySelector("[data-answer]");
+    const type = Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set;
+    const sleep = seconds => new Promise(wake => setTimeout(wake, 1000 * seconds));
+    const end = performance.now() + 1000 * seconds, found = [];
+    await sleep(Math.random() * longest);
+    while (performance.now() < end) {
+        const side = answer().dataset.answer === "treated" ? "control" : "treated";
+        const start = performance.now();
+        type.call(field, (side === "treated" ? 65 : 30) + Math.floor(15 * Math.random()));
+        field.dispatchEvent(new Event("input", {bubbles: true}));
+        while (answer()?.dataset.answer !== side && performance.now() < start + 30000) await sleep(0.02);
+        found.push({
+            seconds: (performance.now() - start) / 1000,
+            failed: answer()?.dataset.answer !== side || !!document.querySelector(".iopl-error"),
+            marks: [...new Set(document.body.textContent.match(/user\\d\\d/g))],
+        });
+        await sleep(shortest + Math.random() * (longest - shortest));
+    }
+    return found;
+})() }"""
+
+
+def open_lookup(server: Server, browser: Any, user: str) -> Any:
+    """The user's name marks their arms and their analysis, so anything crossed over would show."""
+    trial = planted_trial(PATIENTS, seed=int(user[4:])).replace({"arm": {"drug": f"drug {user}"}})
+    result = analyze(trial, treated=f"drug {user}", rules=1, max_conditions=2, stability=True)
+    analysis = save_result(Workspace(server.workspace.database, f"{user}@a.example"), result, trial, user)
+    page = browser.new_context(viewport={"width": 1300, "height": 900}).new_page()
+    page.set_default_timeout(PATIENCE * 1000)
+    sign_in(page, server.address("lookup", analysis=analysis.id), f"{user}@a.example")
+    for name, value in {"weight": "70", "age": "70"}.items():
+        page.get_by_label(name, exact=True).fill(value)
+    page.locator("[data-answer=treated]").wait_for()
+    settle(page)
+    return page
+
+
+def lookups(folder: Path, users: int, seconds: int) -> list[list[str]]:
+    with team_server(folder) as server, chromium() as browser:
+        pages = {user: open_lookup(server, browser, user) for user in (f"user{n:02}" for n in range(users))}
+        workspace, setup = server.workspace, analyze(planted_trial()).setup
+        noise = workspace.add_dataset("noise", planted_trial(10_000, effect=0))
+        endless = Settings(rules=10, max_conditions=None, time_limit=3600)
+        fits = [workspace.start_analysis(noise.id, setup, endless, "Endless").job.id for _ in range(2)]
+        wait_until(lambda: all(workspace.job(fit).progress.policy for fit in fits))
+        process = psutil.Process(server.process.pid)
+        before = sum(process.cpu_times()[:2])
+        for page in pages.values():
+            page.evaluate(LOOK_UP, [seconds, *PAUSE])
+        found = [(user, each) for user, page in pages.items() for each in page.evaluate("window.lookups")]
+        used = sum(process.cpu_times()[:2]) - before
+        running = sum(workspace.job(fit).status == "running" for fit in fits)
+    median, slow = np.percentile([each["seconds"] for _, each in found], [50, 95])
+    errors = sum(each["failed"] for _, each in found) + (folder / LOG_NAME).exists()
+    return [
+        [f"Lookups by {users} users in {seconds} s, with {running} fits running", f"{len(found)}"],
+        ["Keystroke to answer: median, 95th percentile", f"{median:.2f} s, {slow:.2f} s"],
+        ["The server's processor time for one lookup", f"{1000 * used / len(found):.0f} ms"],
+        ["Errors", f"{errors}"],
+        ["Pages that showed another user's mark", f"{sum(each['marks'] != [user] for user, each in found)}"],
+    ]
+
+
+def megabytes(server: Server) -> tuple[int, int]:
+    """Of the server, and of its largest worker."""
+    process = psutil.Process(server.process.pid)
+    workers = [child.memory_info().rss for child in wait_until(process.children)]
+    return process.memory_info().rss >> 20, max(workers) >> 20
+
+
+def in_a_row(folder: Path, analyses: int) -> list[list[str]]:
+    setup, first, whole, memory = analyze(planted_trial()).setup, [], [], []
+    with Server(folder) as server, chromium() as browser:
+        workspace, page = server.workspace, browser.new_page()
+        page.set_default_timeout(PATIENCE * 1000)
+        for seed in range(analyses):
+            dataset = workspace.add_dataset(f"Trial {seed}", planted_trial(PATIENTS, seed))
+            workspace.save_draft(dataset.id, "setup", to_plain(setup))
+            page.goto(server.address("fit", data=dataset.id))
+            page.get_by_role("button", name="Find the rules").click()
+            start, verdict = time.monotonic(), page.locator("[data-verdict]")
+            page.get_by_text("Not yet checked").or_(verdict).first.wait_for()
+            first.append(time.monotonic() - start)
+            verdict.wait_for()
+            whole.append(time.monotonic() - start)
+            settle(page)
+            wait_until(lambda: not any(job.active for job in workspace.jobs("stability")))
+            memory.append(megabytes(server))
+    marks = sorted({max(1, analyses * fifth // 5) for fifth in range(1, 6)})
+    after = f"after {', '.join(map(str, marks))} analyses in a row"
+    return [
+        ["Click to the first policy on screen, median", f"{np.median(first):.1f} s"],
+        ["Click to the verdict on screen, median", f"{np.median(whole):.1f} s"],
+        [f"The server's memory {after}", ", ".join(f"{memory[n - 1][0]}" for n in marks) + " MB"],
+        ["The largest worker's memory then", ", ".join(f"{memory[n - 1][1]}" for n in marks) + " MB"],
+    ]
+
+
+@click.command(help=__doc__)
+@click.option("--users", default=20, show_default=True)
+@click.option("--seconds", default=90, show_default=True)
+@click.option("--analyses", default=50, show_default=True)
+def main(users: int, seconds: int, analyses: int) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        rows = lookups(Path(folder, "team"), users, seconds) + in_a_row(Path(folder, "alone"), analyses)
+    publish("server.md", table(["Measure", "Result"], rows))
+
+
+if __name__ == "__main__":
+    main()
