@@ -89,6 +89,7 @@ class Result:
                 }
                 for point in self.sizes
             ],
+            "stability": self.stability and {"usage": self.stability.usage},
             "search": asdict(self.search),
             "warnings": list(self.warnings),
         }
