@@ -23,7 +23,7 @@ class User:
         box.click()
         box.fill(option)
         self.page.get_by_role("option", name=option).first.click()
-        self.page.keyboard.press("Escape")
+        self.page.keyboard.press("Tab")
 
     def says(self, answer):
         self.page.get_by_text(answer).click()

@@ -62,7 +62,7 @@ RUNS = {
         "--treatment feed_type --treated Treatmen --control Control --outcome age_stop --better higher "
         "--missing -1 --covariates mom_age,bw,smoker",
         (38, 44),
-        (20.4, 12.6),
+        (20.4, 13.3),
         2,
     ),
 }

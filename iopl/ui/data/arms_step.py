@@ -25,11 +25,7 @@ def summary(form: Form) -> str:
 
 
 def show(form: Form) -> None:
-    name = form.one(
-        "Which column holds the arm?", ("treatment",), form.columns(), placeholder="Choose a column"
-    )
-    if "treatment" in form.draft.get("suggested", ()):
-        st.caption("Suggested from the file. Please check it.")
+    name = form.column("Which column holds the arm?", ("treatment",))
     if not name or len(column := form.variables[name]) < 2:
         return
     if len(column) > MOST_ARMS:
@@ -87,9 +83,7 @@ def _filters(form: Form) -> None:
 
 def _filter(form: Form, number: str) -> None:
     path, hidden = ("filters", number), {"label_visibility": "collapsed"}
-    name = form.one(
-        f"Column of filter {number}", (*path, "column"), form.columns(), placeholder="Column", **hidden
-    )
+    name = form.column(f"Column of filter {number}", (*path, "column"), **hidden)
     if name:
         column = form.variables[name]
         comparable = kind_of(column) == "number" or column.is_numeric

@@ -68,12 +68,15 @@ def read(draft: Draft, path: Path) -> Any:
 
 
 def write(draft: Draft, path: Path, value: Any) -> None:
-    for key in path[:-1]:
-        draft = draft.setdefault(key, {})
-    if value is None or value in ("", []):
-        draft.pop(path[-1], None)
+    """An empty value removes the entry, and any mapping that this leaves empty."""
+    if len(path) > 1:
+        inner = draft.get(path[0]) or {}
+        write(inner, path[1:], value)
+        value = inner
+    if value is None or value in ("", [], {}):
+        draft.pop(path[0], None)
     else:
-        draft[path[-1]] = value
+        draft[path[0]] = value
 
 
 def choose(draft: Draft, variables: Variables, path: Path, value: Any) -> None:

@@ -52,6 +52,14 @@ class Form:
     ) -> Any:
         return self._single(st.selectbox, label, path, options, default, more)
 
+    def column(self, label: str, path: Path, but: str | None = None, **more: Any) -> Any:
+        """It cannot be cleared: one press of Escape would take all the dependent choices with it."""
+        options = self.columns(name for name in self.plain.names if name != but)
+        chosen = self.one(label, path, options, required=True, placeholder="Choose a column", **more)
+        if path[0] in self.draft.get("suggested", ()):
+            st.caption("Suggested from the file. Please check it.")
+        return chosen
+
     def radio(
         self, label: str, path: Path, options: Mapping[Any, str], default: Any = None, **more: Any
     ) -> Any:

@@ -40,15 +40,11 @@ def summary(form: Form) -> str:
 
 
 def show(form: Form) -> None:
-    name = form.one(
+    name = form.column(
         "Which column holds the outcome?",
         ("outcome",),
-        form.columns(),
-        placeholder="Choose a column",
         help="For a time to an event, choose the follow-up time.",
     )
-    if "outcome" in form.draft.get("suggested", ()):
-        st.caption("Suggested from the file. Please check it.")
     if not name:
         return
     kind = form.radio(
@@ -114,11 +110,10 @@ def _grades(form: Form, name: str) -> None:
 
 def _time(form: Form, name: str) -> None:
     settle_values(form, [name], as_number=True)
-    event = form.one(
+    event = form.column(
         "Which column says whether the event happened?",
         ("event",),
-        form.columns(other for other in form.plain.names if other != name),
-        placeholder="Choose a column",
+        but=name,
         help="Patients without the event are censored: they count for as long as they were followed.",
     )
     if event:
