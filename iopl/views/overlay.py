@@ -136,7 +136,9 @@ def _labels(plane: Projection, policy: Policy, colors: Theme) -> list[Spec]:
             "showarrow": False,
             "font": {"color": colors.paper, "size": 12},
             "bgcolor": colors.arm(policy.inner).color,
-            "borderpad": 3,
+            "bordercolor": colors.paper,
+            "borderwidth": 2,
+            "borderpad": 2,
         }
         for footprint, x, y in plane.labels(0.11, 0.07)
     ]

@@ -56,7 +56,7 @@ LIGHT = Theme(
     control=ArmStyle("#b85000", "#fdf0e3", "diamond", "◆", "dash"),
 )
 DARK = Theme(
-    paper="#11171e",
+    paper="#0e1117",
     card="#1b242e",
     ink="#eef1f5",
     muted="#a5b0bf",

@@ -1,5 +1,6 @@
 """Training and held-out value against the size of the policy: a chart to choose from, and one to print."""
 
+import textwrap
 from dataclasses import dataclass
 
 import plotly.graph_objects as go
@@ -53,7 +54,7 @@ class _Series:
 def trade_off_figure(result: Result, selected: int | None, dark: bool = False) -> go.Figure:
     """A point's x is its position in `result.sizes`."""
     colors, series, outcome = theme(dark), _Series.of(result), result.cohort.outcome
-    places, names = list(range(len(result.sizes))), [size_name(point) for point in result.sizes]
+    places = list(range(len(result.sizes)))
     shared = {"type": "scatter", "x": places, "mode": "lines+markers", "hoverinfo": "text"}
     shared["unselected"] = {"marker": {"opacity": 1}}
     training = {
@@ -75,22 +76,21 @@ def trade_off_figure(result: Result, selected: int | None, dark: bool = False) -
             for value in (point.check.value for point in result.sizes)
         ],
     }
-    ticks = [
-        f"{rules}<br><span "
-        f"style='font-size:10px'>{length.replace(' cond', '<br>cond')}</span>"
-        + "<br><b>fitted</b>"
-        * point.chosen
-        for (rules, length), point in zip(names, result.sizes, strict=True)
-    ]
-    layout = plotly_layout(
-        dark,
-        height=400,
-        dragmode=False,
-        xaxis={"tickvals": places, "ticktext": ticks, "tickangle": 0, "showgrid": False, "fixedrange": True},
-        yaxis={"zeroline": True, "zerolinecolor": colors.line, "zerolinewidth": 1.5, "fixedrange": True},
-        title={"text": literal(series.title), "x": 0, "xref": "paper", "y": 0.97, "font": {"size": 14}},
-        margin={"t": 66},
-    )
+    across = {
+        "title": {"text": "Most rules, and beneath it most conditions in a rule", "font": {"size": 13}},
+        "tickvals": places,
+        "ticktext": [_tick(point) for point in result.sizes],
+        "tickangle": 0,
+        "showgrid": False,
+    }
+    up = {
+        "title": {"text": "<br>".join(map(literal, textwrap.wrap(series.title, 42))), "font": {"size": 13}},
+        "zeroline": True,
+        "zerolinecolor": colors.line,
+        "zerolinewidth": 1.5,
+    }
+    fixed = {"fixedrange": True}
+    layout = plotly_layout(dark, height=420, dragmode=False, xaxis=across | fixed, yaxis=up | fixed)
     if selected is not None:
         band = {
             "type": "rect",
@@ -102,6 +102,16 @@ def trade_off_figure(result: Result, selected: int | None, dark: bool = False) -
         }
         layout["shapes"] = [band | {"fillcolor": translucent(colors.line, 0.16), "line": {"width": 0}}]
     return go.Figure([shared | held_out, shared | training], layout)
+
+
+def _tick(point: SizePoint) -> str:
+    """Short enough for a tablet."""
+    lines = (
+        [f"<b>{point.rules}</b>", str(point.conditions or "any")]
+        if point.rules
+        else ["<b>No</b>", "<b>rule</b>"]
+    )
+    return "<br>".join(lines + ["fitted"] * point.chosen)
 
 
 def trade_off_svg(result: Result, colors: Theme) -> str:

@@ -51,7 +51,7 @@ def _invite(showing: Showing) -> None:
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         widgets.paragraph(
             "You can still look at the rules that came closest. They can suggest questions for a new study, "
-            "and stay marked as exploratory wherever they go."
+            "but should not guide treatment."
         )
         st.button("Explore rules anyway", on_click=on_show.show_policy, args=(key_of(result, best),))
 
@@ -72,7 +72,7 @@ def _show_overlay(showing: Showing, dataset: Dataset | None) -> None:
             st.selectbox(label, list(names), list(names).index(name), names.__getitem__, key=f"{label} {key}")
             for label, name in zip(("Across", "Up"), default_axes(policy), strict=True)
         )
-        received = st.selectbox("Mark patients by", ("Arm recommended", "Arm received")) == "Arm received"
+        received = st.selectbox("Mark by the arm", ("recommended", "received")) == "received"
     everyone = len(cohort) > MOST_POINTS and st.toggle(f"Draw all {len(cohort):,} patients")
     most = None if everyone else MOST_POINTS
     truth = _truth(dataset, {x, y})
