@@ -130,7 +130,7 @@ class _Text:
         self.absent = among(cells.distinct, frozenset({""}) if as_written else MISSING_AMONG_NUMBERS)
         self.unit = "" if as_written else self._unit()
         bare = pc.utf8_trim(self.words, f"{self.unit} ") if self.unit else self.words
-        self.numerals = Numerals(name, bare, cells.stored())
+        self.numerals = Numerals(name, bare, ~self.absent & (not as_written), cells.stored())
         self.is_code = self._is_code()
         numbers, present = self.counts[self.numerals.valid].sum(), self.counts[~self.absent].sum()
         self.is_numeric = (
@@ -204,22 +204,23 @@ def _absent_in_text(text: _Text, signs: frozenset[str]) -> NDArray[np.bool_]:
 
 def _one_spelling(text: _Text, absent: NDArray[np.bool_], account: Account) -> pa.Array:
     """Yes, yes and YES as one. Identifiers, which seldom recur, are left alone."""
-    kinds = pc.count_distinct(pc.utf8_lower(text.words.filter(~absent))).as_py()
-    if text.as_written or kinds == (~absent).sum() or 2 * kinds > text.counts[~absent].sum():
+    keys = pc.utf8_rtrim(pc.utf8_lower(text.words), ".")
+    kinds, repeats = (
+        pc.count_distinct(keys.filter(~absent)).as_py(),
+        5 if _IDENTIFIER.search(text.name) else 2,
+    )
+    if text.as_written or kinds == (~absent).sum() or repeats * kinds > text.counts[~absent].sum():
         return text.words
-    if _IDENTIFIER.search(text.name) and kinds > 20:
-        return text.words
-    words = text.words.to_pylist()
+    cells = list(zip(keys.to_pylist(), text.words.to_pylist(), strict=True))
     spellings: defaultdict[str, Counter[str]] = defaultdict(Counter)
-    for word, times, is_absent in zip(words, text.counts, absent, strict=True):
-        if not is_absent:
-            spellings[word.lower()][word] += times
+    for i in np.flatnonzero(~absent):
+        spellings[cells[i][0]][cells[i][1]] += text.counts[i]
     if len(spellings) == 1 and re.fullmatch(r"([a-z])\1", min(spellings)):  # The genotypes AA, Aa and aa.
         return text.words
     usual = {key: _usual(counts) for key, counts in spellings.items()}
     if varied := next((counts for counts in spellings.values() if len(counts) > 1), None):
         account.notes.append(f"In {quote(text.name)}, spellings such as {some(varied)} were read as one.")
-    return pa.array([usual.get(word.lower(), word) for word in words], pa.string())
+    return pa.array([usual.get(key, word) for key, word in cells], pa.string())
 
 
 def _usual(spellings: Counter[str]) -> str:

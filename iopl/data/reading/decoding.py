@@ -41,6 +41,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_RARE = ("iso8859-2", "cp1257", "mac-roman", "cp850", "koi8-r", "cp866")
 _WESTERN = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœ"
 _CENTRAL = "áäâăąćčçďđéěęíîĺľłńňóôöőŕřśšşťţúůüűýźżžß"
 # The accented letters that the users of each Latin code page write.
@@ -77,7 +78,7 @@ _MISPLACED = re.compile(
     rf"[²³¼½¾£¥§©®™‰±÷•]{_LETTER}{{2}}|{_LETTER}[²³¼½¾£¥§©®™‰ºª¿¡µ„“”«»…°‘]{_LETTER}|[a-z][¿¡£¥„§]"
     rf"|{_LETTER}(?<![mMtn])[²³]"
 )
-_CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
+_CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19]")
 
 
 def decode(content: bytes, encoding: str | None, account: Account) -> str:
@@ -97,11 +98,11 @@ def decode(content: bytes, encoding: str | None, account: Account) -> str:
             "encoding",
         ) from error
     _refuse_binary(text[:4096])
-    if "\x00" in text:
+    if "\x00" * 512 in text:  # A lost block of the disk. Shorter runs pad the fields of old databases.
         raise InputError("The file is damaged: part of it is not text. Export it again.")
     account.found["encoding"] = encoding
     account.notes.append(f"The text is encoded as {title(encoding)}.")
-    return text
+    return text.replace("\x00", "")
 
 
 def known(encoding: str) -> str:
@@ -161,7 +162,7 @@ def _decode_patched(content: bytes, account: Account) -> str:
     return re.sub(
         "[\udc80-\udcff]",
         lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace"),
-        content.decode("utf-8-sig", errors="surrogateescape"),
+        content.decode("utf-8-sig", errors="surrogateescape").replace("\x00", ""),
     )
 
 
@@ -173,7 +174,7 @@ def guess_code_page(content: bytes, account: Account) -> str:
             readings[encoding] = [word.decode(encoding) for word in words]
         except UnicodeDecodeError:
             continue
-    oddness = {encoding: _oddness(reading, encoding) for encoding, reading in readings.items()}
+    oddness = {e: _oddness(reading, e) + 0.06 * (e in _RARE) for e, reading in readings.items()}
     ranked: list[str] = []
     for encoding in sorted(readings, key=oddness.__getitem__):
         if all(readings[encoding] != readings[other] for other in ranked):
@@ -223,6 +224,9 @@ def _oddness(words: list[str], encoding: str) -> float:
 def _is_odd_latin(word: str, alphabet: str) -> bool:
     letters = [c for c in word if not c.isascii() and c not in _SIGNS]
     if any(c.lower() not in alphabet for c in letters) or _is_misshapen(word):
+        return True
+    # Where no Western language puts these letters: they are Czech, Hungarian or Polish ones misread.
+    if re.search(r"[ìù]\w|õ(?!e)|ñ(?![aeiouáéíóú])|[a-z]æ$", word):
         return True
     # Another script, read as Latin, gives words of nothing but accented letters.
     return bool(letters) and (

@@ -1,13 +1,7 @@
-"""Text files: finding the separator, splitting the rows, and checking that no cell has slipped."""
+"""Text files: the steps from text to a table, and the checks that no cell has slipped."""
 
-import csv
-import io
 import re
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from itertools import chain, islice
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,46 +11,32 @@ from iopl.data.reading.account import Account, count
 from iopl.data.reading.columns import build_table
 from iopl.data.reading.decoding import decode
 from iopl.data.reading.formats import refuse_markup
-from iopl.data.reading.grid import Grid, Row
+from iopl.data.reading.grid import Grid
 from iopl.data.reading.layout import Layout, locate
 from iopl.data.reading.options import SEPARATORS, ReadOptions
+from iopl.data.reading.separators import choose_dialect
 from iopl.data.reading.source import Source
-from iopl.data.reading.spelling import is_number, is_word
+from iopl.data.reading.splitting import NO_SEPARATOR, Dialect, grid_of
 from iopl.errors import InputError
 
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _NAMES = {mark: name for name, mark in SEPARATORS.items()}
-_END = "\x00"
-_SAMPLE = 300_000
-
-
-@dataclass(frozen=True)
-class Dialect:
-    separator: str
-    """`_END`, which no text holds, for a single column."""
-    aligned: bool = False
-    """Whether a run of spaces and tabs is one separator."""
-
-
-_DIALECTS = [*map(Dialect, "\t;|,"), Dialect(" ", aligned=True), Dialect(" ")]
 
 
 def open_text(content: bytes, options: ReadOptions) -> list[Source]:
-    return [
-        Source("", lambda account: read_text(decode(content, options.encoding, account), options, account))
-    ]
+    return [Source("", lambda account: _read(decode(content, options.encoding, account), options, account))]
 
 
-def read_text(text: str, options: ReadOptions, account: Account) -> pd.DataFrame:
+def _read(text: str, options: ReadOptions, account: Account, is_unwrapped: bool = False) -> pd.DataFrame:
     refuse_markup(text[:1000])
     separator = options.separator_mark
     if declared := _DECLARATION.match(text):
         text, separator = text[declared.end() :], separator or declared[1]
-    dialect = _choose(text[:_SAMPLE], separator)
+    dialect = choose_dialect(text, separator)
+    grid = grid_of(text, dialect)
+    if not is_unwrapped and (table := read_wrapped(grid, options, account)) is not None:
+        return table
     _describe(dialect, account)
-    if '"' not in text and text.count("\n") > limits.MAX_ROWS:
-        limits.check_shape(len(re.findall(r"\w[^\w\n]*\n", text[: limits.MAX_BYTES])), 1, margins=True)
-    grid = Grid.of(_checked(_split(text, dialect), dialect))
     layout = locate(grid, options, account)
     if layout.header is not None:
         layout = _with_row_names(grid, layout, dialect, text, account)
@@ -64,105 +44,24 @@ def read_text(text: str, options: ReadOptions, account: Account) -> pd.DataFrame
     return build_table(grid, layout, options, account, separator=dialect.separator)
 
 
-def _split(text: str, dialect: Dialect) -> Iterator[Row]:
-    """The rows, and then one that holds `_END`, unless an open quotation mark has swallowed it."""
-    lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), encoding="utf-8")
-    if dialect.aligned:
-        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
-    reader = csv.reader(
-        chain(lines, [_END]),
-        delimiter=dialect.separator.replace(_END, "\x01"),
-        skipinitialspace=dialect != Dialect(" "),
-    )
-    number = 1
-    try:
-        for cells in reader:
-            yield number, cells
-            number = reader.line_num + 1
-    except csv.Error as error:
-        raise _open_quote(number) from error
-
-
-def _checked(rows: Iterator[Row], dialect: Dialect) -> Iterator[Row]:
-    """Refuses a row in which a stray quotation mark has joined several lines."""
-    held = next(rows)
-    for row in rows:
-        if row[0] > held[0] + 1:
-            inside = max(
-                len(re.findall(f"{re.escape(dialect.separator)}(?! )", c)) for c in held[1] if "\n" in c
-            )
-            if inside >= max(2, len(held[1]) - 1, len(row[1]) - 1) and dialect.separator != " ":
-                raise _open_quote(held[0])
-        yield held
-        held = row
-    if held[1] != [_END]:
-        raise _open_quote(held[0])
-
-
-def _open_quote(number: int) -> InputError:
-    return InputError(
-        f'Row {number} opens a quotation mark (") that it does not close, so the rows after it run together. '
-        "Remove the mark, or export the file again if it was cut short."
-    )
-
-
-def _choose(sample: str, separator: str) -> Dialect:
-    if separator:
-        candidates = [d for d in _DIALECTS if d.separator == separator] or [Dialect(separator)]
-        return max(candidates, key=lambda dialect: _merit(sample, dialect))
-    merits = {dialect: _merit(sample, dialect) for dialect in _DIALECTS}
-    best = max(merits, key=merits.__getitem__)
-    return best if merits[best] > 0 else Dialect(_END)
-
-
-def _merit(sample: str, dialect: Dialect) -> float:
-    """High if the rows come out equally long, with names above numbers. 0 if they do not come apart."""
-    rows: list[list[str]] = []
-    with suppress(InputError):
-        for _, cells in islice(_split(sample, dialect), 2 * limits.MARGIN):
-            if any(cell.strip(_END + " ") for cell in cells):
-                rows.append([cell.strip(_END + " \t") for cell in cells[: limits.MAX_COLUMNS + 1]])
-    lengths = Counter(len(row) for row in rows if len(row) > 1)
-    if not lengths:
-        return 0
-    width = max(lengths, key=lambda length: (lengths[length], length))
-    regular = [row for row in rows if len(row) == width]
-    first = rows.index(regular[0])
-    cells = [cell for row in regular[1:30] or regular for cell in row[:50]]
-    numeric = sum(not is_word(cell) for cell in cells) / len(cells)
-    has_header = any(
-        len(row) >= max(2, width - 1) and 2 * sum(map(is_word, row)) >= len(row) for row in rows[: first + 1]
-    )
-    if not has_header and dialect.separator in ", " and _is_one_column(regular, dialect):
-        return 0
-    if dialect.separator == " " and not _is_spaced_table(regular, numeric, sample):
-        return 0
-    if 2 * sum(lengths.values()) <= len(rows) and not (has_header and numeric and len(regular) > 1):
-        return 0
-    # A separator left inside the cells, with no space after it as in prose, is likely the true one.
-    unsplit = sum(bool(re.search(r"[;|,]\S|\t", cell)) and not is_number(cell) for cell in cells) / len(cells)
-    return 1 + len(regular) / len(rows) + has_header / 2 + numeric - unsplit
-
-
-def _is_one_column(rows: list[list[str]], dialect: Dialect) -> bool:
-    """Numbers such as 23,5 under a single name are not two columns."""
-    return all(is_number(dialect.separator.join(row)) for row in rows)
-
-
-def _is_spaced_table(rows: list[list[str]], numeric: float, sample: str) -> bool:
-    """Names and phrases in a single column have spaces too."""
-    if '" "' in sample:
-        return True
-    columns = list(zip(*rows[1:], strict=True))
-    if len(columns) == 2 and len(rows) > 2 and len(set(columns[0])) == 1 and is_word(columns[0][0]):
-        return False
-    return numeric > 0 or (len(columns) > 2 and len(rows) > 2)
+def read_wrapped(grid: Grid, options: ReadOptions, account: Account) -> pd.DataFrame | None:
+    """Excel puts each line of a CSV file whose separator it did not expect into one cell, and saves it so."""
+    if len(grid.columns) != 1:
+        return None
+    column = grid.columns[0]
+    lines = column.untidied.take(column.codes).to_pylist()
+    sample = lines[: limits.MARGIN]
+    if not any(sum(line.count(mark) > 1 for line in sample) > 0.8 * len(sample) for mark in ",;\t"):
+        return None
+    gaps = np.diff(grid.numbers, prepend=1)
+    text = "".join("\n" * gap + line for gap, line in zip(gaps, lines, strict=True))
+    return _read(f"{text}\n", options, account, is_unwrapped=True)
 
 
 def _describe(dialect: Dialect, account: Account) -> None:
     name = _NAMES.get(dialect.separator)
-    account.found["separator"] = None if dialect.separator == _END else name or dialect.separator
-    if dialect.separator == _END:
+    account.found["separator"] = None if dialect.separator == NO_SEPARATOR else name or dialect.separator
+    if dialect.separator == NO_SEPARATOR:
         account.notes.append("No separator was found, so there is one column.")
     else:
         account.notes.append(f"Columns are separated by {f'{name}s' if name else f'“{dialect.separator}”'}.")

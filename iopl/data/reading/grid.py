@@ -30,7 +30,7 @@ class Words:
 
     @staticmethod
     def of(cells: pa.Array | pa.ChunkedArray) -> "Words":
-        encoded = pc.dictionary_encode(pc.fill_null(cells, ""))
+        encoded = pc.dictionary_encode(pc.fill_null(cells, "") if cells.null_count else cells)
         if isinstance(encoded, pa.ChunkedArray):
             encoded = encoded.combine_chunks()
         return Words(tidy(encoded.dictionary), encoded.dictionary, encoded.indices.to_numpy())
@@ -59,7 +59,7 @@ class Words:
 class Grid:
     columns: list[Words]
     numbers: NDArray[np.int64]
-    """Of the rows. Blank rows are not kept, and show as gaps here."""
+    """Of the rows. Blank rows may be left out."""
     lengths: NDArray[np.int64]
     """How many cells each row came with."""
 

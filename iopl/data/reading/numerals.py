@@ -6,6 +6,7 @@ column, or by those of the file, in that order. Failing all three the user is as
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 
 from iopl.data.reading.account import Account, quote, some
 from iopl.data.reading.options import DECIMALS, AmbiguousFile
-from iopl.data.reading.spelling import BOUND, WITH_COMMA, WITH_POINT, matches
+from iopl.data.reading.spelling import BOUND, WITH_COMMA, WITH_POINT, matches, short
 from iopl.policy.column import as_text
 
 _OTHER = {".": ",", ",": "."}
@@ -25,15 +26,22 @@ _TWO_WAYS = r"[-+−–]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 class Numerals:
     """The distinct texts of one column, seen as numbers. `stored` marks those a workbook holds as such."""
 
-    def __init__(self, name: str, words: pa.Array, stored: NDArray[np.bool_]) -> None:
+    def __init__(
+        self, name: str, words: pa.Array, present: NDArray[np.bool_], stored: NDArray[np.bool_]
+    ) -> None:
         self.name, self.words = name, words
-        self.bounded = matches(words, f"{BOUND}.*")
+        plain = matches(words, r"-?[0-9]+(\.[0-9]+)?", present)
+        whole = plain & ~pc.match_substring(words, ".").to_numpy(zero_copy_only=False)
+        other = matches(words, "[^A-Za-z].*", present & ~plain)
+        self.bounded = matches(words, f"{BOUND}.*", other)
         self.bare = pc.replace_substring_regex(words, f"^{BOUND}", "") if self.bounded.any() else words
-        point = matches(self.bare, WITH_POINT)
-        comma = matches(self.bare, WITH_COMMA) & ~stored
+        self.two_ways = matches(
+            self.bare, _TWO_WAYS, (plain | other) & ~whole & ~stored & short(self.bare, 10)
+        )
+        point = plain | matches(self.bare, WITH_POINT, other)
+        comma = whole | self.two_ways | matches(self.bare, WITH_COMMA, other & ~stored)
         self.valid = point | comma
         self.only = {".": point & ~comma & ~stored, ",": comma & ~point}
-        self.two_ways = matches(self.bare, _TWO_WAYS) & ~stored
         self.marks = {mark for mark, words in self.only.items() if words.any()}
         """The decimal marks that the column is certain to use."""
 
@@ -55,7 +63,7 @@ class Numerals:
 
     def lists_codes(self) -> bool:
         """Whether its commas join answers, as "1,3" and "2,4,5" do where several boxes can be ticked."""
-        return bool((matches(self.words, "[0-9]{1,2}(,[0-9]{1,2}){2,}")).any())
+        return "," in self.marks and bool(matches(self.words, "[0-9]{1,2}(,[0-9]{1,2}){2,}").any())
 
     def doubtful(self) -> list[str]:
         return self.bare.filter(self.two_ways).to_pylist()
@@ -71,9 +79,11 @@ class Numerals:
 
 
 def _parse(words: pa.Array, decimal: str) -> NDArray[np.float64]:
-    if decimal == "," or pc.any(pc.match_substring_regex(words, "[^-0-9.eE]")).as_py():
-        words = pc.replace_substring_regex(words, rf"^\+|[ '’{_OTHER[decimal]}]", "")
-        words = pc.replace_substring(pc.replace_substring_regex(words, "[−–]", "-"), ",", ".")
+    if decimal == ".":
+        with suppress(pa.ArrowInvalid):
+            return pc.cast(words, pa.float64()).to_numpy()
+    words = pc.replace_substring_regex(words, rf"^\+|[ '’{_OTHER[decimal]}]", "")
+    words = pc.replace_substring(pc.replace_substring_regex(words, "[−–]", "-"), ",", ".")
     return pc.cast(words, pa.float64()).to_numpy()
 
 
@@ -95,9 +105,9 @@ def settle(columns: Sequence[Numerals], chosen: str, separator: str, account: Ac
     elif marks == {","}:
         account.notes.append("Numbers are written with a decimal comma.")
     grouped = [
-        (column.name, word)
+        (column.name, column.bare.filter(found)[0].as_py())
         for column, decimal in zip(columns, decimals, strict=True)
-        if (word := next((w for w in column.doubtful() if decimal not in w), None))
+        if (found := matches(column.bare, f"[^{decimal}]*", column.two_ways)).any()
     ]
     if grouped:
         word = grouped[0][1]

@@ -7,13 +7,16 @@ drops haven's labels and missing codes, and takes a Python call for each cell.
 import re
 import struct
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
+from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RData, RObject, RObjectType, parse_data
+from rdata.parser._parser import parse_r_object_info
 from rdata.parser._xdr import ParserXDR
 
 from iopl.data.reading import limits
@@ -25,32 +28,32 @@ from iopl.data.reading.typed import Columns
 from iopl.errors import InputError
 from iopl.policy.column import fold
 
-_CELL = struct.Struct(">3xBi")
-_STRING = RObjectType.CHAR.value
+# Flags that end in the type of a string, its length, and its bytes, none of which R lets be zero.
+_STRING = re.compile(rb"\x00..\x09....[^\x00]*", re.DOTALL)
+_info = cache(parse_r_object_info)
 
 
 class _Parser(ParserXDR):
-    """Parses each distinct string of a vector once. A trial's text columns hold a few, many times over."""
+    """Cuts a vector of strings apart in one pass, and makes an object only for each distinct one."""
 
     def _parse_vector_value(self, reference_list: Any, bytecode_rep_list: Any = None) -> list[RObject]:
         length = self.parse_int()
-        data, at = self.file.getbuffer(), self.file.tell()
-        seen: dict[bytes, RObject] = {}
-        elements = []
-        for _ in range(length):
-            kind, size = _CELL.unpack_from(data, at) if at + _CELL.size <= len(data) else (0, 0)
-            key = data[at : at + _CELL.size + max(size, 0)].tobytes() if kind == _STRING else b""
-            if (element := seen.get(key)) is None:
-                self.file.seek(at)
-                element = self.parse_R_object(reference_list, bytecode_rep_list)
-                if self.file.tell() - at == len(key):
-                    seen[key] = element
-                at = self.file.tell()
-            else:
-                at += len(key)
-            elements.append(element)
-        self.file.seek(at)
-        return elements
+        data, start = self.file.getbuffer(), self.file.tell()
+        cells = []
+        if length > 1 and _STRING.match(data, start):
+            # The last is left to rdata, since only the next string's header shows where one ends.
+            cells = list(map(itemgetter(0), islice(_STRING.finditer(data, start), length - 1)))
+            self.file.seek(start + sum(map(len, cells)))
+        strings = {cell: _string(cell) for cell in set(cells)}
+        rest = [self.parse_R_object(reference_list, bytecode_rep_list) for _ in range(length - len(cells))]
+        return [*map(strings.__getitem__, cells), *rest]
+
+
+def _string(cell: bytes) -> RObject:
+    flags, size = struct.unpack_from(">ii", cell)
+    if max(size, 0) != len(cell) - 8:
+        raise ValueError("A string is not as long as it says.")
+    return RObject(_info(flags), None if size < 0 else cell[8:], None)
 
 
 def _sequence(name: bytes, state: RObject) -> Any:
@@ -118,9 +121,15 @@ def _strings(node: RObject | None, encoding: str = "utf-8") -> list[str]:
     """NA is the empty string."""
     if node is None or node.info.type is not RObjectType.STR:
         return []
-    distinct = {id(cell): cell for cell in node.value}
-    texts = {key: (c.value or b"").decode(_declared(c) or encoding, "replace") for key, c in distinct.items()}
-    return [texts[id(cell)] for cell in node.value]
+    texts = {
+        key: (c.value or b"").decode(_declared(c) or encoding, "replace")
+        for key, c in _distinct(node).items()
+    }
+    return list(map(texts.__getitem__, map(id, node.value)))
+
+
+def _distinct(node: RObject) -> dict[int, RObject]:
+    return dict(zip(map(id, node.value), node.value, strict=True))
 
 
 def _declared(cell: RObject) -> str | None:
@@ -132,7 +141,7 @@ def _undeclared(node: RObject | None) -> Iterator[bytes]:
     if node is None:
         return
     if node.info.type is RObjectType.STR:
-        cells = {id(cell): cell for cell in node.value}.values()
+        cells = _distinct(node).values()
         yield from (cell.value for cell in cells if cell.value and not _declared(cell))
     inner = node.value if node.info.type is RObjectType.VEC else []
     for child in (*inner, *_pairs(node.attributes).values()):
@@ -186,7 +195,10 @@ def _vector(node: RObject, encoding: str) -> pa.Array | None:
     if node.info.type is RObjectType.STR:
         return pa.array(_strings(node, encoding), pa.string())
     if node.info.type in (RObjectType.LGL, RObjectType.INT, RObjectType.REAL):
-        return pa.array(np.ma.getdata(node.value), mask=np.ma.getmaskarray(node.value))
+        values = np.ma.getdata(node.value)
+        if "integer64" in _strings(_pairs(node.attributes).get("class")):
+            return pa.array(values.view(np.int64), mask=values.view(np.int64) == np.iinfo(np.int64).min)
+        return pa.array(values, mask=np.ma.getmaskarray(node.value) | np.isnan(values))
     return None
 
 
@@ -203,7 +215,4 @@ def _typed(values: pa.Array | None, about: dict[str, RObject], encoding: str) ->
     if "Date" in classes or "POSIXct" in classes:
         seconds = np.round(numbers * (86400.0 if "Date" in classes else 1.0))
         return pa.array(seconds, mask=~np.isfinite(seconds)).cast(pa.int64()).cast(pa.timestamp("s"))
-    if "integer64" in classes:
-        whole = numbers.view(np.int64)
-        return pa.array(whole, mask=whole == np.iinfo(np.int64).min)
     return values

@@ -39,7 +39,8 @@ WITH_COMMA = _number(",", r"\.")
 _NUMBER = re.compile(rf"(?:{BOUND})?(?:{WITH_POINT}|{WITH_COMMA})(?: ?%)?")
 
 _SPACES = r"[\s\p{Z}]+"
-_INVISIBLE = r"[\x{200b}\x{200e}\x{200f}\x{2060}\x{feff}]"
+_FULL_WIDTH = r"^[ -~]*[\x{ff01}-\x{ff5e}][ -~\x{ff01}-\x{ff5e}]*$"
+_INVISIBLE = r"[\x00\x{200b}\x{200e}\x{200f}\x{2060}\x{feff}]"
 
 
 def is_number(cell: str) -> bool:
@@ -51,12 +52,26 @@ def is_word(cell: str) -> bool:
     return cell.lower() not in MISSING_AMONG_NUMBERS and not is_number(cell)
 
 
-def matches(words: pa.Array, pattern: str) -> NDArray[np.bool_]:
-    return pc.match_substring_regex(words, f"^(?:{pattern})$").to_numpy(zero_copy_only=False)
+def matches(words: pa.Array, pattern: str, where: NDArray[np.bool_] | None = None) -> NDArray[np.bool_]:
+    """Only the words that `where` marks are tried, since a long pattern is slow even to compile."""
+    if where is None:
+        return pc.match_substring_regex(words, f"^(?:{pattern})$").to_numpy(zero_copy_only=False)
+    found = np.zeros(len(words), dtype=bool)
+    if where.any():
+        found[where] = matches(words.filter(where), pattern)
+    return found
+
+
+def short(words: pa.Array, most_bytes: int) -> NDArray[np.bool_]:
+    return pc.binary_length(words).to_numpy() <= most_bytes
 
 
 def among(words: pa.Array, wanted: frozenset[str]) -> NDArray[np.bool_]:
-    return pc.is_in(pc.utf8_lower(words), pa.array(wanted, words.type)).to_numpy(zero_copy_only=False)
+    """`wanted` is in lower case."""
+    found = short(words, max(len(word.encode()) for word in wanted))
+    lower = pc.utf8_lower(words.filter(found))
+    found[found] = pc.is_in(lower, pa.array(wanted, words.type)).to_numpy(zero_copy_only=False)
+    return found
 
 
 def tidy(words: pa.Array) -> pa.Array:
@@ -65,6 +80,8 @@ def tidy(words: pa.Array) -> pa.Array:
         return words
     words = pc.replace_substring_regex(words, _INVISIBLE, "")
     words = pc.replace_substring_regex(words, '^="([^"]*)"$', r"\1")
+    if pc.any(is_wide := pc.match_substring_regex(words, _FULL_WIDTH)).as_py():
+        words = pc.if_else(is_wide, pc.utf8_normalize(words, "NFKC"), words)
     return pc.utf8_trim_whitespace(pc.replace_substring_regex(pc.utf8_normalize(words, "NFC"), _SPACES, " "))
 
 

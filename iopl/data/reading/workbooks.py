@@ -16,7 +16,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 from iopl.data.reading import limits
 from iopl.data.reading.account import Account, count
 from iopl.data.reading.columns import build_table
-from iopl.data.reading.delimited import read_text
+from iopl.data.reading.delimited import read_wrapped
 from iopl.data.reading.formats import LOCKED
 from iopl.data.reading.grid import Grid, Row
 from iopl.data.reading.layout import locate
@@ -61,26 +61,30 @@ def _check_extents(content: bytes) -> None:
     """Calamine reserves the whole rectangle, so one cell in a far corner would take all the memory."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         for name in archive.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name, re.IGNORECASE):
-                continue
-            xml = archive.read(name)
-            far_columns = set(re.findall(rb' r="([A-Z]{2,})\d+"[^>/]*>', xml))
-            far_rows = re.findall(rb' r="[A-Z]+(\d{5,})"[^>/]*>', xml) if far_columns else []
-            if far_rows:
-                letters = max(far_columns, key=lambda column: (len(column), column))
-                columns = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
-                limits.check_shape(max(map(int, far_rows)), columns, margins=True)
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name, re.IGNORECASE):
+                xml = archive.read(name)
+                # Only cells with a value count. Those with nothing but a style close themselves.
+                columns = set(re.findall(rb' r="([A-Z]{2,})\d+"[^>/]*>', xml))
+                rows = set(re.findall(rb' r="[A-Z]+(\d{4,})"[^>/]*>', xml)) if columns else None
+                if rows:
+                    _check_corner(max(columns, key=lambda c: (len(c), c)).decode(), max(map(int, rows)))
+
+
+def _check_corner(column: str, row: int) -> None:
+    width = sum((ord(letter) - 64) * 26**i for i, letter in enumerate(reversed(column)))
+    if width * row > limits.MAX_CELLS:
+        raise InputError(
+            f"A sheet reaches as far as cell {column}{row}, past the limit of {limits.MAX_CELLS:,} cells. "
+            "Copy the table of patients into a new workbook."
+        )
 
 
 def _read(sheet: CalamineSheet, options: ReadOptions, account: Account) -> pd.DataFrame:
     limits.check_shape(sheet.height, sheet.width, margins=True)
-    if sheet.width == 1:
-        lines = [str(row[0]) for row in sheet.to_python()]
-        # What Excel makes of a CSV file whose separator it did not expect.
-        if any(sum(line.count(mark) > 1 for line in lines) > 0.8 * len(lines) for mark in ",;\t"):
-            return read_text("\n".join(lines) + "\n", options, account)
     typed: defaultdict[int, set[str]] = defaultdict(set)
     grid = Grid.of(_rows(sheet, typed, account))
+    if (table := read_wrapped(grid, options, account)) is not None:
+        return table
     grid = replace(grid, columns=[replace(c, typed=frozenset(typed[j])) for j, c in enumerate(grid.columns)])
     return build_table(grid, locate(grid, options, account), options, account)
 
