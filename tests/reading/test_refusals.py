@@ -99,8 +99,14 @@ def test_a_cell_in_the_far_corner_of_a_sheet_does_not_take_all_memory():
     book, content = openpyxl.Workbook(), io.BytesIO()
     book.active["A1"], book.active["XFD1048576"] = "age", 1
     book.save(content)
-    with pytest.raises(InputError, match="XFD1048576"):
+    with pytest.raises(InputError, match="row 1,048,576 and column 16,384"):
         read(content.getvalue(), "t.xlsx")
+    far = (
+        '<table:table><table:table-row table:number-rows-repeated="999999"/><table:table-row>'
+        '<table:table-cell table:number-columns-repeated="999"/><table:table-cell office:value="1"/>'
+    )
+    with pytest.raises(InputError, match="row 1,000,000 and column 1,000"):
+        read(zipped({"content.xml": far}), "t.ods")
 
 
 def test_a_question_names_the_flag_or_argument_that_answers_it(tmp_path):

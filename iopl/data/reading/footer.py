@@ -4,7 +4,7 @@ import re
 
 from iopl.data.reading.limits import MARGIN
 from iopl.data.reading.patients import PROSE, Cells, Patients, fill, shape
-from iopl.data.reading.spelling import is_word
+from iopl.data.reading.spelling import is_number, is_word
 
 _SUMMARY = re.compile(
     r"((grand |sub)?totals?|totale|totaal|sum|summe|gesamt|mean|average|mittelwert|moyenne|median|"

@@ -8,6 +8,7 @@ MAX_UNPACKED = 1000 * MEGABYTE
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 100_000_000
+MAX_SHEET_CELLS = 30_000_000
 MARGIN = 200
 """How many rows of titles above a table, and of notes below it, are looked through."""
 

@@ -52,7 +52,7 @@ def _merit(sample: str, dialect: Dialect) -> float:
         return 0
     # A separator left inside the cells, with no space after it as in prose, is likely the true one.
     unsplit = sum(bool(re.search(r"[;|,]\S|\t", cell)) and not is_number(cell) for cell in cells) / len(cells)
-    return 1 + len(regular) / len(rows) + has_header / 2 + numeric - unsplit
+    return 1 + len(regular) / len(rows) + has_header / 2 + numeric - unsplit - (dialect.separator == " ") / 2
 
 
 def _trimmed(row: Cells) -> Cells:

@@ -2,8 +2,6 @@
 
 import datetime
 import io
-import re
-import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -17,6 +15,7 @@ from iopl.data.reading import limits
 from iopl.data.reading.account import Account, count
 from iopl.data.reading.columns import build_table
 from iopl.data.reading.delimited import read_wrapped
+from iopl.data.reading.extents import check_extents
 from iopl.data.reading.formats import LOCKED
 from iopl.data.reading.grid import Grid, Row
 from iopl.data.reading.layout import locate
@@ -30,7 +29,7 @@ _GLANCE = 30
 
 def open_workbook(content: bytes, options: ReadOptions) -> list[Source]:
     if content.startswith(b"PK"):
-        _check_extents(content)
+        check_extents(content)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     except PasswordError as error:
@@ -55,28 +54,6 @@ def open_workbook(content: bytes, options: ReadOptions) -> list[Source]:
     if not sources:
         raise InputError("Every sheet of the workbook is empty. Check that this is the right file.")
     return sources
-
-
-def _check_extents(content: bytes) -> None:
-    """Calamine reserves the whole rectangle, so one cell in a far corner would take all the memory."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        for name in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name, re.IGNORECASE):
-                xml = archive.read(name)
-                # Only cells with a value count. Those with nothing but a style close themselves.
-                columns = set(re.findall(rb' r="([A-Z]{2,})\d+"[^>/]*>', xml))
-                rows = set(re.findall(rb' r="[A-Z]+(\d{4,})"[^>/]*>', xml)) if columns else None
-                if rows:
-                    _check_corner(max(columns, key=lambda c: (len(c), c)).decode(), max(map(int, rows)))
-
-
-def _check_corner(column: str, row: int) -> None:
-    width = sum((ord(letter) - 64) * 26**i for i, letter in enumerate(reversed(column)))
-    if width * row > limits.MAX_CELLS:
-        raise InputError(
-            f"A sheet reaches as far as cell {column}{row}, past the limit of {limits.MAX_CELLS:,} cells. "
-            "Copy the table of patients into a new workbook."
-        )
 
 
 def _read(sheet: CalamineSheet, options: ReadOptions, account: Account) -> pd.DataFrame:
