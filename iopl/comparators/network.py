@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from iopl.comparators.base import Comparator, Flags, Floats, best_setting, validation_split
+from iopl.comparators.base import Comparator, Flags, Floats, validation_split
 from iopl.comparators.features import Encoding, encode
 from iopl.policy import Column
 
@@ -21,7 +21,7 @@ PENALTIES = (1e-2, 1e-4)
 BATCH = 128
 ROUND = 1200
 """The fewest rows in a round of training. One pass over a small trial is too short to judge progress by."""
-WARM_UP, PATIENCE, MOST_ROUNDS = 10, 6, 80
+PATIENCE, MOST_ROUNDS = 10, 80
 TOLERANCE = 1e-3
 
 
@@ -55,9 +55,8 @@ class Network(Comparator[BlackBox]):
         trials = []
         for setting in product(LEARNING_RATES, PENALTIES):
             training = self._train(features[train], gain[train], *setting)
-            rounds, treats = _stop_early(training, features[held], gain[held])
-            trials.append(((setting, rounds), treats))
-        setting, rounds = best_setting(trials, gain[held])
+            trials.append((*_stop_early(training, features[held], gain[held]), setting))
+        _, rounds, setting = min(trials)
         return BlackBox(encodings, next(islice(self._train(features, gain, *setting), rounds - 1, None)))
 
     def _train(self, features: Any, gain: Floats, rate: float, penalty: float) -> Iterator[Any]:
@@ -76,15 +75,15 @@ class Network(Comparator[BlackBox]):
             yield classifier.partial_fit(features, helped, sample_weight=weights, classes=[False, True])
 
 
-def _stop_early(training: Iterator[Any], features: Any, gain: Floats) -> tuple[int, Flags]:
-    """The round after which the validation loss stopped falling, and what was recommended then."""
-    lowest, best, treats = np.inf, 1, np.zeros(len(gain), dtype=bool)
+def _stop_early(training: Iterator[Any], features: Any, gain: Floats) -> tuple[float, int]:
+    """The lowest validation loss, and the round that reached it."""
+    lowest, best = np.inf, 1
     for rounds, classifier in enumerate(islice(training, MOST_ROUNDS), 1):
         chance = classifier.predict_proba(features)[:, 1].astype(float)
         right = np.maximum(np.where(gain > 0, chance, 1 - chance), 1e-7)
         loss = np.average(-np.log(right), weights=np.abs(gain))
         if loss < lowest - TOLERANCE:
-            lowest, best, treats = loss, rounds, chance > 0.5
-        if rounds >= WARM_UP and rounds - best >= PATIENCE:
+            lowest, best = loss, rounds
+        if rounds - best >= PATIENCE:
             break
-    return best, treats
+    return lowest, best

@@ -10,14 +10,13 @@ import pandas as pd
 from iopl.comparators.base import Comparator, Floats, Rows, best_setting, validation_split
 from iopl.comparators.questions import Questions, ask
 from iopl.comparators.tree import Node, Tree, joined
-from iopl.errors import InputError
 from iopl.policy import Column, Rule
 
 CUTS = 124
 DEEPEST = 4
 """Each further level multiplies the time by about the number of questions."""
 LEAST_IN_LEAF = (15, 5)
-HOW_TO_INSTALL = "The optimal tree needs the package pystreed. Install it with: pip install 'iopl[streed]'"
+HOW_TO_INSTALL = "The optimal tree needs the package pystreed. Install IOPL with its “streed” extra."
 
 
 def is_installed() -> bool:
@@ -26,8 +25,6 @@ def is_installed() -> bool:
 
 class OptimalTree(Comparator[Tree]):
     def __init__(self, depth: int = 3, *, columns: Sequence[Column] | None = None, seed: int = 0) -> None:
-        if not is_installed():
-            raise InputError(HOW_TO_INSTALL, "methods")
         super().__init__(columns=columns, seed=seed)
         self.depth = depth
 

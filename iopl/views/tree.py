@@ -2,120 +2,107 @@
 
 from iopl.comparators.tree import Node, Tree
 from iopl.policy import Arm
-from iopl.views.comparator_parts import ArmBoxes, card_height, draw_card, draw_start
-from iopl.views.flowchart import ARROW, GAP, MARGIN, PADDING, SIZE
+from iopl.views.comparator_parts import (
+    LADDER_WIDTH,
+    START,
+    ArmBoxes,
+    card_height,
+    draw_card,
+    draw_ladder,
+    draw_start,
+)
+from iopl.views.flowchart import ARROW, MARGIN, PADDING, SIZE
 from iopl.views.style import theme
 from iopl.views.svg import Canvas, Line, wrap
 
-QUESTION_WIDTH = 158
 ROW_GAP = 12
-START = 54
-"""The room above the first question for the label that points at it."""
 
 
 def tree_svg(tree: Tree, treated: Arm, control: Arm, *, dark: bool = False, counts: bool = True) -> str:
     if not tree.root.fork:
         return list_svg(tree, treated, control, dark=dark, counts=counts)
     arms = ArmBoxes(treated, control, tree.root.patients if counts else 0)
-    levels = _depth(tree.root)
-    card = max(QUESTION_WIDTH, min(280, 560 / levels - ARROW))
-    painter = _Painter(tree, arms, card, MARGIN + levels * (card + ARROW), dark)
-    above = painter.middle(tree.root) - painter.own_height(tree.root) / 2
+    branches = _Branches(tree, arms, dark)
+    above = branches.middle(tree.root) - branches.own_height(tree.root) / 2
     top = MARGIN + max(START - above, 0)
-    painter.branch(tree.root, MARGIN, top)
-    painter.start(top + above)
-    return painter.finish(top + painter.height(tree.root), "Tree of questions")
+    draw_start(branches.canvas, top + above - START, arms.total)
+    branches.draw(tree.root, MARGIN, top)
+    bottom = top + branches.height(tree.root) + MARGIN
+    return branches.canvas.svg(bottom, "Tree of questions", _in_words(tree, tree.root, arms))
 
 
 def list_svg(tree: Tree, treated: Arm, control: Arm, *, dark: bool = False, counts: bool = True) -> str:
     """For a tree in which every “yes” ends at an arm."""
-    arms = ArmBoxes(treated, control, tree.root.patients if counts else 0)
-    painter = _Painter(tree, arms, 460, MARGIN + 460 + ARROW, dark)
-    painter.start(MARGIN + START)
-    return painter.finish(painter.rung(tree.root, MARGIN + START), "List of questions")
+    canvas, arms = Canvas(LADDER_WIDTH, theme(dark)), ArmBoxes(treated, control, tree.root.patients * counts)
+    node, rungs = tree.root, []
+    while node.fork:
+        rungs.append((_lines(tree, node, arms.rung_width), node.fork.yes.treats, node.fork.yes.patients))
+        node = node.fork.no
+    rungs.append((_lines(tree, node, arms.rung_width), node.treats, node.patients))
+    bottom = draw_ladder(canvas, arms, draw_start(canvas, MARGIN, arms.total), rungs)
+    return canvas.svg(bottom + MARGIN, "List of questions", _in_words(tree, tree.root, arms))
+
+
+def _lines(tree: Tree, node: Node, width: float) -> list[Line]:
+    if not node.fork:
+        return wrap("every patient" if node is tree.root else "everyone else", width, SIZE)
+    lines, columns = [], tree.used
+    for k, condition in enumerate(node.fork.question.conditions):
+        column = columns[condition.column]
+        words = [(f"{'AND ' if k else ''}{column.title} is", False), (f" {condition.phrase(column)}", True)]
+        lines += wrap(words, width - 2 * PADDING, SIZE)
+    return lines
+
+
+def _in_words(tree: Tree, node: Node, arms: ArmBoxes) -> str:
+    if not node.fork:
+        return arms.title(node.treats)
+    yes, no = (_in_words(tree, child, arms) for child in (node.fork.yes, node.fork.no))
+    return f"IF {node.fork.question.in_words(tree.used)} THEN ({yes}) ELSE ({no})"
 
 
 def _depth(node: Node) -> int:
     return 1 + max(_depth(node.fork.yes), _depth(node.fork.no)) if node.fork else 0
 
 
-class _Painter:
-    def __init__(self, tree: Tree, arms: ArmBoxes, card: float, arm_left: float, dark: bool) -> None:
-        self.tree, self.arms, self.card, self.arm_left = tree, arms, card, arm_left
-        self.columns = tree.used
-        self.canvas = Canvas(arm_left + arms.width + MARGIN, theme(dark))
+class _Branches:
+    """Each node has a horizontal band to itself and to what follows it. The arms line up at the right."""
 
-    def lines(self, node: Node) -> list[Line]:
-        if not node.fork:
-            return wrap("every patient" if node is self.tree.root else "everyone else", self.card, SIZE)
-        lines = []
-        for k, condition in enumerate(node.fork.question.conditions):
-            column = self.columns[condition.column]
-            subject = f"{'AND ' if k else ''}{column.title} is"
-            words = [(subject, False), (f" {condition.phrase(column)}", True)]
-            lines += wrap(words, self.card - 2 * PADDING, SIZE)
-        return lines
+    def __init__(self, tree: Tree, arms: ArmBoxes, dark: bool) -> None:
+        levels = _depth(tree.root)
+        self.arms, self.card = arms, max(158, min(280, 560 / levels - ARROW))
+        self.arm_left = MARGIN + levels * (self.card + ARROW)
+        self.canvas = Canvas(self.arm_left + arms.width + MARGIN, theme(dark))
+        self.lines = {id(node): _lines(tree, node, self.card) for node in tree.root.walk() if node.fork}
 
     def own_height(self, node: Node) -> float:
-        return card_height(self.lines(node)) if node.fork else self.arms.height(node.treats)
+        return card_height(self.lines[id(node)]) if node.fork else self.arms.height(node.treats)
 
     def height(self, node: Node) -> float:
-        """Of the band that the node and everything after it take up."""
-        if not node.fork:
-            return self.own_height(node)
-        return max(self.own_height(node), self.height(node.fork.yes) + ROW_GAP + self.height(node.fork.no))
+        after = self.height(node.fork.yes) + ROW_GAP + self.height(node.fork.no) if node.fork else 0
+        return max(self.own_height(node), after)
 
     def middle(self, node: Node) -> float:
         """From the top of its band: between its two branches, as far as the band allows."""
+        height, half = self.height(node), self.own_height(node) / 2
         if not node.fork:
-            return self.height(node) / 2
-        yes, no, half = node.fork.yes, node.fork.no, self.own_height(node) / 2
-        between = (self.middle(yes) + self.height(node) - self.height(no) + self.middle(no)) / 2
-        return min(max(between, half), self.height(node) - half)
+            return half
+        yes, no = node.fork.yes, node.fork.no
+        between = (self.middle(yes) + height - self.height(no) + self.middle(no)) / 2
+        return min(max(between, half), height - half)
 
-    def branch(self, node: Node, left: float, top: float) -> None:
-        middle, right = top + self.middle(node), left + self.card
+    def draw(self, node: Node, left: float, top: float) -> None:
+        canvas, middle, right = self.canvas, top + self.middle(node), left + self.card
         if not node.fork:
-            self.arms.draw(self.canvas, self.arm_left, middle, node.treats, node.patients)
+            self.arms.draw(canvas, self.arm_left, middle, node.treats, node.patients)
             return
-        draw_card(self.canvas, left, middle, self.card, self.lines(node))
+        height = self.own_height(node)
+        draw_card(canvas, left, middle - height / 2, self.card, height, self.lines[id(node)])
         lower = top + self.height(node) - self.height(node.fork.no)
         for child, answer, band in ((node.fork.yes, "yes", top), (node.fork.no, "no", lower)):
             y, bend = band + self.middle(child), right + 12
             end = right + ARROW if child.fork else self.arm_left
-            self.canvas.arrow([(right, middle), (bend, middle), (bend, y), (end, y)], self.canvas.theme.line)
-            self.label(bend + 5, y - 11 if answer == "yes" else y + 11, answer)
-            with self.canvas.group(data_answer=answer):
-                self.branch(child, right + ARROW, band)
-
-    def rung(self, node: Node, top: float) -> float:
-        """One step of a list, and those below it. Returns the bottom of the last."""
-        end, lines = node.fork.yes if node.fork else node, self.lines(node)
-        height = max(card_height(lines), self.arms.height(end.treats))
-        middle, right = top + card_height(lines) / 2, MARGIN + self.card
-        draw_card(self.canvas, MARGIN, middle, self.card, lines)
-        self.canvas.arrow([(right, middle), (self.arm_left, middle)], self.canvas.theme.line)
-        self.arms.draw(self.canvas, self.arm_left, middle, end.treats, end.patients)
-        if not node.fork:
-            return middle + height / 2
-        bottom, following = top + card_height(lines), top + height + GAP - 8
-        self.label(right + 12, middle - 12, "yes")
-        self.canvas.arrow([(MARGIN + 26, bottom), (MARGIN + 26, following)], self.canvas.theme.line)
-        self.label(MARGIN + 37, (bottom + following) / 2, "no")
-        return self.rung(node.fork.no, following)
-
-    def label(self, x: float, y: float, answer: str) -> None:
-        self.canvas.text(x, y, answer, 12, self.canvas.theme.muted)
-
-    def start(self, card_top: float) -> None:
-        bottom = draw_start(self.canvas, MARGIN, card_top - START, self.arms.total)
-        self.canvas.arrow([(MARGIN + 26, bottom), (MARGIN + 26, card_top)], self.canvas.theme.line)
-
-    def finish(self, bottom: float, title: str) -> str:
-        return self.canvas.svg(bottom + MARGIN, title, self.in_words(self.tree.root))
-
-    def in_words(self, node: Node) -> str:
-        if not node.fork:
-            return self.arms.title(node.treats)
-        question = node.fork.question.in_words(self.columns)
-        return f"IF {question} THEN ({self.in_words(node.fork.yes)}) ELSE ({self.in_words(node.fork.no)})"
+            canvas.arrow([(right, middle), (bend, middle), (bend, y), (end, y)], canvas.theme.line)
+            canvas.text(bend + 5, y - 11 if answer == "yes" else y + 11, answer, 12, canvas.theme.muted)
+            with canvas.group(data_answer=answer):
+                self.draw(child, right + ARROW, band)

@@ -1,0 +1,1 @@
+"""The simulation study: regret on simulated trials whose best policy is known."""

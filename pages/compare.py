@@ -1,0 +1,3 @@
+from iopl.ui.compare import show
+
+show()

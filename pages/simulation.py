@@ -1,0 +1,3 @@
+from iopl.ui.simulation import show
+
+show()
