@@ -12,20 +12,9 @@ from iopl.search.kernels.annealing import Found, Task, anneal
 from iopl.search.kernels.state import State
 from iopl.search.problem import Problem
 
+COLD, HOT = 0.2, 3.0
+"""Temperatures, in typical gains for a cohort of 1,000."""
 NEVER = np.zeros(1, dtype=np.uint8)
-
-
-class Heat(NamedTuple):
-    """Temperatures, in typical gains for a cohort of 1,000."""
-
-    hot: float = 1.5
-    """Where a rule that starts afresh begins to cool."""
-    warm: float = 0.5
-    """Where all the rules together begin to cool."""
-    cold: float = 0.15
-    breadth: int = 2
-    prior: float = 0.7
-    slack: float = 0.0
 
 
 class Stage(NamedTuple):
@@ -33,12 +22,12 @@ class Stage(NamedTuple):
     conditions: int
     rounds: int
     sweeps: int
+    """How many times a round visits each rule as it cools."""
 
 
 def run_stages(
     problem: Problem,
     stages: Sequence[Stage],
-    heat: Heat,
     seed: int,
     start: Boxes | None = None,
     halt: NDArray[np.uint8] = NEVER,
@@ -55,11 +44,10 @@ def run_stages(
         found.boxes[0, : len(start)] = start
         found.on[0, : len(start)] = True
     # Chance differences between boxes grow with the root of the number of patients.
-    rows = max(1, np.count_nonzero(problem.weights))
+    rows = max(1, int(np.count_nonzero(problem.weights)))
     degree = max(1.0, float(np.abs(problem.weights).sum())) / rows * math.sqrt(max(rows, 250) / 1000)
-    hot, warm, cold = (degree * level for level in heat[:3])
     task = Task(
-        problem.weights, problem.sizes, problem.penalty, problem.least, hot, warm, cold, *heat[3:], halt
+        problem.weights, problem.sizes, problem.penalty, problem.least, COLD * degree, HOT * degree, halt
     )
     anneal(problem.layout, task, state, np.array(stages, dtype=np.int64), found)
     return found
@@ -70,12 +58,9 @@ def improve(
     start: Boxes | None,
     rounds: int,
     sweeps: int,
-    heat: Heat,
     seed: int,
     halt: NDArray[np.uint8] = NEVER,
 ) -> Boxes:
     """A policy at least as good as `start`."""
-    found = run_stages(
-        problem, [Stage(problem.rules, problem.conditions, rounds, sweeps)], heat, seed, start, halt
-    )
-    return found.boxes[0, found.on[0]]
+    found = run_stages(problem, [Stage(problem.rules, problem.conditions, rounds, sweeps)], seed, start, halt)
+    return np.asarray(found.boxes[0, found.on[0]])

@@ -1,4 +1,4 @@
-"""Covariates as ranks. The search sees nothing else, so an increasing function of a column changes nothing."""
+"""Covariates as ranks. The search sees nothing else, so a column's scale cannot matter."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -29,7 +29,7 @@ class Grid:
 
     @staticmethod
     def of(X: Any, columns: Sequence[Column] | None = None, bins: int | None = 32) -> "Grid":
-        """Encode covariates in up to `bins` cells of about equal size a column; None keeps every value apart."""
+        """Cut each column into up to `bins` cells of about equal size. None keeps every value apart."""
         frame = as_frame(X)
         if len(frame) == 0:
             raise InputError("There are no patients. Give at least one row of covariates.", "covariates")
@@ -68,7 +68,8 @@ def _rank(column: Column, frame: Any) -> tuple[NDArray[np.float64], NDArray[np.u
         value = frame[column.name].iloc[int(cells.foreign.argmax())]
         expected = "a number" if column.kind == "number" else "one of its categories"
         raise InputError(
-            f"Column “{column.name}” holds “{value}”, which is not {expected}. Correct it, or make it missing.",
+            f"Column “{column.name}” holds “{value}”, which is not {expected}. "
+            "Correct it, or make it missing.",
             "covariates",
         )
     # NaN sorts last and counts once, so missing values land in the cell after the recorded ones.
@@ -96,7 +97,7 @@ def span(layout: Layout, column: int) -> slice:
 
 
 def coarsen(layout: Layout, bins: int) -> tuple[Layout, NDArray[np.intp]]:
-    """A layout with neighbouring cells joined, and the new cell of each old one: `box[parents]` converts back."""
+    """Join neighbouring cells. Also returns each old cell's new one, so `box[parents]` converts back."""
     if not (layout.ordered & (np.diff(layout.first) > bins + 1)).any():
         return layout, np.arange(layout.first[-1])
     sizes = np.diff(layout.starts)

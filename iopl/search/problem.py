@@ -1,4 +1,4 @@
-"""The problem in whole numbers, so that sums are exact, ties are ties and the gains' scale does not matter."""
+"""The problem in whole numbers, so that sums are exact and the gains' scale does not matter."""
 
 from dataclasses import dataclass, replace
 
@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iopl.search.grid import Boxes, holds, lay_out
+from iopl.search.kernels.annealing import END_COST, RULE_COST
 from iopl.search.kernels.state import Layout
 
 TOTAL = 2**48
@@ -42,15 +43,15 @@ class Problem:
         largest = float(np.abs(gain).max()) or 1.0
         spread = float(np.abs(gain / largest).sum()) or 1.0
         weights = np.bincount(rows, np.rint(gain / largest * (TOTAL / spread)), patients).astype(np.int64)
-        charge = round(min(penalty / largest * len(gain) / spread, 2.0) * TOTAL)
+        charge = round(min(float(penalty) / largest * len(gain) / spread, 2.0) * TOTAL)
         return Problem(
             layout=layout,
             weights=weights,
             sizes=np.bincount(rows, minlength=patients).astype(np.int64),
             # Each rule must hold someone who gains and whom no other rule holds.
-            rules=min(rules, int((weights > 0).sum())) if least <= len(gain) else 0,
-            conditions=min(conditions or width, width),
-            least=min(least, len(gain)),
+            rules=min(int(rules), int((weights > 0).sum())) if least <= len(gain) else 0,
+            conditions=min(int(conditions or width), width),
+            least=max(1, min(int(least), len(gain))),
             penalty=charge,
             unit=largest * (spread / len(gain) / TOTAL),
         )
@@ -75,7 +76,7 @@ class Problem:
     @property
     def tolerance(self) -> int:
         """Values this close count as equal: it covers the rounding of the gains and the price of length."""
-        return 1024 + int(self.sizes.sum())
+        return 16384 + int(self.sizes.sum())
 
     @property
     def ceiling(self) -> int:
@@ -87,3 +88,15 @@ class Problem:
 
     def value(self, boxes: Boxes) -> int:
         return int(self.weights[holds(self.layout, boxes).any(axis=0)].sum()) - self.penalty * len(boxes)
+
+    def length(self, boxes: Boxes) -> int:
+        """The price that the annealer puts on a policy's length, to choose among equals."""
+        first = self.layout.first
+        conditions = (~np.logical_and.reduceat(boxes, first[:-1], axis=1)).sum()
+        two_sided = (~boxes[:, first[:-1]] & ~boxes[:, first[1:] - 2] & self.layout.ordered).sum()
+        return int(RULE_COST * len(boxes) + END_COST * (conditions + two_sided))
+
+    def volumes(self, boxes: Boxes) -> NDArray[np.float64]:
+        """Measured in ranks: the product over the columns of the share of rows that pass."""
+        passing = np.add.reduceat(boxes * np.diff(self.layout.starts), self.layout.first[:-1], axis=1)
+        return np.asarray((passing / len(self.weights)).prod(axis=1))

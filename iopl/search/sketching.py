@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iopl.policy import Policy
-from iopl.search.annealer import Heat, Stage, run_stages
+from iopl.search.annealer import Stage, run_stages
+from iopl.search.checks import checked_gain
 from iopl.search.decoding import to_policy
 from iopl.search.grid import Boxes, Grid
 from iopl.search.problem import Problem
@@ -41,13 +42,17 @@ def sketch(
     effort: float = 1.0,
     seed: int = 0,
 ) -> list[Sketch]:
-    """Fit each `(max_rules, max_conditions)` on the patients `rows`: positions, which may repeat, or a mask."""
-    rows, gain = np.arange(len(grid))[rows], np.asarray(gain, dtype=float)
+    """Fit each `(max_rules, max_conditions)` on the patients `rows`, with work in proportion to `effort`.
+
+    `rows` is a mask, or positions that may repeat. It uses one core, and releases the GIL.
+    """
+    rows = np.arange(len(grid))[rows]
+    gain = checked_gain(gain, len(rows))
     most = max((rules for rules, _ in sizes), default=0)
     problem = Problem.of(grid.layout, rows, gain, most, None, min_patients, penalty)
     sketches = []
     for stages in _ladders([_stage(problem, *size, effort) for size in sizes]):
-        found = run_stages(problem, stages, Heat(), seed)
+        found = run_stages(problem, stages, seed)
         bits = np.unpackbits(found.inside.view(np.uint8), axis=1, count=len(grid), bitorder="little")
         for boxes, on, lengths, inside in zip(
             found.boxes, found.on, found.lengths, bits.view(bool), strict=True
@@ -64,7 +69,9 @@ def _stage(problem: Problem, rules: int, conditions: int | None, effort: float) 
     rules, conditions = min(rules, problem.rules), min(conditions or problem.conditions, problem.conditions)
     if rules == 0 or rules == conditions == 1:
         return Stage(rules, conditions, rules, 0)
-    return Stage(rules, conditions, 1 + round(effort * 16 / rules), 3)
+    # One rule of two conditions is the size that most often matters, and 20 rounds nearly always solve it.
+    rounds = 20 if (rules, conditions) == (1, 2) else 8 / rules
+    return Stage(rules, conditions, 1 + round(effort * rounds), 2)
 
 
 def _ladders(stages: list[Stage]) -> Iterator[list[Stage]]:

@@ -1,26 +1,38 @@
 """The search from end to end."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from iopl.policy import Column, Policy
-from iopl.progress import SILENT, Monitor
-from iopl.search.annealer import Heat, improve
+from iopl.progress import SILENT, Monitor, Update
+from iopl.search.annealer import improve
+from iopl.search.checks import checked_gain, require_amount, require_whole
 from iopl.search.decoding import to_policy
-from iopl.search.grid import Grid, holds
+from iopl.search.grid import Boxes, Grid, holds
+from iopl.search.pool import Best
+from iopl.search.pricing import KernelPricing
 from iopl.search.problem import Problem
+from iopl.search.solvers import check_solver
+from iopl.search.strategy import Options, Search
+from iopl.search.tidying import Tidier
+from iopl.search.watch import Watch
+from iopl.settings import SOLVERS, require_one_of
 
 
 @dataclass(frozen=True)
 class Solution:
     policy: Policy
     objective: float
+    """`mean(gain * policy.predict(X)) - penalty * len(policy.rules)`"""
     bound: float
+    """No policy within the limits has a higher objective."""
     status: str
+    """Either "optimal", or why the search ended: "work_limit", "time_limit", "node_limit" or "stopped"."""
     seconds: float
 
 
@@ -41,18 +53,80 @@ def solve(
     pricing: str = "kernel",
     monitor: Monitor = SILENT,
 ) -> Solution:
-    began = time.perf_counter()
-    grid, gain = Grid.of(X, columns, None), np.asarray(gain, dtype=float)
-    problem = Problem.of(
-        grid.layout, np.arange(len(grid)), gain, max_rules, max_conditions, min_patients, penalty
-    )
-    boxes = improve(problem, None, 40 * bool(problem.rules), 5, Heat(), seed)
-    objective = float((gain * holds(grid.layout, boxes).any(axis=0)).mean()) - penalty * len(boxes)
-    bound = max(objective, problem.ceiling * problem.unit)
-    policy = to_policy(grid, boxes, problem.sizes)
-    return Solution(policy, objective, bound, "work_limit", time.perf_counter() - began)
+    """Find the rules that maximise `mean(gain * inside) - penalty * rules`.
+
+    X is an array or a DataFrame, and may hold categories and missing values. A condition is a range or a set
+    of categories on one column. Every rule holds at least `min_patients`.
+
+    Without a `time_limit` the search does a fixed amount of work, and a seed repeats exactly. With one, it
+    goes on until the policy is proved optimal, the seconds are up, or `node_limit` nodes are done.
+    `effort="quick"` is one short run of the annealer. `pricing="milp"` prices by the paper's integer program.
+    """
+    for name, value, least in (
+        ("max_rules", max_rules, 0),
+        ("min_patients", min_patients, 0),
+        ("seed", seed, 0),
+    ):
+        require_whole(name, value, least)
+    require_whole("max_conditions", max_conditions, 1, optional=True)
+    require_whole("node_limit", node_limit, 0, optional=True)
+    require_amount("penalty", penalty)
+    require_amount("time_limit", time_limit, optional=True)
+    require_one_of("solver", solver, SOLVERS)
+    require_one_of("effort", effort, ("default", "quick"))
+    require_one_of("pricing", pricing, ("kernel", "milp"))
+    warm_up()
+    watch = Watch(time_limit, monitor)
+    grid = Grid.of(X, columns, bins=None)
+    gain = checked_gain(gain, len(grid))
+    rows = np.arange(len(grid))
+    problem = Problem.of(grid.layout, rows, gain, max_rules, max_conditions, min_patients, penalty).merged()
+    check_solver(solver, len(problem.weights))
+    presenter = _Presenter(grid, gain, float(penalty), monitor)
+    search = Search(problem, Options(solver, pricing, node_limit, seed), watch, presenter.report)
+    if effort == "quick":
+        search.run_quickly()
+    else:
+        search.run()
+    presenter.report(search.best, 1.0)
+    policy, objective = presenter.present(search.best.boxes)
+    bound = objective if search.proved else max(objective, (search.bound + problem.tolerance) * problem.unit)
+    return Solution(policy, objective, bound, search.status, watch.seconds)
 
 
+class _Presenter:
+    """Puts boxes into words, once each."""
+
+    def __init__(self, grid: Grid, gain: NDArray[np.float64], penalty: float, monitor: Monitor) -> None:
+        self._grid, self._gain, self._penalty, self._monitor = grid, gain, penalty, monitor
+        self._last: tuple[Boxes, Policy, float] | None = None
+
+    def present(self, boxes: Boxes) -> tuple[Policy, float]:
+        if self._last is None or self._last[0] is not boxes:
+            tidier = Tidier(self._grid, boxes)
+            tidier.tidy()
+            policy = to_policy(self._grid, tidier.boxes, np.ones(len(self._grid), np.int64), tidier.cuts)
+            inside = holds(self._grid.layout, tidier.boxes).any(axis=0)
+            self._last = (
+                boxes,
+                policy,
+                float(np.mean(self._gain * inside)) - self._penalty * len(policy.rules) + 0.0,
+            )
+        return self._last[1:]
+
+    def report(self, best: Best, fraction: float) -> None:
+        if self._monitor is not SILENT:
+            is_new = self._last is None or self._last[0] is not best.boxes
+            policy, objective = self.present(best.boxes)
+            self._monitor.report(
+                Update("Searching for rules", fraction, objective, policy if is_new else None)
+            )
+
+
+@cache
 def warm_up() -> None:
-    """Compile every kernel, or load it from the cache."""
-    solve([[0.0], [1.0]], [1.0, -1.0])
+    """Compile both kernels, or load them from the cache."""
+    grid = Grid.of([[0.0], [1.0]])
+    problem = Problem.of(grid.layout, np.arange(2), np.array([1.0, -1.0]), 1, 1, 1, 0.0)
+    improve(problem, None, 1, 1, 0)
+    KernelPricing(problem, problem.weights, np.zeros((0, 2), dtype=bool), 0).advance(1000, Watch())

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iopl.search.kernels.compiling import helper, is_raised, kernel, lowest_bit
+from iopl.search.kernels.compiling import helper, is_raised, kernel, lowest_bit, part
 from iopl.search.kernels.conditions import NONE, Array, choose, noise, total
 from iopl.search.kernels.state import (
     Layout,
@@ -19,9 +19,15 @@ from iopl.search.kernels.state import (
     unite,
 )
 
-EDGE_COST = 8
-RULE_COST = 64
+END_COST = 8
+RULE_COST = 128
 """Far too little to outweigh a gain: they only choose the shorter of two policies that are as good."""
+
+BREADTH = 2
+"""How many other columns a move tries in place of a condition."""
+
+ALL = np.int64(-1)
+"""Leaves out no rule or column. Typed, as numba would compile a function anew for a literal."""
 
 
 class Task(NamedTuple):
@@ -30,12 +36,10 @@ class Task(NamedTuple):
     """How many patients each row stands for."""
     penalty: int
     least: int
-    hot: float
-    warm: float
     cold: float
-    breadth: int
-    prior: float
-    slack: float
+    """The temperature at which a round ends."""
+    hot: float
+    """The highest at which one begins. Each round draws its own, as no single one suits every problem."""
     halt: Array
 
 
@@ -48,7 +52,7 @@ class Found(NamedTuple):
     inside: Array
 
 
-@helper
+@part
 def _try_column(layout: Layout, task: Task, state: State, column: int, listed: int, heat: float) -> float:
     """Draw a condition on the column for the listed patients, into `trial`, and return its score."""
     cells = layout.first[column + 1] - layout.first[column]
@@ -58,12 +62,13 @@ def _try_column(layout: Layout, task: Task, state: State, column: int, listed: i
         counts[cell] = 0
     for k in range(listed):
         patient = state.patients[k]
-        sums[codes[patient]] += state.weights[k]
-        counts[codes[patient]] += task.sizes[patient]
+        cell = codes[patient]
+        sums[np.uint64(cell)] += state.weights[k]
+        counts[np.uint64(cell)] += task.sizes[patient]
     # Without this charge, a column would be favoured just for having many places to cut.
-    edge = EDGE_COST + heat * task.prior * math.log(cells)
+    edge = END_COST + heat * math.log(cells)
     score = NONE
-    for need in (0, task.least):
+    for need in (0, task.least):  # The scan is quicker without the need, and mostly meets it anyway.
         score = choose(
             layout.ordered[column], sums, counts, need, heat, edge, draw(state.random), state.trial
         )
@@ -73,21 +78,21 @@ def _try_column(layout: Layout, task: Task, state: State, column: int, listed: i
 
 
 @helper
-def _redraw(layout: Layout, task: Task, state: State, rule: int, old: int, heat: float, breadth: int) -> None:
-    """Replace the rule's condition on column `old` (-1 adds one), trying `breadth` unused columns as well."""
+def _redraw(layout: Layout, task: Task, state: State, rule: int, old: int, heat: float) -> None:
+    """Replace the rule's condition on column `old` (-1 adds one). At no heat, every column is tried."""
     width = len(layout.ordered)
     intersect(state, rule, old)
-    listed = gather(state, task.weights, np.bool_(False), np.int64(0))
-    if task.least > 1:
-        listed = gather(state, task.weights, np.bool_(True), listed)
+    listed = np.int64(0)
+    for shared in range(1 + (task.least > 1)):
+        listed = gather(state, task.weights, shared, listed)
     best, chosen, earned = NONE / 2, -1, 0
     offset = below(state.random, width)
-    for k in range(-1 if old >= 0 else 0, min(breadth, width)):
-        column = old if k < 0 else (offset + k) % width if breadth >= width else below(state.random, width)
+    for k in range(-1 if old >= 0 else 0, min(BREADTH, width) if heat else width):
+        column = np.int64(old if k < 0 else (offset + k) % width)
         taken = False
         for slot in range(state.lengths[rule]):
             taken |= state.columns[rule, slot] == column
-        if taken and k >= 0:
+        if (taken and k >= 0) or is_raised(task.halt):
             continue
         score = _try_column(layout, task, state, column, listed, heat)
         if score > best:
@@ -103,6 +108,18 @@ def _redraw(layout: Layout, task: Task, state: State, rule: int, old: int, heat:
         state.on[rule] = chosen >= 0 and earned - task.penalty - RULE_COST > heat * noise(draw(state.random))
 
 
+@part
+def _visit(layout: Layout, task: Task, state: State, rule: int, conditions: int, heat: float) -> None:
+    """Redraw each condition of the rule, and try one more if there is room."""
+    unite(state, rule)
+    length = state.lengths[rule]
+    for slot in range(length + 1):
+        # A condition that has been redrawn goes to the back, so the first is always the next in turn.
+        old = state.columns[rule, 0] if slot < length else -1
+        if (old >= 0 or state.lengths[rule] < conditions) and not is_raised(task.halt):
+            _redraw(layout, task, state, rule, old, heat)
+
+
 @helper
 def _reseed(layout: Layout, task: Task, state: State, rule: int, conditions: int) -> None:
     """Start the rule again as a random box, if possible around a patient who would gain and has no rule."""
@@ -116,21 +133,22 @@ def _reseed(layout: Layout, task: Task, state: State, rule: int, conditions: int
         centre = below(state.random, patients)
         if task.weights[centre] > 0 and not (state.others[centre >> 6] >> (centre & 63)) & 1:
             break
-    for _ in range(1 + below(state.random, min(conditions, 6))):
-        column = below(state.random, width)
+    for _ in range(1 + below(state.random, conditions if conditions < 6 else 6)):
+        column = np.int64(below(state.random, width))
         own, cut = layout.codes[column, centre], layout.codes[column, below(state.random, patients)]
-        upwards = cut < own or (cut == own and below(state.random, np.int64(2)) == 0)
+        coins = draw(state.random)
+        upwards = cut < own or (cut == own and coins & 1 == 0)
         for cell in range(layout.first[column + 1] - layout.first[column]):
             if layout.ordered[column]:
                 state.trial[cell] = cell >= cut if upwards else cell <= cut
             else:
-                state.trial[cell] = cell == own or below(state.random, np.int64(2)) == 0
+                state.trial[cell] = cell == own or (coins >> (cell % 61)) & 1 == 0
         set_condition(layout, state, rule, column, state.trial)
 
 
 @helper
-def _value(task: Task, state: State) -> int:
-    unite(state, np.int64(-1))
+def _value(layout: Layout, task: Task, state: State) -> int:
+    unite(state, ALL)
     value = 0
     for word in range(len(state.others)):
         bits = state.others[word] & state.present[word]
@@ -139,55 +157,55 @@ def _value(task: Task, state: State) -> int:
             bits &= bits - 1
     for rule in range(len(state.on)):
         if state.on[rule]:
-            value -= task.penalty + RULE_COST + EDGE_COST * state.lengths[rule]
+            value -= task.penalty + RULE_COST + END_COST * state.lengths[rule]
+            for slot in range(state.lengths[rule]):
+                column = state.columns[rule, slot]
+                mask = state.boxes[rule, layout.first[column] : layout.first[column + 1]]
+                value -= END_COST * (layout.ordered[column] and not mask[0] and not mask[-2])
     return value
 
 
-@helper
-def _visit(
-    layout: Layout, task: Task, state: State, rule: int, conditions: int, heat: float, breadth: int
-) -> None:
-    """Redraw each condition of the rule, and try one more if there is room."""
-    unite(state, rule)
-    length = state.lengths[rule]
-    for slot in range(length + 1):
-        # A condition that has been redrawn goes to the back, so the first is always the next in turn.
-        old = state.columns[rule, 0] if slot < length else -1
-        if (old >= 0 or state.lengths[rule] < conditions) and not is_raised(task.halt):
-            _redraw(layout, task, state, rule, old, heat, breadth)
-
-
-@helper
-def _round(
-    layout: Layout, task: Task, state: State, rules: int, conditions: int, fresh: int, sweeps: int
-) -> int:
+@part
+def _cool(layout: Layout, task: Task, state: State, stage: Array, fresh: int, sweeps: int) -> None:
     """Anneal the rule `fresh` alone (-1 for none), then all together, and descend to a local optimum."""
-    alone = sweeps if fresh >= 0 else 0
-    warm = task.warm
-    value, sweep = np.int64(-(2**62)), 0
+    span = math.log(task.hot / task.cold) * draw(state.random) / 2.0**62
+    value, sweep = -(2**62), -sweeps if fresh >= 0 else 0
     while not is_raised(task.halt):
-        heat, breadth = 0.0, len(layout.ordered)
-        if sweep < alone:
-            heat, breadth = task.hot * (task.cold / task.hot) ** (sweep / sweeps), task.breadth
-        elif sweep < alone + sweeps:
-            heat, breadth = warm * (task.cold / warm) ** ((sweep - alone) / sweeps), task.breadth
-        for rule in range(rules):
-            if sweep >= alone or rule == fresh:
-                _visit(layout, task, state, rule, conditions, heat, breadth)
+        heat = 0.0
+        if sweep < 0:
+            heat = task.cold * math.exp((span + 1) * -sweep / sweeps)
+        elif sweep < sweeps:
+            heat = task.cold * math.exp(span * (1 - sweep / sweeps))
+        for rule in range(stage[0]):
+            if sweep >= 0 or rule == fresh:
+                _visit(layout, task, state, rule, stage[1], heat)
         sweep += 1
-        if sweep > alone + sweeps:
-            before, value = value, _value(task, state)
+        if sweep > sweeps:
+            before, value = value, _value(layout, task, state)
             if value <= before:
                 break
-    return value
+
+
+@part
+def _disturb(layout: Layout, task: Task, state: State, stage: Array, first: bool) -> int:
+    """Reseed the rules that are off, and after the first round one more, which is returned, or a few."""
+    fresh = -1 if first else below(state.random, stage[0])
+    for rule in range(stage[0]):
+        if fresh >= 0 and not state.on[rule] and draw(state.random) & 1:
+            fresh = rule
+    for rule in range(stage[0]):
+        unlucky = fresh >= 0 and below(state.random, 3 * stage[0]) == 0
+        if rule == fresh or unlucky or not state.on[rule]:
+            _reseed(layout, task, state, rule, stage[1])
+    return fresh
 
 
 @helper
-def _load(layout: Layout, state: State, boxes: Array, on: Array) -> None:
-    for rule in range(len(on)):
-        state.on[rule] = on[rule]
+def _load(layout: Layout, state: State, found: Found, stage: int) -> None:
+    for rule in range(len(state.on)):
+        state.on[rule] = found.on[stage, rule]
         for column in range(len(layout.ordered)):
-            set_condition(layout, state, rule, column, boxes[rule, layout.first[column] :])
+            set_condition(layout, state, rule, column, found.boxes[stage, rule][layout.first[column] :])
 
 
 @helper
@@ -207,26 +225,17 @@ def anneal(layout: Layout, task: Task, state: State, stages: Array, found: Found
 
     The first starts from what `found` holds for it. No stage may allow less than the one before.
     """
-    for stage in range(len(stages)):
-        rules, conditions = stages[stage, 0], stages[stage, 1]
-        best, accepted = np.int64(0), np.int64(0)
-        for turn in range(stages[stage, 2] + 1):
-            source = max(stage - 1, 0) if turn == 0 else stage
-            _load(layout, state, found.boxes[source], found.on[source])
-            fresh = -1
-            if turn > 1:
-                fresh = below(state.random, rules)
-                for rule in range(rules):
-                    if not state.on[rule] and below(state.random, np.int64(2)) == 0:
-                        fresh = rule
-            for rule in range(rules):
-                if turn > 0 and (rule == fresh or not state.on[rule]):
-                    _reseed(layout, task, state, rule, conditions)
-            if turn > 0:
-                _round(layout, task, state, rules, conditions, fresh, stages[stage, 3])
-            value = _value(task, state)
-            if turn == 0 or value >= best:
+    for index in range(len(stages)):
+        stage, best = stages[index], 0
+        for turn in range(stage[2] + 1):
+            _load(layout, state, found, index - 1 if index and not turn else index)
+            if turn:
+                fresh = _disturb(layout, task, state, stage, turn == 1)
+                # The first round only descends, so that a good start is polished and not melted.
+                _cool(layout, task, state, stage, fresh, stage[3] if turn > 1 else 0)
+            value = _value(layout, task, state)
+            if value >= best or not turn:
                 best = value
-                _keep(state, found, stage)
+                _keep(state, found, index)
             if is_raised(task.halt):
                 break

@@ -21,6 +21,11 @@ def helper(function: Callable[..., Any]) -> Any:
     return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
+def part(function: Callable[..., Any]) -> Any:
+    """A helper with one caller, compiled as part of it: each level of calls is optimised all over again."""
+    return numba.njit(inline="always", **_OPTIONS)(function)
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and keep the machine code on disk if any folder allows it."""
     folder = cache_folder()

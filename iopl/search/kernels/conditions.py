@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from iopl.search.kernels.compiling import helper
+from iopl.search.kernels.compiling import helper, part
 
 Array = np.ndarray[Any, Any]
 
@@ -49,7 +49,7 @@ def best_range(
     return best, best_low, best_high
 
 
-@helper
+@part
 def choose_range(
     sums: Array, counts: Array, need: int, heat: float, edge: float, draw: int, mask: Array
 ) -> float:
@@ -71,7 +71,7 @@ def choose_range(
     return best
 
 
-@helper
+@part
 def choose_subset(
     sums: Array, counts: Array, need: int, heat: float, edge: float, draw: int, mask: Array
 ) -> float:

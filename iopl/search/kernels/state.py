@@ -143,9 +143,9 @@ def unite(state: State, but: int) -> None:
 
 
 @helper
-def gather(state: State, weights: Array, shared: bool, listed: int) -> int:
-    """List after `listed` the patients in `bits` whom other rules hold (`shared`), or else those they do not."""
-    flip = 0 if shared else -1
+def gather(state: State, weights: Array, shared: int, listed: int) -> int:
+    """Add to the list the patients in `bits` whom no other rule holds, or if `shared` the rest, weightless."""
+    flip = shared - 1
     for word in range(len(state.bits)):
         bits = state.bits[word] & state.present[word] & (state.others[word] ^ flip)
         while bits:
