@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from iopl.errors import InputError
 from iopl.policy.column import Column, fold
 from iopl.policy.condition import Interval, Rule, join_words, passes
+from iopl.policy.outlook import escapable, matters
 
 
 def find_column(frame: pd.DataFrame, column: Column) -> Any | None:
@@ -71,19 +72,9 @@ class Matches:
 
         A value of a column is reduced to the set of rules it leaves standing, as a bit mask.
         """
-        options = {name: self._survivors(rules, name) for name in unknown}
-
-        def outcomes(names: Sequence[str]) -> set[int]:
-            states = {(1 << len(rules)) - 1}
-            for name in names:
-                states = {state & option for state in states for option in options[name]}
-            return states
-
-        def matters(name: str) -> bool:
-            others = outcomes([other for other in unknown if other != name])
-            return any(len({bool(state & option) for option in options[name]}) == 2 for state in others)
-
-        return 0 not in outcomes(unknown), tuple(filter(matters, unknown))
+        options, every = [self._survivors(rules, name) for name in unknown], (1 << len(rules)) - 1
+        deciding = tuple(name for k, name in enumerate(unknown) if matters(options, k, every))
+        return not escapable(options, every), deciding
 
     def _survivors(self, rules: list[Rule], name: str) -> set[int]:
         column = self._columns[name]
