@@ -46,6 +46,11 @@ def test_finds_the_patients(text):
         ("My list\nsex,site\nM,A\nF,\nNote: made up\n", {"sex": ["M", "F"], "site": ["A", None]}),
         ("id,age\nP1,54\nP2,\n", {"id": ["P1", "P2"], "age": [54, None]}),
         ("name,age\nAnn Lee,54\nMary Jo Smith,\n", {"name": ["Ann Lee", "Mary Jo Smith"], "age": [54, None]}),
+        (
+            "op,age,sex\nKnee,5,F\nTotal hip,4,M\n",
+            {"op": ["Knee", "Total hip"], "age": [5, 4], "sex": ["F", "M"]},
+        ),
+        ("Patients,2\narm,y\nA,1\nA,2\n", {"arm": ["A", "A"], "y": [1, 2]}),
         ("name,age\nAnn,54\nMax,40\n", {"name": ["Ann", "Max"], "age": [54, 40]}),
         ("age,bmi\nold,22\n33,21\nabc,\n", {"age": ["old", "33", "abc"], "bmi": [22, 21, None]}),
         ('"a" "b"\n"1" 5 "x y"\n"2" 6 "z"\n', {"row": [1, 2], "a": [5, 6], "b": ["x y", "z"]}),
@@ -107,6 +112,7 @@ def test_a_number_with_two_readings_is_put_to_the_user(text, with_point, with_co
 
 def test_other_columns_settle_a_number_with_two_readings():
     assert read("bmi;n\n22,5;1.234\n").n[0] == read("bmi;n\n22.5;1,234\n").n[0] == 1234
+    assert read('bmi,n\n"22,5",1.234\n').n[0] == 1234
     assert read("bmi;n\n22,5;1,234\n").n[0] == read("id,n\n1,1.234\n").n[0] == 1.234
 
 
@@ -158,6 +164,7 @@ def test_a_file_without_column_names_is_put_to_the_user():
     [
         ("id,a,b\n1,2,3\n2,3\n3,4,5\n", "Row 3 has fewer cells"),
         ("id,a,b\n1,2,3\n2,3,5,\n3,4,5\n", "Row 3 has more cells"),
+        ("bmi;n\n22,5;1.234\n", "“1.234” was read as 1234"),
         ("id,a,a\n1,2,3\n", "More than one column"),
         ("id,arm,0,4,12\n1,A,2,3,4\n2,B,3,5,5\n", "some are numbers"),
         ('id,a\n1,1.5\n2,"2,5"\n', "both decimal points and decimal commas"),

@@ -20,6 +20,7 @@ from iopl.data.reading.options import ReadOptions
 from iopl.data.reading.spelling import (
     MISSING,
     MISSING_AMONG_NUMBERS,
+    REGIONS,
     SIGNS_OF_MISSING,
     among,
     matches,
@@ -35,7 +36,6 @@ _IDENTIFIER = re.compile(
     r"(?i:(\b|_)(id|mrn|identifier|(u?subj|pat|patient|record)_?(id|no|nr))(\b|_))|[a-z]I[Dd]\b"
 )
 _CODE = r"0[0-9]+|\+[0-9]{9,}|-?[0-9]{16,}"
-_REGIONS = frozenset({"eu", "emea", "apac", "latam"})
 
 
 def build_table(
@@ -197,7 +197,7 @@ def _absent_in_text(text: _Text, signs: frozenset[str]) -> NDArray[np.bool_]:
     missing = MISSING | signs
     if matches(text.words, r"\++").any():
         missing -= {"-", "--", "---", "–"}
-    if among(text.words, _REGIONS).any():  # North America
+    if among(text.words, REGIONS).any():
         missing -= {"na"}
     return among(text.words, missing) | matches(text.words, "NULL")
 

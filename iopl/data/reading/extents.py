@@ -23,13 +23,13 @@ def check_extents(content: bytes) -> None:
                 for rows, columns in (_ods if name == "content.xml" else _xlsx)(archive.read(name)):
                     if rows * columns > limits.MAX_SHEET_CELLS:
                         raise InputError(
-                            f"A sheet has values as far as row {rows:,} and column {columns:,}, past the limit "
-                            f"of {limits.MAX_SHEET_CELLS:,} cells. Copy the patients into a new workbook."
+                            f"A sheet has values as far as row {rows:,} and column {columns:,}, past the "
+                            f"limit of {limits.MAX_SHEET_CELLS:,} cells. Copy the patients to a new workbook."
                         )
 
 
 def _xlsx(xml: bytes) -> Iterator[tuple[int, int]]:
-    """A cell with nothing but a style closes itself, and does not count. Nor can columns A to Z be too many."""
+    """A cell with only a style closes itself, and does not count. Columns A to Z are never too many."""
     if columns := set(re.findall(rb' r="([A-Z]{2,})\d+"[^>/]*>', xml)):
         last = max(columns, key=lambda letters: (len(letters), letters))
         rows = max(map(int, set(re.findall(rb' r="[A-Z]+(\d+)"[^>/]*>', xml))))

@@ -6,11 +6,11 @@ from iopl.data.reading.limits import MARGIN
 from iopl.data.reading.patients import PROSE, Cells, Patients, fill, shape
 from iopl.data.reading.spelling import is_number, is_word
 
-_SUMMARY = re.compile(
-    r"((grand |sub)?totals?|totale|totaal|sum|summe|gesamt|mean|average|mittelwert|moyenne|median|"
-    r"std\.? ?dev|standard deviation)\b.{0,20}",
-    re.IGNORECASE,
+_TOTAL = (
+    r"(grand |sub)?totals?|totale|totaal|sum|summe|gesamt|mean|average|mittelwert|moyenne|median|"
+    r"std\.? ?dev|standard deviation"
 )
+_SUMMARY = re.compile(rf"({_TOTAL})\b.{{0,20}}", re.IGNORECASE)
 _MAYBE_SUMMARY = re.compile(r"(n|count|min|max|minimum|maximum|sd|std|se|iqr|range|all|overall)\W*", re.I)
 _NOTE = re.compile(r"(end|eof|(foot)?notes?|key|legend|source|confidential|abbreviations)\b|\W{3,}$", re.I)
 
@@ -42,12 +42,10 @@ def _is_note(row: Cells, above: list[Cells], patients: Patients, stands_apart: b
         return is_prose and not any(PROSE.match(cell) for cell in column)
     numbers = patients.numbers(row)
     fits = shape(first) in {shape(cell) for cell in column if not _is_summary(cell)}
-    has_text = any(map(is_word, patients.rows[0][j + 1 :]))
-    if any(map(is_number, row)) and _is_total(
-        first, above, fits and any(map(is_word, row[j + 1 :])) == has_text
-    ):
+    has_text, expects_text = (any(map(is_word, cells[j + 1 :])) for cells in (row, patients.rows[0]))
+    if any(map(is_number, row)) and _is_total(first, above, expects_text == has_text and (fits or has_text)):
         return True
-    if stands_apart and patients.words(row) > numbers:
+    if patients.words(row) > numbers and (stands_apart or (patients.words(row) > 2 and not fits)):
         return True
     if patients.is_wide(row) and (numbers or not patients.numeric):
         return is_prose and not fits and (stands_apart or first.endswith(":"))
@@ -61,7 +59,7 @@ def _is_summary(cell: str) -> bool:
 
 
 def _is_total(first: str, above: list[Cells], is_like_patient: bool) -> bool:
-    """Max can be a patient's name, and SD their initials, but not just below the mean."""
+    """Max can be a name, SD initials and Total hip an operation, but not just below the mean."""
     if not is_like_patient or any(_SUMMARY.fullmatch(next(filter(None, row))) for row in above[-6:]):
         return _is_summary(first)
-    return bool(_SUMMARY.fullmatch(first))
+    return bool(re.fullmatch(rf"({_TOTAL})\W*", first, re.IGNORECASE))

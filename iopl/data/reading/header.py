@@ -18,8 +18,7 @@ def find_header(top: list[Cells], numbers: list[int], patients: Patients, accoun
     if not patients.numeric:
         return _above_text(top, numbers, wide)
     numeric = (i for i in wide if patients.numbers(top[i]) > patients.words(top[i]))
-    # A title such as "Patients, 120" has a number too, so only a full row of them ends the search.
-    start = next((i for i in numeric if _could_be_first(top[i], patients)), len(top))
+    start = next((i for i in numeric if not _is_title(top[i], top[i + 1 : i + 2], patients)), len(top))
     named = [i for i in wide if i < start and patients.words(top[i]) >= max(1, patients.numbers(top[i]))]
     if named:
         blocks = list(accumulate((b > a + 1 for a, b in pairwise(numbers)), initial=0))
@@ -31,9 +30,15 @@ def find_header(top: list[Cells], numbers: list[int], patients: Patients, accoun
     return first
 
 
-def _could_be_first(row: Cells, patients: Patients) -> bool:
+def _is_title(row: Cells, following: list[Cells], patients: Patients) -> bool:
+    """A title such as "Patients, 120" has a number too, and above a narrow table can pass for a patient."""
     first = next(filter(None, row))
-    return not first.endswith(":") and (fill(row) > 2 or is_number(first) or fill(row) == patients.width)
+    if fill(row) > 2 or is_number(first):
+        return first.endswith(":")
+    precedes_names = any(patients.words(other) and not any(map(is_number, other)) for other in following)
+    return (
+        first.endswith(":") or fill(row) < patients.width or (precedes_names and not patients.resemble(row))
+    )
 
 
 def _merit(row: Cells, patients: Patients, block: int, position: int) -> tuple[int, ...]:

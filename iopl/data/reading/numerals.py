@@ -104,18 +104,26 @@ def settle(columns: Sequence[Numerals], chosen: str, separator: str, account: Ac
         )
     elif marks == {","}:
         account.notes.append("Numbers are written with a decimal comma.")
+    _tell_of_thousands(columns, decimals, bool(chosen), account)
+    return decimals
+
+
+def _tell_of_thousands(
+    columns: Sequence[Numerals], decimals: list[str], chosen: bool, account: Account
+) -> None:
+    """It is a warning where nothing but the other columns speaks for it."""
     grouped = [
-        (column.name, column.bare.filter(found)[0].as_py())
+        (column, column.bare.filter(found)[0].as_py())
         for column, decimal in zip(columns, decimals, strict=True)
         if (found := matches(column.bare, f"[^{decimal}]*", column.two_ways)).any()
     ]
     if grouped:
+        is_sure = chosen or all(column.marks or column.grouping_mark() for column, _ in grouped)
         word = grouped[0][1]
-        account.notes.append(
-            f"Thousands are marked in {some(name for name, _ in grouped)}: "
+        (account.notes if is_sure else account.warnings).append(
+            f"Numbers in {some(column.name for column, _ in grouped)} were taken to have a thousands mark: "
             f"{quote(word)} was read as {re.sub('[.,]', '', word)}."
         )
-    return decimals
 
 
 def _infer(column: Numerals, used: set[str], separator: str) -> str:
@@ -124,11 +132,11 @@ def _infer(column: Numerals, used: set[str], separator: str) -> str:
     doubtful = column.doubtful()
     only_points = not any("," in word for word in doubtful)
     if not column.marks:
-        # Where commas separate the columns, a point never marks thousands.
-        if only_points and separator == ",":
-            return "."
         if len(used) == 1:
             return min(used)
+        # Where commas separate the columns and mark no decimals, a point does not mark thousands.
+        if only_points and separator == ",":
+            return "."
         if grouping := column.grouping_mark():
             return _OTHER[grouping]
         if only_points and not used and separator != ";" and not matches(column.bare, "[1-9][0-9]{2}").any():

@@ -28,7 +28,9 @@ def _read(content: bytes, options: ReadOptions, account: Account) -> pd.DataFram
         batches.append(batch)
         limits.check_unpacked(size := size + batch.nbytes)
     table = pa.Table.from_batches(batches, file.schema_arrow)
+    # A table that IOPL has read keeps its labels in pandas's `attrs`. Other programs put anything there.
     saved = (table.schema.pandas_metadata or {}).get("attributes") or {}
+    saved = saved if "checksum" in saved and "reading" in saved else {}
     columns = Columns(account)
     for name, values in zip(table.column_names, table.columns, strict=True):
         if not name.startswith("__index_level_"):

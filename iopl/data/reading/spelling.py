@@ -21,6 +21,9 @@ MISSING_AMONG_NUMBERS = (
 )
 """“None” and “ND” are not here: they can mean zero, or too little to detect."""
 
+REGIONS = frozenset({"eu", "emea", "apac", "latam"})
+"""Beside these, NA is North America."""
+
 BOUND = "(?:[<>]=?|[≤≥]) ?"
 
 

@@ -12,7 +12,7 @@ from iopl.data.reading.account import Account, some
 from iopl.data.reading.columns import Values, assemble
 from iopl.data.reading.grid import Words
 from iopl.data.reading.options import ReadOptions
-from iopl.data.reading.spelling import MISSING, tidy_all
+from iopl.data.reading.spelling import MISSING, REGIONS, tidy_all
 from iopl.policy.column import as_text
 
 
@@ -53,8 +53,9 @@ def categories(codes: np.ndarray, levels: Sequence[str], ordered: bool) -> pd.Ca
     usual = {levels[i].lower(): levels[i] for i in np.argsort(counts, kind="stable")}
     if len(usual) == 1:
         usual = {}
+    missing = MISSING - {"na"} if REGIONS & set(usual) else MISSING
     spelled = [usual.get(level.lower(), level) for level in levels]
-    kept = {level: i for i, level in enumerate(dict.fromkeys(s for s in spelled if s.lower() not in MISSING))}
+    kept = {level: i for i, level in enumerate(dict.fromkeys(s for s in spelled if s.lower() not in missing))}
     positions = np.array([*(kept.get(level, -1) for level in spelled), -1])
     return pd.Categorical.from_codes(positions[codes], pd.Index(list(kept), dtype="str"), ordered)
 
