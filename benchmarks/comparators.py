@@ -1,0 +1,40 @@
+"""The table of values on ACTG 175 in docs/comparators.md."""
+
+from pathlib import Path
+from time import perf_counter
+
+import click
+
+from benchmarks.publish import publish, table
+from iopl.analysis import run
+from iopl.cli.output import stages_to_stderr
+from iopl.codec import from_plain
+from iopl.comparison import Comparison, compare, own_entry
+from iopl.data import read_table
+from iopl.data.actg import paper_setup
+from iopl.data.variables import Variables
+from iopl.settings import Settings
+from iopl.views.comparator_findings import headline, values_table
+
+
+@click.command()
+@click.option(
+    "--data", type=Path, envvar="IOPL_TEST_DATA", default="../shared", help="Holds data/ACTG175.txt."
+)
+def main(data: Path) -> None:
+    trial = read_table(data / "data" / "ACTG175.txt")
+    result = run(trial, paper_setup(Variables(trial)), Settings())
+    started = perf_counter()
+    comparison = from_plain(compare(result, {"any_conditions": True}, stages_to_stderr()), Comparison)
+    seconds = perf_counter() - started
+    entries = [own_entry(result), *comparison.entries]
+    values = values_table(entries, result)
+    publish(
+        "comparators.md",
+        f"{table(list(values), values.to_numpy().tolist())}\n\n"
+        f"{headline(entries, result)} The comparison took {seconds:.0f} s.",
+    )
+
+
+if __name__ == "__main__":
+    main()

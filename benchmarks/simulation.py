@@ -1,0 +1,109 @@
+"""The simulation study of docs/simulation.md, with its plots."""
+
+from dataclasses import replace
+
+import click
+
+from benchmarks.publish import DOCS, publish, table
+from iopl.cli.output import stages_to_stderr
+from iopl.comparators.methods import METHODS, OURS, installed
+from iopl.data.scenarios import SCENARIOS
+from iopl.simulation.design import SIZES, Design, Findings, Regret
+from iopl.simulation.study import simulate
+from iopl.views.simulation_boxes import boxes_svg
+from iopl.views.simulation_regret import regret_svg
+from iopl.views.simulation_words import regret_words
+
+TARGETS = {"basic": 0.005, "complex": 0.015, "very_complex": 0.028, "parity": 0.12, "xor": 0.02}
+OTHER_GAINS = (("dm", "exact"), ("ips", "exact"), ("dr", "estimated"))
+
+
+@click.command()
+@click.option("--repeats", default=10, help="Simulated trials for each scenario.")
+@click.option("--seed", default=0, help="Of the first trial.")
+def main(repeats: int, seed: int) -> None:
+    studies = {key: run(Design(key, repeats=repeats, seed=seed)) for key in SCENARIOS}
+    sections = [
+        f"Seeds {seed} to {seed + repeats - 1}. Each cell is the mean regret, with its 95% interval.",
+        "### Each method at its best size\n\nDR gains from exact nuisance functions. The lowest readable "
+        "method is in bold.",
+        best_sizes(studies),
+        "### IOPL at each size",
+        each_size(studies),
+        "### IOPL with other gains\n\nAt the size that was best above, and with the default outcome model.",
+        other_gains(studies),
+        *deeper_tree(studies["parity"].design),
+        "### Plots",
+        *(plots(key, findings) for key, findings in studies.items()),
+    ]
+    publish("simulation.md", "\n\n".join(sections))
+
+
+def run(design: Design) -> Findings:
+    click.echo(design, err=True)
+    return simulate(design, stages_to_stderr())
+
+
+def cell(result: Regret) -> str:
+    return f"{regret_words(result.regret)} ({regret_words(result.low)}–{regret_words(result.high)})"
+
+
+def best(findings: Findings, method: str) -> Regret:
+    return next(result for result in findings.ranking() if result.method == method)
+
+
+def best_sizes(studies: dict[str, Findings]) -> str:
+    def marked(findings: Findings, method: str) -> str:
+        result = best(findings, method)
+        leads = result is next(r for r in findings.ranking() if r.method != "network")
+        return (f"**{cell(result)}**" if leads else cell(result)) + (
+            f", M = {result.rules}" * bool(result.rules)
+        )
+
+    rows = [[METHODS[m].title, *(marked(findings, m) for findings in studies.values())] for m in installed()]
+    met = (
+        f"{TARGETS[k]}, {'met' if best(f, OURS).regret <= TARGETS[k] else 'missed'}"
+        for k, f in studies.items()
+    )
+    return table(["Method", *(f"`{key}`" for key in studies)], [*rows, ["Target for IOPL", *met]])
+
+
+def each_size(studies: dict[str, Findings]) -> str:
+    rows = [[f"`{key}`", *map(cell, findings.of(OURS))] for key, findings in studies.items()]
+    return table(["Scenario", *(f"M = {size}" for size in SIZES)], rows)
+
+
+def other_gains(studies: dict[str, Findings]) -> str:
+    rows = []
+    for key, findings in studies.items():
+        ours = replace(findings.design, methods=(OURS,), rules=(best(findings, OURS).rules,))
+        results = [run(replace(ours, scores=s, nuisance=n)).results[0] for s, n in OTHER_GAINS]
+        rows.append([f"`{key}`", *map(cell, results)])
+    return table(["Scenario", *(f"{scores.upper()}, {nuisance}" for scores, nuisance in OTHER_GAINS)], rows)
+
+
+def deeper_tree(design: Design) -> list[str]:
+    """The paper's sizes skip the depth at which a tree can first express parity, which would flatter us."""
+    if "optimal_tree" not in installed():
+        return []
+    [result] = run(replace(design, methods=("optimal_tree",), rules=(4,))).results
+    return [
+        "### An optimal tree of four levels on `parity`",
+        "Four levels, with 16 leaves, are the fewest that can express parity. That size is not among the "
+        f"paper's, and its regret is {cell(result)}.",
+    ]
+
+
+def plots(key: str, findings: Findings) -> str:
+    drawn = {
+        "regret": (regret_svg, "Regret against size"),
+        "rules": (boxes_svg, "Rules over the true boundary"),
+    }
+    (DOCS / "simulation").mkdir(exist_ok=True)
+    for name, (draw, _) in drawn.items():
+        (DOCS / "simulation" / f"{key}-{name}.svg").write_text(draw(findings), encoding="utf-8")
+    return "\n".join(f"![{words}: {key}](simulation/{key}-{name}.svg)" for name, (_, words) in drawn.items())
+
+
+if __name__ == "__main__":
+    main()
