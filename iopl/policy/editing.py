@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from iopl.errors import InputError
 from iopl.policy.boxes import boxes_of
 from iopl.policy.column import Column
 from iopl.policy.condition import Categories, Condition, Interval, Rule, in_words
@@ -21,6 +22,9 @@ def with_rules(policy: Policy, rules: tuple[Rule, ...], inner: Side) -> Policy:
 
 def finished(policy: Policy, covariates: pd.DataFrame, origin: str) -> Policy:
     """With its origin, and its largest rule first as in a fitted policy. No arm depends on the order."""
+    for number, box in enumerate(boxes_of(policy)[1], 1):
+        if not all(box):
+            raise InputError(f"No patient can meet rule {number}. Change its conditions, or drop it.")
     order = np.argsort(-policy.match(covariates).held.sum(axis=0), kind="stable")
     rules, provenance = tuple(policy.rules[j] for j in order), replace(policy.provenance, origin=origin)
     return replace(policy, rules=rules, provenance=provenance).with_counts(covariates)

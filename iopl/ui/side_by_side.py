@@ -45,8 +45,8 @@ def _policies(results: dict[str, Result]) -> None:
             widgets.paragraph(
                 f"{policy.provenance.question}\n{agreement.settings_words(result.settings)}", True
             )
-            widgets.show_svg(flowchart_svg(policy, dark=widgets.is_dark(), width=520), f"Flowchart. {policy}")
             show_verdict(policy.provenance, compact=True)
+            widgets.show_svg(flowchart_svg(policy, dark=widgets.is_dark(), width=520), f"Flowchart. {policy}")
 
 
 def _values(results: dict[str, Result]) -> None:

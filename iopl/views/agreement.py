@@ -68,9 +68,7 @@ def values_svg(results: Mapping[str, Result], dark: bool = False) -> str:
             Row(name, "on held-out patients", result.check.value if result.check else _UNCHECKED, leads=True)
         )
         if result.policy.rules:
-            rows.append(
-                Row("on its own training patients", "flatters; no evidence", result.training, flattered=True)
-            )
+            rows.append(Row(name, "on its training patients: not evidence", result.training, flattered=True))
     rows += [
         Row(f"Everyone on {cohort.treated.title}", "", first.arms.treated, "treated"),
         Row(f"Everyone on {cohort.control.title}", "", first.arms.control, "control"),

@@ -82,7 +82,7 @@ class Edit:
         side = "better" if outcome.sign * change > 0 else "worse"
         return (
             f"{self.headline()}. On the trial's own patients, your rules look {side} than {self.start_name} "
-            f"by {amount(abs(change), outcome)}."
+            f"by {amount(abs(change), outcome)}. That is not evidence."
         )
 
     def against_single_arms(self) -> list[str]:

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from iopl.errors import InputError
 from iopl.policy import Categories, Column, Interval, Policy, Provenance, Rule, editing
 from iopl.ui.editor.draft import Draft
 from iopl.views.editor_effects import Edit
@@ -57,6 +58,8 @@ def test_rules_that_do_nothing_are_pointed_out():
     assert "Other rules already hold" in covered
     assert "No patient can meet" in impossible
     assert "No patient in the trial" in empty
+    with pytest.raises(InputError, match="rule 3"):
+        editing.finished(policy, PATIENTS, "")
 
 
 def test_who_changes_arm_and_the_value_match_a_plain_count():

@@ -1,7 +1,6 @@
 """Change a policy by hand, see what that does, and keep it as a variant."""
 
 from dataclasses import replace
-from html import escape
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -19,6 +18,9 @@ from iopl.views.editor_effects import FIXED_BEFOREHAND, NOT_EVIDENCE, Edit
 from iopl.views.flowchart import flowchart_svg
 
 _KEPT = "editor kept"
+_SLIM_BOTTOM = (
+    "<style>[data-testid=stBottomBlockContainer] { max-width: 76rem; padding: .5rem 1.5rem; }</style>"
+)
 
 
 def show() -> None:
@@ -40,8 +42,9 @@ def show() -> None:
     )
     if edit.changed.any():
         # Stays in sight while a rule far down the page is edited.
+        st.html(_SLIM_BOTTOM)
         with st.bottom:
-            st.html(f'<p class="iopl-text" role="status">{escape(edit.in_brief())}</p>')
+            widgets.notice(edit.in_brief())
     with panes.container():
         _effects(edit, draft)
         _keep(edited, draft, shown, result)
@@ -106,7 +109,9 @@ def _effects(edit: Edit, draft: Draft) -> None:
         if edit.changed.any():
             who = st.expander("Who changes arm", key="editor who", on_change="rerun")
             if who.open:
-                who.dataframe(edit.changed_patients(), hide_index=True, height=260)
+                who.dataframe(
+                    edit.changed_patients(), hide_index=True, height=260, placeholder="not recorded"
+                )
         widgets.heading("Average outcome on the trial's own patients", 3)
         bars, outcome = edit.bars(), edit.result.cohort.outcome
         svg = lookup_bars.bars_svg(bars, outcome, dark=widgets.is_dark(), width=460)
@@ -137,8 +142,8 @@ def _keep(edited: Policy, draft: Draft, shown: Shown, result: Result) -> None:
         origin = f"Typed in by hand, for the analysis “{analysis.name}”."
         if not draft.from_blank:
             origin = " ".join([f"Edited from “{shown.label}” of the analysis “{analysis.name}”.", *edits])
-        policy = editing.finished(edited, result.cohort.covariates, origin)
         try:
+            policy = editing.finished(edited, result.cohort.covariates, origin)
             variant = session.workspace().add_variant(analysis.id, name, policy)
         except InputError as error:
             widgets.notice(str(error), "error")

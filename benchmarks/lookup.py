@@ -1,0 +1,82 @@
+"""How long the lookup and the editor take to answer in a browser, with a large trial open."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+import iopl
+from benchmarks.publish import publish, table
+from tests.dashboard import PATIENCE, Server, chromium, save_result, settle
+
+COVARIATES = ["AGE", "SEX", "RSBP", "RDELAY", "RCONSC", "RATRIAL", "STYPE", "RSLEEP"]
+
+# The clock is the browser's: from the keystroke to the end of the run that it starts.
+STOPWATCH = """() => { window.lap = new Promise(done => {
+    const app = document.querySelector("[data-testid=stApp]");
+    let start;
+    document.addEventListener("input", () => { start = performance.now() }, {once: true, capture: true});
+    const watcher = new MutationObserver(() => {
+        if (start && app.dataset.testScriptState === "notRunning") {
+            watcher.disconnect();
+            done(performance.now() - start);
+        }
+    });
+    watcher.observe(app, {attributeFilter: ["data-test-script-state"]});
+}) }"""
+
+
+def time_changes(page: Any, field: Any, changes: int) -> list[str]:
+    laps = []
+    for value in range(40, 41 + changes):
+        page.evaluate(STOPWATCH)
+        field.fill(str(value))
+        page.keyboard.press("Enter")
+        laps.append(page.evaluate("window.lap"))
+        page.wait_for_timeout(500)
+    return [f"{milliseconds:.0f} ms" for milliseconds in np.quantile(laps[1:], [0.5, 0.95])]
+
+
+def time_pages(server: Server, page: Any, analysis_id: str, changes: int) -> list[list[str]]:
+    page.set_default_timeout(PATIENCE * 1000)
+    page.goto(server.address("lookup", analysis=analysis_id))
+    rows = []
+    for case, button in (("Lookup, one patient", "Random trial patient"), ("Lookup, two patients", "Copy")):
+        page.get_by_role("button", name=button).click()
+        page.locator("[data-answer=undecided]").wait_for(state="detached")
+        settle(page)
+        rows.append([case, *time_changes(page, page.get_by_role("textbox").first, changes)])
+        page.get_by_text("Compare two patients").click()
+    page.goto(server.address("editor", analysis=analysis_id))
+    field = page.get_by_label("Cut-off for").first
+    field.wait_for()
+    settle(page)
+    return [*rows, ["Editor, moving a cut-off", *time_changes(page, field, changes)]]
+
+
+@click.command()
+@click.option("--data", type=Path, envvar="IOPL_TEST_DATA", default="../shared", help="Holds data/IST.rda.")
+@click.option("--changes", default=20, show_default=True)
+def main(data: Path, changes: int) -> None:
+    trial = iopl.read_table(data / "data" / "IST.rda")
+    arms = {"treatment": "RXASP", "treated": "Y", "control": "N"}
+    result = iopl.analyze(
+        trial, **arms, outcome="ID14", better="lower", covariates=COVARIATES, rules=5, stability=True
+    )
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Server(Path(folder) / "home") as server,
+        chromium() as browser,
+    ):
+        analysis = save_result(server.workspace, result, trial)
+        rows = time_pages(
+            server, browser.new_page(viewport={"width": 1300, "height": 900}), analysis.id, changes
+        )
+    size = f"{len(result.cohort):,} patients, {len(result.policy.rules)} rules"
+    publish("using-rules.md", table([size, "Median", "95th percentile"], rows))
+
+
+if __name__ == "__main__":
+    main()
