@@ -54,7 +54,9 @@ def test_from_actg_175_to_the_flowchart_with_a_refresh_in_mid_fit(server, visit,
     first_column = result.policy.used[result.policy.rules[0].conditions[0].column].title
     expect(page.get_by_role("img", name=first_column).first).to_be_visible()
     expect(page.get_by_role("img", name=f"{result.check.value.estimate:.1f}").first).to_be_visible()
-    expect(page.locator(".js-plotly-plot .point").nth(1000)).to_be_attached()
+    settle(page)
+    page.get_by_test_id("stPlotlyChart").scroll_into_view_if_needed()
+    expect(page.locator(".js-plotly-plot .scatterlayer .point")).to_have_count(1056)
 
 
 def test_stop_keeps_the_policy_that_was_on_screen_or_a_better_one(server, visit):

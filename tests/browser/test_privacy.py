@@ -42,6 +42,7 @@ def test_a_tour_of_every_page_asks_nothing_of_another_site(server, page):
         settle(page)
         expect(page.locator(".iopl-error")).to_have_count(0)
         if "/results" in page.url:
+            page.get_by_test_id("stPlotlyChart").scroll_into_view_if_needed()
             expect(page.locator(".js-plotly-plot .point").first).to_be_attached()
     page.goto(server.address("participate", study=study.token))
     settle(page)
