@@ -24,7 +24,14 @@ from iopl.ui.widgets import notice, paragraph
 _FORMATS = (
     "CSV or other text, Excel, OpenDocument, SAS, Stata, SPSS, R or Parquet, with a row for each patient."
 )
-_TEXT_OPTIONS = ("encoding", "separator", "decimal", "header_row", "last_row")
+# The controls to offer when a file was refused for an option, and so has not shown which bear on it.
+_REMEDIES: dict[str | None, tuple[str, ...]] = {
+    "encoding": ("encoding",),
+    "decimal": ("decimal",),
+    "separator": ("separator", "header_row", "last_row"),
+    "header_row": ("header_row",),
+    "last_row": ("last_row",),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +69,7 @@ class _Reading:
             if not self.found:
                 with suppress(InputError):
                     self.found = {"tables": list_tables(content, name, expected)}
-            if error.field in _TEXT_OPTIONS:
-                self.found.setdefault(error.field)
+            self.found = dict.fromkeys(_REMEDIES.get(error.field, ())) | self.found
         else:
             self.take(table)
 
@@ -125,7 +131,7 @@ def _show(reading: _Reading, content: bytes, name: str, key: str, expected: Sequ
             chosen = reading.options.table or reading.found.get("table") or tables[0]
             st.selectbox("Sheet or table", tables, help="The likeliest is first.", **bound("table", chosen))
         _messages(reading, bound)
-    if reading.table is None and not set(_TEXT_OPTIONS) & set(reading.found):
+    if reading.table is None and not _REMEDIES.keys() & reading.found.keys():
         return
     needs_help = reading.error is not None and not isinstance(reading.error, AmbiguousFile)
     with st.expander("How the file was read", expanded=needs_help):
