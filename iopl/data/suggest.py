@@ -17,6 +17,7 @@ from iopl.data.words import words_of
 OutcomeKind = Literal["measurement", "yes_no", "grades", "time"]
 MOST_ARMS = 50
 MOST_GRADES = 20
+_GLIMPSE = 5000
 
 _ARM = re.compile(r"\b(arms?|trt|treat(ment|ed)?|rx\w*|tx|allocat\w*|assign\w*|randomi[sz]ed|intervention)\b")
 _GROUP = re.compile(r"^(group|grp|therapy|drug|regimen|condition)$")
@@ -24,6 +25,12 @@ _CONTROL = re.compile(r"\b(placebo|pbo|control|ctrl|sham|standard|usual|soc|obs|
 _OUTCOME = re.compile(r"\b(outcome|endpoint|primary|response|result|aval|chg)\b|^y$")
 _TIME = re.compile(r"time\b|^(days|months|weeks|years|os|pfs|dfs|rfs|tte|survival|aval|follow ?up)\b")
 _EVENT = re.compile(r"\b(status|event|cens(or\w*)?|cnsr|death|died|dead)\b")
+
+
+def glimpse(variables: Variables) -> Variables:
+    """Enough rows to suggest columns from. Reading every column of a long table would delay the page."""
+    table = variables.table
+    return variables if len(table) <= _GLIMPSE else Variables(table.sample(_GLIMPSE, random_state=0))
 
 
 def suggest_arm_column(variables: Variables) -> str | None:
@@ -61,8 +68,10 @@ def suggest_outcome(variables: Variables, arm_column: str | None) -> str | None:
 
 
 def suggest_event_column(variables: Variables, *taken: str | None) -> str | None:
-    candidates = (v for v in variables if v.name not in taken and 2 <= len(v) <= 4 and not sounds_early(v))
-    return next((v.name for v in candidates if _EVENT.search(words_of(v.name))), None)
+    named = (
+        variables[name] for name in variables.names if name not in taken and _EVENT.search(words_of(name))
+    )
+    return next((v.name for v in named if 2 <= len(v) <= 4 and not sounds_early(v)), None)
 
 
 def suggest_outcome_kind(variables: Variables, column: Variable) -> OutcomeKind:

@@ -19,8 +19,9 @@ FILE, ARMS, OUTCOME, COVARIATES, CHECK = range(5)
 
 def suggested(variables: Variables) -> Draft:
     draft: Draft = {"step": FILE, "columns": variables.names}
-    choose(draft, variables, ("treatment",), suggest.suggest_arm_column(variables))
-    choose(draft, variables, ("outcome",), suggest.suggest_outcome(variables, draft.get("treatment")))
+    sample = suggest.glimpse(variables)
+    choose(draft, variables, ("treatment",), suggest.suggest_arm_column(sample))
+    choose(draft, variables, ("outcome",), suggest.suggest_outcome(sample, draft.get("treatment")))
     return draft | {"suggested": [name for name in ("treatment", "outcome") if name in draft]}
 
 
