@@ -24,7 +24,8 @@ def test_an_analysis_without_rules_offers_another_size_and_the_study_outlives_it
     workspace, result = Workspace(), small_result(effect=0)
     assert not result.policy.rules
     analysis = save_result(workspace, result)
-    app = app_test("studies", analysis=analysis.id)
+    app = app_test("studies")
+    app.selectbox(key="study from").select(analysis.id).run()
     assert "kept no rule" in literal_text(app)
     press(app, "Make the study")
     studies = Studies(workspace)
