@@ -23,6 +23,7 @@ class Stage(NamedTuple):
     rounds: int
     sweeps: int
     """How many times a round visits each rule as it cools."""
+    one_sided: bool
 
 
 def run_stages(
@@ -62,5 +63,11 @@ def improve(
     halt: NDArray[np.uint8] = NEVER,
 ) -> Boxes:
     """A policy at least as good as `start`."""
-    found = run_stages(problem, [Stage(problem.rules, problem.conditions, rounds, sweeps)], seed, start, halt)
+    found = run_stages(
+        problem,
+        [Stage(problem.rules, problem.conditions, rounds, sweeps, problem.one_sided)],
+        seed,
+        start,
+        halt,
+    )
     return np.asarray(found.boxes[0, found.on[0]])

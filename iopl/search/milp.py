@@ -105,6 +105,8 @@ def _formulate(
             rows.each(0, (1, gamma), (-1, p))
             rows.each(0, (1, p[:-1]), (-1, p[1:]))
             rows.each(0, (1, p[:-1]), (-1, gamma[:-1]), (-1, p[1:]), (1, gamma[1:]))
+            if problem.one_sided:
+                rows.each(0, (1, gamma[1:-1]), (-1, gamma[0]), (-1, gamma[-1]))
     rows.one(problem.conditions, 1, used)
     rows.each(0, (1, held), (-1, taken))
     rows.one(0, np.append(-problem.sizes, problem.least), np.append(held, taken))

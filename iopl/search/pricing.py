@@ -51,9 +51,11 @@ class KernelPricing(Pricing):
     """How many sets of columns are known to have no box above the target."""
 
     def advance(self, budget: int, watch: Watch) -> int:
-        layout, left = self.problem.layout, budget
-        sets = _column_sets(tuple(np.diff(layout.first).tolist()), self.problem.conditions)
-        wanted = Wanted(self.weights, self.problem.sizes, self.problem.least, self.required, watch.halt)
+        problem, layout, left = self.problem, self.problem.layout, budget
+        sets = _column_sets(tuple(np.diff(layout.first).tolist()), problem.conditions)
+        wanted = Wanted(
+            self.weights, problem.sizes, problem.least, problem.one_sided, self.required, watch.halt
+        )
         while left and len(sets) and not self.finished:
             target, tree = max(self.floor, self._limit - self._stride), Tree.blank(layout)
             weight, done, left = heaviest_box(layout, wanted, tree, sets[self._done :], target, left)

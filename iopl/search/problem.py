@@ -25,6 +25,8 @@ class Problem:
     conditions: int
     least: int
     penalty: int
+    one_sided: bool
+    """Whether a range may have only one cut-off."""
     unit: float
     """The objective that a weight of 1 stands for."""
 
@@ -37,6 +39,7 @@ class Problem:
         conditions: int | None,
         least: int,
         penalty: float,
+        one_sided: bool = False,
     ) -> "Problem":
         """`gain` belongs to the layout's patients `rows`, which may repeat."""
         width, patients = layout.codes.shape
@@ -53,6 +56,7 @@ class Problem:
             conditions=min(int(conditions or width), width),
             least=max(1, min(int(least), len(gain))),
             penalty=charge,
+            one_sided=bool(one_sided),
             unit=largest * (spread / len(gain) / TOTAL),
         )
 

@@ -14,6 +14,9 @@ from iopl.search.decoding import to_policy
 from iopl.search.grid import Boxes, Grid
 from iopl.search.problem import Problem
 
+Size = tuple[int, int | None] | tuple[int, int | None, bool]
+"""`max_rules`, `max_conditions` and optionally `one_sided`, as for `solve`."""
+
 
 @dataclass(frozen=True, eq=False)
 class Sketch:
@@ -35,23 +38,23 @@ def sketch(
     grid: Grid,
     rows: Any,
     gain: Any,
-    sizes: Sequence[tuple[int, int | None]],
+    sizes: Sequence[Size],
     *,
     penalty: float = 0.0,
     min_patients: int = 1,
     effort: float = 1.0,
     seed: int = 0,
 ) -> list[Sketch]:
-    """Fit each `(max_rules, max_conditions)` on the patients `rows`, with work in proportion to `effort`.
+    """Fit each size on the patients `rows`, with work in proportion to `effort`.
 
     `rows` is a mask, or positions that may repeat. It uses one core, and releases the GIL.
     """
     rows = np.arange(len(grid))[rows]
     gain = checked_gain(gain, len(rows))
-    most = max((rules for rules, _ in sizes), default=0)
+    most = max((size[0] for size in sizes), default=0)
     problem = Problem.of(grid.layout, rows, gain, most, None, min_patients, penalty)
     sketches = []
-    for stages in _ladders([_stage(problem, *size, effort) for size in sizes]):
+    for stages in _ladders([_stage(problem, effort, *size) for size in sizes]):
         found = run_stages(problem, stages, seed)
         bits = np.unpackbits(found.inside.view(np.uint8), axis=1, count=len(grid), bitorder="little")
         for boxes, on, lengths, inside in zip(
@@ -65,20 +68,32 @@ def sketch(
     return sketches
 
 
-def _stage(problem: Problem, rules: int, conditions: int | None, effort: float) -> Stage:
+def _stage(
+    problem: Problem, effort: float, rules: int, conditions: int | None, one_sided: bool = False
+) -> Stage:
     rules, conditions = min(rules, problem.rules), min(conditions or problem.conditions, problem.conditions)
-    if rules == 0 or rules == conditions == 1:
-        return Stage(rules, conditions, rules, 0)
-    # One rule of two conditions is the size that most often matters, and 20 rounds nearly always solve it.
-    rounds = 20 if (rules, conditions) == (1, 2) else 8 / rules
-    return Stage(rules, conditions, 1 + round(effort * rounds), 2)
+    if rules == 0:
+        return Stage(0, 0, 0, 0, True)
+    if rules == conditions == 1:
+        return Stage(1, 1, 1, 0, one_sided)
+    # One rule of two conditions is the size that most often matters, and these rounds nearly always solve it.
+    rounds = (12 if one_sided else 20) if (rules, conditions) == (1, 2) else 8 / rules
+    return Stage(rules, conditions, 1 + round(effort * rounds), 2, one_sided)
+
+
+def _allows(stage: Stage, earlier: Stage) -> bool:
+    return (
+        stage.rules >= earlier.rules
+        and stage.conditions >= earlier.conditions
+        and stage.one_sided <= earlier.one_sided
+    )
 
 
 def _ladders(stages: list[Stage]) -> Iterator[list[Stage]]:
     """Runs of stages in which each can start from the policy of the one before."""
     ladder: list[Stage] = []
     for stage in stages:
-        if ladder and (stage.rules < ladder[-1].rules or stage.conditions < ladder[-1].conditions):
+        if ladder and not _allows(stage, ladder[-1]):
             yield ladder
             ladder = []
         ladder.append(stage)

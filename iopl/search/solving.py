@@ -48,6 +48,7 @@ def solve(
     seed: int = 0,
     *,
     columns: Sequence[Column] | None = None,
+    one_sided: bool = False,
     effort: str = "default",
     node_limit: int | None = None,
     pricing: str = "kernel",
@@ -56,7 +57,8 @@ def solve(
     """Find the rules that maximise `mean(gain * inside) - penalty * rules`.
 
     X is an array or a DataFrame, and may hold categories and missing values. A condition is a range or a set
-    of categories on one column. Every rule holds at least `min_patients`.
+    of categories on one column. Every rule holds at least `min_patients`. With `one_sided`, a range
+    has one cut-off at most.
 
     Without a `time_limit` the search does a fixed amount of work, and a seed repeats exactly. With one, it
     goes on until the policy is proved optimal, the seconds are up, or `node_limit` nodes are done.
@@ -80,7 +82,9 @@ def solve(
     grid = Grid.of(X, columns, bins=None)
     gain = checked_gain(gain, len(grid))
     rows = np.arange(len(grid))
-    problem = Problem.of(grid.layout, rows, gain, max_rules, max_conditions, min_patients, penalty).merged()
+    problem = Problem.of(
+        grid.layout, rows, gain, max_rules, max_conditions, min_patients, penalty, one_sided
+    ).merged()
     check_solver(solver, len(problem.weights))
     presenter = _Presenter(grid, gain, float(penalty), monitor)
     search = Search(problem, Options(solver, pricing, node_limit, seed), watch, presenter.report)

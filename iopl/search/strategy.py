@@ -90,13 +90,15 @@ class Search:
 
     def _work(self) -> None:
         mark, idle, least = self.best.value, 0, 2 if self._problem.rules == 1 else 5
-        for epoch in range(EPOCHS):
+        # A large problem's epochs are dear, however few their rounds.
+        epochs = min(EPOCHS, max(4, round(2 * self._chains.rounds)))
+        for epoch in range(epochs):
             if not self._going or idle == PATIENCE or (epoch >= least and self._chains.agreeing >= AGREEING):
                 break
             self._epoch(1.0, self._side_tasks(epoch))
             progress = self.best.value - mark > (self.best.value - self._single_arm) / 500
             mark, idle = (self.best.value, 0) if progress else (mark, idle + 1)
-            self._tell((epoch + 1) / (EPOCHS + 1))
+            self._tell((epoch + 1) / (epochs + 1))
         if self._going and self._chains.problem.layout is not self._problem.layout:
             self.best.offer(*self._watch.run([self._refining(1)]))
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from iopl.search.kernels.compiling import helper, is_raised, kernel, lowest_bit, part
-from iopl.search.kernels.conditions import NONE, Array, choose, noise, total
+from iopl.search.kernels.conditions import NONE, Array, Terms, choose, noise, total
 from iopl.search.kernels.state import (
     Layout,
     State,
@@ -22,6 +22,9 @@ from iopl.search.kernels.state import (
 END_COST = 8
 RULE_COST = 128
 """Far too little to outweigh a gain: they only choose the shorter of two policies that are as good."""
+
+RULES, CONDITIONS, ROUNDS, SWEEPS, ONE_SIDED = range(5)
+"""The entries of a stage."""
 
 BREADTH = 2
 """How many other columns a move tries in place of a condition."""
@@ -53,7 +56,9 @@ class Found(NamedTuple):
 
 
 @part
-def _try_column(layout: Layout, task: Task, state: State, column: int, listed: int, heat: float) -> float:
+def _try_column(
+    layout: Layout, task: Task, state: State, stage: Array, column: int, listed: int, heat: float
+) -> float:
     """Draw a condition on the column for the listed patients, into `trial`, and return its score."""
     cells = layout.first[column + 1] - layout.first[column]
     sums, counts, codes = state.sums[:cells], state.counts[:cells], layout.codes[column]
@@ -67,34 +72,34 @@ def _try_column(layout: Layout, task: Task, state: State, column: int, listed: i
         counts[np.uint64(cell)] += task.sizes[patient]
     # Without this charge, a column would be favoured just for having many places to cut.
     edge = END_COST + heat * math.log(cells)
-    score = NONE
+    terms, score = Terms(heat, edge, draw(state.random), stage[ONE_SIDED] != 0), NONE
     for need in (0, task.least):  # The scan is quicker without the need, and mostly meets it anyway.
-        score = choose(
-            layout.ordered[column], sums, counts, need, heat, edge, draw(state.random), state.trial
-        )
+        score = choose(layout.ordered[column], sums, counts, need, terms, state.trial)
         if total(counts, state.trial) >= task.least:
             break
     return score
 
 
 @helper
-def _redraw(layout: Layout, task: Task, state: State, rule: int, old: int, heat: float) -> None:
-    """Replace the rule's condition on column `old` (-1 adds one). At no heat, every column is tried."""
+def _redraw(layout: Layout, task: Task, state: State, stage: Array, rule: int, old: int, heat: float) -> None:
+    """Replace the rule's condition on column `old` (-1 adds one)."""
     width = len(layout.ordered)
     intersect(state, rule, old)
     listed = np.int64(0)
     for shared in range(1 + (task.least > 1)):
         listed = gather(state, task.weights, shared, listed)
-    best, chosen, earned = NONE / 2, -1, 0
+    best, chosen, earned = NONE / 2, np.int64(-1), 0
     offset = below(state.random, width)
-    for k in range(-1 if old >= 0 else 0, min(BREADTH, width) if heat else width):
-        column = np.int64(old if k < 0 else (offset + k) % width)
+    # The descent tries every column, but only once a visit while the rule has room to add it.
+    thorough = heat == 0 and (old < 0 or state.lengths[rule] == stage[CONDITIONS])
+    for k in range(-1 if old >= 0 else 0, width if thorough or width < BREADTH else BREADTH):
+        column = old if k < 0 else (offset + k) % width
         taken = False
         for slot in range(state.lengths[rule]):
             taken |= state.columns[rule, slot] == column
         if (taken and k >= 0) or is_raised(task.halt):
             continue
-        score = _try_column(layout, task, state, column, listed, heat)
+        score = _try_column(layout, task, state, stage, column, listed, heat)
         if score > best:
             cells = layout.first[column + 1] - layout.first[column]
             best, chosen, earned = score, column, total(state.sums[:cells], state.trial)
@@ -109,15 +114,15 @@ def _redraw(layout: Layout, task: Task, state: State, rule: int, old: int, heat:
 
 
 @part
-def _visit(layout: Layout, task: Task, state: State, rule: int, conditions: int, heat: float) -> None:
+def _visit(layout: Layout, task: Task, state: State, stage: Array, rule: int, heat: float) -> None:
     """Redraw each condition of the rule, and try one more if there is room."""
     unite(state, rule)
     length = state.lengths[rule]
     for slot in range(length + 1):
         # A condition that has been redrawn goes to the back, so the first is always the next in turn.
         old = state.columns[rule, 0] if slot < length else -1
-        if (old >= 0 or state.lengths[rule] < conditions) and not is_raised(task.halt):
-            _redraw(layout, task, state, rule, old, heat)
+        if (old >= 0 or state.lengths[rule] < stage[CONDITIONS]) and not is_raised(task.halt):
+            _redraw(layout, task, state, stage, rule, old, heat)
 
 
 @helper
@@ -134,7 +139,7 @@ def _reseed(layout: Layout, task: Task, state: State, rule: int, conditions: int
         if task.weights[centre] > 0 and not (state.others[centre >> 6] >> (centre & 63)) & 1:
             break
     for _ in range(1 + below(state.random, conditions if conditions < 6 else 6)):
-        column = np.int64(below(state.random, width))
+        column = below(state.random, width)
         own, cut = layout.codes[column, centre], layout.codes[column, below(state.random, patients)]
         coins = draw(state.random)
         upwards = cut < own or (cut == own and coins & 1 == 0)
@@ -176,9 +181,9 @@ def _cool(layout: Layout, task: Task, state: State, stage: Array, fresh: int, sw
             heat = task.cold * math.exp((span + 1) * -sweep / sweeps)
         elif sweep < sweeps:
             heat = task.cold * math.exp(span * (1 - sweep / sweeps))
-        for rule in range(stage[0]):
+        for rule in range(stage[RULES]):
             if sweep >= 0 or rule == fresh:
-                _visit(layout, task, state, rule, stage[1], heat)
+                _visit(layout, task, state, stage, rule, heat)
         sweep += 1
         if sweep > sweeps:
             before, value = value, _value(layout, task, state)
@@ -189,14 +194,14 @@ def _cool(layout: Layout, task: Task, state: State, stage: Array, fresh: int, sw
 @part
 def _disturb(layout: Layout, task: Task, state: State, stage: Array, first: bool) -> int:
     """Reseed the rules that are off, and after the first round one more, which is returned, or a few."""
-    fresh = -1 if first else below(state.random, stage[0])
-    for rule in range(stage[0]):
+    fresh = -1 if first else below(state.random, stage[RULES])
+    for rule in range(stage[RULES]):
         if fresh >= 0 and not state.on[rule] and draw(state.random) & 1:
             fresh = rule
-    for rule in range(stage[0]):
-        unlucky = fresh >= 0 and below(state.random, 3 * stage[0]) == 0
+    for rule in range(stage[RULES]):
+        unlucky = fresh >= 0 and below(state.random, 3 * stage[RULES]) == 0
         if rule == fresh or unlucky or not state.on[rule]:
-            _reseed(layout, task, state, rule, stage[1])
+            _reseed(layout, task, state, rule, stage[CONDITIONS])
     return fresh
 
 
@@ -205,7 +210,9 @@ def _load(layout: Layout, state: State, found: Found, stage: int) -> None:
     for rule in range(len(state.on)):
         state.on[rule] = found.on[stage, rule]
         for column in range(len(layout.ordered)):
-            set_condition(layout, state, rule, column, found.boxes[stage, rule][layout.first[column] :])
+            for cell in range(layout.first[column + 1] - layout.first[column]):
+                state.choice[cell] = found.boxes[stage, rule, layout.first[column] + cell]
+            set_condition(layout, state, rule, column, state.choice)
 
 
 @helper
@@ -221,18 +228,18 @@ def _keep(state: State, found: Found, stage: int) -> None:
 
 @kernel
 def anneal(layout: Layout, task: Task, state: State, stages: Array, found: Found) -> None:
-    """Run each stage (rules, conditions, rounds, sweeps) from the best policy of the one before.
+    """Run each stage from the best policy of the one before.
 
     The first starts from what `found` holds for it. No stage may allow less than the one before.
     """
     for index in range(len(stages)):
         stage, best = stages[index], 0
-        for turn in range(stage[2] + 1):
+        for turn in range(stage[ROUNDS] + 1):
             _load(layout, state, found, index - 1 if index and not turn else index)
             if turn:
                 fresh = _disturb(layout, task, state, stage, turn == 1)
                 # The first round only descends, so that a good start is polished and not melted.
-                _cool(layout, task, state, stage, fresh, stage[3] if turn > 1 else 0)
+                _cool(layout, task, state, stage, fresh, stage[SWEEPS] if turn > 1 else 0)
             value = _value(layout, task, state)
             if value >= best or not turn:
                 best = value

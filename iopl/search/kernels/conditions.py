@@ -3,7 +3,7 @@
 A column's last cell holds its missing values. A condition is a mask over the cells.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,19 +16,24 @@ NOISE = np.random.default_rng(0).gumbel(size=4096) - np.euler_gamma
 NONE = -1e300
 
 
+class Terms(NamedTuple):
+    heat: float
+    edge: float
+    """The cost of each end that cuts something off."""
+    draw: int
+    """Random bits, which say where in NOISE to read."""
+    one_sided: bool
+
+
 @helper
 def noise(position: int) -> float:
     return NOISE[np.uint64(position & 4095)]
 
 
 @helper
-def best_range(
-    sums: Array, counts: Array, need: int, heat: float, edge: float, draw: int
-) -> tuple[float, int, int]:
-    """The best run of recorded cells, `low <= cell < high`, that holds `need` patients, with its score.
-
-    Each end that cuts something off costs `edge`.
-    """
+def best_range(sums: Array, counts: Array, need: int, terms: Terms) -> tuple[float, int, int]:
+    """The best run of recorded cells, `low <= cell < high`, that holds `need` patients, with its score."""
+    heat, edge, draw, one_sided = terms
     cells = len(sums) - 1
     best, best_low, best_high = NONE, 0, 0
     opening, opening_at = NONE, 0
@@ -36,7 +41,7 @@ def best_range(
     for high in range(1, cells + 1):
         below_high += sums[np.uint64(high - 1)]
         between += counts[np.uint64(high - 1)]
-        while low < high and between >= need:
+        while low < high and between >= need and not (one_sided and low and high < cells):
             score = heat * noise(draw + low) - below_low - (edge if low else 0.0)
             if score > opening:
                 opening, opening_at = score, low
@@ -50,17 +55,16 @@ def best_range(
 
 
 @part
-def choose_range(
-    sums: Array, counts: Array, need: int, heat: float, edge: float, draw: int, mask: Array
-) -> float:
+def choose_range(sums: Array, counts: Array, need: int, terms: Terms, mask: Array) -> float:
     """Write the best range into `mask`, with or without the missing values, and return its score."""
+    heat, edge, draw, _ = terms
     last = len(sums) - 1
-    best, low, high = best_range(sums, counts, need, heat, edge, draw)
+    best, low, high = best_range(sums, counts, need, terms)
     missing = counts[last] == 0
     if not missing:
         best -= edge
         bonus = sums[last] + heat * (noise(draw >> 24) - noise(draw >> 36))
-        score, other_low, other_high = best_range(sums, counts, need - counts[last], heat, edge, draw)
+        score, other_low, other_high = best_range(sums, counts, need - counts[last], terms)
         if counts[last] >= need and score < -edge:
             score, other_low, other_high = -edge, 0, 0
         if score + bonus >= best:
@@ -72,10 +76,9 @@ def choose_range(
 
 
 @part
-def choose_subset(
-    sums: Array, counts: Array, need: int, heat: float, edge: float, draw: int, mask: Array
-) -> float:
+def choose_subset(sums: Array, counts: Array, need: int, terms: Terms, mask: Array) -> float:
     """Write the best categories into `mask`. Exact unless some must be added to reach `need` patients."""
+    heat, edge, draw, _ = terms
     score, held, cuts = 0.0, 0, False
     for cell in range(len(sums)):
         weight = float(sums[cell])
@@ -101,12 +104,10 @@ def choose_subset(
 
 
 @helper
-def choose(
-    ordered: bool, sums: Array, counts: Array, need: int, heat: float, edge: float, draw: int, mask: Array
-) -> float:
+def choose(ordered: bool, sums: Array, counts: Array, need: int, terms: Terms, mask: Array) -> float:
     if ordered:
-        return choose_range(sums, counts, need, heat, edge, draw, mask)
-    return choose_subset(sums, counts, need, heat, edge, draw, mask)
+        return choose_range(sums, counts, need, terms, mask)
+    return choose_subset(sums, counts, need, terms, mask)
 
 
 @helper

@@ -21,6 +21,7 @@ class Wanted(NamedTuple):
     weights: Array
     sizes: Array
     least: int
+    one_sided: bool
     required: Array
     """Rows of flags. The box must hold a flagged patient of each."""
     halt: Array
@@ -110,7 +111,7 @@ def _feasible(wanted: Wanted, patients: Array) -> bool:
 
 @helper
 def _pick(layout: Layout, wanted: Wanted, tree: Tree, columns: Array, patients: Array, node: Array) -> bool:
-    """Choose the cell that halves the most unsettled weight. The last column waits until the rest are done."""
+    """Choose the cell that halves the most unsettled weight. The last column waits for the others."""
     most = 0.0
     for slot in range(len(columns)):
         if slot == len(columns) - 1 and most > 0:
@@ -149,7 +150,7 @@ def _pick(layout: Layout, wanted: Wanted, tree: Tree, columns: Array, patients: 
 
 
 @helper
-def _next_branch(layout: Layout, tree: Tree, columns: Array, node: Array) -> bool:
+def _next_branch(layout: Layout, wanted: Wanted, tree: Tree, columns: Array, node: Array) -> bool:
     """Undo the node's last branch and take its next: the cell is in, the range lies above it, or below it."""
     slot, cell, option = node[SLOT], node[CELL], node[OPTION]
     cells = tree.cells[layout.first[columns[slot]] : layout.first[columns[slot] + 1]]
@@ -161,8 +162,13 @@ def _next_branch(layout: Layout, tree: Tree, columns: Array, node: Array) -> boo
     in_order = layout.ordered[columns[slot]] and cell < len(cells) - 1
     if option == (3 if in_order and anchor < 0 else 2):
         return False
-    low, high = cell, cell + 1
-    if in_order and option == 0 and anchor < 0:
+    low, high, verdict = cell, cell + 1, OUT if option else IN
+    if in_order and anchor < 0 and wanted.one_sided:
+        # The range begins at the first cell, or ends at the last, or is empty.
+        low = len(cells) - 2 if option == 1 else 0
+        high = len(cells) - 1 if option == 2 else low + 1
+        tree.anchors[slot], verdict = low, OUT if option == 2 else IN
+    elif in_order and anchor < 0 and option == 0:
         tree.anchors[slot] = cell
     elif in_order:
         downwards = option == 1 if anchor < 0 else (cell > anchor) == (option == 0)
@@ -171,7 +177,7 @@ def _next_branch(layout: Layout, tree: Tree, columns: Array, node: Array) -> boo
         while not downwards and high < len(cells) - 1 and cells[high] == MAYBE:
             high += 1
     for c in range(low, high):
-        cells[c] = IN if option == 0 else OUT
+        cells[c] = verdict
     node[OPTION], node[LOW], node[HIGH] = option + 1, low, high
     return True
 
@@ -180,7 +186,7 @@ def _next_branch(layout: Layout, tree: Tree, columns: Array, node: Array) -> boo
 def _explore(
     layout: Layout, wanted: Wanted, tree: Tree, columns: Array, best: int, budget: int
 ) -> tuple[int, int]:
-    """The greater of `best` and the heaviest box on these columns, and the budget left: negative if unfinished."""
+    """The greater of `best` and the heaviest box on these columns, and the budget left, or -1."""
     everyone = layout.codes.shape[1]
     for k in range(everyone):
         tree.lists[k] = layout.members[columns[-1] * everyone + k]
@@ -206,7 +212,7 @@ def _explore(
                 best = bound
                 for cell in range(len(tree.box)):
                     tree.box[cell] = tree.cells[cell] != OUT
-        while depth and not _next_branch(layout, tree, columns, tree.stack[depth - 1]):
+        while depth and not _next_branch(layout, wanted, tree, columns, tree.stack[depth - 1]):
             depth -= 1
         if not depth:
             return best, budget

@@ -9,7 +9,7 @@ from iopl.search.kernels.conditions import Array
 
 
 class Layout(NamedTuple):
-    """Patients in cells. The cells of all columns are numbered in one sequence, and a box is a mask over it."""
+    """Patients in cells. All columns' cells are numbered in one sequence, and a box is a mask over it."""
 
     codes: Array
     """By column and patient: the cell, counted from the column's first."""
@@ -144,7 +144,7 @@ def unite(state: State, but: int) -> None:
 
 @helper
 def gather(state: State, weights: Array, shared: int, listed: int) -> int:
-    """Add to the list the patients in `bits` whom no other rule holds, or if `shared` the rest, weightless."""
+    """List the patients in `bits` whom no other rule holds, or if `shared` the rest, weightless."""
     flip = shared - 1
     for word in range(len(state.bits)):
         bits = state.bits[word] & state.present[word] & (state.others[word] ^ flip)
