@@ -48,7 +48,9 @@ def random_policy(rng, size):
         if column.levels:
             chosen = rng.choice(column.levels, rng.integers(1, len(column.levels)), replace=False)
             return Categories(column.name, tuple(chosen.tolist()), missing)
-        low, high = sorted(rng.uniform(*{"age": (20, 90), "sbp": (100, 180)}.get(column.name, (65, 99)), 2))
+        low, high = sorted(
+            rng.uniform(*{"age": (20, 90), "sbp": (100, 180)}.get(column.name, (65, 99)), 2).tolist()
+        )
         ends = [(round(low, 2), None), (None, round(high, 2)), (round(low, 2), round(high, 2))]
         return Interval(column.name, *ends[rng.integers(3)], missing)
 

@@ -40,7 +40,7 @@ def show_groups(showing: Showing) -> None:
     try:
         groups, title = _groups(result, table, name)
     except InputError:
-        widgets.notice(f"“{titles[name]}” is empty, or has too many different values to make groups of.")
+        widgets.notice(f"“{titles[name]}” has too many different values, or none, to make groups of.")
     else:
         show_sections([who_gets_what(showing, groups, title)])
 
