@@ -30,12 +30,10 @@ def file_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(command)
     def gathered(*arguments: Any, **options: Any) -> Any:
-        reading = ReadOptions(
-            **{f.name: options.pop(f.name) for f in fields(ReadOptions) if f.name in options}
-        )
+        reading = ReadOptions(**{f.name: options.pop(f.name) for f in fields(ReadOptions)})
         return command(*arguments, reading=reading, **options)
 
-    return functools.reduce(lambda inner, option: option(inner), reversed(_OPTIONS), gathered)  # type: ignore[arg-type]
+    return functools.reduce(lambda inner, option: option(inner), reversed(_OPTIONS), gathered)
 
 
 def read_file(

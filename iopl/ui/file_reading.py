@@ -63,7 +63,7 @@ class _Reading:
             return
         try:
             with st.spinner("Reading the file…"):
-                table = read_bytes(content, name, self.options, expected)
+                table = read_bytes(content, name, self.options, expected, offers_tables=True)
         except InputError as error:
             self.read_with, self.table, self.error = self.options, None, error
             if not self.found:
@@ -80,7 +80,8 @@ class _Reading:
         elif option == "as_written":
             self.options = replace(self.options, as_written=tuple(value))
         else:
-            self.options = replace(self.options, **{option: None if value == "" else value})
+            change: dict[str, Any] = {option: None if value == "" else value}
+            self.options = replace(self.options, **change)
 
 
 def upload_and_read(label: str, key: str, expected: Sequence[str] = ()) -> Upload | None:
@@ -149,7 +150,7 @@ def _messages(reading: _Reading, bound: Callable[..., dict[str, Any]]) -> None:
             "Which is right?",
             list(error.choices),
             index=None,
-            format_func=error.choices.get,
+            format_func=error.choices.__getitem__,
             placeholder="Choose a reading",
             **bound(error.field, None, " asked"),
         )
@@ -167,13 +168,15 @@ def _overrides(reading: _Reading, bound: Callable[..., dict[str, Any]]) -> None:
         used = None if chosen else found.get(option)
         automatic = f"Automatic: {titles.get(used, used)}" if used else "Automatic"
         shown = {"": automatic, **titles} | ({chosen: titles.get(chosen, chosen)} if chosen else {})
-        st.selectbox(label, list(shown), format_func=shown.get, help=help, width=290, **bound(option, chosen))
+        st.selectbox(
+            label, list(shown), format_func=shown.__getitem__, help=help, width=260, **bound(option, chosen)
+        )
 
     def row(option: str, label: str, least: int, help: str) -> None:
         automatic = f"Automatic: {found[option]}" if found.get(option) else "Automatic"
         value = bound(option, getattr(options, option))
         st.number_input(
-            label, least, value=None, step=1, placeholder=automatic, help=help, width=290, **value
+            label, least, value=None, step=1, placeholder=automatic, help=help, width=190, **value
         )
 
     with st.container(horizontal=True):

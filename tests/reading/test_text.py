@@ -1,6 +1,6 @@
 import pytest
 
-from iopl.data.reading import AmbiguousFile
+from iopl.data.reading import AmbiguousFile, read_bytes
 from iopl.errors import InputError
 from tests.reading.forms import cells, read
 
@@ -110,6 +110,13 @@ def test_a_number_with_two_readings_is_put_to_the_user(text, with_point, with_co
     assert [read(text, decimal=choice).n[0] for choice in doubt.value.choices] == [with_point, with_comma]
 
 
+def test_a_column_that_will_not_be_used_raises_no_question():
+    content = b"age;cost\n54;1,234\n"
+    assert cells(read_bytes(content, "t.csv", expected=["Age"])) == {"age": [54], "cost": ["1,234"]}
+    with pytest.raises(AmbiguousFile):
+        read_bytes(content, "t.csv", expected=["age", "cost"])
+
+
 def test_other_columns_settle_a_number_with_two_readings():
     assert read("bmi;n\n22,5;1.234\n").n[0] == read("bmi;n\n22.5;1,234\n").n[0] == 1234
     assert read('bmi,n\n"22,5",1.234\n').n[0] == 1234
@@ -197,8 +204,10 @@ def test_overrides():
     assert cells(table) == {"x": ["1.50", "2", "3"], "y": ["NA", "Yes", "YES"]}
 
 
-def test_a_verbatim_reading_has_the_same_rows_and_every_cell_as_written():
-    table = read('A list\nid;n;note\n007;1,234;"a  b\nc"\n8;NA;\nTotal;1,234;\n', verbatim=True)
+def test_a_reading_as_written_has_the_same_rows_and_every_cell_as_written():
+    table = read(
+        'A list\nid;n;note\n007;1,234;"a  b\nc"\n8;NA;\nTotal;1,234;\n', as_written=("id", "n", "note")
+    )
     assert cells(table) == {"id": ["007", "8"], "n": ["1,234", "NA"], "note": ["a  b\nc", None]}
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from iopl.data.reading import limits
-from iopl.data.reading.account import Account, count
+from iopl.data.reading.account import Account
 from iopl.data.reading.columns import build_table
 from iopl.data.reading.decoding import decode
 from iopl.data.reading.formats import refuse_markup
@@ -17,6 +17,7 @@ from iopl.data.reading.options import SEPARATORS, ReadOptions
 from iopl.data.reading.separators import choose_dialect
 from iopl.data.reading.source import Source
 from iopl.data.reading.splitting import NO_SEPARATOR, Dialect, grid_of
+from iopl.data.words import counted
 from iopl.errors import InputError
 
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
@@ -96,7 +97,7 @@ def _check_lengths(grid: Grid, layout: Layout, dialect: Dialect, ends_line: bool
 
     def fault(rows: np.ndarray) -> str:
         at, others = int(rows.argmax()), int(rows.sum()) - 1
-        more = f" (as {'does' if others == 1 else 'do'} {count(others, 'other row')})" if others else ""
+        more = f" (as {'does' if others == 1 else 'do'} {counted(others, 'other row')})" if others else ""
         than = "more" if lengths[at] > width else "fewer"
         return f"Row {numbers[at]}{more} has {than} cells than the header: {lengths[at]} for {width}."
 

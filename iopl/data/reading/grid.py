@@ -86,7 +86,10 @@ class Grid:
 
     def filled(self) -> NDArray[np.intp]:
         """How many cells of each row hold something."""
-        return sum((~column.equals("") for column in self.columns), np.zeros(len(self.numbers), np.intp))
+        filled = np.zeros(len(self.numbers), np.intp)
+        for column in self.columns:
+            filled += ~column.equals("")
+        return filled
 
     def cells(self, rows: Sequence[int] | NDArray[np.intp]) -> list[list[str]]:
         by_column = [column.distinct.take(column.codes[rows]).to_pylist() for column in self.columns]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iopl.data.reading import limits
-from iopl.data.reading.account import Account, count
+from iopl.data.reading.account import Account
 from iopl.data.reading.footer import find_footer
 from iopl.data.reading.grid import Grid
 from iopl.data.reading.header import find_header, is_caption, with_groups
@@ -15,6 +15,7 @@ from iopl.data.reading.limits import MARGIN
 from iopl.data.reading.options import ReadOptions
 from iopl.data.reading.patients import Cells, Patients, fill, shown
 from iopl.data.reading.spelling import matches
+from iopl.data.words import counted
 from iopl.errors import InputError
 
 Rows = NDArray[np.intp]
@@ -70,7 +71,7 @@ def _below_titles(grid: Grid, rows: Rows, chosen: int | None, account: Account) 
     top, numbers = grid.cells(rows[: _sample(grid)]), grid.numbers[rows[: _sample(grid)]].tolist()
     patients = Patients(top)
     at = 0 if chosen else find_header(top, numbers, patients, account)
-    titles = f", below {count(at, 'row')} of titles" if at else ""
+    titles = f", below {counted(at, 'row')} of titles" if at else ""
     account.notes.append(f"The column names are in row {numbers[at]}{titles}.")
     names = top[at]
     if at and numbers[at - 1] + 1 == numbers[at]:
@@ -93,12 +94,12 @@ def _without_repeats(grid: Grid, layout: Layout, account: Account) -> Rows:
         if len(again):
             again = again[column.equals(name)[again]]
     if len(again):
-        account.notes.append(f"Left out {count(len(again), 'row')} in which the column names are repeated.")
+        account.notes.append(f"Left out {counted(len(again), 'row')} in which the column names are repeated.")
     first = grid.columns[0]
     comments = rows[matches(first.distinct, r"(#|//) ?\pL.* .*|# .*")[first.codes[rows]]]
     comments = comments[grid.lengths[comments] < fill(layout.names)]
     if len(comments):
-        account.notes.append(f"Left out {count(len(comments), 'row')} of comments.")
+        account.notes.append(f"Left out {counted(len(comments), 'row')} of comments.")
     return rows[~np.isin(rows, [*again, *comments])]
 
 
@@ -111,7 +112,7 @@ def _above_notes(grid: Grid, rows: Rows, header: int | None, account: Account) -
     end = find_footer(tail, after_gap.tolist(), irregular.tolist(), patients)
     if notes := tail[end:]:
         (account.warnings if any(map(patients.numbers, notes)) else account.notes).append(
-            f"Left out {count(len(notes), 'row')} of notes or totals below the patients, "
+            f"Left out {counted(len(notes), 'row')} of notes or totals below the patients, "
             f"from row {numbers[end]} ({shown(notes[0])})."
         )
     return rows[: len(rows) - len(notes)]

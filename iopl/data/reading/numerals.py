@@ -7,6 +7,7 @@ column, or by those of the file, in that order. Failing all three the user is as
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import NoReturn
 
 import numpy as np
 import pyarrow as pa
@@ -87,12 +88,16 @@ def _parse(words: pa.Array, decimal: str) -> NDArray[np.float64]:
     return pc.cast(words, pa.float64()).to_numpy()
 
 
+def unsettled(columns: Sequence[Numerals], separator: str) -> set[str]:
+    """The columns of which the user would have to be asked."""
+    used = {mark for column in columns for mark in column.marks}
+    return {column.name for column in columns if _infer(column, used, separator) is None}
+
+
 def settle(columns: Sequence[Numerals], chosen: str, separator: str, account: Account) -> list[str]:
     """The decimal mark by which each column's two-way numbers are read."""
     used = {mark for column in columns for mark in column.marks}
-    decimals = [
-        chosen or _infer(column, used, separator) if column.two_ways.any() else "." for column in columns
-    ]
+    decimals = [chosen or _infer(column, used, separator) or _ask(column) for column in columns]
     marks = used | {d for d, column in zip(decimals, columns, strict=True) if column.two_ways.any()}
     account.found["decimal"] = _NAMES[chosen or min(marks)] if chosen or len(marks) == 1 else None
     if used == {".", ","}:
@@ -126,11 +131,12 @@ def _tell_of_thousands(
         )
 
 
-def _infer(column: Numerals, used: set[str], separator: str) -> str:
+def _infer(column: Numerals, used: set[str], separator: str) -> str | None:
+    if not column.two_ways.any():
+        return "."
     if len(column.marks) == 1:
         return min(column.marks)
-    doubtful = column.doubtful()
-    only_points = not any("," in word for word in doubtful)
+    only_points = not any("," in word for word in column.doubtful())
     if not column.marks:
         if len(used) == 1:
             return min(used)
@@ -141,7 +147,11 @@ def _infer(column: Numerals, used: set[str], separator: str) -> str:
             return _OTHER[grouping]
         if only_points and not used and separator != ";" and not matches(column.bare, "[1-9][0-9]{2}").any():
             return "."
-    word = doubtful[0]
+    return None
+
+
+def _ask(column: Numerals) -> NoReturn:
+    word = column.doubtful()[0]
     readings = {mark: as_text(_parse(pa.array([word]), mark)[0]) for mark in _NAMES}
     raise AmbiguousFile(
         f"In column {quote(column.name)}, {quote(word)} can mean {readings['.']} or {readings[',']}, "

@@ -24,8 +24,6 @@ class ReadOptions:
     last_row: int | None = None
     as_written: tuple[str, ...] = ()
     """Columns to keep as text, in which only a blank is missing."""
-    verbatim: bool = False
-    """The same rows and columns, with every text as the file has it: for giving the rows back to the user."""
 
     def __post_init__(self) -> None:
         if self.separator is not None and (len(self.separator_mark) != 1 or self.separator in '"\r\n'):

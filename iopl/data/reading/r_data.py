@@ -64,7 +64,7 @@ def _sequence(name: bytes, state: RObject) -> Any:
 
 def _parse(content: bytes) -> RData:
     sequences = {name: partial(_sequence, name) for name in (b"compact_intseq", b"compact_realseq")}
-    constructors = {**DEFAULT_ALTREP_MAP, **sequences}
+    constructors: dict[bytes, Any] = {**DEFAULT_ALTREP_MAP, **sequences}
     if start := re.match(rb"(RDX[23]\n)?X\n", content):
         data = memoryview(content)[start.end() :]
         return _Parser(data, expand_altrep=True, altrep_constructor_dict=constructors).parse_all()

@@ -9,11 +9,12 @@ from pathlib import Path
 import pandas as pd
 
 from iopl.data.reading import formats, limits
-from iopl.data.reading.account import Account, count, quote
+from iopl.data.reading.account import Account, quote
 from iopl.data.reading.delimited import open_text
 from iopl.data.reading.formats import NAMED, TITLES, Format
 from iopl.data.reading.options import AmbiguousFile, ReadOptions
-from iopl.data.reading.source import Source, choose, ranked
+from iopl.data.reading.source import Source, choose, ranked, warn_of_rivals
+from iopl.data.words import counted
 from iopl.errors import InputError
 
 AUTOMATIC = ReadOptions()
@@ -55,19 +56,29 @@ def load_file(path: str | os.PathLike[str]) -> bytes:
 
 
 def read_bytes(
-    content: bytes, name: str, options: ReadOptions = AUTOMATIC, expected: Sequence[str] = ()
+    content: bytes,
+    name: str,
+    options: ReadOptions = AUTOMATIC,
+    expected: Sequence[str] = (),
+    offers_tables: bool = False,
 ) -> pd.DataFrame:
-    """Of several tables, one with the `expected` columns is preferred."""
-    account = Account()
+    """Of several tables, one with the `expected` columns is preferred.
+
+    A caller that `offers_tables` to the user needs no warning that another might be the right one.
+    """
+    account = Account(expected)
     with _plain_errors(name):
         kind, inner_name, sources = _open(content, name, options)
         named = NAMED.get(formats.extension(inner_name), kind)
-        table = choose(sources, options.table, expected, account).read(account)
+        source = choose(sources, options.table, account)
+        if options.table is None and not offers_tables:
+            warn_of_rivals(source, sources, account)
+        table = source.read(account)
     if named != kind:
         if kind == "text" and table.shape[1] == 1:
             raise _unreadable(inner_name)
         account.warnings.append(f"{quote(inner_name)} is named as {TITLES[named]}, but is {TITLES[kind]}.")
-    size = f"{count(len(table), 'row')} and {count(table.shape[1], 'column')}"
+    size = f"{counted(len(table), 'row')} and {counted(table.shape[1], 'column')}"
     table.attrs = {
         "labels": account.labels,
         "value_labels": account.value_labels,

@@ -47,8 +47,8 @@ def ranked(sources: Sequence[Source], expected: Sequence[str] = ()) -> list[Sour
     return sorted(sources, key=lambda source: (-source.holds(expected), -source.likelihood()))
 
 
-def choose(sources: Sequence[Source], name: str | None, expected: Sequence[str], account: Account) -> Source:
-    best, *others = order = ranked(sources, expected)
+def choose(sources: Sequence[Source], name: str | None, account: Account) -> Source:
+    best, *others = order = ranked(sources, account.expected)
     if name is not None and best.name:
         named = [s for s in order if s.name == name] or [s for s in order if fold(s.name) == fold(name)]
         if not named:
@@ -57,15 +57,19 @@ def choose(sources: Sequence[Source], name: str | None, expected: Sequence[str],
                 "table",
             )
         best = named[0]
-    elif rivals := [s for s in others if _rivals(s, best, expected)]:
-        account.warnings.append(
-            f"The file has several tables, and {quote(best.name)} was read. "
-            f"If the patients are in another, such as {quote(rivals[0].name)}, choose it."
-        )
     if others:
         account.found |= {"table": best.name, "tables": [source.name for source in order]}
         account.notes.append(f"Of its {len(order)} tables, {quote(best.name)} was read.")
     return best
+
+
+def warn_of_rivals(best: Source, sources: Sequence[Source], account: Account) -> None:
+    expected = account.expected
+    if rivals := [s for s in ranked(sources, expected) if s is not best and _rivals(s, best, expected)]:
+        account.warnings.append(
+            f"The file has several tables, and {quote(best.name)} was read. "
+            f"If the patients are in another, such as {quote(rivals[0].name)}, choose it."
+        )
 
 
 def _rivals(other: Source, best: Source, expected: Sequence[str]) -> bool:

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 import pyarrow as pa
@@ -28,6 +28,8 @@ class Dialect:
 
 
 def grid_of(text: str, dialect: Dialect) -> Grid:
+    # The first rows alone, so that a line of millions of cells is refused before it is all split.
+    Grid.of(islice(split(text[: limits.MEGABYTE], dialect), 10))
     return _regular_grid(text, dialect) or Grid.of(_checked(split(text, dialect), dialect))
 
 

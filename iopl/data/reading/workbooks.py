@@ -12,7 +12,7 @@ import pandas as pd
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from iopl.data.reading import limits
-from iopl.data.reading.account import Account, count
+from iopl.data.reading.account import Account
 from iopl.data.reading.columns import build_table
 from iopl.data.reading.delimited import read_wrapped
 from iopl.data.reading.extents import check_extents
@@ -21,6 +21,7 @@ from iopl.data.reading.grid import Grid, Row
 from iopl.data.reading.layout import locate
 from iopl.data.reading.options import ReadOptions
 from iopl.data.reading.source import Source
+from iopl.data.words import counted
 from iopl.errors import InputError
 from iopl.policy.column import as_text, fold
 
@@ -77,7 +78,7 @@ def _rows(sheet: CalamineSheet, typed: defaultdict[int, set[str]], account: Acco
         if bottom > top and right == column and 0 <= column - left < sheet.width:
             merged.setdefault(top, []).append((column - left, bottom))
     if merged:
-        ranges = count(sum(map(len, merged.values())), "merged cell")
+        ranges = counted(sum(map(len, merged.values())), "merged cell")
         account.notes.append(f"The value of {ranges} was given to every row that it spans.")
     carried: dict[int, tuple[str, int]] = {}
     for i, row in enumerate(sheet.iter_rows()):
