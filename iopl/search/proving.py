@@ -20,6 +20,8 @@ DISCOUNTS = (1, 2, 4, 16)
 """The more the gains are discounted, the easier the pricing and the less it proves."""
 SMALL = 100
 """With up to this many rows the tree is worth starting at once."""
+TREE_WORK = 5000
+"""Per row, about the least that a step in the tree costs."""
 
 
 class Prover:
@@ -56,7 +58,8 @@ class Prover:
         unfinished = [screen for screen in self._screens if not screen.finished]
         for screen in unfinished:
             self._screen(screen, budget // len(unfinished))
-        if not unfinished and not self._closed():
+        affordable = budget >= TREE_WORK * len(self._problem.weights)
+        if affordable and not unfinished and not self._closed():
             self._branch(budget)
         return self.best.boxes
 

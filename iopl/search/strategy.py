@@ -24,7 +24,7 @@ EPOCHS = 16
 PATIENCE = 6
 """The default work ends after this many epochs without real progress, or once enough chains agree."""
 AGREEING = 4
-QUICK_ROUNDS = 80
+QUICK_ROUNDS = 60
 CLEAN = 0.5
 """Gains are clean if the policy closes this share of the gap from one arm for all to the ceiling."""
 MILLION = 1_000_000
@@ -37,7 +37,6 @@ class Options:
     pricing: str = "kernel"
     node_limit: int | None = None
     seed: int = 0
-    column_generation: bool = True
 
 
 class Search:
@@ -99,7 +98,7 @@ class Search:
             progress = self.best.value - mark > (self.best.value - self._single_arm) / 500
             mark, idle = (self.best.value, 0) if progress else (mark, idle + 1)
             self._tell((epoch + 1) / (epochs + 1))
-        if self._going and self._chains.problem.layout is not self._problem.layout:
+        if self._going and self._binned:
             self.best.offer(*self._watch.run([self._refining(1)]))
 
     def _side_tasks(self, epoch: int) -> list[Callable[[], Boxes]]:
@@ -107,6 +106,8 @@ class Search:
             return []
         budget = _proof_budget(self._problem) if epoch == 1 else 4 * MILLION
         tasks: list[Callable[[], Boxes]] = [partial(self._prover.advance, self.best.boxes, budget)]
+        if self._binned and epoch > 1:
+            tasks.append(self._refining(1))
         # A small problem is about to be proved, which leaves nothing for column generation to find.
         if epoch == 1 and self._clean and len(self._problem.weights) > 32:
             tasks += self._generating()
@@ -128,6 +129,10 @@ class Search:
             self.best.offer(boxes)
 
     @property
+    def _binned(self) -> bool:
+        return self._chains.problem.layout is not self._problem.layout
+
+    @property
     def _clean(self) -> bool:
         return self.best.value - self._single_arm > CLEAN * (self._problem.ceiling - self._single_arm)
 
@@ -139,7 +144,7 @@ class Search:
             rounds = max(1, round(chains.rounds / 2))
             return chains.unbinned(improve(chains.problem, chosen, rounds, 3, seed, self._watch.halt))
 
-        return [task] if self._options.column_generation and self._problem.rules > 1 else []
+        return [task] if self._problem.rules > 1 else []
 
     def _refining(self, growth: float) -> Callable[[], Boxes]:
         """Anneal the best policy with every cut-off allowed."""

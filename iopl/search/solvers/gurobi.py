@@ -72,12 +72,9 @@ class GurobiModel:
         model = self._model
         model.update()
         model.Params.TimeLimit = watch.remaining
+        model.Params.NodeLimit = nodes if model.IsMIP else math.inf
         with _plain_errors():
-            if model.IsMIP:
-                model.Params.NodeLimit = nodes
-                model.optimize(lambda running, _: running.terminate() if watch.halted else None)
-            else:
-                model.optimize()
+            model.optimize(lambda running, _: running.terminate() if watch.halted else None)
         finished = model.Status == gurobipy.GRB.OPTIMAL
         values = np.array(model.getAttr("X")) if model.SolCount else None
         if model.IsMIP:

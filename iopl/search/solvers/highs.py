@@ -10,6 +10,8 @@ from scipy.sparse import csc_array
 from iopl.search.solvers.model import Answer, Floats
 from iopl.search.watch import Watch
 
+PIVOTS = 2000
+"""A linear program looks for Stop this often. A callback at every pivot would slow it down."""
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -58,7 +60,10 @@ class HighsModel:
             highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(watch.halted))
         else:
             highs.setOptionValue("presolve", "off")
+            highs.setOptionValue("simplex_iteration_limit", PIVOTS)
         highs.run()
+        while highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit and not watch.halted:
+            highs.run()
         highs.clearCallbacks()
         info, solution = highs.getInfo(), highs.getSolution()
         finished = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
