@@ -79,7 +79,11 @@ def suggest_outcome_kind(variables: Variables, column: Variable) -> OutcomeKind:
         return "yes_no"
     if _is_time(column) and suggest_event_column(variables, column.name):
         return "time"
-    if kind_of(column) == "number" or np.isfinite(column.numbers).mean() > 0.5 or len(column) > MOST_GRADES:
+    if (
+        kind_of(column) == "number"
+        or 2 * np.isfinite(column.numbers).sum() >= len(column)
+        or len(column) > MOST_GRADES
+    ):
         return "measurement"
     return "grades" if grades_of(column) else "yes_no"
 

@@ -95,8 +95,8 @@ class Variable:
         found = []
         for value, positions in rejoined(values, lambda text: self.find(text) or self._same_answer(text)):
             if not positions:
-                holds = f"It holds {self.listing()}." if len(self) else "It is empty."
-                raise InputError(f"Column “{self.name}” has no value “{value}”. {holds}", option)
+                message = f"Column “{self.name}” has no value “{value}”. It holds {self.listing()}."
+                raise InputError(message, option)
             found += positions
         return list(dict.fromkeys(found))
 
@@ -184,12 +184,12 @@ def _counting_key(text: str) -> list[Any]:
     return [(len(part), part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", text))]
 
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?", re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 
 
 def as_number(text: str) -> float:
     text = text.strip().replace("−", "-")
-    return float(text) if _NUMBER.fullmatch(text) else np.nan
+    return number if _NUMBER.fullmatch(text) and abs(number := float(text)) < np.inf else np.nan
 
 
 def _as_a_file_gives_it(text: str) -> str:

@@ -71,7 +71,7 @@ def natural_order(texts: Sequence[str]) -> list[int] | None:
 
 def quoted(texts: Sequence[str], last: str = "and", most: int = 8) -> str:
     """Such as “A”, “B” and 3 more."""
-    shown = [f"“{text if len(text) <= 60 else text[:59] + '…'}”" for text in texts[:most]]
+    shown = [f"“{text if len(text) <= 60 else text[:59] + '…'}”" for text in texts[:most]] or ["nothing"]
     return join_words(shown + [f"{len(texts) - most:,} more"] * (len(texts) > most), last)
 
 

@@ -116,6 +116,7 @@ def test_a_doubtful_time_to_event_warns(table, options, words):
         (trial(score=5), {}, "outcome", "is constant"),
         (trial(score="well"), {}, "outcome", "is constant"),
         (trial(score=np.nan), {}, "outcome", "is empty"),
+        (trial(score=["?", "unknown"]), {"event_value": "?"}, "outcome", "every patient had the event"),
         (trial(before=trial()["score"] - 0.1), {"baseline": "before"}, "outcome", "it is 0.1 for every"),
         (trial(score=[0, 1]), {"where": "score=0"}, "outcome", "no patient had the event"),
         (trial(score=[*range(30), "high"]), {}, "outcome", "has “high” in 6 rows"),

@@ -76,7 +76,7 @@ def test_the_direction_is_asked_and_choices_survive_a_refresh():
 
 
 def test_a_fault_is_shown_under_its_control():
-    page = Page(trial(one="A", flat=3, typo=[*map(str, range(30)), "ten"]), Setup.of(**OPTIONS))
+    page = Page(trial(one="A", flat=3, blank=np.nan, typo=[*map(str, range(30)), "ten"]), Setup.of(**OPTIONS))
     page.click("Change covariates")
     page.set("rules may use", ["age", "typo"])
     assert "has “ten”" in page.notice_under("rules may use")
@@ -85,6 +85,8 @@ def test_a_fault_is_shown_under_its_control():
     page.click("Change outcome")
     page.set("holds the outcome", "flat")
     assert "is constant" in page.notice_under("holds the outcome")
+    page.set("holds the outcome", "blank")
+    assert "is empty" in page.notice_under("holds the outcome")
     page.click("Change arms")
     page.set("Control arm", ["drug"])
     assert "both the treatment and the control" in page.notice_under("Control arm")

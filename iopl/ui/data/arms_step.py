@@ -97,10 +97,13 @@ def _filter(form: Form, number: str) -> None:
                 (*path, "values"),
                 value_options(column),
                 placeholder="Values",
+                width=260,
                 **hidden,
             )
         else:
-            form.number(f"Limit of filter {number}", (*path, "values"), placeholder="A number", **hidden)
+            form.number(
+                f"Limit of filter {number}", (*path, "values"), placeholder="A number", width=260, **hidden
+            )
     st.button(
         "Remove", key=f"remove filter {number}", type="tertiary", on_click=form.choose, args=(path, None)
     )

@@ -30,6 +30,18 @@ def suggestions(form: Form) -> list[str]:
 
 
 def show(form: Form) -> None:
+    with st.container():  # Notices come and go in here, so that the expanders keep their place and stay open.
+        _choose(form)
+    with st.expander("Names, units and kinds"):
+        if form.review.cohort:
+            st.dataframe(_overview(form.review.cohort), hide_index=True)
+        editable = form.columns(n for n in form.plain.names if n not in _roles(form))
+        if name := form.one("Change a column", ("editing",), editable, placeholder="Choose a column"):
+            edit_column(form, name)
+    _left_out(form)
+
+
+def _choose(form: Form) -> None:
     review = form.review
     chosen = [*form.draft.get("covariates", []), *form.draft.get("adjust_for", [])]
     options = form.columns(n for n in form.plain.names if n not in review.left_out or n in chosen)
@@ -49,13 +61,6 @@ def show(form: Form) -> None:
     settle_values(form, usable)
     if review.cohort:
         show_warnings(_own_warnings(form, review.cohort))
-    with st.expander("Names, units and kinds"):
-        if review.cohort:
-            st.dataframe(_overview(review.cohort), hide_index=True)
-        editable = form.columns(n for n in form.plain.names if n not in _roles(form))
-        if name := form.one("Change a column", ("editing",), editable, placeholder="Choose a column"):
-            edit_column(form, name)
-    _left_out(form)
 
 
 def _roles(form: Form) -> dict[str, str]:

@@ -40,8 +40,10 @@ def show() -> None:
         _simulated_card()
     with real:
         _actg_card()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption("The paper's simulated scenarios, with two covariates:", width="content")
+    widgets.paragraph(
+        "The paper's simulated scenarios, with two covariates and a known boundary:", small=True
+    )
+    with st.container(horizontal=True):
         for key in ("basic", "complex", "very_complex"):
             if st.button(key.replace("_", " ").capitalize(), help=EXAMPLES[key].blurb):
                 _open(_example_dataset(EXAMPLES[key]))
