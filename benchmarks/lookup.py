@@ -13,18 +13,22 @@ from tests.dashboard import PATIENCE, Server, chromium, save_result, settle
 
 COVARIATES = ["AGE", "SEX", "RSBP", "RDELAY", "RCONSC", "RATRIAL", "STYPE", "RSLEEP"]
 
-# The clock is the browser's: from the keystroke to the end of the run that it starts.
-STOPWATCH = """() => { window.lap = new Promise(done => {
+# The clock is the browser's: from the keystroke until a picture has changed, and until the run has ended.
+STOPWATCH = """() => { window.lap = new Promise((done, fail) => {
+    setTimeout(() => fail("The page did not answer."), 60000);
     const app = document.querySelector("[data-testid=stApp]");
-    let start;
+    const pictures = () => [...document.images].map(image => image.src).join();
+    const before = pictures();
+    let start, answered;
     document.addEventListener("input", () => { start = performance.now() }, {once: true, capture: true});
     const watcher = new MutationObserver(() => {
-        if (start && app.dataset.testScriptState === "notRunning") {
+        if (!answered && start && pictures() !== before) answered = performance.now();
+        if (answered && app.dataset.testScriptState === "notRunning") {
             watcher.disconnect();
-            done(performance.now() - start);
+            done([answered - start, performance.now() - start]);
         }
     });
-    watcher.observe(app, {attributeFilter: ["data-test-script-state"]});
+    watcher.observe(app, {subtree: true, childList: true, attributes: true});
 }) }"""
 
 
@@ -32,11 +36,11 @@ def time_changes(page: Any, field: Any, changes: int) -> list[str]:
     laps = []
     for value in range(40, 41 + changes):
         page.evaluate(STOPWATCH)
-        field.fill(str(value))
+        field.fill(f"{value}.25")
         page.keyboard.press("Enter")
         laps.append(page.evaluate("window.lap"))
         page.wait_for_timeout(500)
-    return [f"{milliseconds:.0f} ms" for milliseconds in np.quantile(laps[1:], [0.5, 0.95])]
+    return [f"{median:.0f} ({high:.0f})" for median, high in np.quantile(laps[1:], [0.5, 0.95], axis=0).T]
 
 
 def time_pages(server: Server, page: Any, analysis_id: str, changes: int) -> list[list[str]]:
@@ -75,7 +79,7 @@ def main(data: Path, changes: int) -> None:
             server, browser.new_page(viewport={"width": 1300, "height": 900}), analysis.id, changes
         )
     size = f"{len(result.cohort):,} patients, {len(result.policy.rules)} rules"
-    publish("using-rules.md", table([size, "Median", "95th percentile"], rows))
+    publish("using-rules.md", table([size, "Answer", "Whole page"], rows))
 
 
 if __name__ == "__main__":

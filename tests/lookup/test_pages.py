@@ -118,6 +118,15 @@ def test_one_tick_lets_a_missing_value_through_both_ends_of_a_range():
     assert f"{planted_trial()['bmi'].isna().sum()} from placebo to drug" in literal_text(app)
 
 
+def test_a_long_policy_opens_one_rule_at_a_time_and_keeps_the_edits():
+    rules = [Rule((Interval("age", low, low + 2), Interval("weight", low=50))) for low in (40, 50, 60)]
+    app = opened("editor", with_rules(*rules))
+    control(app.number_input, "Cut-off for weight, rule 1").set_value(70).run()
+    control(app.button, "Edit rule 3").click().run()
+    assert all(field.label.endswith("rule 3") for field in app.number_input)
+    assert "weight: was above 50, now above 70." in literal_text(app)
+
+
 def test_strips_are_well_formed_and_keep_names_as_text():
     for seed in range(40):
         policy, table = random_case(seed, patients=1)

@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from iopl.data.cohort import Cohort
 from iopl.policy import Categories, Column, Condition, Interval, Policy
-from iopl.policy.editing import first_condition
+from iopl.policy.editing import first_condition, joined
 from iopl.settings import MOST_RULES
 from iopl.ui import widgets
 from iopl.ui.editor.draft import Draft, Rows, new_key
@@ -39,6 +39,11 @@ def edit_rules(draft: Draft, policy: Policy, cohort: Cohort) -> list[DeltaGenera
 
 def _rule(draft: Draft, key: str, number: int, cohort: Cohort) -> DeltaGenerator:
     rows, columns = draft.rules[key], {column.name: column for column in cohort.columns}
+
+    def add(condition: Condition) -> None:
+        rows[new_key()] = condition
+        draft.choose(key)
+
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
             widgets.heading(f"Rule {number}", 3)
@@ -47,19 +52,17 @@ def _rule(draft: Draft, key: str, number: int, cohort: Cohort) -> DeltaGenerator
                 key=f"drop {key}",
                 type="tertiary",
                 icon=":material/delete:",
-                on_click=draft.rules.pop,
-                args=(key, None),
+                on_click=draft.drop_rule,
+                args=(key,),
             )
         place = st.container()
+        if not draft.is_open(key):
+            widgets.paragraph(joined(rows.values()).in_words(columns))
+            st.button(f"Edit rule {number}", key=f"edit {key}", on_click=draft.choose, args=(key,))
+            return place
         for row in rows:
             _row(draft, key, row, columns[rows[row].column], number)
-        _adder(
-            "Add a condition on…",
-            f"Add a condition to rule {number}",
-            key,
-            cohort,
-            lambda condition: rows.update({new_key(): condition}),
-        )
+        _adder("Add a condition on…", f"Add a condition to rule {number}", key, cohort, add)
     return place
 
 
