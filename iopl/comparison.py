@@ -89,7 +89,7 @@ def compare(result: Result, parameters: Mapping[str, Any], monitor: Monitor = SI
                 report(Update("", 0.0))
                 make = (
                     partial(_Rules, result, size, max_conditions)
-                    if key == methods.OURS
+                    if key == methods.OURS and size
                     else partial(methods.comparator, key, size, result.cohort.columns, result.settings.seed)
                 )
                 entries.append(_entry(result, key, size, judge(make)))
@@ -104,7 +104,7 @@ class _Rules:
     """Our rules as an analysis fits them: a quick search on each fold, and the full one on all patients."""
 
     result: Result
-    max_rules: Any
+    max_rules: int
     max_conditions: int | None
 
     def fit(self, X: pd.DataFrame, gain: Floats) -> Self:

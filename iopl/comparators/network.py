@@ -4,6 +4,7 @@ scikit-learn trains with the logistic loss where the paper has the hinge. Both a
 """
 
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import dataclass
 from itertools import islice, pairwise, product
 from typing import Any
@@ -55,9 +56,11 @@ class Network(Comparator[BlackBox]):
         trials = []
         for setting in product(LEARNING_RATES, PENALTIES):
             training = self._train(features[train], gain[train], *setting)
-            trials.append((*_stop_early(training, features[held], gain[held]), setting))
+            trials.append((*_stop_early(training, features[held], gain[held])[:2], setting))
         _, rounds, setting = min(trials)
-        return BlackBox(encodings, next(islice(self._train(features, gain, *setting), rounds - 1, None)))
+        # The loss jumps about from round to round, so the last is not always the one to keep.
+        training = islice(self._train(features, gain, *setting), rounds)
+        return BlackBox(encodings, _stop_early(training, features, gain)[2])
 
     def _train(self, features: Any, gain: Floats, rate: float, penalty: float) -> Iterator[Any]:
         """The classifier after each round of training."""
@@ -75,15 +78,15 @@ class Network(Comparator[BlackBox]):
             yield classifier.partial_fit(features, helped, sample_weight=weights, classes=[False, True])
 
 
-def _stop_early(training: Iterator[Any], features: Any, gain: Floats) -> tuple[float, int]:
-    """The lowest validation loss, and the round that reached it."""
-    lowest, best = np.inf, 1
+def _stop_early(training: Iterator[Any], features: Any, gain: Floats) -> tuple[float, int, Any]:
+    """The lowest loss on these patients, the round that reached it, and the classifier as it was then."""
+    lowest, best, kept = np.inf, 1, None
     for rounds, classifier in enumerate(islice(training, MOST_ROUNDS), 1):
         chance = classifier.predict_proba(features)[:, 1].astype(float)
         right = np.maximum(np.where(gain > 0, chance, 1 - chance), 1e-7)
         loss = np.average(-np.log(right), weights=np.abs(gain))
         if loss < lowest - TOLERANCE:
-            lowest, best = loss, rounds
+            lowest, best, kept = loss, rounds, deepcopy(classifier)
         if rounds - best >= PATIENCE:
             break
-    return lowest, best
+    return lowest, best, kept

@@ -48,7 +48,7 @@ def ask(X: pd.DataFrame, gain: Floats, columns: Sequence[Column], cuts: int) -> 
     )
 
 
-def _opposites(column: Column, cells: Cells, gain: Floats, most: int) -> list[Opposites]:
+def _opposites(column: Column, cells: Cells, gain: Floats, most: int) -> Sequence[Opposites]:
     """Where values are missing, each question is put twice: with them on one side, and on the other."""
     name, gaps = column.name, bool(cells.missing.any())
     sides = [(False, True), (True, False)] if gaps else [(False, False)]

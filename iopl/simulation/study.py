@@ -99,8 +99,8 @@ def regret(true_gain: Floats, treats: Flags) -> float:
     return float(np.mean(np.abs(true_gain) * (treats != (true_gain > 0))))
 
 
-def _learner(method: str, size: Any, seed: int) -> Learner:
-    return RuleLearner(size, seed=seed) if method == OURS else comparator(method, size, None, seed)
+def _learner(method: str, size: int | None, seed: int) -> Learner:
+    return RuleLearner(size, seed=seed) if method == OURS and size else comparator(method, size, None, seed)
 
 
 def _summary(method: str, size: int | None, regrets: Sequence[float]) -> Regret:

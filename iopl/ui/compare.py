@@ -17,9 +17,6 @@ from iopl.views.applied import spreadsheet_csv
 from iopl.views.charts.intervals import outcome_unit
 from iopl.views.style import count
 
-_MANY_QUESTIONS = 4
-"""A tree with more is too wide to be read at half the page's width."""
-
 
 def show() -> None:
     st.title("Compare methods")
@@ -76,6 +73,8 @@ def _comparison(comparison: Comparison, result: Result) -> None:
     chart = findings.held_out_svg(entries, result, widgets.is_dark())
     widgets.show_svg(chart, "Each method against the better single arm. The table below has the values.")
     widgets.paragraph(
+        "Each method was fitted afresh for each group of held-out patients, so it can differ from zero even "
+        "where its final policy is one arm for all. "
         "The best of many tries looks better than it is, and methods whose intervals overlap widely cannot "
         "be ranked. Do not switch to a method because it leads here.",
         small=True,
@@ -101,7 +100,8 @@ def _side_by_side(entries: Sequence[Entry], result: Result) -> None:
             label = f"Most {methods.METHODS[key].unit}s (M)"
             size = st.segmented_control(label, list(sized), default=size, required=True)
     rival = sized[size]
-    wide = rival.tree and rival.method != "decision_list" and len(rival.tree.questions) > _MANY_QUESTIONS
+    # A branching tree is too wide to be read at half the page's width.
+    wide = rival.tree and rival.method != "decision_list" and len(rival.tree.questions) > 1
     cards = st.container() if wide else st.grid(2, min_column_width=460)
     for entry in (rival, own):
         with cards.container(border=True):

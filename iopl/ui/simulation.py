@@ -1,12 +1,14 @@
 """The Simulation page: the methods on simulated trials whose best policy is known."""
 
+from typing import Any
+
 import streamlit as st
 
 from iopl.codec import from_plain, to_plain
 from iopl.data.scenarios import SCENARIOS
 from iopl.errors import InputError
 from iopl.settings import METHODS, OUTCOME_MODELS
-from iopl.simulation.design import NUISANCES, SIZES, Design, Findings
+from iopl.simulation.design import SIZES, Design, Findings
 from iopl.ui import session, widgets
 from iopl.ui.job_progress import show_job
 from iopl.ui.method_picker import pick_methods
@@ -44,8 +46,9 @@ def _design(job: Job) -> Design:
     return from_plain(job.parameters, Design)
 
 
-def _controls() -> None:
-    keep = {"persist_state": "session"}
+def _fields() -> dict[str, Any]:
+    """The user's choices, as the fields of a `Design`."""
+    keep: dict[str, Any] = {"persist_state": "session"}
     fields = st.grid(3, min_column_width=220)
     scenario = fields.selectbox(
         "Scenario", list(SCENARIOS), format_func=lambda key: SCENARIOS[key].title, key="scenario", **keep
@@ -72,22 +75,25 @@ def _controls() -> None:
     )
     repeats = fields.number_input("Simulated trials", 1, 100, Design.repeats, key="simulated trials", **keep)
     seed = fields.number_input("Seed of the first", 0, 2**32 - 1, key="simulated seed", **keep)
-    methods = pick_methods("simulate")
-    if not sizes or not methods:
+    return {
+        "scenario": scenario,
+        "rules": tuple(sorted(sizes)),
+        "repeats": repeats,
+        "scores": scores,
+        "nuisance": "estimated" if model else "exact",
+        "outcome_model": model or "default",
+        "methods": tuple(pick_methods("simulate")),
+        "seed": seed,
+    }
+
+
+def _controls() -> None:
+    chosen = _fields()
+    if not chosen["rules"] or not chosen["methods"]:
         widgets.notice("Choose at least one size and one method.")
         return
     try:
-        nuisance = NUISANCES[model is not None]
-        design = Design(
-            scenario,
-            tuple(sorted(sizes)),
-            repeats,
-            scores,
-            nuisance,
-            model or "default",
-            tuple(methods),
-            seed,
-        )
+        design = Design(**chosen)
     except InputError as error:
         widgets.notice(str(error), "warning")
         return

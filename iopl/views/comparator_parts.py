@@ -10,7 +10,7 @@ from iopl.views.svg import Canvas, Line, text_width, wrap
 
 START = 54
 """The height of the label at which a picture starts, with its arrow."""
-LADDER_WIDTH = 684
+LADDER_WIDTH = 560
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from iopl.views.flowchart import GAP, LINE, MARGIN, PADDING, SIZE, SPINE
 from iopl.views.style import theme
 from iopl.views.svg import Canvas, wrap
 
-ANSWERS = 340
+ANSWERS = 266
 """Where the column of answers starts."""
 
 
@@ -52,7 +52,7 @@ def _table(canvas: Canvas, top: float, card: ScoreCard) -> float:
     blocks = []
     for term in card.terms:
         name = wrap(term.column.title, ANSWERS - left - 16, SIZE)
-        rows = [(wrap(answer, right - ANSWERS - 130, SIZE), points) for answer, points in _rows(term)]
+        rows = [(wrap(answer, right - ANSWERS - 100, SIZE), points) for answer, points in _rows(term)]
         blocks.append((name, rows, max(len(name), sum(len(lines) for lines, _ in rows)) * LINE + PADDING))
     height = 36 + sum(block[2] for block in blocks)
     canvas.rect(MARGIN, top, LADDER_WIDTH - 2 * MARGIN, height, colors.card, rx=9, stroke=colors.line)
