@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from iopl.ui import session, widgets
-from iopl.workspace import Job, NotFound
+from iopl.workspace import Job, NotFound, Progress
 from iopl.workspace.dispatcher import Dispatcher
 
 _ENDINGS: dict[str, tuple[str, widgets.Tone]] = {
@@ -75,5 +75,7 @@ def _stage(job: Job) -> str:
         )
     if job.stop_asked:
         return "Stopping, and keeping what there is"
+    if job.progress == Progress():
+        return "Getting ready. This takes longest the first time that IOPL is used."
     minutes, seconds = divmod(int(job.progress.seconds), 60)
     return f"{job.progress.stage} · {minutes}:{seconds:02}"

@@ -50,7 +50,7 @@ class Dispatcher:
 
     def _serve(self) -> None:
         while not self._closing.is_set():
-            with self._surviving(), closing(self._open_lock()) as lock:
+            with self._surviving(), plain_faults(self._database.folder), closing(self._open_lock()) as lock:
                 if _acquire(lock):
                     self._dispatch()
             self._closing.wait(1)
@@ -88,10 +88,9 @@ class Dispatcher:
         """Of several servers on one workspace, one runs the jobs. SQLite's lock works on every system, and
         is released however its holder ends."""
         path = self._database.folder / "dispatcher.lock"
-        with plain_faults(self._database.folder):
-            if not path.exists():
-                path.touch(mode=0o600)
-            return sqlite3.connect(path, timeout=0, isolation_level=None)
+        if not path.exists():
+            path.touch(mode=0o600)
+        return sqlite3.connect(path, timeout=0, isolation_level=None)
 
     def _tick(self) -> None:
         running = self._jobs("running")

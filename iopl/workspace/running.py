@@ -37,18 +37,17 @@ def run_job(database: Database, job_id: str, scheduler: str | None = None) -> No
     """Run a claimed job with its owner's rights."""
     try:
         _run(database, job_id, scheduler)
-        return
     except Stopped:
-        ending: tuple[str, str, str | None] = ("stopped", STOPPED, None)
-    except InputError as error:
-        ending = ("failed", str(error), error.field)
-        log_fault(database.folder, f"job {job_id}", error)
-    except MemoryError:
-        ending = ("failed", "The computer ran out of memory. Close other programs, or use less data.", None)
+        with database.write() as db:
+            end_job(db, job_id, "stopped", STOPPED)
     except Exception as error:
-        ending = ("failed", log_fault(database.folder, f"job {job_id}", error), None)
-    with database.write() as db:
-        end_job(db, job_id, *ending)
+        message, field = log_fault(database.folder, f"job {job_id}", error), None
+        if isinstance(error, InputError):
+            message, field = str(error), error.field
+        elif isinstance(error, MemoryError):
+            message = "The computer ran out of memory. Close other programs, or use less data."
+        with database.write() as db:
+            end_job(db, job_id, "failed", message, field)
 
 
 def _run(database: Database, job_id: str, scheduler: str | None) -> None:

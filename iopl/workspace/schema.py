@@ -76,6 +76,38 @@ CREATE TABLE jobs (
 CREATE INDEX jobs_by_status ON jobs (status, ticket);
 """
 
+# A study names no analysis: it holds no patient's data, and its answers must outlive the trial's file.
+_STUDY_TABLES = """
+CREATE TABLE studies (
+    id TEXT PRIMARY KEY REFERENCES items ON DELETE CASCADE,
+    token TEXT NOT NULL UNIQUE,
+    is_open INTEGER NOT NULL DEFAULT 1,
+    enrolled INTEGER NOT NULL DEFAULT 0,
+    source TEXT NOT NULL,
+    design TEXT NOT NULL
+);
+CREATE TABLE participants (
+    id INTEGER PRIMARY KEY,
+    study TEXT NOT NULL REFERENCES studies ON DELETE CASCADE,
+    number INTEGER NOT NULL,
+    ticket TEXT NOT NULL,
+    systems TEXT NOT NULL,
+    has_rated_all INTEGER NOT NULL DEFAULT 0,
+    handed_over INTEGER NOT NULL DEFAULT 0,
+    last_seen REAL NOT NULL,
+    shown_at REAL,
+    shown_in TEXT,
+    UNIQUE (study, ticket)
+);
+CREATE TABLE answers (
+    participant INTEGER NOT NULL REFERENCES participants ON DELETE CASCADE,
+    step TEXT NOT NULL,
+    value TEXT NOT NULL,
+    seconds REAL,
+    PRIMARY KEY (participant, step)
+);
+"""
+
 
 def latest() -> int:
     return len(MIGRATIONS) + 1
@@ -97,9 +129,7 @@ def upgrade(db: sqlite3.Connection) -> None:
 
 
 def _create(db: sqlite3.Connection) -> None:
-    from iopl.workspace import studies
-
     # One at a time, because `executescript` would commit the transaction.
-    for statement in (_TABLES + studies.SCHEMA).split(";"):
+    for statement in (_TABLES + _STUDY_TABLES).split(";"):
         db.execute(statement)
     db.execute(f"PRAGMA application_id = {APPLICATION_ID}")

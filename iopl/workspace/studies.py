@@ -10,38 +10,6 @@ from iopl.study.design import Design
 from iopl.study.questionnaire import Answer, Response
 from iopl.workspace.items import Item, Items
 
-# A study names no analysis: it holds no patient's data, and its answers must outlive the trial's file.
-SCHEMA = """
-CREATE TABLE studies (
-    id TEXT PRIMARY KEY REFERENCES items ON DELETE CASCADE,
-    token TEXT NOT NULL UNIQUE,
-    is_open INTEGER NOT NULL DEFAULT 1,
-    enrolled INTEGER NOT NULL DEFAULT 0,
-    source TEXT NOT NULL,
-    design TEXT NOT NULL
-);
-CREATE TABLE participants (
-    id INTEGER PRIMARY KEY,
-    study TEXT NOT NULL REFERENCES studies ON DELETE CASCADE,
-    number INTEGER NOT NULL,
-    ticket TEXT NOT NULL,
-    systems TEXT NOT NULL,
-    has_rated_all INTEGER NOT NULL DEFAULT 0,
-    handed_over INTEGER NOT NULL DEFAULT 0,
-    last_seen REAL NOT NULL,
-    shown_at REAL,
-    shown_in TEXT,
-    UNIQUE (study, ticket)
-);
-CREATE TABLE answers (
-    participant INTEGER NOT NULL REFERENCES participants ON DELETE CASCADE,
-    step TEXT NOT NULL,
-    value TEXT NOT NULL,
-    seconds REAL,
-    PRIMARY KEY (participant, step)
-);
-"""
-
 
 @dataclass(frozen=True)
 class Study(Item):

@@ -20,10 +20,14 @@ import iopl
 from iopl.workspace.database import Database
 from iopl.workspace.running import run_job
 
-# The package is named by its path, so that neither the working folder nor another installation stands in.
-_LAUNCH = (
-    "import sys; sys.path.append(sys.argv[1]); from iopl.workspace.worker import serve; serve(*sys.argv[2:])"
-)
+# A checkout need not be installed, so the worker is told where the package is.
+_LAUNCH = """
+import sys
+if sys.argv[1] not in sys.path:
+    sys.path.insert(0, sys.argv[1])
+from iopl.workspace.worker import serve
+serve(*sys.argv[2:])
+"""
 
 
 class Worker:

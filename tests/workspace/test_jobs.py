@@ -1,11 +1,13 @@
 """Jobs run in this process, with stand-ins for their tasks where the task is not the point."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
 import pytest
 
 from iopl.errors import InputError
 from iopl.progress import Stopped, Update
+from iopl.workspace import running
 from iopl.workspace.faults import LOG_NAME
 from iopl.workspace.tasks import TASKS
 from tests.dashboard import wait_until
@@ -100,6 +102,15 @@ def test_the_log_says_where_a_fit_failed_and_holds_no_values(queue_fit, run_next
     log = (private_home / LOG_NAME).read_text()
     assert all(word in log for word in (job.id, "read_a_number", "ValueError", "RuntimeError"))
     assert value not in log + job.message
+
+
+def test_a_job_runs_on_the_server_s_cluster(workspace, monkeypatch):
+    addresses = []
+    monkeypatch.setattr(running, "cluster", lambda address: nullcontext(addresses.append(address)))
+    monkeypatch.setitem(TASKS, "simulate", lambda *_: addresses)
+    job = workspace.start_job("simulate", {})
+    running.run_job(workspace.database, running.claim_next(workspace.database), "the cluster")
+    assert workspace.output(job.id) == ["the cluster"]
 
 
 def test_a_result_that_arrives_after_its_data_was_deleted_is_dropped(workspace, dataset, queue_fit):

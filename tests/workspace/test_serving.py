@@ -1,6 +1,7 @@
 """Nothing here opens a socket: requests are handed straight to the guard, and serving is stubbed."""
 
 import asyncio
+import os
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -35,8 +36,9 @@ def test_listening_beyond_loopback_needs_sign_in(served, private_home, host):
     assert served == [["--server.address", host]]
 
 
-def test_the_default_is_loopback(served):
-    assert CliRunner().invoke(iopl, ["--port", "8600"]).exit_code == 0
+def test_options_reach_the_server_which_listens_on_loopback(served):
+    assert CliRunner().invoke(iopl, ["--port", "8600", "--scheduler", "the cluster"]).exit_code == 0
+    assert os.environ["IOPL_SCHEDULER"] == "the cluster"
     assert served == [["--server.address", "127.0.0.1", "--server.port", "8600"]]
 
 

@@ -45,9 +45,10 @@ class Controls:
             self._method()
         with right:
             self._size()
-        # Decided once, so that the panel does not shut under the hand that restores a default.
+        # Remembered, so that the panel does not shut under the hand that restores a default.
         changed = any(getattr(self._start, name) != getattr(Settings, name) for name in _FURTHER)
-        opened = st.session_state.setdefault(f"{self._key} more", changed) or bool(self._faults)
+        opened = st.session_state.get(f"{self._key} more") or changed or bool(self._faults)
+        st.session_state[f"{self._key} more"] = opened
         with st.expander("More settings", expanded=opened):
             left, right = st.columns(2, gap="large")
             with left:

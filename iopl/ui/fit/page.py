@@ -50,7 +50,7 @@ def _show_running(dataset: Dataset, analysis: Analysis) -> None:
 def _show_settings(dataset: Dataset, analysis: Analysis | None) -> None:
     workspace = session.workspace()
     drafted = workspace.draft(dataset.id, "setup")
-    setup = from_plain(drafted, Setup) if drafted else analysis and analysis.setup
+    setup = from_plain(drafted, Setup) if drafted else analysis.setup if analysis else None
     if analysis:
         _show_last(analysis)
     if setup is None:
