@@ -22,7 +22,7 @@ def planted(X: pd.DataFrame) -> np.ndarray:
 
 
 def planted_wide(X: pd.DataFrame) -> np.ndarray:
-    return np.where((X["x0"] > -0.4) & (X["x1"] <= 0.4), 0.5, -0.5)
+    return np.where((X["x0"] > -0.2) & (X["x1"] <= 0.2), 0.5, -0.5)
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ CASES = (
     Case("No effect", lambda X: 0.0),
     Case("The same effect (+0.5) for all", lambda X: 0.5),
     Case("Planted subgroup, 25% of patients", planted),
-    Case("Planted subgroup, 49% of patients", planted_wide),
+    Case("Planted subgroup, 36% of patients", planted_wide),
     Case("Planted (25%), confounded", planted, confounded=True),
     Case("Planted (25%), yes/no outcome", planted, "binary"),
     Case("Planted (25%), censored", planted, "survival"),
@@ -87,12 +87,14 @@ def one_trial(case_number: int, seed: int) -> dict[str, bool]:
     )
     fresh = covariates(FRESH_PATIENTS, rng)
     truth = case.expected(fresh, result.policy.predict(fresh)).mean()
+    rival = case.expected(fresh, np.full(FRESH_PATIENTS, result.arms.better == "treated")).mean()
     return {
         "helps": result.verdict == "tailoring_helps",
         "has_rules": bool(result.policy.rules),
         "both": set(result.policy.used) >= {"x0", "x1"},
         "only": set(result.policy.used) == {"x0", "x1"},
         "covers": result.check.value.low <= truth <= result.check.value.high,
+        "overstates": result.arms.versus_better(result.check).low > truth - rival,
     }
 
 
@@ -101,8 +103,8 @@ def measure(case_number: int, seeds: range) -> list[str]:
     found = trials[trials["helps"]]
     is_planted = CASES[case_number].effect in (planted, planted_wide) and len(found)
     named = f"{found['both'].mean():.0%} / {found['only'].mean():.0%}" if is_planted else "–"
-    helps, has_rules, covers = (f"{trials[name].mean():.1%}" for name in ("helps", "has_rules", "covers"))
-    row = [CASES[case_number].title, str(len(trials)), helps, has_rules, named, covers]
+    rates = [f"{trials[name].mean():.1%}" for name in ("helps", "has_rules", "covers", "overstates")]
+    row = [CASES[case_number].title, str(len(trials)), *rates, named]
     print(*row, sep=" | ", flush=True)
     return row
 
@@ -111,14 +113,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=200)
     trials = parser.parse_args().trials
-    header = [
-        "Case",
-        "Trials",
-        "“Tailoring helps”",
-        "Keeps a rule",
-        "Names both / only those",
-        "Interval covers",
-    ]
+    header = ["Case", "Trials", "“Tailoring helps”", "Keeps a rule", "Value's interval covers the truth"]
+    header += ["True difference below its interval", "Of “helps”: names both covariates / no other"]
     publish("evidence.md", table(header, [measure(number, range(trials)) for number in range(len(CASES))]))
 
 

@@ -143,6 +143,7 @@ def _search(
         size.conditions,
         penalty=settings.penalty,
         min_patients=settings.least_patients(len(cohort)),
+        one_sided=size.one_sided,
         columns=cohort.columns,
         solver=settings.solver,
         time_limit=settings.time_limit,

@@ -1,20 +1,24 @@
 """Independent tasks, on this machine's cores or on a Dask cluster, with the same results."""
 
+import multiprocessing
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import partial
 from itertools import takewhile
 from typing import Any, TypeVar
+
+from joblib import Parallel, ParallelBackendBase, delayed
 
 from iopl.errors import InputError
 from iopl.progress import Stopped
 
 T = TypeVar("T")
 
-_ON_CLUSTER = ContextVar("on_cluster", default=False)
+_CLIENT: ContextVar[Any] = ContextVar("dask_client", default=None)
 _PATIENCE = 15
 """Seconds to wait for a scheduler, and then for its first worker."""
+_SILENCE = 600
+"""Seconds to wait for a result. A cluster that has lost all its workers would otherwise wait for ever."""
 
 
 def run_all(
@@ -28,19 +32,43 @@ def run_all(
     Threads suit tasks that spend their time in the compiled kernels; `processes` suits the rest.
     Once `stopped()` is true no further task starts, and `Stopped` is raised.
     """
-    from joblib import Parallel, delayed
-
-    # Bound into the task, the arguments can be sent again if a worker dies. Passed apart, joblib would
-    # scatter them to one worker, and they would be lost with it.
-    tasks = [partial(task, *each) for each in arguments]
-    calls = (delayed(each)() for each in takewhile(lambda _: not stopped(), tasks))
-    backend = None if _ON_CLUSTER.get() else "loky" if processes else "threading"
+    calls = [delayed(task)(*each) for each in arguments]
+    client = _CLIENT.get()
+    backend = _OnCluster(client) if client else "loky" if processes else "threading"
+    parallel = Parallel(-1, backend, return_as="generator", timeout=client and _SILENCE, batch_size=1)
     done = 0
-    for result in Parallel(n_jobs=-1, backend=backend, batch_size=1, return_as="generator")(calls):
-        done += 1
-        yield result
-    if done < len(tasks):
+    try:
+        for result in parallel(takewhile(lambda _: not stopped(), calls)):
+            done += 1
+            yield result
+    except (TimeoutError, multiprocessing.TimeoutError) as error:
+        raise InputError("The Dask cluster stopped answering. Check its workers.", "scheduler") from error
+    if done < len(calls):
         raise Stopped
+
+
+class _OnCluster(ParallelBackendBase):
+    """Sends each task whole, so that the scheduler can give it to another worker if the first dies.
+
+    joblib's own Dask back end leaves the arguments with one worker, and never hears of a task that was lost.
+    """
+
+    supports_retrieve_callback = True
+
+    def __init__(self, client: Any) -> None:
+        super().__init__(nesting_level=0)
+        self._client = client
+
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        return max(2, sum(self._client.nthreads().values()))  # With 1, joblib would run the tasks here.
+
+    def submit(self, func: Callable[[], Any], callback: Any = None) -> Any:
+        future = self._client.submit(func, pure=False)
+        future.add_done_callback(callback)
+        return future
+
+    def retrieve_result_callback(self, out: Any) -> Any:
+        return out.result()
 
 
 @contextmanager
@@ -49,14 +77,12 @@ def cluster(scheduler: str | None) -> Iterator[None]:
     if scheduler is None:
         yield
         return
-    from joblib import parallel_config
-
-    with _connect(scheduler) as client, parallel_config(backend="dask", client=client):
-        token = _ON_CLUSTER.set(True)
+    with _connect(scheduler) as client:
+        token = _CLIENT.set(client)
         try:
             yield
         finally:
-            _ON_CLUSTER.reset(token)
+            _CLIENT.reset(token)
 
 
 def _connect(scheduler: str) -> Any:

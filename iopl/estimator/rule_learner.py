@@ -23,6 +23,7 @@ class RuleLearner:
     max_conditions: int | None = None
     penalty: float = 0.0
     min_patients: int = 1
+    one_sided: bool = False
     columns: Sequence[Column] | None = None
     solver: str = "auto"
     time_limit: float | None = None
@@ -50,6 +51,7 @@ class RuleLearner:
                 time_limit=left,
                 seed=self.seed,
                 columns=self.columns,
+                one_sided=self.one_sided,
                 effort=self.effort,
                 monitor=self._monitor_for(turn, inner, offset),
             )

@@ -77,12 +77,22 @@ def draft(
         "effort": effort,
         "seed": seed,
     }
+    # A size starts from the policy of the one before if it allows all that does, so the strictest go first.
+    order = sorted(sizes, key=lambda size: size.rules > 0 and not size.one_sided)
     sides = [
-        [Draft(s, inner) for s in sketch(grid, rows, factor * gain, [size[:2] for size in sizes], **options)]
+        [Draft(found, inner) for found in sketch(grid, rows, factor * gain, order, **options)]
         for inner, factor in SIDES
     ]
+    total, scale = float(gain.mean()), float(np.abs(gain).mean()) or 1.0
+
+    def better(treated: Draft, control: Draft) -> Draft:
+        lead = treated.found.objective - control.found.objective - total
+        if abs(lead) > 1e-9 * scale:
+            return treated if lead > 0 else control
+        return max(treated, control, key=rank)
 
     def rank(d: Draft) -> tuple[Any, ...]:
         return merit(gain, d.treats[rows], penalty, d.found.rules, d.found.conditions, d.inner)
 
-    return [max(pair, key=rank) for pair in zip(*sides, strict=True)]
+    best = dict(zip(order, map(better, *sides), strict=True))
+    return [best[size] for size in sizes]

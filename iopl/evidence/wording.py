@@ -87,19 +87,18 @@ def verdict_sentence(
     best = cohort.treated if arms.better == "treated" else cohort.control
     difference = arms.versus_better(check)
     against = comparison(difference, outcome, f"giving everyone {best.title}")
+    charge = ""
     if cost:
-        costly = cohort.treated if cost > 0 else cohort.control
-        against += (
-            f", after charging {costly.title} the least worthwhile benefit of {amount(abs(cost), outcome)}"
-        )
+        costly, benefit = cohort.treated if cost > 0 else cohort.control, amount(abs(cost), outcome)
+        charge = f", after charging {costly.title} the least worthwhile benefit of {benefit}"
     if verdict == "tailoring_helps":
         share = 1 - policy.counts[-1] / sum(policy.counts)
         return (
             f"{HEADLINES[verdict]}: on held-out patients, giving {policy.inside.title} to those who meet the "
-            f"rules ({share:.0%} of the cohort) and {policy.outside.title} to the rest {against}."
+            f"rules ({share:.0%} of the cohort) and {policy.outside.title} to the rest {against}{charge}."
         )
     finding = f"on held-out patients, {'the rules' if policy.rules else 'looking for rules'} {against}"
     if difference.low == difference.high == 0:
         finding = f"no rule held up, so the held-out difference from giving everyone {best.title} is 0"
     ending = f"{best.title} is the better single arm" if arms.clearly else "neither arm is clearly better"
-    return f"{HEADLINES[verdict]}: {finding}; {ending}."
+    return f"{HEADLINES[verdict]}: {finding}; {ending}{charge}."

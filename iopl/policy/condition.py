@@ -75,7 +75,7 @@ Condition = Interval | Categories
 
 
 def _cut_off(value: float) -> str:
-    return as_text(float(value)).replace("-", "−", value < 0)
+    return as_text(float(value)).replace("-", "−", int(value < 0))
 
 
 def passes(condition: Condition, cells: Cells, column: Column) -> NDArray[np.bool_]:
