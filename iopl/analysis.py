@@ -50,7 +50,7 @@ def analyze(
     """Find rules for who should get which arm, and check them on held-out patients.
 
     Name the `treatment` column, its `treated` and `control` values, the `outcome`, whether a "higher" or a
-    "lower" one is `better`, and the `covariates`. Every other option of `iopl fit` is taken under its own name.
+    "lower" one is `better`, and the `covariates`. The other options of `iopl fit` keep their names.
 
     `outcome_model` and `propensity_model` also take scikit-learn estimators. `mu_treated`, `mu_control` and
     `propensity` take exact values, one for each row of the table or one for all, in place of estimates.

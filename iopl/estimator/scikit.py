@@ -105,7 +105,7 @@ class IOPL(BaseEstimator):
         return np.asarray(self.classes_[self.policy_.treats(X if named else np.asarray(X)).astype(int)])
 
     def score(self, X: Any, treatment: ArrayLike, outcome: ArrayLike) -> float:
-        """The doubly robust value, negated if lower is better. It is evidence only on patients not fitted to."""
+        """The doubly robust value, negated if lower is better. It is evidence only on new patients."""
         treats = self.predict(X) == self.classes_[1]
         scores = self._scores(as_frame(X), self.classes_, treatment, outcome, "dr")
         return self._sign * float(scores.under(treats).mean())

@@ -29,7 +29,7 @@ def require_enough(cohort: Cohort, settings: Settings) -> None:
     events, words = _events(cohort)
     if events < LEAST_EVENTS:
         raise InputError(
-            f"Too few events for an answer: there are {events} {words}, and at least {LEAST_EVENTS} are needed. "
+            f"Too few events for an answer: {events} {words}, where at least {LEAST_EVENTS} are needed. "
             "Choose another outcome or, for time to event, a later horizon.",
             "outcome",
         )
@@ -50,8 +50,8 @@ def cautions(cohort: Cohort, overlap: Overlap | None, censoring_weight: NDArray[
         yield f"Too few events for a firm answer: there are {events} {words}. {unproven}"
     if censoring_weight.max() > _HEAVY_WEIGHT or _follow_up_ends_early(cohort):
         yield (
-            "Few or no patients on an arm were followed to the horizon, so a handful stand in for many and the "
-            "values are unreliable. Choose an earlier horizon."
+            "Few or no patients on an arm were followed to the horizon, so a handful stand in for many and "
+            "the values are unreliable. Choose an earlier horizon."
         )
     if overlap is not None:
         yield from _observational(overlap)
@@ -60,9 +60,9 @@ def cautions(cohort: Cohort, overlap: Overlap | None, censoring_weight: NDArray[
 def _observational(overlap: Overlap) -> Iterator[str]:
     if overlap.poor:
         yield (
-            f"Overlap is poor: {overlap.extreme_share:.0%} of patients were of a kind that almost always got the "
-            "same arm, so the data say little about how they would do on the other. Keep to patients who could "
-            "have had either arm."
+            f"Overlap is poor: {overlap.extreme_share:.0%} of patients were of a kind that almost always got "
+            "the same arm, so the data say little about how they would do on the other. Keep to patients who "
+            "could have had either arm."
         )
     # In a small study chance alone gives differences of this size, so they must exceed it too.
     chance = 3 / np.sqrt(
@@ -70,8 +70,8 @@ def _observational(overlap: Overlap) -> Iterator[str]:
     )
     if uneven := [b.label for b in overlap.balance if abs(b.after) > max(_IMBALANCE, chance)]:
         yield (
-            f"Even after weighting, the arms differ in {', '.join(uneven)}. A difference in outcome may come from "
-            "that and not from treatment."
+            f"Even after weighting, the arms differ in {', '.join(uneven)}. A difference in outcome may "
+            "come from that and not from treatment."
         )
 
 

@@ -24,8 +24,8 @@ CAREFUL = 8.0
 def ladder(limit: int | None) -> tuple[list[Size], list[Size]]:
     """The small sizes, from no rule up, and the large ones.
 
-    A spare condition or cut-off only fits noise, so rules below the limit are tried too, with one cut-off to a
-    condition.
+    A spare condition or cut-off only fits noise, so rules below the limit are tried too, with one cut-off
+    to a condition.
     """
     short = [conditions for conditions in (1, 2) if limit is None or conditions < limit]
     small = [Size(0, None), *(Size(1, conditions, True) for conditions in short), Size(1, limit)]

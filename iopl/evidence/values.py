@@ -10,7 +10,6 @@ from scipy.special import stdtrit
 from iopl.evidence.findings import Check, Estimate, SingleArms, Verdict
 from iopl.scores.scores import Scores
 
-
 _UNSTEADINESS = 3
 """Folds share training patients, and the policy that is returned is none of theirs: the plain standard error
 knows of neither. Both grow with the disagreement between repeats, whose variance is added this many times.
