@@ -159,6 +159,10 @@ def main() -> None:
     for section in sections:
         figures.append(section())
         print(figures[-1], file=sys.stderr, flush=True)
+    figures.append(
+        f"The load average at the end was {os.getloadavg()[1]:.0f}. "
+        "If that is above the number of cores, other work stretched the seconds and ate into the limits."
+    )
     publish("search-speed.md", "\n\n".join(figures))
 
 

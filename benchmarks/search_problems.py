@@ -65,15 +65,14 @@ def read_lines(folder: Path) -> list[Line]:
 
 def measure_cohort(patients: int) -> None:
     """In a process of its own, so that the peak memory is this search's."""
-    import resource
-
     rng = np.random.default_rng(0)
     X = rng.normal(size=(patients, 30))
     planted = ((X[:, 0] > 0.5) & (X[:, 1] < 0)) | ((X[:, 2] > 1) & (X[:, 3] > -1))
     gain = 2 * planted - 0.7 + 3 * rng.normal(size=patients)
     warm_up()
     run = timed(lambda: solve(X, gain, max_rules=5))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    # Linux only. The portable `ru_maxrss` would start from the peak of the parent process.
+    peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
     print(
         f"{run.result.objective:.3f} {np.mean(gain * planted):.3f} {run.seconds:.1f} {run.cpu:.1f} {peak:.0f}"
     )

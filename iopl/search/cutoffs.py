@@ -45,8 +45,8 @@ def round_cut(gap: Gap, step: Fraction) -> Cut:
     low, high = Fraction(repr(gap.below)), Fraction(repr(gap.above))
     middle = (low + high) / 2
     reach = (high - low) / 2 if high - low == step else (high - low) / 4
-    size = max(abs(low), abs(high))
-    power = Fraction(10) ** (math.floor(math.log10(size.numerator) - math.log10(size.denominator)) + 1)
+    # The gap holds at most one multiple of this power, so no higher one need be tried.
+    power = Fraction(10) ** (math.floor(math.log10(reach.numerator) - math.log10(reach.denominator)) + 2)
     while True:
         for spacing in (power, power / 2):
             nearest = math.ceil(middle / spacing - Fraction(1, 2)) * spacing

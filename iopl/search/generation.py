@@ -30,15 +30,16 @@ def generate(problem: Problem, seeds: Boxes, solver: Solver, seed: int, watch: W
     if problem.weights.max() <= 0:
         return problem.no_boxes()
     pool, master = Pool(problem), Master(solver, problem.weights, problem.rules, problem.penalty)
-    new = pool.add(seeds)
-    for turn in range(ROUNDS + 1):
+    new, turn = pool.add(seeds), 0
+    while True:
         master.add(pool.held[new])
         if watch.halted or (relaxed := master.relax(watch)) is None:
             return problem.no_boxes()
-        if turn == ROUNDS or len(new := pool.add(_price(problem, pool, relaxed, seed + turn, watch))) == 0:
+        turn += 1
+        if turn > ROUNDS or len(new := pool.add(_price(problem, pool, relaxed, seed + turn, watch))) == 0:
             break
     shortlist = np.lexsort((-(pool.held @ relaxed.prices), -relaxed.shares.round(6)))[:SHORTLIST]
-    return pool.boxes[shortlist[_pick(problem, pool.held[shortlist], solver, watch)]]
+    return np.asarray(pool.boxes[shortlist[_pick(problem, pool.held[shortlist], solver, watch)]])
 
 
 def _sampled(problem: Problem, seed: int) -> Problem:

@@ -127,5 +127,5 @@ def holds(layout: Layout, boxes: Boxes) -> NDArray[np.bool_]:
     held = np.ones((len(boxes), layout.codes.shape[1]), dtype=bool)
     for row, box in zip(held, boxes, strict=True):
         for j in conditions_of(layout, box):
-            row &= box[span(layout, j)][layout.codes[j]]
+            row &= box[span(layout, j)].take(layout.codes[j])
     return held

@@ -20,11 +20,12 @@ from iopl.search.proving import Prover
 from iopl.search.solvers import open_solver
 from iopl.search.watch import Watch
 
-EPOCHS = 16
-PATIENCE = 6
+EPOCHS = 20
+PATIENCE = 7
 """The default work ends after this many epochs without real progress, or once enough chains agree."""
 AGREEING = 4
-QUICK_ROUNDS = 60
+QUICK = 2.5
+"""The quick setting's work, in epochs of one chain."""
 CLEAN = 0.5
 """Gains are clean if the policy closes this share of the gap from one arm for all to the ceiling."""
 MILLION = 1_000_000
@@ -79,8 +80,8 @@ class Search:
     def run_quickly(self) -> None:
         """One short chain on one core, and no attempt at a proof."""
         if self._going:
-            chains = self._chains
-            task = partial(improve, chains.problem, None, QUICK_ROUNDS, 3, self._seed(), self._watch.halt)
+            chains, rounds = self._chains, max(2, round(QUICK * self._chains.rounds))
+            task = partial(improve, chains.problem, None, rounds, 3, self._seed(), self._watch.halt)
             self.best.offer(chains.unbinned(*self._watch.run([task])))
 
     @property
@@ -105,7 +106,7 @@ class Search:
         if epoch == 0:
             return []
         budget = _proof_budget(self._problem) if epoch == 1 else 4 * MILLION
-        tasks: list[Callable[[], Boxes]] = [partial(self._prover.advance, self.best.boxes, budget)]
+        tasks = [self._proving(budget)]
         if self._binned and epoch > 1:
             tasks.append(self._refining(1))
         # A small problem is about to be proved, which leaves nothing for column generation to find.
@@ -116,7 +117,7 @@ class Search:
     def _extend(self, epoch: int) -> None:
         growth = 1.1 ** min(epoch, 100)
         budget = int(20 * MILLION * growth)
-        tasks = [partial(self._prover.advance, self.best.boxes, budget), self._refining(growth)]
+        tasks = [self._proving(budget), self._refining(growth)]
         if epoch % (4 if self._clean else 16) == 3:
             tasks += self._generating()
         self._epoch(growth, tasks)
@@ -135,6 +136,9 @@ class Search:
     @property
     def _clean(self) -> bool:
         return self.best.value - self._single_arm > CLEAN * (self._problem.ceiling - self._single_arm)
+
+    def _proving(self, budget: int) -> Callable[[], Boxes]:
+        return partial(self._prover.advance, self.best.boxes, budget)
 
     def _generating(self) -> list[Callable[[], Boxes]]:
         chains, seeds, seed = self._chains, self._chains.boxes, self._seed()

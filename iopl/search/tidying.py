@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.search.cutoffs import HIGH, LOW, Cuts, Gap, resolution, round_cut, share
+from iopl.search.cutoffs import HIGH, LOW, Cuts, Edge, Gap, resolution, round_cut, share
 from iopl.search.grid import Boxes, Grid, conditions_of, span
 
 PASSES = 2
@@ -42,7 +42,7 @@ class Tidier:
     def _set(self, rule: int, j: int, mask: NDArray[np.bool_]) -> None:
         change = self._mask(rule, j).astype(np.int16) - mask
         if change.any():
-            self._misses[rule] += change[self._layout.codes[j]]
+            self._misses[rule] += change.take(self._layout.codes[j])
             self._mask(rule, j)[:] = mask
 
     def _cells(self, rule: int, j: int) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
@@ -82,7 +82,8 @@ class Tidier:
 
     def _place(self, j: int) -> None:
         """Move every edge on the column. No rule loses a patient, so the edges can all move at once."""
-        masks, gaps = {}, {}
+        masks = {}
+        gaps: dict[Edge, Gap] = {}
         for rule in [rule for rule, column in self._conditions() if column == j]:
             held, barred = self._cells(rule, j)
             # A category, or "not recorded", is named only if the rule has such a patient.

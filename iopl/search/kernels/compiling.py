@@ -12,29 +12,34 @@ import numba
 from numba.extending import intrinsic
 from platformdirs import user_cache_path
 
+# The options and the setting used here are missing from numba's type stubs.
+_njit: Any = numba.njit
+_config: Any = numba.config
+_intrinsic: Callable[[Any], Any] = intrinsic
+
 # Counting references to the arrays would cost more than the work of the smallest helpers.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def helper(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return _njit(no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
 def part(function: Callable[..., Any]) -> Any:
     """A helper with one caller, compiled as part of it: each level of calls is optimised all over again."""
-    return numba.njit(inline="always", **_OPTIONS)(function)
+    return _njit(inline="always", **_OPTIONS)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and keep the machine code on disk if any folder allows it."""
     folder = cache_folder()
-    before = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or "")
+    before = _config.CACHE_DIR
+    _config.CACHE_DIR = str(folder or "")
     try:
-        return numba.njit(nogil=True, cache=folder is not None, **_OPTIONS)(function)
+        return _njit(nogil=True, cache=folder is not None, **_OPTIONS)(function)
     finally:
-        numba.config.CACHE_DIR = before
+        _config.CACHE_DIR = before
 
 
 @cache
@@ -54,7 +59,7 @@ def cache_folder() -> Path | None:
     return None
 
 
-@intrinsic
+@_intrinsic
 def lowest_bit(typing: Any, word: Any) -> Any:
     """The position of the lowest bit that is set."""
 
@@ -64,7 +69,7 @@ def lowest_bit(typing: Any, word: Any) -> Any:
     return numba.int64(word), generate
 
 
-@intrinsic
+@_intrinsic
 def is_raised(typing: Any, flag: Any) -> Any:
     """Read a one-byte array that another thread may set. A plain read could be hoisted out of the loop."""
 

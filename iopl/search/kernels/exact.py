@@ -134,7 +134,7 @@ def _pick(layout: Layout, wanted: Wanted, tree: Tree, columns: Array, patients: 
             if cell >= in_order:
                 apart += mass
                 if mass > heaviest:
-                    heaviest, heaviest_cell = mass, cell
+                    heaviest, heaviest_cell = mass, float(cell)
             else:
                 lower = mass * (cell < anchor)
                 left, left_moment = left + lower, left_moment + lower * cell
