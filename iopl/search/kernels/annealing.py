@@ -1,7 +1,7 @@
 """Simulated annealing of all rules together. One move draws one condition afresh, given the rest."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -88,7 +88,8 @@ def _redraw(layout: Layout, task: Task, state: State, stage: Array, rule: int, o
     listed = np.int64(0)
     for shared in range(1 + (task.least > 1)):
         listed = gather(state, task.weights, shared, listed)
-    best, chosen, earned = NONE / 2, np.int64(-1), 0
+    best, earned = NONE / 2, 0
+    chosen: Any = np.int64(-1)
     offset = below(state.random, width)
     # The descent tries every column, but only once a visit while the rule has room to add it.
     thorough = heat == 0 and (old < 0 or state.lengths[rule] == stage[CONDITIONS])
