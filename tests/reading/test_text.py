@@ -19,6 +19,7 @@ PATIENTS = {"id": [1, 2, 3], "arm": ["A", "B", "A"], "y": [2.5, 3, 4]}
         f"{TRIAL}Mean,,3.2\nSD,,1\nN,,3\n",
         f"{TRIAL},Total,9.5\n",
         f"{TRIAL}(3 rows affected)\n\x1a",
+        TRIAL + "See the protocol for details\n" * 20,
         f"```csv\n{TRIAL}```\n",
         "id,arm,y\n,,kg\n1,A,2.5\n2,B,3\n3,A,4\n",
         "id,arm,y\n,-,-\n1,A,2.5\n2,B,3\n3,A,4\n",
