@@ -73,7 +73,7 @@ def command(
     settings = Settings(**{field.name: options.pop(field.name) for field in fields(Settings)})
     setup = Setup.of(**options)
     check_writable(save, report, inputs=[file])
-    table = read_file(file, reading, expected=[setup.treatment, setup.outcome, *setup.covariates])
+    table = read_file(file, reading, expected=setup.columns)
 
     from iopl.analysis import run, with_stability
 

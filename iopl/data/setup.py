@@ -57,6 +57,12 @@ class Setup(Edits):
     repeats: str | None = None
     """Which row to analyse of a patient who has several: "first", "last", or "keep" for all of them."""
 
+    @property
+    def columns(self) -> list[str]:
+        """Every column that the cohort is formed from."""
+        single = (self.treatment, self.outcome, self.baseline, self.event)
+        return [*filter(None, single), *self.covariates, *self.adjust_for, *(f.column for f in self.where)]
+
     @staticmethod
     def of(**options: Any) -> "Setup":
         """From the loose values of Python callers and the command line. None stands for "not given"."""
