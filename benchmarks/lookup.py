@@ -9,6 +9,7 @@ import numpy as np
 
 import iopl
 from benchmarks.publish import publish, table
+from benchmarks.shared import shared_folder
 from tests.dashboard import PATIENCE, Server, chromium, save_result, settle
 
 COVARIATES = ["AGE", "SEX", "RSBP", "RDELAY", "RCONSC", "RATRIAL", "STYPE", "RSLEEP"]
@@ -61,10 +62,9 @@ def time_pages(server: Server, page: Any, analysis_id: str, changes: int) -> lis
 
 
 @click.command()
-@click.option("--data", type=Path, envvar="IOPL_TEST_DATA", default="../shared", help="Holds data/IST.rda.")
 @click.option("--changes", default=20, show_default=True)
-def main(data: Path, changes: int) -> None:
-    trial = iopl.read_table(data / "data" / "IST.rda")
+def main(changes: int) -> None:
+    trial = iopl.read_table(shared_folder() / "data" / "IST.rda")
     arms = {"treatment": "RXASP", "treated": "Y", "control": "N"}
     result = iopl.analyze(
         trial, **arms, outcome="ID14", better="lower", covariates=COVARIATES, rules=5, stability=True
