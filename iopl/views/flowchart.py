@@ -136,7 +136,7 @@ class _Flowchart:
         arm_color = colors.arm(branch.side).color
         _connect(canvas, [(SPINE, previous), (SPINE, top)], reached, colors.accent)
         if i:
-            passed = "not known" if path and path.rules[i - 1] is None else "no"
+            passed = "not known" if path and reached is not False and path.rules[i - 1] is None else "no"
             canvas.text(SPINE + 11, previous + GAP / 2 - 1, passed, 12, colors.muted)
         _connect(canvas, [(self.card_right, middle), (self.arm_left, middle)], taken, arm_color)
         if is_rule:

@@ -153,7 +153,8 @@ class Projection:
                 room = np.ones(len(spots))
                 for _, x, y in labels:
                     room = np.minimum(room, (abs(inside - (x, y)) / size).max(axis=1))
-                labels.append((footprint, *inside[room.argmax()].tolist()))
+                x, y = inside[room.argmax()].tolist()
+                labels.append((footprint, x, y))
         return labels
 
     def notes(self) -> list[str]:

@@ -1,5 +1,6 @@
 """One HTML file that opens offline and prints on A4, and the policy as plain text."""
 
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from textwrap import fill
@@ -31,7 +32,7 @@ def report_html(result: Result, *, patient_level: bool = False, explored: Showin
     The report is always of the analysis's own policy. An `explored` one is added after it, marked as such.
     """
     showing = Showing.fitted(result)
-    chapters = {
+    chapters: dict[str, Sequence[Section | None]] = {
         "The evidence": [
             values.values(showing),
             values.differences(showing),

@@ -2,6 +2,7 @@
 
 import textwrap
 from dataclasses import dataclass
+from typing import Any
 
 import plotly.graph_objects as go
 
@@ -55,7 +56,7 @@ def trade_off_figure(result: Result, selected: int | None, dark: bool = False) -
     """A point's x is its position in `result.sizes`."""
     colors, series, outcome = theme(dark), _Series.of(result), result.cohort.outcome
     places = list(range(len(result.sizes)))
-    shared = {"type": "scatter", "x": places, "mode": "lines+markers", "hoverinfo": "text"}
+    shared: dict[str, Any] = {"type": "scatter", "x": places, "mode": "lines+markers", "hoverinfo": "text"}
     shared["unselected"] = {"marker": {"opacity": 1}}
     training = {
         "name": _TRAINING,

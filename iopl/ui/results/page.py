@@ -95,10 +95,9 @@ def _show_stability(showing: Showing) -> None:
     )
     if jobs := workspace.jobs("stability", analysis.id):
         show_job(jobs[0])
-    elif analysis.owner == workspace.user:
-        st.button(
-            "Check stability", on_click=lambda: session.workspace().start_job("stability", {}, analysis.id)
-        )
+    elif analysis.owner == workspace.user and st.button("Check stability"):
+        workspace.start_job("stability", {}, analysis.id)
+        st.rerun()
 
 
 def _show_details(showing: Showing) -> None:
