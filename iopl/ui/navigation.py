@@ -31,8 +31,7 @@ PARTICIPATE = "participate"
 
 
 def page(name: str) -> Any:
-    path = app_folder() / "pages" / f"{name}.py"
-    source = path if path.exists() else (lambda: st.title(name))
+    source = app_folder() / "pages" / f"{name}.py"
     if name == PARTICIPATE:
         return st.Page(source, title="Study", url_path=name, visibility="hidden")
     title, icon = _PAGES[name]
