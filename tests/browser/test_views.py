@@ -62,9 +62,10 @@ def test_no_text_is_clipped_or_overprinted_with_ten_rules_and_long_names(page):
 def test_a_size_is_opened_by_pointer_or_keyboard_and_its_files_say_that_it_is_unsupported(server, visit):
     result = small_result(effect=0)
     page = visit("results", analysis=save_result(server.workspace, result).id)
+    three = [point.rules for point in result.sizes].index(3)
     page.get_by_role("tab", name="How many rules").click()
-    page.locator(".scatterlayer .trace:has(.errorbar) .point").nth(6).click(force=True)
-    expect(page).to_have_url(re.compile("policy=size-6"))
+    page.locator(".scatterlayer .trace:has(.errorbar) .point").nth(three).click(force=True)
+    expect(page).to_have_url(re.compile(f"policy=size-{three}"))
     expect(page.get_by_text("not supported by the evidence")).to_be_visible()
     settle(page)
 
