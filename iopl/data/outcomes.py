@@ -94,8 +94,9 @@ def _amounts(column: Variable, wanted: NDArray[np.bool_], option: str) -> tuple[
         column, notes = as_numbers(column.only(wanted), option)
         return column.per_row(column.numbers), notes + code_warnings(column, as_number=True)
     if not (grades := grades_of(column)):
+        texts = np.flatnonzero(np.isnan(column.numbers)).tolist()
         raise InputError(
-            f"Column “{column.name}” holds text ({column.listing()}), not numbers. "
+            f"Column “{column.name}” holds text ({column.listing(texts or None)}), not numbers. "
             "Say which values count as the event, or put the values in order.",
             option,
         )
