@@ -68,7 +68,8 @@ def _fitting(result: Result) -> str:
         size += (
             " Cross-validation chose the simplest size within one standard error of the best, with "
             "no rule at "
-            "all among the candidates."
+            "all among the candidates. Candidates with fewer conditions than the limit had one "
+            "cut-off to a condition."
         )
     if settings.penalty:
         size += f" A rule had to add {amount(settings.penalty, cohort.outcome)} to be kept."
@@ -111,7 +112,8 @@ def search(result: Result) -> Section:
         )
         if summary.status == "optimal":
             lead = (
-                "The search finished, and proved that no policy of this size fits the training patients "
+                "The search finished, and proved that no policy of this size and form fits the "
+                "training patients "
                 "better."
             )
         lines |= {
