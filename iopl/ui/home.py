@@ -23,8 +23,8 @@ def show() -> None:
             example = st.button("Try it on a simulated trial", type="primary", icon=":material/play_arrow:")
             own = st.button("Use my own data", icon=":material/upload_file:")
         widgets.paragraph(
-            "CSV, Excel, SPSS, Stata, SAS and R files are read as they are. Your data stays on the computer "
-            "that runs IOPL.",
+            "CSV, Excel, SPSS, Stata, SAS and R files are read as they are. Your data stays on the "
+            "computer that runs IOPL.",
             small=True,
         )
         if example:
@@ -36,9 +36,8 @@ def show() -> None:
         st.divider()
         widgets.link("lookup", "Been sent a policy file? Look up a patient with it")
         widgets.paragraph(
-            "The method is that of Tschernutter, Hatt and Feuerriegel, “Interpretable Off-Policy "
-            "Learning via "
-            "Hyperbox Search”, ICML 2022.",
+            "The method is that of Tschernutter, Hatt and Feuerriegel, “Interpretable Off-Policy Learning "
+            "via Hyperbox Search”, ICML 2022.",
             small=True,
         )
 

@@ -50,8 +50,8 @@ def _invite(showing: Showing) -> None:
     best = max(with_rules, key=lambda k: sign * result.arms.versus_better(result.sizes[k].check).estimate)
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         widgets.paragraph(
-            "You can still look at the rules that came closest. They can suggest questions for a new study, "
-            "but should not guide treatment."
+            "You can still look at the rules that came closest. They can suggest questions for a new "
+            "study, but should not guide treatment."
         )
         st.button("Explore rules anyway", on_click=on_show.show_policy, args=(key_of(result, best),))
 

@@ -61,8 +61,7 @@ def show_sizes(showing: Showing) -> None:
     with st.expander("Every size in numbers"):
         show_table(sizes_table(result))
         widgets.paragraph(
-            "The verdict judges the whole procedure, with any choice of size, so its value can "
-            "differ a little "
-            "from that of the fitted size.",
+            "The verdict judges the whole procedure, with any choice of size, so its value can differ a "
+            "little from that of the fitted size.",
             small=True,
         )

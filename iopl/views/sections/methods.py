@@ -39,8 +39,8 @@ def _design(result: Result) -> str:
     treated = int(cohort.is_treated.sum())
     text = (
         f"We analysed {count(len(cohort))} from "
-        f"{'observational data' if cohort.observational else 'a randomised trial'}, "
-        f"{treated:,} on {cohort.treated.title} and {len(cohort) - treated:,} on {cohort.control.title}. "
+        f"{'observational data' if cohort.observational else 'a randomised trial'}, {treated:,} on "
+        f"{cohort.treated.title} and {len(cohort) - treated:,} on {cohort.control.title}. "
         f"{_outcome(cohort)} Rules could use {join_words([c.title for c in cohort.columns], 'and')}."
     )
     if cohort.adjust_columns:
@@ -66,10 +66,9 @@ def _fitting(result: Result) -> str:
     size += f", each holding at least {count(settings.least_patients(len(cohort)))}."
     if settings.automatic:
         size += (
-            " Cross-validation chose the simplest size within one standard error of the best, with "
-            "no rule at "
-            "all among the candidates. Candidates with fewer conditions than the limit had one "
-            "cut-off to a condition."
+            " Cross-validation chose the simplest size within one standard error of the best, with no rule "
+            "at all among the candidates. Candidates with fewer conditions than the limit had one cut-off "
+            "to a condition."
         )
     if settings.penalty:
         size += f" A rule had to add {amount(settings.penalty, cohort.outcome)} to be kept."
@@ -80,8 +79,8 @@ def _fitting(result: Result) -> str:
             f"{amount(settings.min_benefit, cohort.outcome)}."
         )
     return (
-        f"Each patient's gain from treatment was estimated by {_SCORES[settings.method]}, cross-fitted, with "
-        f"{propensity}. Rules were sought by interpretable off-policy learning (Tschernutter, Hatt and "
+        f"Each patient's gain from treatment was estimated by {_SCORES[settings.method]}, cross-fitted, "
+        f"with {propensity}. Rules were sought by interpretable off-policy learning (Tschernutter, Hatt and "
         f"Feuerriegel, ICML 2022). {size}"
     )
 
@@ -90,9 +89,9 @@ def _judging(result: Result) -> str:
     if result.check is None:
         return "The fit was stopped before the policy had been checked on held-out patients."
     return (
-        "The whole procedure was judged by repeated cross-validation, stratified by arm, with doubly robust "
-        "scores. Tailoring was taken to help only if the 95% intervals of its paired differences from both "
-        "single-arm policies excluded zero in its favour."
+        "The whole procedure was judged by repeated cross-validation, stratified by arm, with doubly "
+        "robust scores. Tailoring was taken to help only if the 95% intervals of its paired differences "
+        "from both single-arm policies excluded zero in its favour."
     )
 
 
@@ -112,9 +111,8 @@ def search(result: Result) -> Section:
         )
         if summary.status == "optimal":
             lead = (
-                "The search finished, and proved that no policy of this size and form fits the "
-                "training patients "
-                "better."
+                "The search finished, and proved that no policy of this size and form fits the training "
+                "patients better."
             )
         lines |= {
             "Objective: mean gain over the control, less any penalty": f"{summary.objective:.5g}",
@@ -156,13 +154,13 @@ def limits(result: Result) -> list[str]:
     ]
     if result.verdict == "not_shown":
         found.append(
-            "A benefit that was not shown may still exist: finding one takes a much larger trial "
-            "than finding an overall effect."
+            "A benefit that was not shown may still exist: finding one takes a much larger trial than "
+            "finding an overall effect."
         )
     if cohort.observational:
         found.append(
-            "Treatment was not randomised. Anything unrecorded that affected both the choice of arm and the "
-            "outcome biases these results."
+            "Treatment was not randomised. Anything unrecorded that affected both the choice of arm and "
+            "the outcome biases these results."
         )
     if cohort.outcome.kind == "survival":
         found.append("Patients lost to follow-up are taken to have fared like similar patients who stayed.")

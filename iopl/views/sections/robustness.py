@@ -22,9 +22,8 @@ def stability(showing: Showing) -> list[Section]:
     sections = [
         Section(
             "How often patients keep their recommendation",
-            f"{refitted} in {len(found.policies)} resamples of the patients. On average a patient "
-            "keeps their "
-            f"recommendation in {percent(float(agreement.mean()))} of them.",
+            f"{refitted} in {len(found.policies)} resamples of the patients. On average a patient keeps "
+            f"their recommendation in {percent(float(agreement.mean()))} of them.",
             (agreement_svg(agreement, colors),),
             note="A recommendation that holds in about half of the resamples is no firmer than a coin's "
             "toss. "
@@ -48,9 +47,8 @@ def stability(showing: Showing) -> list[Section]:
         sections.append(
             Section(
                 "Where the cut-offs fall",
-                "A narrow heap means that the data pin a cut-off down. A wide one means that it "
-                "could as well "
-                "have been elsewhere.",
+                "A narrow heap means that the data pin a cut-off down. A wide one means that it could as "
+                "well have been elsewhere.",
                 (cut_offs_svg(found, numbers, policy, colors),),
             )
         )

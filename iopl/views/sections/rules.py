@@ -51,8 +51,8 @@ def rule_by_rule(showing: Showing) -> list[Section]:
     title = f"Effect of {cohort.treated.title} against {cohort.control.title}{outcome_unit(outcome)}"
     flattery = (
         "Hollow marks with dashed intervals are flattered by selection: these groups were picked on these "
-        "same patients, so the true effects are likely to be smaller. They are not evidence that the "
-        "rules help."
+        "same patients, so the true effects are likely to be smaller. They are not evidence that the rules "
+        "help."
     )
     measure = {
         "continuous": "The mean outcome",

@@ -17,8 +17,8 @@ _MEASURES = {
     "survival": "The average time free of the event, counted up to the horizon,",
 }
 TRADE_OFF = (
-    "More rules nearly always look better on the patients they were fitted to. Only the held-out line shows "
-    "what to expect in new patients: a benefit is in doubt unless its whole interval lies above zero."
+    "More rules nearly always look better on the patients they were fitted to. Only the held-out line "
+    "shows what to expect in new patients: a benefit is in doubt unless its whole interval lies above zero."
 )
 
 
