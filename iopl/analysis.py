@@ -111,7 +111,9 @@ def _analyze(
     policy, search = _search(cohort, settings, cross_fit, size, leader)
 
     arms = cross_fit.yardstick.single_arms()
-    check = held_out and (held_out.procedure if policy.rules else trade_off.unsupported(held_out.procedure))
+    check = None
+    if held_out:
+        check = held_out.procedure if policy.rules else trade_off.unsupported(held_out.procedure)
     policy = trade_off.with_evidence(policy, cohort, settings, check, arms)
     points = trade_off.size_points(policy, cohort, settings, cross_fit, drafter, held_out) if held_out else ()
     balance = overlap(cohort, cross_fit.propensity) if cohort.observational else None

@@ -61,7 +61,7 @@ class CrossFit:
     def folds(self) -> list[Fold]:
         """A training patient is scored by models that saw neither their own fold nor the held-out one."""
         predicted = self._predict_without(2)
-        folds = []
+        folds: list[Fold] = []
         for repeat, (parts, labels) in enumerate(zip(self._parts, self._labels, strict=True)):
             for part in range(PARTS):
                 held = part % FOLDS

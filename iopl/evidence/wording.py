@@ -49,7 +49,7 @@ def span(estimate: Estimate, outcome: Outcome, signed: bool = False) -> str:
 
 def question(cohort: Cohort) -> str:
     outcome = cohort.outcome
-    direction = outcome.better
+    direction: str = outcome.better
     if outcome.kind != "continuous":
         words = {"binary": ("more often", "less often"), "survival": ("longer", "shorter")}[outcome.kind]
         direction = words[outcome.sign < 0]

@@ -58,7 +58,7 @@ class Matches:
         needs: dict[int, tuple[str, ...]] = {}
         known: dict[tuple[Any, ...], tuple[bool, tuple[str, ...]]] = {}
         for row in np.flatnonzero(self.possible.any(axis=1) & ~inside):
-            live = tuple(np.flatnonzero(self.possible[row]))
+            live = tuple(np.flatnonzero(self.possible[row]).tolist())
             unknown = tuple(name for name, flags in self.unknown.items() if flags[row])
             if (live, unknown) not in known:
                 known[live, unknown] = self._outlook([self._rules[j] for j in live], unknown)
