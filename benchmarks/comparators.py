@@ -1,11 +1,9 @@
 """The table of values on ACTG 175 in docs/comparators.md."""
 
-from pathlib import Path
 from time import perf_counter
 
-import click
-
 from benchmarks.publish import publish, table
+from benchmarks.shared import shared_folder
 from iopl.analysis import run
 from iopl.cli.output import stages_to_stderr
 from iopl.codec import from_plain
@@ -17,12 +15,8 @@ from iopl.settings import Settings
 from iopl.views.comparator_findings import headline, values_table
 
 
-@click.command()
-@click.option(
-    "--data", type=Path, envvar="IOPL_TEST_DATA", default="../shared", help="Holds data/ACTG175.txt."
-)
-def main(data: Path) -> None:
-    trial = read_table(data / "data" / "ACTG175.txt")
+def main() -> None:
+    trial = read_table(shared_folder() / "data" / "ACTG175.txt")
     result = run(trial, paper_setup(Variables(trial)), Settings())
     started = perf_counter()
     comparison = from_plain(compare(result, {"any_conditions": True}, stages_to_stderr()), Comparison)

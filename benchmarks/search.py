@@ -16,6 +16,7 @@ import pandas as pd
 from benchmarks.publish import publish, table
 from benchmarks.search_peers import PEERS
 from benchmarks.search_problems import Line, Timed, read_lines, timed
+from benchmarks.shared import shared_folder
 from iopl.search import Grid, sketch, solve, warm_up
 from iopl.search.annealer import improve
 from iopl.search.chains import Chains
@@ -143,7 +144,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--patience", type=float, default=30, help="seconds for the paper's pricing program")
     options = parser.parse_args()
-    lines = read_lines(Path(os.environ.get("IOPL_TEST_DATA", ROOT.parent / "shared")) / "problems")
+    lines = read_lines(shared_folder() / "problems")
     named = {(line.name, line.rules, line.conditions): line for line in lines}
     trial = named["actg175", 5, 3]
     warm_up()
@@ -159,10 +160,6 @@ def main() -> None:
     for section in sections:
         figures.append(section())
         print(figures[-1], file=sys.stderr, flush=True)
-    figures.append(
-        f"The load average at the end was {os.getloadavg()[1]:.0f}. "
-        "If that is above the number of cores, other work stretched the seconds and ate into the limits."
-    )
     publish("search-speed.md", "\n\n".join(figures))
 
 

@@ -77,11 +77,11 @@ def run(
     models: Models | None = None,
 ) -> Result:
     """Once there is a first policy, a stop returns the best so far. Before that it raises `Stopped`."""
-    monitor.report(Update("Estimating each patient's gain", 0.0))
     cohort = build_cohort(table, setup)
     require_enough(cohort, settings)
     models = models or Models(settings.outcome_model)
     models = replace(models, exact=models.exact.checked(len(table), cohort.rows))
+    monitor.report(Update("Estimating each patient's gain", 0.0))
     # The folds run side by side. Threads within them would only compete, and vary the last digits.
     with threadpool_limits(1, user_api="blas"):
         return _analyze(cohort, setup, settings, CrossFit(cohort, settings, models, monitor.stopped), monitor)

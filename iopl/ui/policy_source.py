@@ -42,6 +42,7 @@ def choose_policy() -> Source:
     analysis = session.current_analysis()
     if analysis is None or not analysis.has_result:
         _ask_for_policy()
+    analysis = on_show.finished_analysis()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         shown = on_show.policy_picker()
         with st.popover("Open a policy file", icon=":material/upload_file:"):
@@ -76,7 +77,6 @@ def _ask_for_policy() -> None:
             "The Results page saves a policy as a small JSON file. It works here without the trial's data."
         )
         _uploader()
-    on_show.finished_analysis()
 
 
 def _uploader() -> None:

@@ -43,7 +43,7 @@ def picture(entry: Entry, result: Result, dark: bool = False) -> str | None:
         return flowchart_svg(entry.policy, dark=dark, width=LADDER_WIDTH)
     if entry.tree:
         return (list_svg if entry.method == "decision_list" else tree_svg)(entry.tree, *arms, dark=dark)
-    return entry.card and score_card_svg(entry.card, *arms, dark=dark)
+    return score_card_svg(entry.card, *arms, dark=dark) if entry.card else None
 
 
 def headline(entries: Sequence[Entry], result: Result) -> str:

@@ -55,7 +55,7 @@ def test_a_tour_of_every_page_asks_nothing_of_another_site(server, page):
 def test_each_download_has_an_address_of_its_own(server, visit):
     def download(result):
         page = visit("results", analysis=save_result(server.workspace, result).id)
-        page.get_by_role("button", name="Download").click()
+        page.get_by_test_id("stPopoverButton").filter(has_text="Download").click()
         with page.expect_download() as started:
             page.get_by_role("button", name=re.compile("JSON")).click()
         return started.value.url, started.value.suggested_filename, started.value.path().read_bytes()
