@@ -48,7 +48,7 @@ def measure(title: str, file: str, setup: Setup, settings: Settings) -> list[str
     rival = getattr(result.arms, result.arms.better).estimate
     held_out = result.arms.versus_better(result.check)
     gaps = [
-        f"{result.training - rival:+.3g}",
+        f"{round(result.training - rival, 10) + 0.0:+.3g}",
         "{:+.3g} ({:+.3g} to {:+.3g})".format(*vars(held_out).values()),
     ]
     return [
