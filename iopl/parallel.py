@@ -4,17 +4,19 @@ import multiprocessing
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from itertools import takewhile
 from typing import Any, TypeVar
 
 from joblib import Parallel, ParallelBackendBase, delayed
 
 from iopl.errors import InputError
-from iopl.progress import Stopped
+from iopl.progress import SILENT, Stopped
 
 T = TypeVar("T")
 
 _CLIENT: ContextVar[Any] = ContextVar("dask_client", default=None)
+_STOPPED: ContextVar[Callable[[], bool]] = ContextVar("stopped", default=SILENT.stopped)
 _PATIENCE = 15
 """Seconds to wait for a scheduler, and then for its first worker."""
 _SILENCE = 600
@@ -32,9 +34,11 @@ def run_all(
     Threads suit tasks that spend their time in the compiled kernels; `processes` suits the rest.
     Once `stopped()` is true no further task starts, and `Stopped` is raised.
     """
-    calls = [delayed(task)(*each) for each in arguments]
     client = _CLIENT.get()
     backend = _OnCluster(client) if client else "loky" if processes else "threading"
+    if backend == "threading":
+        task = partial(_watched, stopped, task)
+    calls = [delayed(task)(*each) for each in arguments]
     parallel = Parallel(-1, backend, return_as="generator", timeout=client and _SILENCE, batch_size=1)
     done = 0
     try:
@@ -45,6 +49,21 @@ def run_all(
         raise InputError("The Dask cluster stopped answering. Check its workers.", "scheduler") from error
     if done < len(calls):
         raise Stopped
+
+
+def checkpoint() -> None:
+    """Lets a long task end early, if it runs in a thread of `run_all` and a stop has been asked for."""
+    if _STOPPED.get()():
+        raise Stopped
+
+
+def _watched(stopped: Callable[[], bool], task: Callable[..., T], *arguments: Any) -> T:
+    token = _STOPPED.set(stopped)
+    try:
+        checkpoint()
+        return task(*arguments)
+    finally:
+        _STOPPED.reset(token)
 
 
 class _OnCluster(ParallelBackendBase):

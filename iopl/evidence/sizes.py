@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from iopl.data.cohort import Cohort
 from iopl.estimator.sides import Draft, Size, draft
 from iopl.evidence.folds import Fold
+from iopl.parallel import checkpoint
 from iopl.policy import Policy
 from iopl.scores.estimate import Rows
 from iopl.search import Grid
@@ -99,6 +100,7 @@ class Drafter:
         effort: float,
         penalty: float = 0,
     ) -> list[Draft]:
+        checkpoint()
         least = ceil(self._least_share * len(rows) - 1e-9)
         return draft(
             self._grid, rows, gain, sizes, penalty=penalty, min_patients=least, effort=effort, seed=seed
