@@ -34,12 +34,18 @@ def ladder(limit: int | None) -> tuple[list[Size], list[Size]]:
     return [*small, pairs[0]], [*pairs[1:], *(Size(rules, limit) for rules in (3, 4, 5))]
 
 
-def choose_size(small: NDArray[np.float64], large: Callable[[], NDArray[np.float64]]) -> int:
-    """The first size within one standard error of the best. The arrays are held-out gains: sizes by patients.
+def choose_size(
+    gain: NDArray[np.float64], small: NDArray[np.float64], large: Callable[[], NDArray[np.float64]]
+) -> int:
+    """The first size within one standard error of the best. `small` and `large` are held-out earnings.
+
+    No rule is credited with the arm that is better over all patients. Chosen fold by fold, it would do worse
+    than chance when the arms are alike, and noise would beat it.
 
     The large sizes are tried only if the best of the small ones is among their last two. The error is that of
     the paired difference, since all sizes are judged on the same patients.
     """
+    small = np.vstack([gain if gain.mean() > 0 else -gain, small[1:]])
     gains = np.vstack([small, large()]) if small.mean(axis=1).argmax() >= len(small) - 2 else small
     shortfall = gains[gains.mean(axis=1).argmax()] - gains
     error = shortfall.std(axis=1, ddof=1) / np.sqrt(gains.shape[1])
@@ -123,7 +129,7 @@ class Drafter:
                 )
             return earned(treats, fold.robust_gain)
 
-        return choose_size(inner_gains(self.small), lambda: inner_gains(self.large))
+        return choose_size(fold.robust_gain, inner_gains(self.small), lambda: inner_gains(self.large))
 
     def _treats(
         self, sizes: list[Size], train: Rows, gain: NDArray[np.float64], test: Rows, seed: int

@@ -36,7 +36,9 @@ def check_held_out(cross_fit: CrossFit, drafter: Drafter, automatic: bool, monit
     treats = [by_patient(folds, [answer.by_size[k] for answer in answers]) for k in range(len(drafter.sizes))]
     gains = np.array([scores.gain(yardstick.sign, yardstick.cost) for scores in yardstick.scores])
     earnings = np.array([earned(each, gains).mean(axis=0) for each in treats])
-    chosen = choose_size(earnings[: len(drafter.small)], lambda: earnings[len(drafter.small) :])
+    chosen = choose_size(
+        gains.mean(axis=0), earnings[: len(drafter.small)], lambda: earnings[len(drafter.small) :]
+    )
     return HeldOut(
         cross_fit.check(folds, [answer.procedure for answer in answers]),
         dict(zip(drafter.sizes, map(yardstick.check, treats), strict=True)),

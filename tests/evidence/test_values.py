@@ -79,7 +79,12 @@ def gains(*means):
 )
 def test_the_simplest_size_within_one_standard_error_is_chosen(means, chosen):
     table = gains(*means)
-    assert choose_size(table[:5], lambda: table[5:]) == chosen
+    assert choose_size(table[0], table[:5], lambda: table[5:]) == chosen
+
+
+def test_a_rule_must_beat_the_better_arm_and_not_an_unlucky_choice_of_arm():
+    table = gains(-0.5, 0.45, 0, 0, 0)
+    assert choose_size(table[0], table, lambda: table[:0]) == 0
 
 
 @pytest.mark.parametrize("limit", [1, 2, 3, 5])
