@@ -114,6 +114,26 @@ def settle(page):
     page.locator("[data-testid=stApp][data-test-script-state=notRunning]").wait_for()
 
 
+def choose(page, label, option, typed=False):
+    """Pick from a list. It closes whenever the page moves beneath it, so it may have to be opened again."""
+    from playwright.sync_api import TimeoutError
+
+    def picked():
+        settle(page)
+        box = page.get_by_role("combobox", name=label)
+        box.click()
+        if typed:
+            box.fill(option)
+        try:
+            page.get_by_role("option", name=option).first.click(timeout=10_000)
+        except TimeoutError:
+            page.keyboard.press("Escape")
+            return False
+        return True
+
+    wait_until(picked)
+
+
 def save_result(workspace, result, table=None, name="Simulated analysis"):
     """Put a finished analysis in a workspace, without fitting. Give `table` if the page reads the file."""
     dataset = workspace.add_dataset("simulated.csv", result.cohort.covariates if table is None else table)

@@ -5,7 +5,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.dashboard import settle, wait_until
+from tests.dashboard import choose, settle, wait_until
 
 pytestmark = pytest.mark.browser
 
@@ -19,10 +19,7 @@ class User:
         settle(self.page)
 
     def pick(self, label, option):
-        box = self.page.get_by_role("combobox", name=label)
-        box.click()
-        box.fill(option)
-        self.page.get_by_role("option", name=option).first.click()
+        choose(self.page, label, option, typed=True)
         self.page.keyboard.press("Tab")
 
     def says(self, answer):

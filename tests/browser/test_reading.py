@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.dashboard import settle
+from tests.dashboard import choose
 from tests.reading.forms import clean_table, workbook
 
 pytestmark = pytest.mark.browser
@@ -11,12 +11,6 @@ pytestmark = pytest.mark.browser
 def upload(page, name, content):
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
     page.locator("input[type=file]").set_input_files(file)
-
-
-def choose(page, label, option):
-    settle(page)
-    page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").click()
-    page.get_by_role("option", name=option).click()
 
 
 def stored(server, name):

@@ -80,7 +80,7 @@ def test_a_size_is_opened_by_pointer_or_keyboard_and_its_files_say_that_it_is_un
     expect(page.get_by_text(f"Another size: {len(result.sizes[-1].policy.rules)} rules")).to_be_visible()
     settle(page)
 
-    page.get_by_role("button", name="Download").click()
+    page.get_by_test_id("stPopoverButton").filter(has_text="Download").click()
     files = {}
     for label in ("Report (HTML)", "Flowchart (SVG)", "Policy file (JSON)", "Rules as text", "Rules as SQL"):
         with page.expect_download() as download:
