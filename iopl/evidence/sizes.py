@@ -1,6 +1,6 @@
 """Policies of each size, fitted without the held-out patients, and the automatic choice among them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import ceil
 
@@ -20,6 +20,9 @@ from iopl.settings import Settings
 BINS = 32
 CAREFUL = 8.0
 """The effort for the size that the user asked for, and for policies that are shown."""
+_SECOND_CONDITION = 0.25
+"""The standard errors by which a second condition must lead. Half of a true pair is often worthless alone,
+while a needless second condition costs next to nothing."""
 
 
 def ladder(limit: int | None) -> tuple[list[Size], list[Size]]:
@@ -35,7 +38,10 @@ def ladder(limit: int | None) -> tuple[list[Size], list[Size]]:
 
 
 def choose_size(
-    gain: NDArray[np.float64], small: NDArray[np.float64], large: Callable[[], NDArray[np.float64]]
+    sizes: Sequence[Size],
+    gain: NDArray[np.float64],
+    small: NDArray[np.float64],
+    large: Callable[[], NDArray[np.float64]],
 ) -> int:
     """The first size within one standard error of the best. `small` and `large` are held-out earnings.
 
@@ -47,9 +53,16 @@ def choose_size(
     """
     small = np.vstack([gain if gain.mean() > 0 else -gain, small[1:]])
     gains = np.vstack([small, large()]) if small.mean(axis=1).argmax() >= len(small) - 2 else small
-    shortfall = gains[gains.mean(axis=1).argmax()] - gains
-    error = shortfall.std(axis=1, ddof=1) / np.sqrt(gains.shape[1])
-    return int(np.argmax(shortfall.mean(axis=1) <= error))
+    best = gains[gains.mean(axis=1).argmax()]
+    chosen = next(k for k, each in enumerate(gains) if not _leads(best, each, 1))
+    if chosen == 1 and sizes[2].rules == 1 and _leads(gains[2], gains[1], _SECOND_CONDITION):
+        return 2
+    return chosen
+
+
+def _leads(one: NDArray[np.float64], other: NDArray[np.float64], errors: float) -> bool:
+    lead = one - other
+    return bool(lead.mean() > errors * lead.std(ddof=1) / np.sqrt(len(lead)))
 
 
 def earned(treats: NDArray[np.bool_], gain: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -129,7 +142,9 @@ class Drafter:
                 )
             return earned(treats, fold.robust_gain)
 
-        return choose_size(fold.robust_gain, inner_gains(self.small), lambda: inner_gains(self.large))
+        return choose_size(
+            self.sizes, fold.robust_gain, inner_gains(self.small), lambda: inner_gains(self.large)
+        )
 
     def _treats(
         self, sizes: list[Size], train: Rows, gain: NDArray[np.float64], test: Rows, seed: int

@@ -37,7 +37,10 @@ def check_held_out(cross_fit: CrossFit, drafter: Drafter, automatic: bool, monit
     gains = np.array([scores.gain(yardstick.sign, yardstick.cost) for scores in yardstick.scores])
     earnings = np.array([earned(each, gains).mean(axis=0) for each in treats])
     chosen = choose_size(
-        gains.mean(axis=0), earnings[: len(drafter.small)], lambda: earnings[len(drafter.small) :]
+        drafter.sizes,
+        gains.mean(axis=0),
+        earnings[: len(drafter.small)],
+        lambda: earnings[len(drafter.small) :],
     )
     return HeldOut(
         cross_fit.check(folds, [answer.procedure for answer in answers]),

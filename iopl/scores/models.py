@@ -25,6 +25,9 @@ def predict_outcome(model: Any, X: Array, y: Array, weight: Array | None, new: A
         kernel = Nystroem(gamma=1 / X.shape[1], n_components=min(len(X), 200), random_state=seed).fit(X)
         # Its features have unit length, so they are scaled up to suit the same penalties as the default's.
         X, new = 10 * kernel.transform(X), 10 * kernel.transform(new)
+    if model == "default":
+        promise = _promise(X, y, weight)
+        X, new = X * promise, new * promise
     estimator = _outcome_estimator(model, len(y), seed)
     if weight is None:
         estimator.fit(X, y)
@@ -37,6 +40,12 @@ def predict_outcome(model: Any, X: Array, y: Array, weight: Array | None, new: A
     if is_classifier(estimator):
         return np.asarray(estimator.predict_proba(new) @ estimator.classes_)
     return np.clip(estimator.predict(new), y.min(), y.max())
+
+
+def _promise(X: Array, y: Array, weight: Array | None) -> Array:
+    """A scale for each feature, from a first ridge, so that the second shrinks the idle ones hardest."""
+    sizes = np.abs(RidgeCV(alphas=_PENALTIES).fit(X, y, sample_weight=weight).coef_)
+    return np.asarray(sizes / (np.sqrt(np.mean(sizes**2)) or 1.0))
 
 
 def _outcome_estimator(model: Any, patients: int, seed: int) -> Any:

@@ -71,7 +71,9 @@ def gains(*means):
     ("means", "chosen"),
     [
         ((0, 0.05, 0.1, 0, 0, 0), 0),
-        ((0, 0.95, 1, 0, 0, 0), 1),
+        ((0, 0.98, 1, 0, 0, 0), 1),
+        ((0, 0.93, 1, 0, 0, 0), 2),
+        ((0, 0.5, 0.93, 1, 0, 0), 2),
         ((0, 0.5, 1, 1.05, 1, 1), 2),
         ((0, 0, 0.5, 0.5, 1, 2), 5),
         ((0, 1, 0, 0, 0, 2), 1),
@@ -79,12 +81,17 @@ def gains(*means):
 )
 def test_the_simplest_size_within_one_standard_error_is_chosen(means, chosen):
     table = gains(*means)
-    assert choose_size(table[0], table[:5], lambda: table[5:]) == chosen
+    assert choose_size(ladder(3)[0], table[0], table[:5], lambda: table[5:]) == chosen
 
 
 def test_a_rule_must_beat_the_better_arm_and_not_an_unlucky_choice_of_arm():
     table = gains(-0.5, 0.45, 0, 0, 0)
-    assert choose_size(table[0], table, lambda: table[:0]) == 0
+    assert choose_size(ladder(3)[0], table[0], table, lambda: table[:0]) == 0
+
+
+def test_a_second_rule_must_lead_by_a_whole_standard_error():
+    table = gains(0, 0.93, 1)
+    assert choose_size(ladder(1)[0], table[0], table, lambda: table[:0]) == 1
 
 
 @pytest.mark.parametrize("limit", [1, 2, 3, 5])

@@ -67,8 +67,8 @@ def _fitting(result: Result) -> str:
     if settings.automatic:
         size += (
             " Cross-validation chose the simplest size within one standard error of the best, with no rule "
-            "at all among the candidates. Candidates with fewer conditions than the limit had one cut-off "
-            "to a condition."
+            "at all among the candidates; a single rule's second condition had to lead by a quarter of one. "
+            "Candidates with fewer conditions than the limit had one cut-off to a condition."
         )
     if settings.penalty:
         size += f" A rule had to add {amount(settings.penalty, cohort.outcome)} to be kept."
