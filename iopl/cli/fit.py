@@ -12,7 +12,7 @@ from iopl.cli.output import check_writable, stages_to_stderr, write_file
 from iopl.cli.setup_options import setup_options
 from iopl.data.reading import ReadOptions
 from iopl.data.setup import Setup
-from iopl.evidence.wording import CAUTION, amount, span
+from iopl.evidence.wording import CAUTION, amount, central, span
 from iopl.parallel import cluster
 from iopl.result import Result
 from iopl.settings import METHODS, OUTCOME_MODELS, SOLVERS, Settings
@@ -100,9 +100,7 @@ def summary(result: Result) -> str:
         (f"Everyone on {cohort.treated.title}", result.arms.treated),
         (f"Everyone on {cohort.control.title}", result.arms.control),
     ]
-    rows = [
-        (name, f"{amount(e.estimate, outcome)} (95% interval {span(e, outcome)})") for name, e in estimates
-    ]
+    rows = [(name, f"{central(e, outcome)} (95% interval {span(e, outcome)})") for name, e in estimates]
     rows.append(("This policy, on training patients", f"{amount(result.training, outcome)} (not evidence)"))
     width = max(len(name) for name, _ in rows)
     supported = result.verdict == "tailoring_helps" or not result.policy.rules

@@ -26,6 +26,10 @@ def _digits(size: float, outcome: Outcome) -> int:
     return 0 if size == 0 or size >= 100 else max(1, 1 - math.floor(math.log10(size)))
 
 
+def _digits_of(estimate: Estimate, outcome: Outcome) -> int:
+    return _digits(estimate.high - estimate.low or abs(estimate.estimate), outcome)
+
+
 def _number(value: float, outcome: Outcome, digits: int, signed: bool = False) -> str:
     shown = round(100 * value if outcome.kind == "binary" else value, digits) + 0.0
     return f"{shown:{'+' if signed and shown else ''},.{digits}f}".replace("-", "−")
@@ -43,8 +47,19 @@ def amount(value: float, outcome: Outcome, signed: bool = False) -> str:
 
 def span(estimate: Estimate, outcome: Outcome, signed: bool = False) -> str:
     """The ends of the interval, without the unit: "12.1 to 26.5"."""
-    digits = _digits(estimate.high - estimate.low, outcome)
+    digits = _digits_of(estimate, outcome)
     return " to ".join(_number(end, outcome, digits, signed) for end in (estimate.low, estimate.high))
+
+
+def central(estimate: Estimate, outcome: Outcome, signed: bool = False) -> str:
+    """The estimate with its unit, to as many decimals as the ends of its interval."""
+    digits = _digits_of(estimate, outcome)
+    return _with_unit(_number(estimate.estimate, outcome, digits, signed), outcome)
+
+
+def with_span(estimate: Estimate, outcome: Outcome, signed: bool = False) -> str:
+    """Such as "19.3 cells/mm³ (12.1 to 26.5)"."""
+    return f"{central(estimate, outcome, signed)} ({span(estimate, outcome, signed)})"
 
 
 def question(cohort: Cohort) -> str:
@@ -61,7 +76,7 @@ def question(cohort: Cohort) -> str:
 
 def comparison(difference: Estimate, outcome: Outcome, rival: str) -> str:
     """Says "better" and "worse", which need no thought about which way the outcome runs."""
-    digits = _digits(difference.high - difference.low, outcome)
+    digits = _digits_of(difference, outcome)
 
     def size(value: float) -> str:
         return _number(abs(value), outcome, digits)

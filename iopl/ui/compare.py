@@ -7,6 +7,7 @@ import streamlit as st
 from iopl.codec import from_plain
 from iopl.comparators import methods
 from iopl.comparison import Comparison, Entry, own_entry
+from iopl.evidence.wording import with_span
 from iopl.result import Result
 from iopl.ui import session, widgets
 from iopl.ui.job_progress import show_job
@@ -115,9 +116,9 @@ def _card(entry: Entry, result: Result) -> None:
         for label, text in (
             (
                 "Held-out (95% interval)",
-                findings.with_span(entry.check.value, result) if entry.check else "Not checked",
+                with_span(entry.check.value, result.cohort.outcome) if entry.check else "Not checked",
             ),
-            ("Training (not evidence)", findings.with_span(entry.training, result)),
+            ("Training (not evidence)", with_span(entry.training, result.cohort.outcome)),
             ("Size", findings.size_words(entry)),
         ):
             with st.container(gap=None, width="content"):

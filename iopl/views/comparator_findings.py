@@ -8,7 +8,7 @@ from iopl.comparators.methods import METHODS
 from iopl.comparison import Entry
 from iopl.evidence.findings import Estimate
 from iopl.evidence.values import good_side
-from iopl.evidence.wording import amount, span
+from iopl.evidence.wording import central, span, with_span
 from iopl.policy import Arm
 from iopl.result import Result
 from iopl.views.charts.intervals import Row, intervals_svg, outcome_factor, outcome_unit
@@ -57,12 +57,8 @@ def headline(entries: Sequence[Entry], result: Result) -> str:
     )
     if 1 not in sides:
         return sentence
-    return f"{sentence} The best estimate is for “{best.label}”: {with_span(lead, result, signed=True)}."
-
-
-def with_span(estimate: Estimate, result: Result, signed: bool = False) -> str:
-    outcome = result.cohort.outcome
-    return f"{amount(estimate.estimate, outcome, signed)} ({span(estimate, outcome, signed)})"
+    margin = with_span(lead, result.cohort.outcome, signed=True)
+    return f"{sentence} The best estimate is for “{best.label}”: {margin}."
 
 
 def held_out_svg(entries: Sequence[Entry], result: Result, dark: bool = False) -> str:
@@ -89,7 +85,7 @@ def values_table(entries: Sequence[Entry], result: Result) -> pd.DataFrame:
     outcome, cohort = result.cohort.outcome, result.cohort
 
     def cell(estimate: Estimate) -> str:
-        value = amount(estimate.estimate, outcome).split(" ")[0]
+        value = central(estimate, outcome).split(" ")[0]
         return f"{value} ({span(estimate, outcome)})"
 
     rows = [

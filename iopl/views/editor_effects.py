@@ -80,9 +80,11 @@ class Edit:
         scores, outcome = self.result.scores, self.result.cohort.outcome
         change = float(np.mean(scores.under(self.after) - scores.under(self.before)))
         side = "better" if outcome.sign * change > 0 else "worse"
+        looks = f"{side} than {self.start_name} by {amount(abs(change), outcome)}"
+        if abs(change) <= 1e-12 * np.abs(scores.gain()).mean():
+            looks = f"the same as {self.start_name}"
         return (
-            f"{self.headline()}. On the trial's own patients, your rules look {side} than {self.start_name} "
-            f"by {amount(abs(change), outcome)}. That is not evidence."
+            f"{self.headline()}. On the trial's own patients, your rules look {looks}. That is not evidence."
         )
 
     def against_single_arms(self) -> list[str]:

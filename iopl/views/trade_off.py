@@ -7,7 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from iopl.evidence.findings import SizePoint
-from iopl.evidence.wording import amount, span
+from iopl.evidence.wording import amount, with_span
 from iopl.result import Result
 from iopl.views.charts.intervals import outcome_factor, outcome_unit
 from iopl.views.charts.parts import EDGE, WIDTH, legend, y_axis
@@ -73,7 +73,7 @@ def trade_off_figure(result: Result, selected: int | None, dark: bool = False) -
         "line": {"color": colors.accent, "width": 2.5},
         "marker": {"symbol": "square", "size": 13},
         "hovertext": [
-            literal(f"Held-out value {amount(value.estimate, outcome)} ({span(value, outcome)})")
+            literal(f"Held-out value {with_span(value, outcome)}")
             for value in (point.check.value for point in result.sizes)
         ],
     }

@@ -73,3 +73,4 @@ def test_who_changes_arm_and_the_value_match_a_plain_count():
     value = np.where(benefits(table), result.scores.treated, result.scores.control).mean()
     assert edit.bars()[0].value == pytest.approx(value)
     assert "look better" in edit.in_brief()
+    assert "look the same" in Edit(result, start, start, "the start").in_brief()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from iopl.data.cohort import Outcome
 from iopl.evidence.findings import Estimate
-from iopl.evidence.wording import amount, span
+from iopl.evidence.wording import amount, central, span
 from iopl.policy.policy import Side
 from iopl.views.charts.parts import EDGE, WIDTH, row_label, x_axis
 from iopl.views.scale import Scale
@@ -77,7 +77,7 @@ def _ends(value: Estimate | float | str) -> list[float]:
 
 def _words(row: Row, outcome: Outcome, signed: bool) -> list[str]:
     if isinstance(row.value, Estimate):
-        return [amount(row.value.estimate, outcome, signed), span(row.value, outcome, signed)]
+        return [central(row.value, outcome, signed), span(row.value, outcome, signed)]
     return [row.value if isinstance(row.value, str) else amount(row.value, outcome, signed)]
 
 

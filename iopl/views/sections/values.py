@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from iopl.evidence.wording import HEADLINES, amount, span
+from iopl.evidence.wording import HEADLINES, amount, with_span
 from iopl.policy.policy import Side
 from iopl.result import Result
 from iopl.views.charts.hundred import hundred_svg, in_hundred
@@ -117,7 +117,7 @@ def sizes_table(result: Result) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Size": size_label(result, position),
-            "Held-out value": f"{amount(p.check.value.estimate, outcome)} ({span(p.check.value, outcome)})",
+            "Held-out value": with_span(p.check.value, outcome),
             "Training value": amount(p.training, outcome),
             "Finding": HEADLINES[p.policy.provenance.verdict] if p.policy.rules else "One arm for all",
         }
