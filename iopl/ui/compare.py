@@ -75,7 +75,8 @@ def _comparison(comparison: Comparison, result: Result) -> None:
     widgets.show_svg(chart, "Each method against the better single arm. The table below has the values.")
     widgets.paragraph(
         "Each method was fitted afresh for each group of held-out patients, so it can differ from zero even "
-        "where its final policy is one arm for all. "
+        "where its final policy is one arm for all. IOPL's rows come from searches of their own, and can "
+        "differ from this analysis at the same size. "
         "The best of many tries looks better than it is, and methods whose intervals overlap widely cannot "
         "be ranked. Do not switch to a method because it leads here.",
         small=True,
@@ -93,7 +94,12 @@ def _side_by_side(entries: Sequence[Entry], result: Result) -> None:
     with st.container(horizontal=True, gap="medium"):
         first = next((key for key in keys if key != methods.OURS), keys[0])
         key = st.pills(
-            "Method", keys, default=first, required=True, format_func=lambda k: methods.METHODS[k].title
+            "Method",
+            keys,
+            default=first,
+            required=True,
+            format_func=lambda k: methods.METHODS[k].title,
+            wrap=True,
         )
         sized = {entry.size: entry for entry in others if entry.method == key}
         size = list(sized)[len(sized) // 2]

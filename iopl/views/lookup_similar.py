@@ -104,8 +104,11 @@ def steadiness(result: Result, policy: Policy, patient: Mapping[str, Any], answe
         return f"Not known: these rules give {answer.arm.title} to nobody in the trial."
     share = float(result.stability.agreement(treats)[near].mean())
     word = "Steady" if share >= 0.85 else "Fairly steady" if share >= 0.7 else "Unsteady"
+    what = f"{word}. Rules were"
+    if (policy.rules, policy.inner) != (result.policy.rules, result.policy.inner):
+        what = "Not checked for the rules on show. The analysis's own policy was"
     return (
-        f"{word}. Rules were fitted afresh to {len(result.stability.policies)} resamples of the trial. "
+        f"{what} fitted afresh to {len(result.stability.policies)} resamples of the trial. "
         f"For the {count(len(near))} most like this one, {percent(share)} of those fits also recommend "
         f"{answer.arm.title}."
     )

@@ -162,3 +162,13 @@ def test_agreement_goes_by_the_arm_itself_and_needs_the_same_trial():
     )
     assert agreement.agreement(old, swapped) == 1
     assert agreement.agreement(old, small_result(effect=0)) is None
+
+
+def test_only_the_fitted_policy_is_called_steady():
+    result, patient = small_result(stability=True), {"age": 80, "weight": 50}
+
+    def words(policy):
+        return lookup_similar.steadiness(result, policy, patient, WhatIf(policy, patient).answer())
+
+    assert words(result.policy).startswith("Steady.")
+    assert words(with_rules(LIGHT).policy).startswith("Not checked for the rules on show.")

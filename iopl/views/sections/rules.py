@@ -34,7 +34,7 @@ def policy_lead(showing: Showing) -> str:
     if showing.is_fitted and showing.check and result.settings.automatic:
         opening = "No set of rules did reliably better on held-out patients than one arm for all. "
     if result.arms.clearly and other(policy.inner) == result.arms.better:
-        return f"{opening}{policy.outside.title} is the better single arm."
+        return f"{opening}The better single arm is {policy.outside.title}."
     return f"{opening}The estimates lean towards {policy.outside.title}, but neither arm is clearly better."
 
 
