@@ -19,6 +19,8 @@ from iopl.views.overlay import default_axes, overlay, overlay_notes
 
 _PICTURE = 520
 _NARROWEST_PICTURE = 400
+_POINTS = 1200
+"""Shared between the page's overlays. The browser draws each point again at every keystroke."""
 
 
 class _Case(NamedTuple):
@@ -151,6 +153,8 @@ def _among_patients(case: _Case) -> None:
             )
             for label, name in zip(("Across", "Up"), default_axes(policy), strict=True)
         )
-    figure = overlay(policy, cohort, x, y, patient=case.what_if.patient, dark=widgets.is_dark())
+    most = _POINTS // len(NAMES) if case.who else _POINTS
+    patient = case.what_if.patient
+    figure = overlay(policy, cohort, x, y, patient=patient, dark=widgets.is_dark(), most_points=most)
     widgets.show_chart(figure, f"lookup overlay {case.who}")
-    widgets.paragraph(" ".join(overlay_notes(policy, cohort, x, y)), small=True)
+    widgets.paragraph(" ".join(overlay_notes(policy, cohort, x, y, most)), small=True)
