@@ -12,7 +12,7 @@ from iopl.cli.output import check_writable, stages_to_stderr, write_file
 from iopl.cli.setup_options import setup_options
 from iopl.data.reading import ReadOptions
 from iopl.data.setup import Setup
-from iopl.evidence.wording import CAUTION, amount, central, span
+from iopl.evidence.wording import CAUTION, amount, decimals, span
 from iopl.parallel import cluster
 from iopl.result import Result
 from iopl.settings import METHODS, OUTCOME_MODELS, SOLVERS, Settings
@@ -100,8 +100,10 @@ def summary(result: Result) -> str:
         (f"Everyone on {cohort.treated.title}", result.arms.treated),
         (f"Everyone on {cohort.control.title}", result.arms.control),
     ]
-    rows = [(name, f"{central(e, outcome)} (95% interval {span(e, outcome)})") for name, e in estimates]
-    rows.append(("This policy, on training patients", f"{amount(result.training, outcome)} (not evidence)"))
+    digits = decimals((e for _, e in estimates), outcome)
+    figures = [(name, e.estimate, f"95% interval {span(e, outcome, digits=digits)}") for name, e in estimates]
+    figures.append(("This policy, on training patients", result.training, "not evidence"))
+    rows = [(name, f"{amount(value, outcome, digits=digits)} ({note})") for name, value, note in figures]
     width = max(len(name) for name, _ in rows)
     supported = result.verdict == "tailoring_helps" or not result.policy.rules
     treated = int(cohort.is_treated.sum())

@@ -1,6 +1,7 @@
 """Findings as a clinician reads them."""
 
 import math
+from collections.abc import Iterable
 
 from iopl.data.cohort import Cohort, Outcome
 from iopl.evidence.findings import Check, Estimate, SingleArms
@@ -26,8 +27,9 @@ def _digits(size: float, outcome: Outcome) -> int:
     return 0 if size == 0 or size >= 100 else max(1, 1 - math.floor(math.log10(size)))
 
 
-def _digits_of(estimate: Estimate, outcome: Outcome) -> int:
-    return _digits(estimate.high - estimate.low or abs(estimate.estimate), outcome)
+def decimals(estimates: Iterable[Estimate], outcome: Outcome) -> int:
+    """For numbers that are read together: as many as the narrowest interval needs."""
+    return max((_digits(e.high - e.low or abs(e.estimate), outcome) for e in estimates), default=1)
 
 
 def _number(value: float, outcome: Outcome, digits: int, signed: bool = False) -> str:
@@ -39,27 +41,24 @@ def _with_unit(number: str, outcome: Outcome) -> str:
     return f"{number} in 100" if outcome.kind == "binary" else f"{number} {outcome.unit}".strip()
 
 
-def amount(value: float, outcome: Outcome, signed: bool = False) -> str:
+def amount(value: float, outcome: Outcome, signed: bool = False, digits: int | None = None) -> str:
     """Such as "19.3 cells/mm³", or for a yes/no outcome "12.0 in 100"."""
-    digits = _digits(abs(value), outcome)
-    return _with_unit(_number(value, outcome, digits + (1 <= abs(value) < 10), signed), outcome)
+    if digits is None:
+        digits = _digits(abs(value), outcome) + (1 <= abs(value) < 10)
+    return _with_unit(_number(value, outcome, digits, signed), outcome)
 
 
-def span(estimate: Estimate, outcome: Outcome, signed: bool = False) -> str:
+def span(estimate: Estimate, outcome: Outcome, signed: bool = False, digits: int | None = None) -> str:
     """The ends of the interval, without the unit: "12.1 to 26.5"."""
-    digits = _digits_of(estimate, outcome)
+    if digits is None:
+        digits = decimals([estimate], outcome)
     return " to ".join(_number(end, outcome, digits, signed) for end in (estimate.low, estimate.high))
-
-
-def central(estimate: Estimate, outcome: Outcome, signed: bool = False) -> str:
-    """The estimate with its unit, to as many decimals as the ends of its interval."""
-    digits = _digits_of(estimate, outcome)
-    return _with_unit(_number(estimate.estimate, outcome, digits, signed), outcome)
 
 
 def with_span(estimate: Estimate, outcome: Outcome, signed: bool = False) -> str:
     """Such as "19.3 cells/mm³ (12.1 to 26.5)"."""
-    return f"{central(estimate, outcome, signed)} ({span(estimate, outcome, signed)})"
+    value = amount(estimate.estimate, outcome, signed, decimals([estimate], outcome))
+    return f"{value} ({span(estimate, outcome, signed)})"
 
 
 def question(cohort: Cohort) -> str:
@@ -76,7 +75,7 @@ def question(cohort: Cohort) -> str:
 
 def comparison(difference: Estimate, outcome: Outcome, rival: str) -> str:
     """Says "better" and "worse", which need no thought about which way the outcome runs."""
-    digits = _digits_of(difference, outcome)
+    digits = decimals([difference], outcome)
 
     def size(value: float) -> str:
         return _number(abs(value), outcome, digits)

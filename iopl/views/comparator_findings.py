@@ -8,7 +8,7 @@ from iopl.comparators.methods import METHODS
 from iopl.comparison import Entry
 from iopl.evidence.findings import Estimate
 from iopl.evidence.values import good_side
-from iopl.evidence.wording import central, span, with_span
+from iopl.evidence.wording import amount, decimals, span, with_span
 from iopl.policy import Arm
 from iopl.result import Result
 from iopl.views.charts.intervals import Row, intervals_svg, outcome_factor, outcome_unit
@@ -84,9 +84,11 @@ def values_table(entries: Sequence[Entry], result: Result) -> pd.DataFrame:
     """Text, ready to show. The single arms come last, as what there is to beat."""
     outcome, cohort = result.cohort.outcome, result.cohort
 
+    digits = decimals([result.arms.treated, result.arms.control], outcome)
+
     def cell(estimate: Estimate) -> str:
-        value = central(estimate, outcome).split(" ")[0]
-        return f"{value} ({span(estimate, outcome)})"
+        value = amount(estimate.estimate, outcome, digits=digits).split(" ")[0]
+        return f"{value} ({span(estimate, outcome, digits=digits)})"
 
     rows = [
         (

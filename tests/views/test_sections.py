@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from iopl.evidence.wording import amount, central
+from iopl.evidence.wording import amount, decimals
 from iopl.policy import Interval, Rule
 from iopl.views.charts.hundred import in_hundred
 from iopl.views.sections import methods, robustness, rules, values
@@ -23,9 +23,10 @@ def test_the_held_out_value_leads_and_the_training_value_is_marked():
     result = small_result()
     shown, outcome = text(values.values(Showing.fitted(result))), result.cohort.outcome
     numbers = (result.check.value, result.arms.treated, result.arms.control)
-    places = [shown.index(central(number, outcome)) for number in numbers]
+    digits = decimals(numbers, outcome)
+    places = [shown.index(amount(number.estimate, outcome, digits=digits)) for number in numbers]
     assert places == sorted(places)
-    assert f"no evidence{amount(result.training, outcome)}" in shown
+    assert f"no evidence{amount(result.training, outcome, digits=digits)}" in shown
 
 
 def test_an_edited_policy_shows_no_held_out_value():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from iopl.data.cohort import Outcome
 from iopl.evidence.findings import Estimate
-from iopl.evidence.wording import amount, central, span
+from iopl.evidence.wording import amount, decimals, span
 from iopl.policy.policy import Side
 from iopl.views.charts.parts import EDGE, WIDTH, row_label, x_axis
 from iopl.views.scale import Scale
@@ -35,14 +35,16 @@ def intervals_svg(
     ends = [end * factor for row in rows for end in _ends(row.value)]
     scale = Scale.around([*ends, 0.0] if sides else ends, _LEFT, _RIGHT)
     canvas.text(WIDTH - EDGE, 10, "Estimate, and 95% interval", 11.5, colors.muted, "end")
+    digits = decimals((row.value for row in rows if isinstance(row.value, Estimate)), outcome)
+    words = [_words(row, outcome, bool(sides), digits) for row in rows]
     top = 22.0
-    for row in rows:
+    for row, said in zip(rows, words, strict=True):
         canvas.line([(EDGE, top), (WIDTH - EDGE, top)], colors.grid)
         bottom = row_label(canvas, top, _LABELS, row.label, row.note, row.leads, 9 if row.note else 17)
         if isinstance(row.value, str):
             canvas.text(WIDTH - EDGE, (top + bottom) / 2, row.value, 12.5, colors.muted, "end")
         else:
-            bottom = max(bottom, _numbers(canvas, top, row, outcome, signed=bool(sides)))
+            bottom = max(bottom, _numbers(canvas, top, row, said))
             _estimate(canvas, (top + bottom) / 2, row, [scale(end * factor) for end in _ends(row.value)])
         top = bottom
     bottom = x_axis(canvas, scale, top, title)
@@ -54,7 +56,7 @@ def intervals_svg(
             canvas.lines(zero - 10, bottom + 3, left, 12, color=colors.muted, anchor="end"),
             canvas.lines(zero + 10, bottom + 3, right, 12, color=colors.muted),
         )
-    spoken = " ".join(f"{row.label}: {', '.join(_words(row, outcome, bool(sides)))}." for row in rows)
+    spoken = " ".join(f"{row.label}: {', '.join(said)}." for row, said in zip(rows, words, strict=True))
     return canvas.svg(bottom + 8, title, spoken)
 
 
@@ -75,14 +77,14 @@ def _ends(value: Estimate | float | str) -> list[float]:
     return [] if isinstance(value, str) else [value]
 
 
-def _words(row: Row, outcome: Outcome, signed: bool) -> list[str]:
+def _words(row: Row, outcome: Outcome, signed: bool, digits: int) -> list[str]:
     if isinstance(row.value, Estimate):
-        return [central(row.value, outcome, signed), span(row.value, outcome, signed)]
-    return [row.value if isinstance(row.value, str) else amount(row.value, outcome, signed)]
+        return [amount(row.value.estimate, outcome, signed, digits), span(row.value, outcome, signed, digits)]
+    return [row.value if isinstance(row.value, str) else amount(row.value, outcome, signed, digits)]
 
 
-def _numbers(canvas: Canvas, top: float, row: Row, outcome: Outcome, signed: bool) -> float:
-    value, *interval = _words(row, outcome, signed)
+def _numbers(canvas: Canvas, top: float, row: Row, said: list[str]) -> float:
+    value, *interval = said
     colors, x, room = canvas.theme, WIDTH - EDGE, WIDTH - EDGE - _RIGHT - 8
     size = 16 if row.leads else 13.5
     y = top + 9 - (leading(size) - leading(13.5)) / 2
