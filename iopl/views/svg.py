@@ -139,6 +139,14 @@ class Canvas:
             corners = ((x, y - r), (x + r, y), (x, y + r), (x - r, y))
             self.shape("polygon", points=" ".join(f"{a:.1f},{b:.1f}" for a, b in corners), **paint)
 
+    def cloud(self, points: Iterable[tuple[float, float]], symbol: str, color: str, radius: float) -> None:
+        """Many circles or diamonds as one path, which a browser draws far faster than as many shapes."""
+        r = radius if symbol == "circle" else 1.25 * radius
+        mark = f"l{r:g},{-r:g} {r:g},{r:g} {-r:g},{r:g}z"
+        if symbol == "circle":
+            mark = f"a{r:g},{r:g} 0 1 1 0,.01z"
+        self.shape("path", d="".join(f"M{x - r:.1f},{y:.1f}{mark}" for x, y in points), fill=color)
+
     def text(
         self,
         x: float,

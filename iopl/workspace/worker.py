@@ -82,7 +82,7 @@ def serve(folder: str, scheduler: str) -> None:
     jobs: queue.SimpleQueue[str] = queue.SimpleQueue()
     threading.Thread(target=_take_orders, args=(orders, jobs), daemon=True).start()
     if hasattr(os, "nice"):
-        os.nice(5)  # Pages answer first.
+        os.nice(10)  # Pages answer first.
     database = Database(Path(folder))
     # Whatever goes wrong here goes wrong again in the first job, which can report it.
     with suppress(Exception):

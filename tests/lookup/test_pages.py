@@ -8,8 +8,11 @@ from iopl.errors import InputError
 from iopl.policy import Categories, Interval, Rule, editing
 from iopl.policy.whatif import WhatIf
 from iopl.views import agreement, lookup_similar
+from iopl.views.charts.patients import patients_svg
 from iopl.views.lookup_strips import strips_svg
 from iopl.views.lookup_words import typed_number
+from iopl.views.projection import Projection
+from iopl.views.style import theme
 from iopl.workspace import Workspace
 from tests.dashboard import app_test, literal_text, save_result
 from tests.lookup.random_policies import random_case
@@ -172,3 +175,17 @@ def test_only_the_fitted_policy_is_called_steady():
 
     assert words(result.policy).startswith("Steady.")
     assert words(with_rules(LIGHT).policy).startswith("Not checked for the rules on show.")
+
+
+@pytest.mark.parametrize(("age", "inside"), [(70, True), (40, False)])
+def test_the_still_overlay_draws_every_patient_and_stars_this_one(age, inside):
+    result = with_rules(OLD)
+    plane = Projection(result.policy, result.cohort, "age", "weight", {"age": age, "weight": 70})
+    picture = ElementTree.fromstring(patients_svg(plane, result.policy, result.cohort, theme(False), 520))
+    old, young = (
+        [float(mark.split(",")[0]) for mark in path.get("d").split("M")[1:]]
+        for path in picture.find(".//*[@data-patients]")
+    )
+    assert (len(old), len(young)) == result.policy.counts
+    star = float(picture.find(".//*[@data-mark='patient']").get("points").split(",")[0])
+    assert (min(old) < star < max(old), min(young) < star < max(young)) == (inside, not inside)

@@ -13,14 +13,15 @@ from iopl.ui.lookup.form import NAMES, Form
 from iopl.ui.policy_source import Source
 from iopl.ui.verdict import show_verdict
 from iopl.views import lookup_bars, lookup_similar, lookup_words
+from iopl.views.charts.patients import patients_svg
 from iopl.views.flowchart import flowchart_svg
 from iopl.views.lookup_strips import strips_svg
 from iopl.views.overlay import default_axes, overlay, overlay_notes
+from iopl.views.projection import Projection
+from iopl.views.style import theme
 
 _PICTURE = 520
 _NARROWEST_PICTURE = 400
-_POINTS = 1200
-"""Shared between the page's overlays. The browser draws each point again at every keystroke."""
 
 
 class _Case(NamedTuple):
@@ -153,8 +154,13 @@ def _among_patients(case: _Case) -> None:
             )
             for label, name in zip(("Across", "Up"), default_axes(policy), strict=True)
         )
-    most = _POINTS // len(NAMES) if case.who else _POINTS
-    patient = case.what_if.patient
-    figure = overlay(policy, cohort, x, y, patient=patient, dark=widgets.is_dark(), most_points=most)
-    widgets.show_chart(figure, f"lookup overlay {case.who}")
-    widgets.paragraph(" ".join(overlay_notes(policy, cohort, x, y, most)), small=True)
+    patient, dark = case.what_if.patient, widgets.is_dark()
+    # A chart with a mark for each patient takes the browser several times longer than the rest of the page.
+    if st.toggle("Zoom and hover", key=f"lookup zoom {case.who}"):
+        figure = overlay(policy, cohort, x, y, patient=patient, dark=dark)
+        widgets.show_chart(figure, f"lookup overlay {case.who}")
+    else:
+        svg = patients_svg(Projection(policy, cohort, x, y, patient), policy, cohort, theme(dark), _PICTURE)
+        widgets.show_svg(svg, "This patient among the trial's patients, with the rules as rectangles")
+    mark = "This patient is the star, or a dotted line while only one of the two values is known."
+    widgets.paragraph(" ".join([mark, *overlay_notes(policy, cohort, x, y)]), small=True)
