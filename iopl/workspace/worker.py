@@ -44,7 +44,8 @@ class Worker:
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,  # A library's warning may quote patients' values.
             bufsize=0,
-            start_new_session=True,
+            # A session of its own would get a full share of the processor from Linux, however nice.
+            process_group=0,
         )
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
