@@ -1,7 +1,11 @@
 """The dashboard under load: many users looking up patients while fits run, then many analyses in a row."""
 
+import os
+import shutil
 import tempfile
 import time
+from collections.abc import Container, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +18,22 @@ from iopl.codec import to_plain
 from iopl.settings import Settings
 from iopl.workspace import Workspace
 from iopl.workspace.faults import LOG_NAME
-from tests.dashboard import PATIENCE, Server, chromium, save_result, settle, sign_in, team_server, wait_until
+from tests.dashboard import (
+    PATIENCE,
+    QUIET_CHROMIUM,
+    Server,
+    chromium,
+    save_result,
+    settle,
+    sign_in,
+    team_server,
+    wait_until,
+)
 from tests.trials import analyze, planted_trial
 
 PATIENTS = 1000
+TIMED = 4
+"""Users whose browser keeps its priority when the others give way."""
 PAUSE = (3, 9)
 """Seconds for which a user reads an answer before asking again."""
 
@@ -61,27 +77,64 @@ def open_lookup(server: Server, browser: Any, user: str) -> Any:
     return page
 
 
+def chromium_processes() -> set[psutil.Process]:
+    return {child for child in psutil.Process().children(recursive=True) if "chrom" in child.name()}
+
+
+def processor_time(processes: Iterable[psutil.Process]) -> float:
+    return sum(sum(process.cpu_times()[:2]) for process in processes if process.is_running())
+
+
+def give_way(processes: Iterable[psutil.Process]) -> None:
+    """On Linux each thread has its own priority."""
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            for thread in process.threads():
+                with suppress(ProcessLookupError):
+                    os.setpriority(os.PRIO_PROCESS, thread.id, 10)
+
+
+def look_up(pages: dict[str, Any], seconds: int) -> list[tuple[str, dict[str, Any]]]:
+    for page in pages.values():
+        page.evaluate(LOOK_UP, [seconds, *PAUSE])
+    return [(user, each) for user, page in pages.items() for each in page.evaluate("window.lookups")]
+
+
+def waits(found: list[tuple[str, dict[str, Any]]], users: Container[str]) -> str:
+    seconds = [each["seconds"] for user, each in found if user in users]
+    median, slow = np.percentile(seconds, [50, 95])
+    return f"{median:.2f} s, {slow:.2f} s ({len(seconds)} of {len(found)} lookups)"
+
+
 def lookups(folder: Path, users: int, seconds: int) -> list[list[str]]:
-    with team_server(folder) as server, chromium() as browser:
-        pages = {user: open_lookup(server, browser, user) for user in (f"user{n:02}" for n in range(users))}
+    names = [f"user{n:02}" for n in range(users)]
+    timed, others = names[:TIMED], names[TIMED:]
+    with team_server(folder) as server, chromium() as crowd:
+        pages = {user: open_lookup(server, crowd, user) for user in others}
+        crowd_processes = chromium_processes()
+        apart = crowd.browser_type.launch(executable_path=shutil.which("chromium"), args=QUIET_CHROMIUM)
+        pages |= {user: open_lookup(server, apart, user) for user in timed}
         workspace, setup = server.workspace, analyze(planted_trial()).setup
         noise = workspace.add_dataset("noise", planted_trial(10_000, effect=0))
         endless = Settings(rules=10, max_conditions=None, time_limit=3600)
         fits = [workspace.start_analysis(noise.id, setup, endless, "Endless").job.id for _ in range(2)]
         wait_until(lambda: all(workspace.job(fit).progress.policy for fit in fits))
-        process = psutil.Process(server.process.pid)
-        before = sum(process.cpu_times()[:2])
-        for page in pages.values():
-            page.evaluate(LOOK_UP, [seconds, *PAUSE])
-        found = [(user, each) for user, page in pages.items() for each in page.evaluate("window.lookups")]
-        used = sum(process.cpu_times()[:2]) - before
+        sides = [psutil.Process(server.process.pid)], chromium_processes()
+        before = np.array([*map(processor_time, sides)])
+        shared = look_up(pages, seconds)
+        used = 1000 * (np.array([*map(processor_time, sides)]) - before) / len(shared)
+        give_way(crowd_processes)
+        yielding = look_up(pages, seconds)
         running = sum(workspace.job(fit).status == "running" for fit in fits)
-    median, slow = np.percentile([each["seconds"] for _, each in found], [50, 95])
+    found = shared + yielding
     errors = sum(each["failed"] for _, each in found) + (folder / LOG_NAME).exists()
     return [
-        [f"Lookups by {users} users in {seconds} s, with {running} fits running", f"{len(found)}"],
-        ["Keystroke to answer: median, 95th percentile", f"{median:.2f} s, {slow:.2f} s"],
-        ["The server's processor time for one lookup", f"{1000 * used / len(found):.0f} ms"],
+        [
+            f"Keystroke to answer, {users} users and {running} fits: median, 95th percentile",
+            waits(shared, names),
+        ],
+        [f"The same for {len(timed)} users, while the other browsers give way", waits(yielding, timed)],
+        ["Processor time for one lookup: the server's, the browser's", f"{used[0]:.0f} ms, {used[1]:.0f} ms"],
         ["Errors", f"{errors}"],
         ["Pages that showed another user's mark", f"{sum(each['marks'] != [user] for user, each in found)}"],
     ]
