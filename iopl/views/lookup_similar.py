@@ -62,7 +62,10 @@ def difference_words(result: Result, effect: BranchEffect) -> str:
         "This is a group's average, and no forecast for one person."
     )
     if effect.flattered:
-        words += " The group was picked with these outcomes in view, so the difference is likely overstated."
+        return (
+            "Not evidence: this group was picked with these outcomes in view, so the difference and its "
+            f"interval are likely overstated. {words}"
+        )
     return words
 
 

@@ -189,3 +189,10 @@ def test_the_still_overlay_draws_every_patient_and_stars_this_one(age, inside):
     assert (len(old), len(young)) == result.policy.counts
     star = float(picture.find(".//*[@data-mark='patient']").get("points").split(",")[0])
     assert (min(old) < star < max(old), min(young) < star < max(young)) == (inside, not inside)
+
+
+def test_a_flattered_difference_opens_with_its_caveat():
+    result = small_result()
+    answer = WhatIf(result.policy, {"age": 80, "weight": 50}).answer()
+    _, effect = lookup_similar.same_path(result, result.policy, answer)
+    assert lookup_similar.difference_words(result, effect).startswith("Not evidence:")
