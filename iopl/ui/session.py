@@ -10,6 +10,7 @@ import streamlit as st
 from iopl.errors import InputError
 from iopl.places import home
 from iopl.ui import navigation, sign_in, widgets
+from iopl.ui.history import keep_out_of_history
 from iopl.workspace import Analysis, Database, Dataset, NotFound, Workspace
 
 _NAMES = ("data", "analysis", "policy")
@@ -35,6 +36,7 @@ def workspace() -> Workspace:
 
 def follow_address() -> None:
     """Open what the address names, or else name in the address what is open."""
+    keep_out_of_history(_NAMES)
     named = {name: st.query_params[name] for name in _NAMES if name in st.query_params}
     opened = named or _opened()
     try:
