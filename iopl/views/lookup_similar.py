@@ -110,8 +110,9 @@ def steadiness(result: Result, policy: Policy, patient: Mapping[str, Any], answe
     what = f"{word}. Rules were"
     if (policy.rules, policy.inner) != (result.policy.rules, result.policy.inner):
         what = "Not checked for the rules on show. The analysis's own policy was"
+    caveat = "" if result.verdict == "tailoring_helps" else " That does not show that the rules help."
     return (
         f"{what} fitted afresh to {len(result.stability.policies)} resamples of the trial. "
         f"For the {count(len(near))} most like this one, {percent(share)} of those fits also recommend "
-        f"{answer.arm.title}."
+        f"{answer.arm.title}.{caveat}"
     )

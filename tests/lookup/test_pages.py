@@ -177,6 +177,14 @@ def test_only_the_fitted_policy_is_called_steady():
     assert words(with_rules(LIGHT).policy).startswith("Not checked for the rules on show.")
 
 
+@pytest.mark.parametrize(("effect", "is_warned"), [(1.5, False), (0, True)])
+def test_steadiness_is_not_passed_off_as_benefit(effect, is_warned):
+    result = small_result(effect=effect, rules=1, stability=True)
+    patient = result.cohort.covariates.iloc[0].to_dict()
+    words = lookup_similar.steadiness(result, result.policy, patient, WhatIf(result.policy, patient).answer())
+    assert words.endswith("That does not show that the rules help.") == is_warned
+
+
 @pytest.mark.parametrize(("age", "inside"), [(70, True), (40, False)])
 def test_the_still_overlay_draws_every_patient_and_stars_this_one(age, inside):
     result = with_rules(OLD)
