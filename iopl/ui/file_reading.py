@@ -84,15 +84,20 @@ class _Reading:
             self.options = replace(self.options, **change)
 
 
-def upload_and_read(label: str, key: str, expected: Sequence[str] = ()) -> Upload | None:
-    """None until a file has been given and read. A sheet with the `expected` columns is preferred."""
+def upload_and_read(
+    label: str, key: str, expected: Sequence[str] = (), *, moves_on: bool = False
+) -> Upload | None:
+    """None until a file has been given and read. A sheet with the `expected` columns is preferred.
+
+    A page that `moves_on` once the file is read offers no choices then, for they would be lost with it.
+    """
     # Any name is accepted: the reader goes by the content, and explains a refusal better than the browser.
     file = st.file_uploader(label, key=key, help=_FORMATS, max_upload_size=MAX_BYTES // 2**20)
     if file is None:
         st.session_state.pop(f"{key} reading", None)
         return None
     reading, content = _reading(key, file.file_id, ReadOptions()), file.getvalue()
-    _show(reading, content, file.name, key, expected)
+    _show(reading, content, file.name, key, expected, moves_on)
     return None if reading.table is None else Upload(file.name, content, reading.options, reading.table)
 
 
@@ -106,7 +111,7 @@ def reading_controls(
     reading = _reading(key, (name, len(content), hash(content), options), options)
     if table is not None and reading.read_with is None:
         reading.take(table)
-    _show(reading, content, name, key, ())
+    _show(reading, content, name, key, (), moves_on=False)
     if reading.table is None or reading.options == options:
         return None
     return Upload(name, content, reading.options, reading.table)
@@ -119,7 +124,9 @@ def _reading(key: str, identity: object, options: ReadOptions) -> _Reading:
     return reading
 
 
-def _show(reading: _Reading, content: bytes, name: str, key: str, expected: Sequence[str]) -> None:
+def _show(
+    reading: _Reading, content: bytes, name: str, key: str, expected: Sequence[str], moves_on: bool
+) -> None:
     def bound(option: str, value: Any, suffix: str = "") -> dict[str, Any]:
         widget = f"{key} {option}{suffix}"
         st.session_state[widget] = value
@@ -128,6 +135,8 @@ def _show(reading: _Reading, content: bytes, name: str, key: str, expected: Sequ
     # One container for all that comes and goes, so that the expander below keeps its place and stays open.
     with st.container():
         reading.refresh(content, name, expected)
+        if moves_on and reading.table is not None:
+            return
         if len(tables := reading.found.get("tables", ())) > 1:
             chosen = reading.options.table or reading.found.get("table") or tables[0]
             st.selectbox("Sheet or table", tables, help="The likeliest is first.", **bound("table", chosen))

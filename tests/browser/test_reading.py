@@ -41,6 +41,7 @@ def test_a_refusal_is_plain_and_another_sheet_can_be_chosen(visit, server):
     upload(page, "cut.xlsx", content[:900])
     expect(page.get_by_text("damaged, cut short or wrongly named")).to_be_visible()
     upload(page, "sheets.xlsx", content)
+    expect(page.get_by_text("sheets.xlsx, Trial")).to_be_visible()
     choose(page, "Sheet or table", "Doses")
     expect(page.get_by_text("Of its 2 tables, “Doses” was read")).to_be_attached()
     assert list(stored(server, "sheets.xlsx")) == ["dose", "mg"]

@@ -28,7 +28,8 @@ def start_example(key: str) -> NoReturn:
 def show() -> None:
     with st.container(border=True):
         widgets.heading("Your trial", 3)
-        if upload := upload_and_read("Upload a file with one row for each patient", "trial file"):
+        label = "Upload a file with one row for each patient"
+        if upload := upload_and_read(label, "trial file", moves_on=True):
             _open(_keep(upload))
         st.caption(
             "CSV or other text, Excel, SAS, Stata, SPSS, R or Parquet. There is no need to tidy it first."
