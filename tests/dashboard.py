@@ -108,10 +108,21 @@ def chromium():
         browser.close()
 
 
+AT_REST = """(milliseconds) => new Promise(resolve => {
+    let since = performance.now();
+    const look = () => {
+        const ended = document.querySelector("[data-testid=stApp][data-test-script-state=notRunning]");
+        if (!ended || document.querySelector("[data-stale=true]")) since = performance.now();
+        performance.now() - since >= milliseconds ? resolve(true) : setTimeout(look, 10);
+    };
+    look();
+})"""
+
+
 def settle(page):
-    """Wait until Streamlit has drawn a page and its script has ended."""
+    """Wait until Streamlit has drawn a page, and has rested: a run starts a moment after its cause."""
     page.locator("[data-testid=stMain] [data-testid=stElementContainer]:visible").first.wait_for()
-    page.locator("[data-testid=stApp][data-test-script-state=notRunning]").wait_for()
+    page.wait_for_function(AT_REST, arg=200)
 
 
 def choose(page, label, option, typed=False):

@@ -90,9 +90,13 @@ def test_saved_analyses_are_renamed_reopened_and_deleted(server, visit):
     page.go_back()
     expect(page.locator("[data-verdict]")).to_be_visible()
     page.go_forward()
+    expect(card).to_be_visible()
+    settle(page)
 
     page.get_by_test_id("stMain").get_by_text("Data sets", exact=True).click()
     card = page.locator(f".st-key-card-{analysis.dataset_id}")
+    expect(card).to_contain_text("1 analysis")
+    settle(page)
     card.get_by_role("button", name="Delete").click()
     page.get_by_role("button", name="Delete for good").click()
     expect(card).to_have_count(0)
