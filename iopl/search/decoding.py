@@ -4,19 +4,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iopl.policy import Categories, Condition, Interval, Policy, Rule
-from iopl.search.cutoffs import HIGH, LOW, Cuts, Gap, resolution, round_cut
+from iopl.search.cutoffs import HIGH, LOW, Cuts
 from iopl.search.grid import Boxes, Grid, conditions_of, holds, span
+from iopl.search.tidying import Tidier
 
 
-def to_policy(grid: Grid, boxes: Boxes, sizes: NDArray[np.int64], cuts: Cuts | None = None) -> Policy:
-    """The policy that holds exactly the boxes' patients, each counted `sizes` times, largest rule first.
-
-    Without `cuts`, a cut-off falls between the last cell that passes and the next.
-    """
+def to_policy(grid: Grid, boxes: Boxes, sizes: NDArray[np.int64]) -> Policy:
+    """A tidy policy holding exactly the boxes' patients, each counted `sizes` times, largest rule first."""
+    grid, boxes = grid.refine(boxes)
+    tidier = Tidier(grid, boxes)
+    tidier.tidy()
+    boxes = tidier.boxes
     held = holds(grid.layout, boxes)
     order = np.argsort(-(held @ sizes), kind="stable").tolist()
     rules = tuple(
-        Rule(tuple(_condition(grid, boxes, k, j, cuts or {}) for j in conditions_of(grid.layout, boxes[k])))
+        Rule(tuple(_condition(grid, boxes, k, j, tidier.cuts) for j in conditions_of(grid.layout, boxes[k])))
         for k in order
     )
     branch = np.vstack([held[order], np.ones(len(grid), dtype=bool)]).argmax(axis=0)
@@ -25,7 +27,7 @@ def to_policy(grid: Grid, boxes: Boxes, sizes: NDArray[np.int64], cuts: Cuts | N
 
 
 def _condition(grid: Grid, boxes: Boxes, rule: int, j: int, cuts: Cuts) -> Condition:
-    column, lows, highs = grid.searched[j], grid.lows[j], grid.highs[j]
+    column, lows = grid.searched[j], grid.lows[j]
     mask = boxes[rule, span(grid.layout, j)]
     cells = np.flatnonzero(mask[:-1])
     # With no missing value to learn from, a patient who lacks the value does not meet the condition.
@@ -33,16 +35,13 @@ def _condition(grid: Grid, boxes: Boxes, rule: int, j: int, cuts: Cuts) -> Condi
     if column.kind != "number":
         positions = lows[cells].astype(int).tolist()
         if column.kind == "ordered" and positions:
-            last = len(column.levels) - 1 if mask[-2] else int(highs[cells[-1]])
+            last = len(column.levels) - 1 if mask[-2] else positions[-1]
             positions = range(0 if mask[0] else positions[0], last + 1)
         return Categories(column.name, tuple(column.levels[i] for i in positions), missing)
     if len(cells) == 0:
         return Interval(column.name, missing=True, only_missing=True)
     low, high = (
-        cuts.get((rule, j, side))
-        or round_cut(Gap(float(highs[cell - 1]), float(lows[cell])), resolution(lows))
-        if 0 < cell < len(lows)
-        else None
+        cuts[rule, j, side] if 0 < cell < len(lows) else None
         for side, cell in ((LOW, cells[0]), (HIGH, cells[-1] + 1))
     )
     return Interval(

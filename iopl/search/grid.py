@@ -23,9 +23,10 @@ class Grid:
     searched: tuple[Column, ...]
     """The columns that vary, which are those of `layout`."""
     lows: tuple[NDArray[np.float64], ...]
-    highs: tuple[NDArray[np.float64], ...]
-    """The least and greatest value in each cell; for categories, positions in `Column.levels`."""
+    """The least value in each cell; for categories, positions in `Column.levels`."""
     layout: Layout
+    finer: tuple["Grid", NDArray[np.intp]] | None = None
+    """The grid whose cells were joined to make this one, and the cell here of each of those."""
 
     @staticmethod
     def of(X: Any, columns: Sequence[Column] | None = None, bins: int | None = 32) -> "Grid":
@@ -44,7 +45,7 @@ class Grid:
                 codes.append(code)
         ordered = [column.kind != "category" for column in searched]
         layout = lay_out(codes, [len(values) + 1 for values in distinct], ordered, len(frame))
-        grid = Grid(tuple(columns), tuple(searched), tuple(distinct), tuple(distinct), layout)
+        grid = Grid(tuple(columns), tuple(searched), tuple(distinct), layout)
         return grid if bins is None else grid.coarsen(bins)
 
     def __len__(self) -> int:
@@ -52,12 +53,18 @@ class Grid:
 
     def coarsen(self, bins: int) -> "Grid":
         layout, parents = coarsen(self.layout, bins)
-        lows, highs = [], []
+        lows = []
         for j in range(len(self.searched)):
             parent = parents[span(self.layout, j)]
             lows.append(self.lows[j][np.flatnonzero(np.diff(parent[:-1], prepend=-1))])
-            highs.append(self.highs[j][np.flatnonzero(np.diff(parent))])
-        return replace(self, lows=tuple(lows), highs=tuple(highs), layout=layout)
+        return replace(self, lows=tuple(lows), layout=layout, finer=(self, parents))
+
+    def refine(self, boxes: Boxes) -> tuple["Grid", Boxes]:
+        """The same boxes, on the grid that keeps every value apart."""
+        if self.finer is None:
+            return self, boxes
+        grid, parents = self.finer
+        return grid.refine(boxes[:, parents])
 
 
 def _rank(column: Column, frame: Any) -> tuple[NDArray[np.float64], NDArray[np.uint32]]:

@@ -19,7 +19,6 @@ from iopl.search.pricing import KernelPricing
 from iopl.search.problem import Problem
 from iopl.search.solvers import check_solver
 from iopl.search.strategy import Options, Search
-from iopl.search.tidying import Tidier
 from iopl.search.watch import Watch
 from iopl.settings import SOLVERS, require_one_of
 
@@ -107,10 +106,8 @@ class _Presenter:
 
     def present(self, boxes: Boxes) -> tuple[Policy, float]:
         if self._last is None or self._last[0] is not boxes:
-            tidier = Tidier(self._grid, boxes)
-            tidier.tidy()
-            policy = to_policy(self._grid, tidier.boxes, np.ones(len(self._grid), np.int64), tidier.cuts)
-            inside = holds(self._grid.layout, tidier.boxes).any(axis=0)
+            policy = to_policy(self._grid, boxes, np.ones(len(self._grid), np.int64))
+            inside = holds(self._grid.layout, boxes).any(axis=0)
             self._last = (
                 boxes,
                 policy,
