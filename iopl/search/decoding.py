@@ -27,13 +27,12 @@ def to_policy(grid: Grid, boxes: Boxes, sizes: NDArray[np.int64]) -> Policy:
 
 
 def _condition(grid: Grid, boxes: Boxes, rule: int, j: int, cuts: Cuts) -> Condition:
-    column, lows = grid.searched[j], grid.lows[j]
+    column, values = grid.searched[j], grid.values[j]
     mask = boxes[rule, span(grid.layout, j)]
     cells = np.flatnonzero(mask[:-1])
-    # With no missing value to learn from, a patient who lacks the value does not meet the condition.
-    missing = bool(mask[-1] and (grid.layout.codes[j] == len(lows)).any())
+    missing = bool(mask[-1])
     if column.kind != "number":
-        positions = lows[cells].astype(int).tolist()
+        positions = values[cells].astype(int).tolist()
         if column.kind == "ordered" and positions:
             last = len(column.levels) - 1 if mask[-2] else positions[-1]
             positions = range(0 if mask[0] else positions[0], last + 1)
@@ -41,7 +40,7 @@ def _condition(grid: Grid, boxes: Boxes, rule: int, j: int, cuts: Cuts) -> Condi
     if len(cells) == 0:
         return Interval(column.name, missing=True, only_missing=True)
     low, high = (
-        cuts[rule, j, side] if 0 < cell < len(lows) else None
+        cuts[rule, j, side] if 0 < cell < len(values) else None
         for side, cell in ((LOW, cells[0]), (HIGH, cells[-1] + 1))
     )
     return Interval(

@@ -22,8 +22,8 @@ class Grid:
     columns: tuple[Column, ...]
     searched: tuple[Column, ...]
     """The columns that vary, which are those of `layout`."""
-    lows: tuple[NDArray[np.float64], ...]
-    """The least value in each cell; for categories, positions in `Column.levels`."""
+    values: tuple[NDArray[np.float64], ...]
+    """Each column's distinct values, before any binning; for categories, positions in `Column.levels`."""
     layout: Layout
     finer: tuple["Grid", NDArray[np.intp]] | None = None
     """The grid whose cells were joined to make this one, and the cell here of each of those."""
@@ -46,25 +46,20 @@ class Grid:
         ordered = [column.kind != "category" for column in searched]
         layout = lay_out(codes, [len(values) + 1 for values in distinct], ordered, len(frame))
         grid = Grid(tuple(columns), tuple(searched), tuple(distinct), layout)
-        return grid if bins is None else grid.coarsen(bins)
+        if bins is None:
+            return grid
+        binned, parents = coarsen(layout, bins)
+        return replace(grid, layout=binned, finer=(grid, parents))
 
     def __len__(self) -> int:
         return int(self.layout.codes.shape[1])
-
-    def coarsen(self, bins: int) -> "Grid":
-        layout, parents = coarsen(self.layout, bins)
-        lows = []
-        for j in range(len(self.searched)):
-            parent = parents[span(self.layout, j)]
-            lows.append(self.lows[j][np.flatnonzero(np.diff(parent[:-1], prepend=-1))])
-        return replace(self, lows=tuple(lows), layout=layout, finer=(self, parents))
 
     def refine(self, boxes: Boxes) -> tuple["Grid", Boxes]:
         """The same boxes, on the grid that keeps every value apart."""
         if self.finer is None:
             return self, boxes
         grid, parents = self.finer
-        return grid.refine(boxes[:, parents])
+        return grid, boxes[:, parents]
 
 
 def _rank(column: Column, frame: Any) -> tuple[NDArray[np.float64], NDArray[np.uint32]]:

@@ -91,7 +91,7 @@ class Tidier:
             if self._layout.ordered[j] and held[:-1].any():
                 mask[:-1] = True
                 gaps |= {(rule, j, side): gap for side, gap in self._gaps(j, held[:-1], barred[:-1])}
-        values = self._grid.lows[j]
+        values = self._grid.values[j]
         for edges, gap in share(gaps):
             cut = round_cut(gap, resolution(values))
             for edge in edges:
@@ -101,7 +101,7 @@ class Tidier:
             self._set(rule, j, mask)
 
     def _gaps(self, j: int, held: NDArray[np.bool_], barred: NDArray[np.bool_]) -> Iterator[tuple[int, Gap]]:
-        values = self._grid.lows[j]
+        values = self._grid.values[j]
         inner, outer = values[held], values[barred]
         if (below := outer[outer < inner[0]]).size:
             yield LOW, Gap(float(below[-1]), float(inner[0]))

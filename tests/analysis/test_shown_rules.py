@@ -1,32 +1,23 @@
 """Whichever search a shown policy came from, it says nothing that its patients do not call for."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
-from iopl.policy import Categories, Interval
+from iopl.policy import Categories
+from tests.search.idle import idle_parts
 from tests.trials import analyze, planted_trial
 
 
 def spare_parts(policy, X):
     """Categories named without a patient, and rules, conditions and cut-offs that decide nobody's arm."""
-    treats, held = policy.treats(X), policy.match(X).held
-    for k, rule in enumerate(policy.rules):
-        others = policy.rules[:k] + policy.rules[k + 1 :]
-        shorter = [others]
+    yield from idle_parts(policy, X)
+    for rule, held in zip(policy.rules, policy.match(X).held.T, strict=True):
         for c in rule.conditions:
-            rest = tuple(other for other in rule.conditions if other is not c)
-            shorter.append((*others, replace(rule, conditions=rest)))
-            values = X.loc[held[:, k], c.column]
+            values = X.loc[held, c.column]
             if c.missing and values.notna().all():
                 yield f"{c.column} not recorded"
             if isinstance(c, Categories) and c.column == "site":
                 yield from set(c.values) - set(values)
-            if isinstance(c, Interval) and None not in (c.low, c.high):
-                ends = replace(c, low=None), replace(c, high=None)
-                shorter += [(*others, replace(rule, conditions=(*rest, end))) for end in ends]
-        yield from (rules for rules in shorter if (replace(policy, rules=rules).treats(X) == treats).all())
 
 
 @pytest.mark.parametrize("seed", range(3))

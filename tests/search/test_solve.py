@@ -1,5 +1,4 @@
 import threading
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ from iopl.progress import Monitor
 from iopl.search import solve
 from iopl.search.solvers import gurobi, open_solver
 from iopl.search.solvers.highs import Highs
+from tests.search.idle import idle_parts
 
 
 def noisy(n=150, width=3, seed=0):
@@ -72,13 +72,7 @@ def test_the_cores_and_the_scales_change_nothing(monkeypatch):
 def test_no_rule_or_condition_is_idle_and_the_largest_rule_leads():
     X, gain = noisy(width=5)
     policy = solve(X, gain, 4, effort="quick").policy
-    inside = policy.predict(X)
-    for k, rule in enumerate(policy.rules):
-        others = policy.rules[:k] + policy.rules[k + 1 :]
-        assert (replace(policy, rules=others).predict(X) != inside).any()
-        for condition in rule.conditions:
-            shorter = replace(rule, conditions=tuple(c for c in rule.conditions if c != condition))
-            assert (replace(policy, rules=(*others, shorter)).predict(X) != inside).any()
+    assert idle_parts(policy, X) == []
     held = policy.match(X).held.sum(axis=0).tolist()
     assert held == sorted(held, reverse=True)
     assert policy.counts == policy.with_counts(X).counts
