@@ -133,3 +133,11 @@ def test_text_can_be_read_on_its_background(colors):
     for pair in [*pairs, (colors.muted, colors.treated.tint), (colors.muted, colors.control.tint)]:
         low, high = sorted(luminance(color) + 0.05 for color in pair)
         assert high / low >= 4.5, pair
+
+
+def test_a_covariate_that_noise_puts_in_most_resamples_is_not_said_to_matter():
+    result = small_result(effect=0, rules=5, stability=True)
+    assert result.stability.usage["weight"] > 0.9
+    agreement, usage, _ = robustness.stability(Showing.fitted(result))
+    assert agreement.lead.startswith("New rules were fitted in each of 100 resamples")
+    assert "does not show that a covariate matters" in usage.lead

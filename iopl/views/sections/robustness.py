@@ -18,12 +18,12 @@ def stability(showing: Showing) -> list[Section]:
     if found is None:
         return []
     agreement = found.agreement(policy.treats(result.cohort.covariates))
-    refitted = "The rules were found again" if policy.rules else "The better single arm was chosen again"
+    refitted = "New rules were fitted" if policy.rules else "The better single arm was picked afresh"
     sections = [
         Section(
             "How often patients keep their recommendation",
-            f"{refitted} in {len(found.policies)} resamples of the patients. On average a patient keeps "
-            f"their recommendation in {percent(float(agreement.mean()))} of them.",
+            f"{refitted} in each of {len(found.policies)} resamples of the patients. On average a patient "
+            f"keeps their recommendation in {percent(float(agreement.mean()))} of them.",
             (agreement_svg(agreement, colors),),
             note="A recommendation that holds in about half of the resamples is no firmer than a coin's "
             "toss. "
@@ -38,7 +38,8 @@ def stability(showing: Showing) -> list[Section]:
         sections.append(
             Section(
                 "Which covariates the rules use",
-                "A covariate that matters turns up in most resamples. One that comes and goes may be chance.",
+                "A long bar does not show that a covariate matters: one with many values, such as age, can "
+                "turn up in every resample by chance alone. A short bar is a reason for doubt.",
                 (usage_svg(found, listed, policy, colors),),
                 note=f"Not shown: {count(rest, 'covariate')} used less often, or never." if rest else "",
             )

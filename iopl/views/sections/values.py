@@ -53,7 +53,7 @@ def _held_out_note(showing: Showing) -> str:
     if showing.check is None:
         return "Rules look better on the patients they were made for than they will be in new ones."
     note = (
-        "Held out means that the rules were found again without some of the patients, and then judged on "
+        "Held out means that new rules were fitted without some of the patients, and then judged on "
         "those patients alone."
     )
     if showing.policy.rules:
