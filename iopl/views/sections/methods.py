@@ -123,7 +123,7 @@ def search(result: Result) -> Section:
         "How the search ended",
         lead,
         table=pd.DataFrame(lines.items(), columns=["On the training patients", "Value"]),
-        note="None of these numbers shows that the rules help new patients. Only the held-out check does.",
+        note="None of these numbers shows that the rules help new patients. Only the held-out check can.",
     )
 
 
