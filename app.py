@@ -6,6 +6,6 @@ without them whenever its address is the first that a fresh server is asked for.
 
 import streamlit as st
 
-from iopl.ui import server
+from iopl.ui.server import launch
 
-app = st.App(server.SCRIPT, **server.options())
+app = st.App(launch.SCRIPT, **launch.options())

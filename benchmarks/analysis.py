@@ -6,7 +6,7 @@ import iopl
 from benchmarks.publish import publish, table
 from benchmarks.shared import shared_folder
 from iopl.analysis import run, with_stability
-from iopl.data.setup import Setup
+from iopl.cohort.setup import Setup
 from iopl.progress import Monitor, Update
 from iopl.search import warm_up
 from iopl.settings import Settings

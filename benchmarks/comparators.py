@@ -7,12 +7,12 @@ from benchmarks.shared import shared_folder
 from iopl.analysis import run
 from iopl.cli.output import stages_to_stderr
 from iopl.codec import from_plain
-from iopl.comparison import Comparison, compare, own_entry
-from iopl.data import read_table
-from iopl.data.actg import paper_setup
-from iopl.data.variables import Variables
+from iopl.cohort.actg import paper_setup
+from iopl.cohort.variables import Variables
+from iopl.experiments.comparison.findings import headline, values_table
+from iopl.experiments.comparison.run import Comparison, compare, own_entry
+from iopl.io import read_table
 from iopl.settings import Settings
-from iopl.views.comparator_findings import headline, values_table
 
 
 def main() -> None:

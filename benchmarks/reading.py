@@ -17,7 +17,7 @@ from benchmarks.publish import publish, table
 # Each file is read in a new process, so that the libraries' loading counts and memory starts from nothing.
 _READ = """
 import json, sys, threading, time, psutil
-from iopl.data import read_table
+from iopl.io import read_table
 from iopl.errors import InputError
 process, sizes = psutil.Process(), []
 def watch():

@@ -8,7 +8,7 @@ from playwright.sync_api import Locator, Page
 
 from benchmarks.publish import DOCS
 from iopl.analysis import run
-from iopl.data.examples import EXAMPLES
+from iopl.datasets.examples import EXAMPLES
 from iopl.settings import Settings
 from tests.dashboard import PATIENCE, Server, chromium, save_result, settle
 

@@ -18,11 +18,11 @@ from benchmarks.search_peers import PEERS
 from benchmarks.search_problems import Line, Timed, read_lines, timed
 from benchmarks.shared import shared_folder
 from iopl.search import Grid, sketch, solve, warm_up
-from iopl.search.annealer import improve
-from iopl.search.chains import Chains
-from iopl.search.generation import generate
-from iopl.search.solvers import open_solver
-from iopl.search.watch import Watch
+from iopl.search.branch_and_price.column_generation import generate
+from iopl.search.branch_and_price.solvers import open_solver
+from iopl.search.heuristic.annealer import improve
+from iopl.search.heuristic.chains import Chains
+from iopl.search.stop_condition import Watch
 
 ROOT = Path(__file__).parent.parent
 LADDER = [(1, 1), (1, 2), (1, 3), (2, 3), (3, 3), (4, 3), (5, 3)]

@@ -8,9 +8,9 @@ from econml.policy import PolicyTree
 from pystreed import STreeDInstanceCostSensitiveClassifier
 
 from benchmarks.search_problems import Line
-from iopl.search.milp import MilpPricing
-from iopl.search.solvers import open_solver
-from iopl.search.watch import Watch
+from iopl.search.branch_and_price.milp_pricing import MilpPricing
+from iopl.search.branch_and_price.solvers import open_solver
+from iopl.search.stop_condition import Watch
 
 Work = Callable[[], float]
 CUTS = 31

@@ -6,13 +6,13 @@ import click
 
 from benchmarks.publish import DOCS, publish, table
 from iopl.cli.output import stages_to_stderr
-from iopl.comparators.methods import METHODS, OURS, installed
-from iopl.data.scenarios import SCENARIOS
-from iopl.simulation.design import SIZES, Design, Findings, Regret
-from iopl.simulation.study import simulate
-from iopl.views.simulation_boxes import boxes_svg
-from iopl.views.simulation_regret import regret_svg
-from iopl.views.simulation_words import regret_words
+from iopl.datasets.scenarios import SCENARIOS
+from iopl.experiments.simulation.boxes_chart import boxes_svg
+from iopl.experiments.simulation.design import SIZES, Design, Findings, Regret
+from iopl.experiments.simulation.regret_chart import regret_svg
+from iopl.experiments.simulation.run import simulate
+from iopl.experiments.simulation.wording import regret_words
+from iopl.learners.comparators.methods import METHODS, OURS, installed
 
 TARGETS = {"basic": 0.005, "complex": 0.015, "very_complex": 0.028, "parity": 0.12, "xor": 0.02}
 OTHER_GAINS = (("dm", "exact"), ("ips", "exact"), ("dr", "estimated"))

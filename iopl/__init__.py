@@ -11,8 +11,8 @@ from iopl.version import __version__
 
 if TYPE_CHECKING:
     from iopl.analysis import analyze
-    from iopl.data import read_table
-    from iopl.estimator import IOPL
+    from iopl.io import read_table
+    from iopl.learners.estimator import IOPL
     from iopl.policy import Policy
     from iopl.search import solve
 
@@ -20,10 +20,10 @@ __all__ = ["IOPL", "InputError", "Policy", "__version__", "analyze", "read_table
 
 # Imported on first use: numba and scikit-learn would add seconds to the dashboard's first page.
 _HOMES = {
-    "IOPL": "estimator",
+    "IOPL": "learners.estimator",
     "Policy": "policy",
     "analyze": "analysis",
-    "read_table": "data",
+    "read_table": "io",
     "solve": "search",
 }
 

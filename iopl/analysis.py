@@ -9,20 +9,20 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from iopl.data.build import build_cohort
-from iopl.data.cohort import Cohort
-from iopl.data.setup import Setup
+from iopl.cohort.build import build_cohort
+from iopl.cohort.cohort import Cohort
+from iopl.cohort.setup import Setup
 from iopl.errors import InputError
-from iopl.estimator.rule_learner import RuleLearner
-from iopl.estimator.sides import Size
 from iopl.evidence import trade_off
 from iopl.evidence.cautions import cautions, require_enough
 from iopl.evidence.folds import CrossFit
-from iopl.evidence.leader import Leader
+from iopl.evidence.incumbent_reporter import IncumbentReporter
 from iopl.evidence.overlap import overlap
 from iopl.evidence.sizes import CAREFUL, Drafter, for_rules
 from iopl.evidence.stability import stability
-from iopl.learner import SearchSummary
+from iopl.learners.default_arm import Size
+from iopl.learners.protocol import SearchSummary
+from iopl.learners.rule_learner import RuleLearner
 from iopl.parallel import cluster
 from iopl.policy import Policy
 from iopl.progress import SILENT, Monitor, Stopped, Update
@@ -91,7 +91,7 @@ def _analyze(
     cohort: Cohort, setup: Setup, settings: Settings, cross_fit: CrossFit, monitor: Monitor
 ) -> Result:
     drafter = Drafter(cohort, settings)
-    leader = Leader(cohort, settings, cross_fit, monitor)
+    leader = IncumbentReporter(cohort, settings, cross_fit, monitor)
 
     def quick(size: Size) -> Policy:
         rows = np.arange(len(cohort))
@@ -110,7 +110,7 @@ def _analyze(
         leader.start_from(quick(size), 0.55)
     policy, search = _search(cohort, settings, cross_fit, size, leader)
 
-    arms = cross_fit.yardstick.single_arms()
+    arms = cross_fit.evaluator.single_arms()
     check = None
     if held_out:
         check = held_out.procedure if policy.rules else trade_off.unsupported(held_out.procedure)
@@ -138,7 +138,7 @@ def _analyze(
 
 
 def _search(
-    cohort: Cohort, settings: Settings, cross_fit: CrossFit, size: Size, leader: Leader
+    cohort: Cohort, settings: Settings, cross_fit: CrossFit, size: Size, leader: IncumbentReporter
 ) -> tuple[Policy, SearchSummary]:
     learner = RuleLearner(
         size.rules,

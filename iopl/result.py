@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.data.cohort import Cohort
-from iopl.data.setup import Setup
-from iopl.evidence.findings import Check, Overlap, SingleArms, SizePoint, Stability
-from iopl.learner import SearchSummary
+from iopl.cohort.cohort import Cohort
+from iopl.cohort.setup import Setup
+from iopl.evidence.findings import HeldOutEvaluation, Overlap, SingleArms, SizePoint, Stability
+from iopl.learners.protocol import SearchSummary
 from iopl.policy import Policy
 from iopl.scores.scores import Scores
 from iopl.settings import Settings
@@ -31,7 +31,7 @@ class Result:
     empirical_risk: float
     """The paper's J_n, from the scores that the rules were fitted with. Lower is better."""
     arms: SingleArms
-    check: Check | None
+    check: HeldOutEvaluation | None
     """None if the fit was stopped before the check had finished."""
     sizes: tuple[SizePoint, ...]
     search: SearchSummary

@@ -1,3 +1,3 @@
-from iopl.ui.compare import show
+from iopl.ui.pages.compare import show
 
 show()

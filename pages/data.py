@@ -1,3 +1,3 @@
-from iopl.ui.data import show
+from iopl.ui.pages.data import show
 
 show()

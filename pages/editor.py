@@ -1,3 +1,3 @@
-from iopl.ui.editor.page import show
+from iopl.ui.pages.editor.page import show
 
 show()

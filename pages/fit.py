@@ -1,3 +1,3 @@
-from iopl.ui.fit.page import show
+from iopl.ui.pages.fit.page import show
 
 show()

@@ -1,3 +1,3 @@
-from iopl.ui.home import show
+from iopl.ui.pages.home import show
 
 show()

@@ -1,3 +1,3 @@
-from iopl.ui.lookup.page import show
+from iopl.ui.pages.lookup.page import show
 
 show()

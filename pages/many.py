@@ -1,3 +1,3 @@
-from iopl.ui.many import show
+from iopl.ui.pages.batch import show
 
 show()

@@ -1,3 +1,3 @@
-from iopl.ui.studies.participate import show
+from iopl.ui.pages.studies.participate import show
 
 show()

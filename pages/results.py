@@ -1,3 +1,3 @@
-from iopl.ui.results.page import show
+from iopl.ui.pages.results.page import show
 
 show()

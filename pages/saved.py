@@ -1,3 +1,3 @@
-from iopl.ui.saved import show
+from iopl.ui.pages.saved.page import show
 
 show()

@@ -1,3 +1,3 @@
-from iopl.ui.simulation import show
+from iopl.ui.pages.simulation import show
 
 show()

@@ -1,3 +1,3 @@
-from iopl.ui.studies.page import show
+from iopl.ui.pages.studies.page import show
 
 show()

@@ -153,8 +153,8 @@ def save_result(workspace, result, table=None, name="Simulated analysis"):
 
 def app_test(page, **query):
     """A page run without a browser, on the workspace in IOPL_HOME."""
-    app = AppTest.from_file(str(ROOT / "iopl/ui/script/main.py"), default_timeout=PATIENCE).run()
-    app.switch_page(f"../../../pages/{page}.py")
+    app = AppTest.from_file(str(ROOT / "iopl/ui/server/script/main.py"), default_timeout=PATIENCE).run()
+    app.switch_page(f"../../../../pages/{page}.py")
     app.query_params.update(query)
     return app.run()
 

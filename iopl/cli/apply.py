@@ -6,10 +6,10 @@ import click
 
 from iopl.cli.file_options import file_options
 from iopl.cli.output import check_writable, write_file
-from iopl.data.reading import AmbiguousFile, ReadOptions, load_file, read_bytes
 from iopl.errors import InputError
+from iopl.io import AmbiguousFile, ReadOptions, load_file, read_bytes
+from iopl.lookup.batch import apply_policy, as_written, spreadsheet_csv
 from iopl.policy import Policy
-from iopl.views.applied import apply_policy, as_written, spreadsheet_csv
 
 _NOT_CSV = (".xlsx", ".xls", ".ods", ".parquet", ".dta", ".sav", ".xpt", ".sas7bdat", ".rda", ".rds", ".json")
 

@@ -10,7 +10,7 @@ from typing import Any
 import click
 import pandas as pd
 
-from iopl.data.reading import AmbiguousFile, ReadOptions, load_file, read_bytes
+from iopl.io import AmbiguousFile, ReadOptions, load_file, read_bytes
 
 _OPTIONS = [
     click.option("--table", metavar="NAME", help="The sheet or table to read. By default, the likeliest."),

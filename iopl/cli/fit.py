@@ -10,9 +10,9 @@ import click
 from iopl.cli.file_options import file_options, read_file
 from iopl.cli.output import check_writable, stages_to_stderr, write_file
 from iopl.cli.setup_options import setup_options
-from iopl.data.reading import ReadOptions
-from iopl.data.setup import Setup
+from iopl.cohort.setup import Setup
 from iopl.evidence.wording import CAUTION, amount, decimals, span
+from iopl.io import ReadOptions
 from iopl.parallel import cluster
 from iopl.result import Result
 from iopl.settings import METHODS, OUTCOME_MODELS, SOLVERS, Settings
@@ -88,7 +88,7 @@ def command(
     if save:
         write_file(save, result.policy.to_json().encode())
     if report:
-        from iopl.views.report import report_html
+        from iopl.report.document import report_html
 
         write_file(report, report_html(result).encode())
 

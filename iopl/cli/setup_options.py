@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from iopl.data.setup import REPEATS
+from iopl.cohort.setup import REPEATS
 
 F = TypeVar("F", bound=Callable[..., Any])
 

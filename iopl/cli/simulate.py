@@ -7,12 +7,12 @@ import click
 
 from iopl.cli.output import stages_to_stderr
 from iopl.codec import to_plain
-from iopl.comparators import methods
-from iopl.data.scenarios import SCENARIOS
+from iopl.datasets.scenarios import SCENARIOS
+from iopl.experiments.simulation.design import NUISANCES, SIZES, Design
+from iopl.experiments.simulation.wording import design_words, headline, regret_table
+from iopl.learners.comparators import methods
 from iopl.parallel import cluster
 from iopl.settings import METHODS, OUTCOME_MODELS
-from iopl.simulation.design import NUISANCES, SIZES, Design
-from iopl.views.simulation_words import design_words, headline, regret_table
 
 
 def _items(_: Any, __: Any, text: str) -> tuple[int | str, ...]:
@@ -54,7 +54,7 @@ def command(scheduler: str | None, as_json: bool, **options: Any) -> None:
     """Measure each method's regret on simulated trials, in which the best policy is known."""
     design = Design(**options)
 
-    from iopl.simulation.study import simulate
+    from iopl.experiments.simulation.run import simulate
 
     with cluster(scheduler):
         findings = simulate(design, stages_to_stderr())

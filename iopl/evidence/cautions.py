@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.data.cohort import Cohort
+from iopl.cohort.cohort import Cohort
 from iopl.errors import InputError
 from iopl.evidence.findings import Overlap
 from iopl.settings import Settings

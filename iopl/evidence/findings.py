@@ -21,7 +21,7 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Check:
+class HeldOutEvaluation:
     """How a way of finding rules did on patients it had not seen."""
 
     value: Estimate
@@ -42,7 +42,7 @@ class SingleArms:
     clearly: bool
     """Whether the interval supports that."""
 
-    def versus_better(self, check: Check) -> Estimate:
+    def versus_better(self, check: HeldOutEvaluation) -> Estimate:
         return check.vs_treated if self.better == "treated" else check.vs_control
 
 
@@ -54,7 +54,7 @@ class SizePoint:
     conditions: int | None
     policy: Policy
     training: float
-    check: Check
+    check: HeldOutEvaluation
     chosen: bool
 
 

@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.data.cohort import Cohort
-from iopl.evidence.findings import Check
-from iopl.evidence.values import Yardstick
+from iopl.cohort.cohort import Cohort
+from iopl.evidence.evaluator import PolicyEvaluator
+from iopl.evidence.findings import HeldOutEvaluation
 from iopl.parallel import run_all
 from iopl.scores.estimate import FOLDS, PREDICTIONS, Models, Rows, Scorer, assign_folds
 from iopl.scores.scores import Scores, for_search
@@ -49,10 +49,10 @@ class CrossFit:
         self._labels = [parts % FOLDS for parts in self._parts]
         predicted = self._predict_without(1)
         said = self._said = [self._gather(*each) for each in zip(predicted, self._labels, strict=True)]
-        self.yardstick = Yardstick(
+        self.evaluator = PolicyEvaluator(
             [self._scorer.scores("dr", s) for s in said], cohort.outcome.sign, settings.cost
         )
-        self.scores = Scores.average(self.yardstick.scores)
+        self.scores = Scores.average(self.evaluator.scores)
         self.fitting_scores = Scores.average([self._scorer.scores(settings.method, s) for s in said])
         self.gain = self._gain(self.fitting_scores)
         self.propensity = np.mean([s["propensity"] for s in said], axis=0)
@@ -74,9 +74,9 @@ class CrossFit:
                 folds.append(Fold(repeat, train, test, gain, robust, parts[train], seed))
         return folds
 
-    def check(self, folds: Sequence[Fold], treats: Sequence[NDArray[np.bool_]]) -> Check:
+    def check(self, folds: Sequence[Fold], treats: Sequence[NDArray[np.bool_]]) -> HeldOutEvaluation:
         """Judge the recommendations made for each fold's held-out patients."""
-        return self.yardstick.check(by_patient(folds, treats))
+        return self.evaluator.check(by_patient(folds, treats))
 
     def _predict_without(self, count: int) -> list[dict[tuple[int, ...], NDArray[np.void]]]:
         """For each repeat and each choice of `count` folds, what models fitted to the rest say of them."""

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from iopl.data.cohort import Cohort
-from iopl.evidence.findings import Check
+from iopl.cohort.cohort import Cohort
+from iopl.evidence.findings import HeldOutEvaluation
 from iopl.evidence.folds import CrossFit, Fold
-from iopl.learner import Learner
+from iopl.learners.protocol import Learner
 from iopl.parallel import run_all
 from iopl.progress import SILENT, Monitor, Update
 from iopl.scores.estimate import Models
@@ -24,7 +24,7 @@ class Judged:
     """Fitted to all patients."""
     training: float
     empirical_risk: float
-    check: Check
+    check: HeldOutEvaluation
 
 
 class Judge:

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from iopl.data.cohort import Cohort
-from iopl.estimator.sides import Draft, Size, draft
+from iopl.cohort.cohort import Cohort
 from iopl.evidence.folds import Fold
+from iopl.learners.default_arm import Draft, Size, draft
 from iopl.parallel import checkpoint
 from iopl.policy import Policy
 from iopl.scores.estimate import Rows

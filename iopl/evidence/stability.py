@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.data.cohort import Cohort
-from iopl.estimator.sides import Size
+from iopl.cohort.cohort import Cohort
 from iopl.evidence.findings import Stability
 from iopl.evidence.sizes import Drafter, with_arms
+from iopl.learners.default_arm import Size
 from iopl.parallel import run_all
 from iopl.policy import Interval, Policy
 from iopl.progress import Monitor, Update

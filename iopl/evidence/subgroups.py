@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from iopl.data.cohort import Cohort
+from iopl.cohort.cohort import Cohort
+from iopl.evidence.evaluator import mean_of
 from iopl.evidence.findings import BranchEffect, GroupShare, SurvivalCurve
-from iopl.evidence.values import mean_of
 from iopl.policy import Policy, as_text
 from iopl.scores.scores import Scores
 from iopl.scores.survival import kaplan_meier

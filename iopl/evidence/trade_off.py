@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from iopl.data.cohort import Cohort
-from iopl.estimator.sides import Size
-from iopl.evidence.findings import Check, SingleArms, SizePoint
+from iopl.cohort.cohort import Cohort
+from iopl.evidence.findings import HeldOutEvaluation, SingleArms, SizePoint
 from iopl.evidence.folds import CrossFit, by_patient
 from iopl.evidence.sizes import CAREFUL, Drafter, choose_size, earned, with_arms
 from iopl.evidence.wording import question, verdict_sentence
+from iopl.learners.default_arm import Size
 from iopl.parallel import run_all
 from iopl.policy import Policy, Provenance
 from iopl.progress import Monitor, Update
@@ -19,8 +19,8 @@ from iopl.settings import Settings
 
 @dataclass(frozen=True)
 class HeldOut:
-    procedure: Check
-    by_size: dict[Size, Check]
+    procedure: HeldOutEvaluation
+    by_size: dict[Size, HeldOutEvaluation]
     size: Size
     """The size to fit to all patients: the one asked for, or the one that cross-validation chose."""
 
@@ -32,9 +32,9 @@ def check_held_out(cross_fit: CrossFit, drafter: Drafter, automatic: bool, monit
     for answer in run_all(drafter.recommend, [(fold,) for fold in folds], stopped=monitor.stopped):
         answers.append(answer)
         monitor.report(Update(stage, len(answers) / len(folds)))
-    yardstick = cross_fit.yardstick
+    evaluator = cross_fit.evaluator
     treats = [by_patient(folds, [answer.by_size[k] for answer in answers]) for k in range(len(drafter.sizes))]
-    gains = np.array([scores.gain(yardstick.sign, yardstick.cost) for scores in yardstick.scores])
+    gains = np.array([scores.gain(evaluator.sign, evaluator.cost) for scores in evaluator.scores])
     earnings = np.array([earned(each, gains).mean(axis=0) for each in treats])
     chosen = choose_size(
         drafter.sizes,
@@ -44,13 +44,13 @@ def check_held_out(cross_fit: CrossFit, drafter: Drafter, automatic: bool, monit
     )
     return HeldOut(
         cross_fit.check(folds, [answer.procedure for answer in answers]),
-        dict(zip(drafter.sizes, map(yardstick.check, treats), strict=True)),
+        dict(zip(drafter.sizes, map(evaluator.check, treats), strict=True)),
         drafter.sizes[chosen] if automatic else drafter.asked,
     )
 
 
 def with_evidence(
-    policy: Policy, cohort: Cohort, settings: Settings, check: Check | None, arms: SingleArms
+    policy: Policy, cohort: Cohort, settings: Settings, check: HeldOutEvaluation | None, arms: SingleArms
 ) -> Policy:
     """The policy with its arms, its patient counts and its verdict."""
     policy = with_arms(policy, cohort).with_counts(cohort.covariates)
@@ -59,7 +59,7 @@ def with_evidence(
     return replace(policy, provenance=Provenance(question(cohort), verdict, sentence))
 
 
-def unsupported(check: Check) -> Check:
+def unsupported(check: HeldOutEvaluation) -> HeldOutEvaluation:
     """The check, without any claim that tailoring helps."""
     return replace(check, verdict="not_shown") if check.verdict == "tailoring_helps" else check
 
@@ -73,9 +73,9 @@ def size_points(
     held_out: HeldOut,
 ) -> Iterator[SizePoint]:
     """One point for each size. `fitted` takes the place of the quick policy of its own size."""
-    arms = cross_fit.yardstick.single_arms()
+    arms = cross_fit.evaluator.single_arms()
 
-    def point(size: Size, policy: Policy, check: Check) -> SizePoint:
+    def point(size: Size, policy: Policy, check: HeldOutEvaluation) -> SizePoint:
         training = float(cross_fit.scores.under(policy.treats(cohort.covariates)).mean())
         return SizePoint(size.rules, size.conditions, policy, training, check, chosen=policy is fitted)
 

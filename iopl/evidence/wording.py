@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from iopl.data.cohort import Cohort, Outcome
-from iopl.evidence.findings import Check, Estimate, SingleArms
+from iopl.cohort.cohort import Cohort, Outcome
+from iopl.evidence.findings import Estimate, HeldOutEvaluation, SingleArms
 from iopl.policy import Policy
 
 HEADLINES = {
@@ -92,7 +92,12 @@ def comparison(difference: Estimate, outcome: Outcome, rival: str) -> str:
 
 
 def verdict_sentence(
-    cohort: Cohort, policy: Policy, verdict: str, check: Check | None, arms: SingleArms, cost: float = 0.0
+    cohort: Cohort,
+    policy: Policy,
+    verdict: str,
+    check: HeldOutEvaluation | None,
+    arms: SingleArms,
+    cost: float = 0.0,
 ) -> str:
     """One sentence: what to give to whom, against what, by how much, and with what range."""
     if check is None:

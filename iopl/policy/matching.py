@@ -8,8 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from iopl.errors import InputError
+from iopl.phrases import join_words
 from iopl.policy.column import Column, fold
-from iopl.policy.condition import Interval, Rule, join_words, passes
+from iopl.policy.condition import Interval, Rule, passes
 from iopl.policy.outlook import escapable, matters
 
 

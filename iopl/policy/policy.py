@@ -12,8 +12,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from iopl.errors import InputError
+from iopl.phrases import join_words
 from iopl.policy.column import Column, as_frame, as_text
-from iopl.policy.condition import Rule, join_words
+from iopl.policy.condition import Rule
 from iopl.policy.matching import Matches, find_column
 
 Side = Literal["treated", "control"]

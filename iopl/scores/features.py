@@ -18,7 +18,7 @@ def linear_features(covariates: pd.DataFrame) -> NDArray[np.float64]:
         if pd.api.types.is_numeric_dtype(values.infer_objects()):
             numbers = values.to_numpy(dtype=float, na_value=np.nan)
             missing = np.isnan(numbers)
-            features.append(np.zeros(len(numbers)) if missing.all() else _tamed(numbers))
+            features.append(np.zeros(len(numbers)) if missing.all() else winsorize(numbers))
             features += [_centred(missing)] if missing.any() else []
         else:
             codes = pd.factorize(values, use_na_sentinel=False)[0]
@@ -50,7 +50,7 @@ def _standardised(values: NDArray[np.float64]) -> NDArray[np.float64]:
     return (values - np.nanmean(values)) / (np.nanstd(values) or 1.0)
 
 
-def _tamed(values: NDArray[np.float64]) -> NDArray[np.float64]:
+def winsorize(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """Standardised, with wild values pulled in so that one typing error cannot flatten a covariate."""
     low, high = np.nanquantile(values, [0.02, 0.98])
     if high > low:

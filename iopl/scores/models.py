@@ -26,7 +26,7 @@ def predict_outcome(model: Any, X: Array, y: Array, weight: Array | None, new: A
         # Its features have unit length, so they are scaled up to suit the same penalties as the default's.
         X, new = 10 * kernel.transform(X), 10 * kernel.transform(new)
     if model == "default":
-        promise = _promise(X, y, weight)
+        promise = adaptive_weights(X, y, weight)
         X, new = X * promise, new * promise
     estimator = _outcome_estimator(model, len(y), seed)
     if weight is None:
@@ -42,7 +42,7 @@ def predict_outcome(model: Any, X: Array, y: Array, weight: Array | None, new: A
     return np.clip(estimator.predict(new), y.min(), y.max())
 
 
-def _promise(X: Array, y: Array, weight: Array | None) -> Array:
+def adaptive_weights(X: Array, y: Array, weight: Array | None) -> Array:
     """A scale for each feature, from a first ridge, so that the second shrinks the idle ones hardest."""
     sizes = np.abs(RidgeCV(alphas=_PENALTIES).fit(X, y, sample_weight=weight).coef_)
     return np.asarray(sizes / (np.sqrt(np.mean(sizes**2)) or 1.0))

@@ -31,7 +31,7 @@ class Pool:
         return np.arange(before, len(self))
 
 
-class Best:
+class Incumbent:
     """Always judged on the true union of its boxes. Among equals, the shorter is kept."""
 
     def __init__(self, problem: Problem) -> None:

@@ -10,16 +10,16 @@ from numpy.typing import NDArray
 
 from iopl.policy import Column, Policy
 from iopl.progress import SILENT, Monitor, Update
-from iopl.search.annealer import improve
+from iopl.search.branch_and_price.pricing import KernelPricing
+from iopl.search.branch_and_price.solvers import check_solver
 from iopl.search.checks import checked_gain, require_amount, require_whole
 from iopl.search.decoding import to_policy
 from iopl.search.grid import Boxes, Grid, holds
-from iopl.search.pool import Best
-from iopl.search.pricing import KernelPricing
+from iopl.search.heuristic.annealer import improve
+from iopl.search.pool import Incumbent
 from iopl.search.problem import Problem
-from iopl.search.solvers import check_solver
+from iopl.search.stop_condition import StopCondition
 from iopl.search.strategy import Options, Search
-from iopl.search.watch import Watch
 from iopl.settings import SOLVERS, require_one_of
 
 
@@ -77,7 +77,7 @@ def solve(
     require_one_of("effort", effort, ("default", "quick"))
     require_one_of("pricing", pricing, ("kernel", "milp"))
     warm_up()
-    watch = Watch(time_limit, monitor)
+    watch = StopCondition(time_limit, monitor)
     grid = Grid.of(X, columns, bins=None)
     gain = checked_gain(gain, len(grid))
     rows = np.arange(len(grid))
@@ -115,7 +115,7 @@ class _Presenter:
             )
         return self._last[1:]
 
-    def report(self, best: Best, fraction: float) -> None:
+    def report(self, best: Incumbent, fraction: float) -> None:
         if self._monitor is not SILENT:
             is_new = self._last is None or self._last[0] is not best.boxes
             policy, objective = self.present(best.boxes)
@@ -130,4 +130,4 @@ def warm_up() -> None:
     grid = Grid.of([[0.0], [1.0]])
     problem = Problem.of(grid.layout, np.arange(2), np.array([1.0, -1.0]), 1, 1, 1, 0.0)
     improve(problem, None, 1, 1, 0)
-    KernelPricing(problem, problem.weights, np.zeros((0, 2), dtype=bool), 0).advance(1000, Watch())
+    KernelPricing(problem, problem.weights, np.zeros((0, 2), dtype=bool), 0).advance(1000, StopCondition())

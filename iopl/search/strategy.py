@@ -10,15 +10,15 @@ from functools import partial
 
 import numpy as np
 
-from iopl.search.annealer import improve
-from iopl.search.chains import Chains
-from iopl.search.generation import generate
+from iopl.search.branch_and_price.bounds import Prover
+from iopl.search.branch_and_price.column_generation import generate
+from iopl.search.branch_and_price.solvers import open_solver
 from iopl.search.grid import Boxes
-from iopl.search.pool import Best
+from iopl.search.heuristic.annealer import improve
+from iopl.search.heuristic.chains import Chains
+from iopl.search.pool import Incumbent
 from iopl.search.problem import Problem
-from iopl.search.proving import Prover
-from iopl.search.solvers import open_solver
-from iopl.search.watch import Watch
+from iopl.search.stop_condition import StopCondition
 
 EPOCHS = 20
 PATIENCE = 7
@@ -42,13 +42,17 @@ class Options:
 
 class Search:
     def __init__(
-        self, problem: Problem, options: Options, watch: Watch, report: Callable[[Best, float], None]
+        self,
+        problem: Problem,
+        options: Options,
+        watch: StopCondition,
+        report: Callable[[Incumbent, float], None],
     ) -> None:
         self._problem, self._options, self._watch, self._report = problem, options, watch, report
         self._rng = np.random.default_rng(options.seed)
         self._prover = Prover(problem, options.solver, options.pricing, options.node_limit, watch)
         self._chains = Chains(problem, self._rng, watch)
-        self.best = Best(problem)
+        self.best = Incumbent(problem)
         if problem.rules:
             self.best.offer(np.ones((1, problem.layout.first[-1]), dtype=bool))
         self._single_arm = self.best.value

@@ -6,7 +6,9 @@ import streamlit as st
 
 from iopl.errors import InputError
 from iopl.places import app_folder, home
-from iopl.ui import navigation, session, sign_in, widgets
+from iopl.ui import navigation, session
+from iopl.ui.components import widgets
+from iopl.ui.server import sign_in
 from iopl.workspace.faults import log_fault
 
 _STYLE = Path(__file__).with_name("style.css")

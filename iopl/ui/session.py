@@ -9,8 +9,10 @@ import streamlit as st
 
 from iopl.errors import InputError
 from iopl.places import home
-from iopl.ui import navigation, sign_in, widgets
-from iopl.ui.history import keep_out_of_history
+from iopl.ui import navigation
+from iopl.ui.components import widgets
+from iopl.ui.components.history import keep_out_of_history
+from iopl.ui.server import sign_in
 from iopl.workspace import Analysis, Database, Dataset, NotFound, Workspace
 
 _NAMES = ("data", "analysis", "policy")

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from iopl.errors import InputError
-from iopl.study.questionnaire import Response, Step, accepted, next_order, next_step
+from iopl.experiments.reader_study.questionnaire import Response, Step, accepted, next_order, next_step
 from iopl.workspace.database import Database
 from iopl.workspace.studies import read_design, read_response
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from iopl.data.setup import Setup
+from iopl.cohort.setup import Setup
 from iopl.policy import Policy
 from iopl.settings import Settings
 from iopl.workspace.items import Item

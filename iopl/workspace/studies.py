@@ -6,8 +6,8 @@ import sqlite3
 from dataclasses import dataclass
 
 from iopl.errors import InputError
-from iopl.study.design import Design
-from iopl.study.questionnaire import Answer, Response
+from iopl.experiments.reader_study.design import Design
+from iopl.experiments.reader_study.questionnaire import Answer, Response
 from iopl.workspace.items import Item, Items
 
 

@@ -23,13 +23,13 @@ def _stability(workspace: Workspace, job: Job, monitor: Monitor) -> Result:
 
 
 def _compare(workspace: Workspace, job: Job, monitor: Monitor) -> Any:
-    from iopl.comparison import compare
+    from iopl.experiments.comparison.run import compare
 
     return compare(workspace.result(str(job.parent)), job.parameters, monitor)
 
 
 def _simulate(workspace: Workspace, job: Job, monitor: Monitor) -> Any:
-    from iopl.simulation.study import run_job
+    from iopl.experiments.simulation.run import run_job
 
     return run_job(job.parameters, monitor)
 

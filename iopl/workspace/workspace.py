@@ -5,7 +5,7 @@ import sqlite3
 from functools import lru_cache
 
 from iopl.codec import from_plain, to_plain
-from iopl.data.setup import Setup
+from iopl.cohort.setup import Setup
 from iopl.errors import InputError
 from iopl.policy import Policy
 from iopl.result import Result

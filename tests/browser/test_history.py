@@ -6,7 +6,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from iopl.workspace.studies import Studies
 from tests.dashboard import save_result, settle
-from tests.study.designs import small_design
+from tests.experiments.reader_study.designs import small_design
 from tests.trials import planted_trial, small_result
 
 pytestmark = pytest.mark.browser

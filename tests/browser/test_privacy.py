@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from iopl.workspace.studies import Studies
 from tests.dashboard import PAGES, save_result, settle
-from tests.study.designs import small_design
+from tests.experiments.reader_study.designs import small_design
 from tests.trials import COVARIATES, analyze, planted_trial, small_result
 
 pytestmark = pytest.mark.browser

@@ -3,7 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.dashboard import choose
-from tests.reading.forms import clean_table, workbook
+from tests.io.forms import clean_table, workbook
 
 pytestmark = pytest.mark.browser
 

@@ -3,11 +3,11 @@ import csv
 import pytest
 from playwright.sync_api import expect
 
-from iopl.study.questionnaire import Step, steps
+from iopl.experiments.reader_study.questionnaire import Step, steps
 from iopl.workspace.participation import Participation
 from iopl.workspace.studies import Studies
 from tests.dashboard import save_result, settle
-from tests.study.designs import small_design, take_part
+from tests.experiments.reader_study.designs import small_design, take_part
 from tests.trials import small_result
 
 pytestmark = pytest.mark.browser

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from iopl.workspace import Workspace
 from iopl.workspace.studies import Studies
 from tests.dashboard import PAGES, save_result, settle, sign_in, team_server
-from tests.study.designs import small_design
+from tests.experiments.reader_study.designs import small_design
 from tests.trials import small_result
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("team")]

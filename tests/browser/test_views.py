@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from iopl.plots.flowchart import flowchart_svg
+from iopl.plots.introduction import introduction_svg
 from iopl.policy import Arm, Policy
-from iopl.views.flowchart import flowchart_svg
-from iopl.views.introduction import introduction_svg
-from iopl.views.report import report_html
+from iopl.report.document import report_html
 from tests.dashboard import save_result, settle
+from tests.plots import samples
+from tests.plots.hostile import TEXT, hostile_result
 from tests.trials import small_result
-from tests.views import samples
-from tests.views.hostile import TEXT, hostile_result
 
 pytestmark = pytest.mark.browser
 

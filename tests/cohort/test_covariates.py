@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from iopl.data.examples import EXAMPLES, blood_pressure_trial
+from iopl.datasets.examples import EXAMPLES, blood_pressure_trial
 from iopl.policy import Categories
 from iopl.policy.condition import in_words
 from tests.cohort.trial import cohort_of, column_of, refusal, trial

@@ -8,10 +8,11 @@ import pytest
 from click.testing import CliRunner
 
 from iopl.cli import iopl
-from iopl.data import read_table, suggest
-from iopl.data.actg import paper_setup
-from iopl.data.build import build_cohort
-from iopl.data.variables import Variables
+from iopl.cohort import suggest
+from iopl.cohort.actg import paper_setup
+from iopl.cohort.build import build_cohort
+from iopl.cohort.variables import Variables
+from iopl.io import read_table
 from tests.cohort.trial import trial
 
 ACTG = "--treated 2 --control 0 --better higher --covariates age,wtkg,cd40,karnof,hemo,gender"

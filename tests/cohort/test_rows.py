@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from iopl.data.baseline import account_table, baseline_table
+from iopl.cohort.baseline_table import account_table, baseline_table
 from iopl.policy import Arm
 from tests.cohort.trial import cohort_of, refusal, trial
 

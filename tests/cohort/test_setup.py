@@ -8,8 +8,8 @@ from click.testing import CliRunner
 
 from iopl.cli.setup_options import setup_options
 from iopl.codec import from_plain, to_plain
-from iopl.data.loose import Filter
-from iopl.data.setup import Setup
+from iopl.cohort.option_parsing import Filter
+from iopl.cohort.setup import Setup
 from iopl.errors import InputError
 from tests.cohort.trial import OPTIONS
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from iopl.data.build import build_cohort
-from iopl.data.setup import Setup
+from iopl.cohort.build import build_cohort
+from iopl.cohort.setup import Setup
 from iopl.errors import InputError
 
 OPTIONS = {

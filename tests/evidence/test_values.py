@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from iopl.evidence.evaluator import PolicyEvaluator, mean_of
 from iopl.evidence.sizes import choose_size, ladder
-from iopl.evidence.values import Yardstick, mean_of
 from iopl.scores.scores import Scores
 
 
@@ -19,7 +19,7 @@ def test_one_split_gives_students_interval():
 def test_a_check_agrees_with_plain_arithmetic(seed):
     rng, n, cost = np.random.default_rng(seed), 40, 0.3
     treated, control, treats = rng.normal(size=(2, n)), rng.normal(size=(2, n)), rng.random((2, n)) < 0.5
-    check = Yardstick([Scores(treated[r], control[r]) for r in (0, 1)], -1, cost).check(treats)
+    check = PolicyEvaluator([Scores(treated[r], control[r]) for r in (0, 1)], -1, cost).check(treats)
 
     def interval(value, extra=0):
         rows = [[value(r, i) for i in range(n)] for r in (0, 1)]
@@ -57,8 +57,8 @@ def test_a_check_agrees_with_plain_arithmetic(seed):
 def test_the_verdict_needs_both_intervals_on_the_good_side(sign, inside, outside, verdict):
     treats = np.arange(200) < 100
     effect = np.where(treats, inside, outside) + np.tile([1.0, -1.0], 100)
-    yardstick = Yardstick([Scores(sign * effect, np.zeros(200))] * 2, sign, 0.0)
-    assert yardstick.check(np.array([treats, treats])).verdict == verdict
+    evaluator = PolicyEvaluator([Scores(sign * effect, np.zeros(200))] * 2, sign, 0.0)
+    assert evaluator.check(np.array([treats, treats])).verdict == verdict
 
 
 def gains(*means):

@@ -1,6 +1,6 @@
 import pytest
 
-from iopl.data.cohort import Outcome
+from iopl.cohort.cohort import Outcome
 from iopl.evidence.findings import Estimate
 from iopl.evidence.wording import with_span
 

@@ -8,8 +8,8 @@ import pytest
 from click.testing import CliRunner
 
 from iopl.cli import iopl
+from iopl.lookup.batch import spreadsheet_csv
 from iopl.policy import Arm, Categories, Column, Interval, Policy, Rule
-from iopl.views.applied import spreadsheet_csv
 
 POLICY = Policy(
     (Rule((Interval("age", low=50), Categories("sex", ("1",)))), Rule((Categories("region", ("NA",)),))),

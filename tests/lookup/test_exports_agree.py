@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from iopl.policy import Categories, Column, Interval, Policy, Rule
-from iopl.views import sql
-from iopl.views.flowchart import flowchart_svg
-from iopl.views.sql import policy_sql
-from tests.lookup.random_policies import random_case
+from iopl.plots.flowchart import flowchart_svg
+from iopl.policy import Categories, Column, Interval, Policy, Rule, sql
+from iopl.policy.sql import policy_sql
+from tests.policy.random_policies import random_case
 
 
 def run_sql(policy, table, affinity=""):

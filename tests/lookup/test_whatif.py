@@ -3,10 +3,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from iopl.lookup.whatif import WhatIf
 from iopl.policy import Categories, Column, Interval, Policy, Rule, outlook
 from iopl.policy.condition import passes
-from iopl.policy.whatif import WhatIf
-from tests.lookup.random_policies import CUTS, random_case
+from tests.policy.random_policies import CUTS, random_case
 
 AGE = Column("age", unit="years", low=20, high=80)
 WEIGHT = Column("weight", unit="kg", low=40, high=140)

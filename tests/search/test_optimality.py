@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 
 from iopl.search import Grid, solve
+from iopl.search.branch_and_price.bounds import Prover
+from iopl.search.branch_and_price.milp_pricing import MilpPricing
+from iopl.search.branch_and_price.pricing import FORBIDDEN, KernelPricing
+from iopl.search.branch_and_price.solvers import open_solver
 from iopl.search.grid import conditions_of, holds
-from iopl.search.milp import MilpPricing
-from iopl.search.pricing import FORBIDDEN, KernelPricing
 from iopl.search.problem import Problem
-from iopl.search.proving import Prover
-from iopl.search.solvers import open_solver
-from iopl.search.watch import Watch
+from iopl.search.stop_condition import StopCondition
 from tests.search.reference import bits, optimum, random_problem, rule_sets
 
 
@@ -46,7 +46,7 @@ def test_branch_and_price_needs_no_annealing_and_its_bound_always_holds(solver, 
     for seed in range(1001, 1001 + seeds):
         X, gain, limits = random_problem(seed, patients)
         problem, best = encode(X, gain, **limits).merged(), optimum(X, gain, **limits)
-        prover = Prover(problem, solver, pricing, None, Watch())
+        prover = Prover(problem, solver, pricing, None, StopCondition())
         for _ in range(20_000):
             assert prover.bound * problem.unit >= best - 1e-9, seed
             if prover.bound <= prover.best.value + problem.tolerance:
@@ -77,7 +77,7 @@ def test_pricing_finds_the_heaviest_allowed_box(method):
         required = rng.random((seed % 3, len(X))) < 0.25
         given = (problem, weights, required, 0)
         pricing = KernelPricing(*given) if method == "kernel" else MilpPricing(open_solver(method), *given)
-        pricing.advance(10**12, Watch())
+        pricing.advance(10**12, StopCondition())
         sets = rule_sets(X, limits["max_conditions"], limits["min_patients"], limits["one_sided"])
         allowed = [held for held in sets if all(held & bits(flags) for flags in required)]
         heaviest = max([0, *(weights @ ((held >> np.arange(len(X))) & 1) for held in allowed)])
@@ -92,10 +92,10 @@ def test_a_starved_pricing_lowers_its_bound_without_passing_the_truth():
     rng = np.random.default_rng(0)
     problem = encode(pd.DataFrame(rng.normal(size=(150, 4))), rng.normal(size=150), 1, max_conditions=3)
     exact, starved = (KernelPricing(problem, problem.weights, np.zeros((0, 150), bool), 0) for _ in range(2))
-    exact.advance(10**12, Watch())
+    exact.advance(10**12, StopCondition())
     bounds = [starved.bound]
     for _ in range(30):
-        starved.advance(20_000, Watch())
+        starved.advance(20_000, StopCondition())
         bounds.append(starved.bound)
     assert bounds == sorted(bounds, reverse=True)
     assert exact.bound < bounds[-1] < bounds[0]
@@ -103,10 +103,10 @@ def test_a_starved_pricing_lowers_its_bound_without_passing_the_truth():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_bound_from_fixed_duals_holds(seed, monkeypatch):
-    monkeypatch.setattr("iopl.search.proving.SMALL", 0)
+    monkeypatch.setattr("iopl.search.branch_and_price.bounds.SMALL", 0)
     rng = np.random.default_rng(seed)
     X, gain = pd.DataFrame({"x": np.arange(18.0)}), rng.uniform(1, 2, 18) * np.tile([1, -3], 9)
     problem = encode(X, gain, 2, penalty=0.01 * seed)
-    prover = Prover(problem, "highs", "kernel", None, Watch())
+    prover = Prover(problem, "highs", "kernel", None, StopCondition())
     prover.advance(problem.no_boxes(), 10**9)
     assert optimum(X, gain, 2, 0.01 * seed) <= prover.bound * problem.unit < problem.ceiling * problem.unit

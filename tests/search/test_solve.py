@@ -7,8 +7,8 @@ import pytest
 from iopl import InputError
 from iopl.progress import Monitor
 from iopl.search import solve
-from iopl.search.solvers import gurobi, open_solver
-from iopl.search.solvers.highs import Highs
+from iopl.search.branch_and_price.solvers import gurobi, open_solver
+from iopl.search.branch_and_price.solvers.highs import Highs
 from tests.search.idle import idle_parts
 
 
@@ -61,7 +61,7 @@ def test_the_cores_and_the_scales_change_nothing(monkeypatch):
     X, gain = noisy()
     first = solve(X, gain, 3, penalty=0.01, max_conditions=2, seed=5)
     for cores, scale in ((1, 1e-6), (7, 1e6)):
-        monkeypatch.setattr("iopl.search.watch.cores", lambda cores=cores: cores)
+        monkeypatch.setattr("iopl.search.stop_condition.cores", lambda cores=cores: cores)
         again = solve(X, gain * scale, 3, penalty=0.01 * scale, max_conditions=2, seed=5)
         assert again.policy == first.policy
         assert again.bound == pytest.approx(first.bound * scale)

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from iopl.data.setup import Setup
+from iopl.cohort.setup import Setup
 from iopl.settings import Settings
 from iopl.workspace import Workspace
 from iopl.workspace.running import claim_next, run_job

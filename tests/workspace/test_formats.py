@@ -6,10 +6,10 @@ from contextlib import closing
 import pytest
 
 from iopl.codec import from_plain
-from iopl.comparison import Comparison
-from iopl.data.build import build_cohort
-from iopl.data.reading import ReadOptions, read_bytes
-from iopl.simulation.design import Findings
+from iopl.cohort.build import build_cohort
+from iopl.experiments.comparison.run import Comparison
+from iopl.experiments.simulation.design import Findings
+from iopl.io import ReadOptions, read_bytes
 from iopl.workspace import Database, Workspace, database, schema
 from iopl.workspace.studies import Studies
 from tests.workspace.write_format import FORMATS

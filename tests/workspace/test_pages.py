@@ -7,7 +7,8 @@ import streamlit as st
 
 from iopl.codec import to_plain
 from iopl.settings import Settings
-from iopl.ui import server, widgets
+from iopl.ui.components import widgets
+from iopl.ui.server import launch
 from iopl.workspace import Workspace
 from iopl.workspace.faults import LOG_NAME
 from iopl.workspace.jobs import end_job
@@ -112,7 +113,7 @@ def test_the_server_tells_of_a_fault_on_a_page_and_logs_it_without_its_message(m
     told = []
     monkeypatch.setattr(widgets, "notice", lambda text, tone: told.append(text))
     monkeypatch.setattr(st, "get_option", {"server.address": "127.0.0.1"}.get)
-    assert server.options()["on_script_error"](KeyError("patient 4711")) is True
+    assert launch.options()["on_script_error"](KeyError("patient 4711")) is True
     log = (private_home / LOG_NAME).read_text()
     assert "Something went wrong" in told[0]
     assert "KeyError" in log

@@ -10,14 +10,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from iopl.codec import to_plain
-from iopl.data.reading import ReadOptions, read_bytes
+from iopl.experiments.simulation.design import Design
+from iopl.io import ReadOptions, read_bytes
 from iopl.policy import Provenance
-from iopl.simulation.design import Design
 from iopl.workspace import Database, Workspace, schema
 from iopl.workspace.participation import Participation, new_ticket
 from iopl.workspace.running import claim_next, run_job
 from iopl.workspace.studies import Studies
-from tests.study.designs import small_design, take_part
+from tests.experiments.reader_study.designs import small_design, take_part
 from tests.trials import analyze, planted_trial
 
 FORMATS = Path(__file__).with_name("formats")

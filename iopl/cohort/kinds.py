@@ -1,0 +1,165 @@
+"""What kind of thing a column holds, and whether a rule could use it."""
+
+import re
+
+import numpy as np
+
+from iopl.cohort.variable import MOST_CATEGORIES, Variable
+from iopl.cohort.vocabulary import answers_in, means_unknown, natural_order, words_of
+from iopl.policy.column import Kind, fold
+
+UNUSABLE = {
+    "empty": "it has no values",
+    "constant": "it is the same for every patient",
+    "identifier": "it looks like an identifier, which says nothing of a new patient",
+    "date": "it holds dates, which say nothing of a new patient",
+    "free text": "it holds free text, or too many different values to act as categories",
+}
+
+BOUND = re.compile(r"([<>≤≥]=?)\s*(-?\d*\.?\d+)|(\d+)(\+)")
+_PATIENT = re.compile(
+    r"(unique )?(pat|patient|u?subj|subject|participant|person)"
+    r"( ?(id|identifier|no|nr|num|number|code|name))?"
+    r"|(pt?|nhs) ?(id|no|nr|num|number)(num)?|mrn"
+)
+_RECORD = re.compile(r"id( ?(no|nr|num|number))?|(record|case|study|rand|screening) ?(id|no|nr|num|number)")
+_IDENTIFIER = re.compile(r"\b(id|identifier)\b")
+_PLACE = re.compile(
+    r"\b(site|cent(re|er)|hospital|clinic|country|region|inst(itution)?|ward|cluster)(id|no)?\b"
+)
+_NAMING = re.compile(r"\b(sex|gender|race|ethnic(ity)?|group|type|side|arm|stratum|status)\b")
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DATE = re.compile(
+    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|(19|20)\d\d-[01]\d"
+    rf"|(\d\d?[- ]?)?{_MONTH}[- ]?(\d\d?,? )?\d{{2,4}})([t :]\d\d?:\d\d.*)?"
+)
+_DATE_NAME = re.compile(r"date\b|\bdob\b|\bdt\b")
+_NOTES = re.compile(r"\b(notes?|comments?|remarks?|narrative|free text)\b")
+
+
+def unusable(variable: Variable) -> str | None:
+    """A key of `UNUSABLE`, or None for a column that can be a covariate."""
+    if len(variable) == 0:
+        return "empty"
+    if len(variable) == 1 and variable.recorded.all():
+        return "constant"
+    if variable.stored_as == "date":
+        return "date"
+    if variable.chosen_kind:
+        return None
+    if _holds_dates(variable):
+        return "date"
+    if is_identifier(variable):
+        return "identifier"
+    return "free text" if _is_free_text(variable) else None
+
+
+def kind_of(variable: Variable) -> Kind:
+    if kind := variable.chosen_kind:
+        return "number" if kind == "number" else "ordered" if kind == "ordered" else "category"
+    if variable.stored_as == "ordered":
+        return "ordered"
+    if not variable.stored_as and is_measured(variable):
+        return "number"
+    return "ordered" if len(variable) > 2 and order_of(variable) else "category"
+
+
+def order_of(variable: Variable) -> list[int] | None:
+    """The order that the wording of the values implies. Bare codes, and places, imply none."""
+    if len(variable) > MOST_CATEGORIES or _PLACE.search(variable.wording):
+        return None
+    if not variable.value_labels and not np.isnan(variable.numbers).any():
+        return None
+    return natural_order([variable.shown(i) for i in range(len(variable))])
+
+
+def is_measured(variable: Variable) -> bool:
+    """Whether the column holds amounts, though a few of its cells may hold text."""
+    numeric = ~np.isnan(variable.numbers)
+    if numeric.sum() <= 2:
+        return False
+    if len(variable) <= MOST_CATEGORIES:
+        named = sum(not means_unknown(variable.value_labels.get(text, "?")) for text in variable.texts)
+        if named >= 0.8 * len(variable) or _is_coded(variable):
+            return False
+    if numeric.all():
+        return variable.is_numeric or len(variable) > MOST_CATEGORIES or not _are_whole(variable)
+    if numeric.sum() > 8 and variable.counts[numeric].sum() >= 0.6 * variable.counts.sum():
+        return True
+    words = (variable.text(i) for i in np.flatnonzero(~numeric).tolist())
+    return all(BOUND.fullmatch(word) or means_unknown(word) for word in words)
+
+
+def is_identifier(variable: Variable) -> bool:
+    rows = int(variable.counts.sum())
+    if len(variable) < min(20, max(rows, 5)) or _PLACE.search(variable.wording):
+        return False
+    if variable.is_numeric and not _are_whole(variable):
+        return False
+    if names_a_patient(variable.name, variable.label) or _IDENTIFIER.search(variable.wording):
+        return len(variable) >= rows / 50
+    if len(variable) < max(20, 0.95 * rows):
+        return False
+    if variable.is_numeric:
+        return len(variable) == rows and np.ptp(variable.numbers) == rows - 1
+    return not is_measured(variable) and all(" " not in text for text in variable.texts[:100])
+
+
+def names_a_patient(*titles: str) -> int:
+    """2 for a title like "patient no", 1 for a bare "id", which may be the row's, and otherwise 0."""
+    worded = [words_of(title) for title in titles]
+    return 2 if any(map(_PATIENT.fullmatch, worded)) else int(any(map(_RECORD.fullmatch, worded)))
+
+
+def yes_and_no(variable: Variable) -> dict[int, bool]:
+    """The values that say yes or no, by position. Empty unless the rest, if any, could mean "unknown"."""
+    if len(variable) > 6:
+        return {}
+    for spelling in (variable.shown, variable.text):
+        said = [fold(spelling(i)) for i in range(len(variable))]
+        answers = answers_in(said)
+        # Beside Y and N, forms use U for unknown, C for cannot assess and X for not applicable.
+        letters = ("u", "c", "x") if {"y", "n"} <= set(said) else ()
+        if answers and all(
+            i in answers or word in letters or means_unknown(word) for i, word in enumerate(said)
+        ):
+            return answers
+    return {}
+
+
+def names_groups(variable: Variable) -> bool:
+    """Whether 0 and 1 in this column stand for two groups, as in "sex", and not for no and yes."""
+    return bool(_NAMING.search(variable.wording) or _PLACE.search(variable.wording))
+
+
+def _is_coded(variable: Variable) -> bool:
+    """Whole numbers that name places or groups, and so have no order."""
+    name = words_of(variable.name)
+    named = _PLACE.fullmatch(re.sub(r"^study | (id|no|code|number)$", "", name)) or name in (
+        "race",
+        "ethnicity",
+    )
+    return bool(named) and _are_whole(variable)
+
+
+def _are_whole(variable: Variable) -> bool:
+    return bool((variable.numbers % 1 == 0).all())
+
+
+def _holds_dates(variable: Variable) -> bool:
+    named = bool(_DATE_NAME.search(variable.wording))
+    if variable.is_numeric:  # Days since 1900 or 1960, or digits like 20240131.
+        return named and bool(np.median(variable.numbers) > 5000)
+    sample = [fold(text) for text in variable.texts[:100]]
+    if named and len(variable) > 10 and not is_measured(variable):
+        return all(re.search(r"\d", text) for text in sample)
+    return sum(bool(_DATE.fullmatch(text)) for text in sample) >= 0.8 * len(sample)
+
+
+def _is_free_text(variable: Variable) -> bool:
+    if variable.is_numeric or is_measured(variable):
+        return False
+    if len(variable) > MOST_CATEGORIES or len(variable) > max(20, variable.counts.sum() / 3):
+        return True
+    length = np.mean([len(text.split()) for text in variable.texts])
+    return bool(_NOTES.search(variable.wording) and length > 1.5) or bool(len(variable) > 20 and length > 5)

@@ -1,0 +1,1 @@
+"""Simulated example trials, and the paper's scenarios."""

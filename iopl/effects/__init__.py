@@ -1,0 +1,1 @@
+"""Each patient's treatment effect, estimated with shrinkage from the scores."""

@@ -1,0 +1,1 @@
+"""Our rules beside other policy learners, on the same held-out patients."""

@@ -1,0 +1,19 @@
+"""From the bytes of a file to a table, with an account of how it was read."""
+
+from iopl.io.decoding import ENCODINGS
+from iopl.io.limits import MAX_BYTES
+from iopl.io.options import DECIMALS, SEPARATORS, AmbiguousFile, ReadOptions
+from iopl.io.reader import list_tables, load_file, read_bytes, read_table
+
+__all__ = [
+    "DECIMALS",
+    "ENCODINGS",
+    "MAX_BYTES",
+    "SEPARATORS",
+    "AmbiguousFile",
+    "ReadOptions",
+    "list_tables",
+    "load_file",
+    "read_bytes",
+    "read_table",
+]

@@ -1,0 +1,125 @@
+"""Text files: the steps from text to a table, and the checks that no cell has slipped."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from iopl.errors import InputError
+from iopl.io import limits
+from iopl.io.columns import build_table
+from iopl.io.decoding import decode
+from iopl.io.formats import refuse_markup
+from iopl.io.grid import Grid
+from iopl.io.layout import Layout, locate
+from iopl.io.options import SEPARATORS, ReadOptions
+from iopl.io.read_log import ReadLog
+from iopl.io.separators import choose_dialect
+from iopl.io.source import Source
+from iopl.io.splitting import NO_SEPARATOR, Dialect, grid_of
+from iopl.phrases import counted
+
+_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_NAMES = {mark: name for name, mark in SEPARATORS.items()}
+
+
+def open_text(content: bytes, options: ReadOptions) -> list[Source]:
+    return [Source("", lambda account: _read(decode(content, options.encoding, account), options, account))]
+
+
+def _read(text: str, options: ReadOptions, account: ReadLog, is_unwrapped: bool = False) -> pd.DataFrame:
+    refuse_markup(text[:1000])
+    separator = options.separator_mark
+    if declared := _DECLARATION.match(text):
+        text, separator = text[declared.end() :], separator or declared[1]
+    dialect = choose_dialect(text, separator)
+    grid = grid_of(text, dialect)
+    if not is_unwrapped and (table := read_wrapped(grid, options, account)) is not None:
+        return table
+    _describe(dialect, account)
+    layout = locate(grid, options, account)
+    if layout.header is not None:
+        layout = _with_row_names(grid, layout, dialect, text, account)
+        _check_lengths(grid, layout, dialect, text.endswith(("\n", "\r")), account)
+    return build_table(grid, layout, options, account, separator=dialect.separator)
+
+
+def read_wrapped(grid: Grid, options: ReadOptions, account: ReadLog) -> pd.DataFrame | None:
+    """Excel puts each line of a CSV file whose separator it did not expect into one cell, and saves it so."""
+    if len(grid.columns) != 1:
+        return None
+    column = grid.columns[0]
+    lines = column.untidied.take(column.codes).to_pylist()
+    sample = lines[: limits.MARGIN]
+    if not any(sum(line.count(mark) > 1 for line in sample) > 0.8 * len(sample) for mark in ",;\t"):
+        return None
+    gaps = np.diff(grid.numbers, prepend=1)
+    text = "".join("\n" * gap + line for gap, line in zip(gaps, lines, strict=True))
+    return _read(f"{text}\n", options, account, is_unwrapped=True)
+
+
+def _describe(dialect: Dialect, account: ReadLog) -> None:
+    name = _NAMES.get(dialect.separator)
+    account.found["separator"] = None if dialect.separator == NO_SEPARATOR else name or dialect.separator
+    if dialect.separator == NO_SEPARATOR:
+        account.notes.append("No separator was found, so there is one column.")
+    else:
+        account.notes.append(f"Columns are separated by {f'{name}s' if name else f'“{dialect.separator}”'}.")
+
+
+def _with_row_names(grid: Grid, layout: Layout, dialect: Dialect, text: str, account: ReadLog) -> Layout:
+    """R's write.table starts each row with a name for it, and gives that column no heading."""
+    width = int(grid.lengths[layout.header])
+    if (grid.lengths[layout.rows] != width + 1).any() or grid.columns[width].equals("")[layout.rows].all():
+        return layout
+    is_quoted = re.match(r'".*"\r?\n"', text) is not None
+    if len(grid.columns[0].take(layout.rows).distinct) < len(layout.rows):
+        return layout
+    if not is_quoted and dialect.separator == ",":
+        return layout
+    (account.notes if is_quoted else account.warnings).append(
+        "Each row has one more cell than there are column names. As in files from R, "
+        "the first was taken to be the row's name."
+    )
+    grid.lengths[layout.header] += 1
+    return replace(layout, names=["row", *layout.names[:-1]], captions=["", *layout.captions[:-1]])
+
+
+def _check_lengths(grid: Grid, layout: Layout, dialect: Dialect, ends_line: bool, account: ReadLog) -> None:
+    lengths, numbers = grid.lengths[layout.rows], grid.numbers[layout.rows]
+    width = int(grid.lengths[layout.header])
+    named = max(j + 1 for j, name in enumerate(layout.names) if name)
+    overflows = np.zeros(len(lengths), dtype=bool)
+    for column in grid.columns[width:]:
+        overflows |= ~column.equals("")[layout.rows]
+    short = lengths < min(named, width)
+
+    def fault(rows: np.ndarray) -> str:
+        at, others = int(rows.argmax()), int(rows.sum()) - 1
+        more = f" (as {'does' if others == 1 else 'do'} {counted(others, 'other row')})" if others else ""
+        than = "more" if lengths[at] > width else "fewer"
+        return f"Row {numbers[at]}{more} has {than} cells than the header: {lengths[at]} for {width}."
+
+    if overflows.any():
+        raise InputError(
+            f"{fault(overflows)} A value may hold the separator, which would move the rest into the wrong "
+            "columns. Put that value in quotation marks, or choose another separator.",
+            "separator",
+        )
+    if short[-1] and short.sum() == 1 and not ends_line and layout.rows[-1] == len(grid.numbers) - 1:
+        raise InputError(
+            f"{fault(short)} The file ends there, and seems to be cut short. Export it again, "
+            f"or set the last row to {numbers[-1] - 1}.",
+            "last_row",
+        )
+    if short.any() and dialect.aligned:
+        raise InputError(
+            f"{fault(short)} With spaces as separators, nothing shows which value is missing. "
+            "Write NA for it, or save the file as CSV.",
+            "separator",
+        )
+    if short.any():
+        account.warnings.append(f"{fault(short)} The last columns were taken to be missing there.")
+    if (long := lengths > max(width, np.median(lengths))).any():
+        account.warnings.append(f"{fault(long)} The extra cells are empty; check that no value has slipped.")

@@ -1,0 +1,144 @@
+"""Wires the steps of reading together."""
+
+import hashlib
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+
+from iopl.errors import InputError
+from iopl.io import formats, limits
+from iopl.io.delimited import open_text
+from iopl.io.formats import NAMED, TITLES, Format
+from iopl.io.options import AmbiguousFile, ReadOptions
+from iopl.io.read_log import ReadLog, quote
+from iopl.io.source import Source, choose, ranked, warn_of_rivals
+from iopl.phrases import counted
+
+AUTOMATIC = ReadOptions()
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    *,
+    table: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+    last_row: int | None = None,
+    as_written: Sequence[str] = (),
+) -> pd.DataFrame:
+    """A trial file as a table. The options override what is worked out from the file.
+
+    The frame's `attrs` hold the file's `labels` and `value_labels`, `notes` on how it was read, and
+    `warnings` of what to check. A file that cannot be read, or can be read in two ways, raises `InputError`.
+    """
+    kept = (as_written,) if isinstance(as_written, str) else tuple(as_written)
+    options = ReadOptions(table, encoding, separator, decimal, header_row, last_row, kept)
+    try:
+        return read_bytes(load_file(path), Path(path).name, options)
+    except AmbiguousFile as doubt:
+        raise doubt.spelled(lambda option, value: f"{option}={value!r}") from None
+
+
+def load_file(path: str | os.PathLike[str]) -> bytes:
+    try:
+        limits.check_size(Path(path).stat().st_size)
+        with Path(path).open("rb") as file:
+            return file.read(limits.MAX_BYTES + 1)  # A pipe has no size to check beforehand.
+    except OSError as error:
+        raise InputError(
+            f"Cannot open “{path}”: {(error.strerror or 'it is not a file').lower()}."
+        ) from error
+
+
+def read_bytes(
+    content: bytes,
+    name: str,
+    options: ReadOptions = AUTOMATIC,
+    expected: Sequence[str] = (),
+    offers_tables: bool = False,
+) -> pd.DataFrame:
+    """Of several tables, one with the `expected` columns is preferred.
+
+    A caller that `offers_tables` to the user needs no warning that another might be the right one.
+    """
+    account = ReadLog(expected)
+    with _plain_errors(name):
+        kind, inner_name, sources = _open(content, name, options)
+        named = NAMED.get(formats.extension(inner_name), kind)
+        source = choose(sources, options.table, account)
+        if options.table is None and not offers_tables:
+            warn_of_rivals(source, sources, account)
+        table = source.read(account)
+    if named != kind:
+        if kind == "text" and table.shape[1] == 1:
+            raise _unreadable(inner_name)
+        account.warnings.append(f"{quote(inner_name)} is named as {TITLES[named]}, but is {TITLES[kind]}.")
+    size = f"{counted(len(table), 'row')} and {counted(table.shape[1], 'column')}"
+    table.attrs = {
+        "labels": account.labels,
+        "value_labels": account.value_labels,
+        "checksum": hashlib.sha256(content).hexdigest(),
+        "notes": [f"Read as {TITLES[kind]}: {size}.", *account.notes],
+        "warnings": account.warnings,
+        "reading": account.found,
+    }
+    return table
+
+
+def list_tables(content: bytes, name: str, expected: Sequence[str] = ()) -> list[str]:
+    """The names of a file's sheets or tables, likeliest first. Empty for a format that has no such names."""
+    with _plain_errors(name):
+        return [source.name for source in ranked(_open(content, name, AUTOMATIC)[2], expected) if source.name]
+
+
+def _open(content: bytes, name: str, options: ReadOptions) -> tuple[Format, str, list[Source]]:
+    limits.check_size(len(content))
+    content, name = formats.unpack(content, name)
+    if not content or content.isspace():
+        raise InputError(f"{quote(name)} is empty. Check that it was saved, and copied whole.")
+    kind = formats.identify(content)
+    # Each library is loaded only for its own format: rdata alone takes most of a second.
+    match kind:
+        case "text":
+            sources = open_text(content, options)
+        case "workbook":
+            from iopl.io.workbooks import open_workbook
+
+            sources = open_workbook(content, options)
+        case "r":
+            from iopl.io.r_data import open_r
+
+            sources = open_r(content, options)
+        case "parquet":
+            from iopl.io.parquet import open_parquet
+
+            sources = open_parquet(content, options)
+        case _:
+            from iopl.io.statistical import open_statistical
+
+            sources = open_statistical(kind, content, options)
+    return kind, name, sources
+
+
+@contextmanager
+def _plain_errors(name: str) -> Iterator[None]:
+    """On a damaged file the libraries raise anything, down to a Rust panic, which is no Exception."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        raise _unreadable(name) from error
+
+
+def _unreadable(name: str) -> InputError:
+    named = NAMED.get(formats.extension(name))
+    return InputError(
+        f"{quote(name)} cannot be read{f' as {TITLES[named]}' if named else ''}. It seems to be damaged, "
+        "cut short or wrongly named. Copy or export it again, or save it as CSV."
+    )

@@ -1,0 +1,78 @@
+"""The tables of one file, and the choice among them."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from iopl.errors import InputError
+from iopl.io.read_log import ReadLog, quote, some
+from iopl.policy.column import fold
+
+_ARM = re.compile(r"\b(arms?|treat\w*|trt\w*|rx\w*|group|alloc\w*|random\w*|intervention)\b")
+_PATIENT = re.compile(r"\b(p?id|u?subjid|patient|participant|subject)\b")
+_PATIENTS = re.compile(r"data|patient|participant|subject|adsl")
+_ABOUT = re.compile(r"summar|read ?me|note|dictionar|code ?book|legend|info|about|variable|instruction|meta")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A table not yet read. Where a file has several, the rest is what can be told of it at a glance."""
+
+    name: str
+    read: Callable[[ReadLog], pd.DataFrame]
+    rows: int = 0
+    columns: int = 0
+    headings: frozenset[str] = frozenset()
+    """Folded texts among which are the column names."""
+    filled: float = 1.0
+    """The share of its first cells that hold something."""
+    hidden: bool = False
+
+    def holds(self, names: Sequence[str]) -> int:
+        return sum(fold(name) in self.headings for name in names)
+
+    def likelihood(self) -> float:
+        """That this is the table of patients: large, well filled, with an arm, and not about the others."""
+        names = [text.replace("_", " ") for text in self.headings if len(text) < 30]
+        clues = sum(any(map(clue.search, names)) for clue in (_ARM, _PATIENT))
+        hint = -3 if _ABOUT.search(self.name.lower()) else 1 if _PATIENTS.search(self.name.lower()) else 0
+        size = math.log1p(min(self.rows, 2000)) + math.log1p(min(self.columns, 20))
+        return size + 4 * self.filled + 1.5 * clues + hint - 5 * self.hidden
+
+
+def ranked(sources: Sequence[Source], expected: Sequence[str] = ()) -> list[Source]:
+    return sorted(sources, key=lambda source: (-source.holds(expected), -source.likelihood()))
+
+
+def choose(sources: Sequence[Source], name: str | None, account: ReadLog) -> Source:
+    best, *others = order = ranked(sources, account.expected)
+    if name is not None and best.name:
+        named = [s for s in order if s.name == name] or [s for s in order if fold(s.name) == fold(name)]
+        if not named:
+            raise InputError(
+                f"The file has no table called {quote(name)}. It has {some((s.name for s in order), 30)}.",
+                "table",
+            )
+        best = named[0]
+    if others:
+        account.found |= {"table": best.name, "tables": [source.name for source in order]}
+        account.notes.append(f"Of its {len(order)} tables, {quote(best.name)} was read.")
+    return best
+
+
+def warn_of_rivals(best: Source, sources: Sequence[Source], account: ReadLog) -> None:
+    expected = account.expected
+    if rivals := [s for s in ranked(sources, expected) if s is not best and _rivals(s, best, expected)]:
+        account.warnings.append(
+            f"The file has several tables, and {quote(best.name)} was read. "
+            f"If the patients are in another, such as {quote(rivals[0].name)}, choose it."
+        )
+
+
+def _rivals(other: Source, best: Source, expected: Sequence[str]) -> bool:
+    if best.holds(expected):
+        return other.holds(expected) == best.holds(expected) and not _ABOUT.search(other.name.lower())
+    return other.likelihood() > best.likelihood() - 3

@@ -1,0 +1,119 @@
+"""Columns of formats that declare their types: R, Parquet, SAS, Stata and SPSS."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from iopl.io.columns import Values, assemble
+from iopl.io.grid import Words
+from iopl.io.options import ReadOptions
+from iopl.io.read_log import ReadLog, some
+from iopl.io.spelling import MISSING, REGIONS, tidy_all
+from iopl.policy.column import as_text
+
+
+def from_arrow(values: pa.Array) -> Values | None:
+    """None for what no cell of a table can hold, such as a list."""
+    kind = values.type
+    if pa.types.is_dictionary(kind):
+        levels = [as_text(level) for level in values.dictionary.to_pylist()]
+        return categories(pc.fill_null(values.indices.cast(pa.int64()), -1).to_numpy(), levels, kind.ordered)
+    if pa.types.is_float32(kind) or pa.types.is_decimal(kind):
+        # By way of the shortest text, single precision gives back the 1.1 that was typed, not 1.10000002.
+        values = values.cast(pa.string())
+        return Words.of(values) if pa.types.is_decimal(kind) else from_arrow(values.cast(pa.float64()))
+    if (
+        pa.types.is_integer(kind)
+        and max(abs(end or 0) for end in pc.min_max(values).as_py().values()) >= 1e15
+    ):
+        return Words.of(values.cast(pa.string()))
+    if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_null(kind):
+        return values.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
+    if pa.types.is_duration(kind):
+        return (values.to_pandas() / pd.Timedelta(days=1)).to_numpy()
+    try:
+        text = values.cast(pa.string())
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        return None
+    if pa.types.is_boolean(kind):
+        text = pc.utf8_upper(text)
+    elif pa.types.is_temporal(kind):
+        text = pc.replace_substring_regex(text, r"( 00:00:00)?(\.0+)?$", "")
+    return Words.of(text)
+
+
+def categories(codes: np.ndarray, levels: Sequence[str], ordered: bool) -> pd.Categorical:
+    """Levels that differ only in case or spaces become the commonest of them. The code -1 is missing."""
+    levels = tidy_all(list(levels))
+    counts = np.bincount(codes[codes >= 0], minlength=len(levels))
+    usual = {levels[i].lower(): levels[i] for i in np.argsort(counts, kind="stable")}
+    if len(usual) == 1:
+        usual = {}
+    missing = MISSING - {"na"} if REGIONS & set(usual) else MISSING
+    spelled = [usual.get(level.lower(), level) for level in levels]
+    kept = {level: i for i, level in enumerate(dict.fromkeys(s for s in spelled if s.lower() not in missing))}
+    positions = np.array([*(kept.get(level, -1) for level in spelled), -1])
+    return pd.Categorical.from_codes(positions[codes], pd.Index(list(kept), dtype="str"), ordered)
+
+
+def declared_missing(values: pa.Array, ranges: Iterable[tuple[Any, Any]]) -> pa.Array:
+    """Without the values that lie in any of the ranges, ends included."""
+    for low, high in ranges:
+        values = pc.if_else(pc.and_(pc.greater_equal(values, low), pc.less_equal(values, high)), None, values)
+    return values
+
+
+class Columns:
+    """Gathers a file's columns, and tells the account what it declared of them."""
+
+    def __init__(self, account: ReadLog) -> None:
+        self.account = account
+        self.names: list[str] = []
+        self.values: list[Values] = []
+        self._unreadable: list[str] = []
+        self._coded: list[str] = []
+
+    def add(
+        self,
+        name: str,
+        values: pa.Array | None,
+        label: str | None = None,
+        value_labels: Mapping[Any, str] | None = None,
+        missing: Sequence[tuple[Any, Any]] = (),
+    ) -> None:
+        if values is not None and missing and values.null_count < len(values):
+            self._coded.append(name)
+            values = declared_missing(values, missing)
+        column = None if values is None else from_arrow(values)
+        if values is None or column is None:
+            self._unreadable.append(name)
+            return
+        self.names.append(name)
+        self.values.append(column)
+        if label and label.strip():
+            self.account.labels[name] = " ".join(label.split())
+        is_text = pa.types.is_string(values.type)
+        labels = {
+            as_text(code): " ".join(text.split())
+            for code, text in (value_labels or {}).items()
+            # Stata and R label their kinds of missing value too, as letters or NaN.
+            if isinstance(code, str) == is_text and code == code and text and text.strip()
+            if not any(low <= code <= high for low, high in missing)
+        }
+        if labels:
+            self.account.value_labels[name] = labels
+
+    def table(self, options: ReadOptions) -> pd.DataFrame:
+        if self._coded:
+            self.account.notes.append(
+                f"The codes declared missing in {some(self._coded)} were read as missing."
+            )
+        if self._unreadable:
+            self.account.warnings.append(
+                f"Left out {some(self._unreadable)}, where a cell holds something other than a single value."
+            )
+        return assemble(self.names, self.values, options, self.account)

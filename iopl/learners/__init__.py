@@ -1,0 +1,1 @@
+"""Policy learners: our rules and the comparators, behind one protocol."""

@@ -1,0 +1,94 @@
+"""The decision list of Zhang and colleagues: clauses of one or two conditions, chosen one after another."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from iopl.learners.comparators.base import Comparator, Floats, Rows, best_setting, validation_split
+from iopl.learners.comparators.questions import Questions, ask
+from iopl.learners.comparators.tree import Node, Tree, joined
+from iopl.policy import Column, Rule
+
+CUTS = 160
+SIZE_REWARDS = (1.0, 0.5, 0.1, 0.02)
+BREVITY_REWARDS = (0.1, 0.01, 0.001)
+
+
+class DecisionList(Comparator[Tree]):
+    """At most `clauses` clauses, and then an arm for everyone else."""
+
+    def __init__(self, clauses: int = 3, *, columns: Sequence[Column] | None = None, seed: int = 0) -> None:
+        super().__init__(columns=columns, seed=seed)
+        self.clauses = clauses
+
+    def _learn(self, X: pd.DataFrame, gain: Floats, columns: tuple[Column, ...]) -> Tree:
+        questions = ask(X, gain, columns, CUTS)
+        train, held = validation_split(gain, self.seed)
+        validation, trials = X.iloc[held], []
+        for brevity, size in product(BREVITY_REWARDS, SIZE_REWARDS):
+            writer = ListWriter(questions, gain, size, brevity)
+            trials.append((writer, Tree(writer.write(train, self.clauses), columns).predict(validation)))
+        writer = best_setting(trials, gain[held])
+        return Tree(writer.write(np.arange(len(gain)), self.clauses), columns)
+
+
+@dataclass(frozen=True, eq=False)
+class ListWriter:
+    """A clause costs the gain that its patients forgo, as if all the others will get their better arm."""
+
+    questions: Questions
+    gain: Floats
+    size_reward: float
+    """For each patient that a clause takes (the paper's ξ)."""
+    brevity_reward: float
+    """For each condition that a clause does without, and each patient in the data (the paper's η)."""
+
+    def write(self, rows: Rows, clauses: int, everyone: int | None = None) -> Node:
+        everyone = everyone or len(rows)
+        rest = Node(len(rows), bool(self.gain[rows].sum() > 0))
+        if not clauses or not len(rows):
+            return rest
+        _, treats, picks = min(
+            (cost, treats, picks)
+            for treats in (False, True)
+            for cost, picks in self._candidates(rows, treats, self.brevity_reward * everyone)
+        )
+        if not picks:
+            return rest
+        conditions, count = self.questions.yes + self.questions.no, len(self.questions.yes)
+        taken = np.all([self.questions.answers[rows, k % count] == (k < count) for k in picks], axis=0)
+        others = self.write(rows[~taken], clauses - 1, everyone)
+        question = Rule(tuple(conditions[k] for k in picks))
+        return joined(question, Node(int(taken.sum()), treats), others, rest.treats)
+
+    def _candidates(self, rows: Rows, treats: bool, price: float) -> list[tuple[float, tuple[int, ...]]]:
+        """The cheapest clauses, as positions among the questions followed by their opposites."""
+        cost = np.maximum(-self.gain[rows] if treats else self.gain[rows], 0) - self.size_reward
+        total = float(cost.sum())
+        found: list[tuple[float, tuple[int, ...]]] = [(total, ())]
+        answers = self.questions.answers[rows]
+        open_ = np.flatnonzero(answers.any(axis=0) & ~answers.all(axis=0))
+        if not len(open_):
+            return found
+        answers = answers[:, open_].astype(float)
+        positions = np.concatenate([open_, open_ + len(self.questions.yes)]).tolist()
+        yes = cost @ answers
+        singles = np.concatenate([yes, total - yes])
+        found.append((singles.min() + price, (positions[singles.argmin()],)))
+        # One matrix product prices every pair of yeses, and subtraction gives the other three quadrants.
+        both = answers.T @ (answers * cost[:, None])
+        source = self.questions.source[open_]
+        barred = np.where(source[:, None] == source, np.inf, 0.0)
+        for shift, pairs in (
+            ((0, 0), both),
+            ((0, len(open_)), yes[:, None] - both),
+            ((len(open_), len(open_)), total - yes[:, None] - yes + both),
+        ):
+            pairs = pairs + barred
+            first, second = np.add(np.unravel_index(pairs.argmin(), pairs.shape), shift)
+            if pairs.min() < -1e-9:  # A pair that takes nobody costs nothing, and must not win by that.
+                found.append((pairs.min() + 2 * price, (positions[first], positions[second])))
+        return found

@@ -1,0 +1,76 @@
+"""The methods by name, with the words that introduce each."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from iopl.errors import InputError
+from iopl.learners.comparators import optimal_tree
+from iopl.learners.comparators.base import Comparator
+from iopl.learners.comparators.decision_list import DecisionList
+from iopl.learners.comparators.linear_score import LinearScore
+from iopl.learners.comparators.network import Network
+from iopl.learners.comparators.policy_tree import PolicyTree
+from iopl.policy import Column
+
+OURS = "iopl"
+
+
+@dataclass(frozen=True)
+class Method:
+    title: str
+    blurb: str
+    unit: str = ""
+    """What the size M counts. Empty for a method that has no size."""
+    largest: int | None = None
+
+    def sizes(self, wanted: Sequence[int]) -> list[int | None]:
+        return [size for size in wanted if size <= (self.largest or size)] if self.unit else [None]
+
+    def label(self, size: int | None) -> str:
+        return self.title if size is None else f"{self.title}, up to {size} {self.unit}{'s' * (size > 1)}"
+
+
+METHODS = {
+    OURS: Method("IOPL", "Rules that are searched for together, all leading to the same arm.", "rule"),
+    "linear_score": Method("Eligibility score", "Points for each characteristic, and a total that decides."),
+    "decision_list": Method(
+        "Decision list", "Clauses of one or two conditions, chosen one after another.", "clause"
+    ),
+    "policy_tree": Method("Policy tree", "A tree of questions, chosen one after another.", "level"),
+    "optimal_tree": Method(
+        "Optimal tree",
+        "A tree whose questions are chosen together, from a limited set of cut-offs.",
+        "level",
+        optimal_tree.DEEPEST,
+    ),
+    "network": Method("Neural network", "A black box. It shows what could be had by giving up readability."),
+}
+
+_COMPARATORS: dict[str, Callable[..., Comparator[Any]]] = {
+    "linear_score": LinearScore,
+    "decision_list": DecisionList,
+    "policy_tree": PolicyTree,
+    "optimal_tree": optimal_tree.OptimalTree,
+    "network": Network,
+}
+
+
+def installed() -> list[str]:
+    return [key for key in METHODS if key != "optimal_tree" or optimal_tree.is_installed()]
+
+
+def require_known(keys: Sequence[str]) -> None:
+    if not keys or not set(keys) <= set(METHODS):
+        given = ", ".join(map(str, keys)) or "none"
+        raise InputError(f"Choose one or more methods from {', '.join(METHODS)}; got {given}.", "methods")
+
+
+def require_installed(keys: Sequence[str]) -> None:
+    require_known(keys)
+    if not set(keys) <= set(installed()):
+        raise InputError(optimal_tree.HOW_TO_INSTALL, "methods")
+
+
+def comparator(key: str, size: int | None, columns: Sequence[Column] | None, seed: int) -> Comparator[Any]:
+    return _COMPARATORS[key](*(() if size is None else (size,)), columns=columns, seed=seed)

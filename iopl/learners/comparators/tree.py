@@ -1,0 +1,79 @@
+"""A tree of yes/no questions, as a value. A decision list is a tree in which every “yes” ends at an arm."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from iopl.learners.comparators.base import Flags
+from iopl.policy import Column, Rule
+from iopl.policy.column import Cells
+from iopl.policy.condition import passes
+
+
+@dataclass(frozen=True)
+class Node:
+    patients: int
+    """The training patients who reach it."""
+    treats: bool
+    """The arm that suits them best as a group, and that a leaf gives."""
+    fork: "Fork | None" = None
+
+    def walk(self) -> Iterator["Node"]:
+        yield self
+        if self.fork:
+            yield from self.fork.yes.walk()
+            yield from self.fork.no.walk()
+
+
+@dataclass(frozen=True)
+class Fork:
+    question: Rule
+    yes: Node
+    no: Node
+
+
+def joined(question: Rule, yes: Node, no: Node, treats: bool) -> Node:
+    """A node that asks the question, unless no patient reaches one side or both sides end at the same arm."""
+    if not (yes.patients and no.patients):
+        return yes if yes.patients else no
+    if not yes.fork and not no.fork and yes.treats == no.treats:
+        return Node(yes.patients + no.patients, yes.treats)
+    return Node(yes.patients + no.patients, treats, Fork(question, yes, no))
+
+
+@dataclass(frozen=True)
+class Tree:
+    root: Node
+    columns: tuple[Column, ...]
+
+    @property
+    def questions(self) -> list[Rule]:
+        return [node.fork.question for node in self.root.walk() if node.fork]
+
+    @property
+    def conditions(self) -> int:
+        return sum(len(question.conditions) for question in self.questions)
+
+    @property
+    def used(self) -> dict[str, Column]:
+        names = {condition.column for question in self.questions for condition in question.conditions}
+        return {column.name: column for column in self.columns if column.name in names}
+
+    def predict(self, X: pd.DataFrame) -> Flags:
+        """True for the treated arm. A missing value answers “no” unless the question provides for it."""
+        used = self.used
+        cells = {name: column.read(X[name]) for name, column in used.items()}
+        return _treats(self.root, cells, used, len(X))
+
+
+def _treats(node: Node, cells: Mapping[str, Cells], columns: Mapping[str, Column], size: int) -> Flags:
+    if not node.fork:
+        return np.full(size, node.treats)
+    met = [passes(c, cells[c.column], columns[c.column]) for c in node.fork.question.conditions]
+    return np.where(
+        np.all(met, axis=0),
+        _treats(node.fork.yes, cells, columns, size),
+        _treats(node.fork.no, cells, columns, size),
+    )

@@ -1,0 +1,1 @@
+"""A policy applied to one patient, or to a list of them."""

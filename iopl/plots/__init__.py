@@ -1,0 +1,1 @@
+"""Figures that the pages, the lookup and the report share."""

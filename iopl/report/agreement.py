@@ -1,0 +1,78 @@
+"""Several analyses beside each other: their settings, their values, and how far their policies agree."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from iopl.plots.intervals import Row, intervals_svg, outcome_unit
+from iopl.plots.style import count, theme
+from iopl.policy import as_text
+from iopl.result import Result
+from iopl.settings import Settings
+
+_METHODS = {"dr": "Doubly robust (DR)", "ips": "Weighting (IPS)", "dm": "Outcome model (DM)"}
+_UNCHECKED = "not checked"
+
+
+def settings_words(settings: Settings) -> str:
+    size = "automatic size" if settings.automatic else f"at most {count(settings.most_rules, 'rule')} (M)"
+    parts = [_METHODS[settings.method], size]
+    if settings.penalty:
+        parts.append(f"penalty {as_text(settings.penalty)} a rule (ω)")
+    if settings.max_conditions:
+        parts.append(f"at most {count(settings.max_conditions, 'condition')} a rule")
+    if settings.min_benefit:
+        parts.append(f"least worthwhile benefit {as_text(settings.min_benefit)}")
+    return " · ".join([*parts, f"seed {settings.seed}"])
+
+
+def agreement(one: Result, other: Result) -> float | None:
+    """The share of the patients in both who are given the same arm. None if the two cannot be compared."""
+    _, mine, theirs = np.intersect1d(one.cohort.rows, other.cohort.rows, return_indices=True)
+    if _trial(one) != _trial(other) or not len(mine):
+        return None
+    return float(np.mean(_arms(one)[mine] == _arms(other)[theirs]))
+
+
+def _trial(result: Result) -> tuple[object, ...]:
+    cohort = result.cohort
+    arms = {str(cohort.treated.value), str(cohort.control.value)}
+    return cohort.checksum, cohort.rows_read, result.setup.treatment, frozenset(arms)
+
+
+def _arms(result: Result) -> NDArray[np.str_]:
+    """By value, since one analysis may have as its control what another has as its treated arm."""
+    cohort = result.cohort
+    return np.where(
+        result.policy.treats(cohort.covariates), str(cohort.treated.value), str(cohort.control.value)
+    )
+
+
+def by_question(results: Mapping[str, Result]) -> list[dict[str, Result]]:
+    """Values can share an axis only if they are of the same outcome, in the same patients."""
+    groups: dict[tuple[object, ...], dict[str, Result]] = {}
+    for name, result in results.items():
+        cohort = result.cohort
+        key = (_trial(result), cohort.outcome, cohort.rows.tobytes(), cohort.y.tobytes())
+        groups.setdefault(key, {})[name] = result
+    return list(groups.values())
+
+
+def values_svg(results: Mapping[str, Result], dark: bool = False) -> str:
+    """For analyses of one question. The single arms are the first one's estimates."""
+    first = next(iter(results.values()))
+    cohort, rows = first.cohort, []
+    for name, result in results.items():
+        rows.append(
+            Row(name, "on held-out patients", result.check.value if result.check else _UNCHECKED, leads=True)
+        )
+        if result.policy.rules:
+            rows.append(Row(name, "on its training patients: not evidence", result.training, flattered=True))
+    rows += [
+        Row(f"Everyone on {cohort.treated.title}", "", first.arms.treated, "treated"),
+        Row(f"Everyone on {cohort.control.title}", "", first.arms.control, "control"),
+    ]
+    outcome = cohort.outcome
+    title = f"{outcome.label}{outcome_unit(outcome)}; {outcome.better} is better"
+    return intervals_svg(rows, outcome, title, theme(dark))

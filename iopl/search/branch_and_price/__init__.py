@@ -1,0 +1,1 @@
+"""The master problem, pricing, column generation and branching, with their solvers."""

@@ -1,0 +1,1 @@
+"""Simulated annealing of hyperboxes: the warm start and first pricer of branch-and-price."""

@@ -1,0 +1,109 @@
+"""The open analysis's result, and which of its policies is on show."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import streamlit as st
+
+from iopl.evidence.findings import HeldOutEvaluation
+from iopl.policy import Policy
+from iopl.result import Result
+from iopl.ui import session
+from iopl.ui.components import widgets
+from iopl.ui.components.job_progress import show_job
+from iopl.workspace import Analysis
+
+
+@dataclass(frozen=True)
+class Shown:
+    key: str
+    label: str
+    kind: Literal["fitted", "size", "variant"]
+    policy: Policy
+    check: HeldOutEvaluation | None
+    """A variant has none: it never inherits the held-out value of the policy it was made from."""
+
+
+def finished_analysis() -> Analysis:
+    """The open analysis. If there is none, or it has no result yet, the page says so and ends."""
+    analysis = session.current_analysis()
+    if analysis is None:
+        widgets.empty_state(
+            "No analysis is open",
+            "This page works on the rules that IOPL has found for a trial.",
+            ("fit", "Fit rules to the open data set")
+            if session.current_dataset()
+            else ("data", "Choose data"),
+            ("saved", "Open a saved analysis"),
+        )
+    if not analysis.has_result:
+        with st.container(border=True):
+            widgets.heading("This analysis has no result yet", 3)
+            show_job(analysis.job)
+            widgets.link("fit", "Go to the fit")
+        st.stop()
+    return analysis
+
+
+def current_result() -> Result:
+    return session.workspace().result(finished_analysis().id)
+
+
+def size_key(position: int) -> str:
+    """The key of `result.sizes[position]`. A variant's key is its id."""
+    return f"size-{position}"
+
+
+def policies() -> list[Shown]:
+    """The fitted policy, the analysis's variants, and the other sizes on the trade-off chart."""
+    workspace, analysis = session.workspace(), finished_analysis()
+    result = workspace.result(analysis.id)
+    found = [Shown("", f"Fitted policy ({_size(result.policy)})", "fitted", result.policy, result.check)]
+    for variant in workspace.variants(analysis.id):
+        found.append(Shown(variant.id, f"Variant: {variant.name}", "variant", variant.policy, None))
+    for position, size in enumerate(result.sizes):
+        if not size.chosen:
+            label = f"Another size: {_size(size.policy)}"
+            found.append(Shown(size_key(position), label, "size", size.policy, size.check))
+    return found
+
+
+def shown_policy() -> Shown:
+    return _on_show(policies())
+
+
+def show_policy(key: str) -> None:
+    """Put a policy on show, on this page and the others."""
+    session.open_analysis(finished_analysis().id, key)
+
+
+def policy_picker() -> Shown:
+    """The policy on show, with a control to change it if there is a choice."""
+    found = policies()
+    shown = _on_show(found)
+    if len(found) > 1:
+        labels = {each.key: each.label for each in found}
+        # The browser tells options apart by their text.
+        if len(set(labels.values())) < len(labels):
+            labels = {key: f"{n}. {label}" for n, (key, label) in enumerate(labels.items(), 1)}
+        st.session_state["policy on show"] = shown.key
+        st.selectbox(
+            "Policy on show",
+            list(labels),
+            format_func=labels.__getitem__,
+            key="policy on show",
+            on_change=lambda: show_policy(st.session_state["policy on show"]),
+            width=440,
+        )
+    return shown
+
+
+def _on_show(found: list[Shown]) -> Shown:
+    return next((each for each in found if each.key == session.policy_key()), found[0])
+
+
+def _size(policy: Policy) -> str:
+    rules, conditions = len(policy.rules), sum(len(rule.conditions) for rule in policy.rules)
+    if not rules:
+        return "one arm for all"
+    return f"{rules} rule{'s' * (rules > 1)}, {conditions} condition{'s' * (conditions > 1)}"

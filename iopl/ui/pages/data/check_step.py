@@ -1,0 +1,27 @@
+"""The last step: who is in the cohort, before anything is fitted."""
+
+import streamlit as st
+
+from iopl.cohort.baseline_table import account_table, baseline_table
+from iopl.datasets.examples import EXAMPLES
+from iopl.report.document import TEMPLATES
+from iopl.ui import session
+from iopl.ui.components import widgets
+from iopl.ui.pages.data.form import Form, show_warnings
+from iopl.ui.pages.results.parts import show_table
+
+
+def show(form: Form) -> None:
+    cohort = form.review.cohort
+    assert cohort is not None
+    widgets.paragraph(f"{len(cohort):,} patients will be analysed, from {cohort.rows_read:,} rows.")
+    if example := EXAMPLES.get(form.dataset.example or ""):
+        widgets.paragraph(f"They are simulated, so the truth is known. {example.best_policy}", small=True)
+    show_warnings(cohort.warnings)
+    if st.button("Continue to Fit", type="primary", icon=":material/arrow_forward:", icon_position="right"):
+        session.go_to("fit", dataset=form.dataset.id)
+    st.html(TEMPLATES / "table.css")
+    tables = {"Who is included": account_table(cohort), "The arms at baseline": baseline_table(cohort)}
+    for tab, table in zip(st.tabs(list(tables)), tables.values(), strict=True):
+        with tab:
+            show_table(table)

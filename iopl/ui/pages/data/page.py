@@ -1,0 +1,127 @@
+"""Five steps, of which one is open at a time and the others are a line each."""
+
+import streamlit as st
+
+from iopl.codec import from_plain, to_plain
+from iopl.cohort.actg import paper_setup
+from iopl.cohort.setup import Setup
+from iopl.cohort.variables import Variables
+from iopl.errors import InputError
+from iopl.ui import session
+from iopl.ui.components import widgets
+from iopl.ui.pages.data import arms_step, check_step, covariates_step, file_step, outcome_step, start
+from iopl.ui.pages.data import draft as drafts
+from iopl.ui.pages.data.draft import CHECK, COVARIATES, FILE, Draft
+from iopl.ui.pages.data.form import PAGE, Form
+from iopl.workspace import Dataset, Workspace
+
+_STEPS = (
+    ("File", file_step),
+    ("Arms", arms_step),
+    ("Outcome", outcome_step),
+    ("Covariates", covariates_step),
+    ("Check the cohort", check_step),
+)
+_ICONS = {FILE: ":material/table:", CHECK: ":material/expand_more:"}
+_HANDED = "setup from data"
+"""What this page last gave the Fit page. Another set-up there came from an example or a saved analysis."""
+
+
+def show() -> None:
+    dataset = session.current_dataset()
+    with st.container(width=880):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.title("Data")
+            if dataset:
+                st.button(
+                    "Use another file",
+                    icon=":material/upload_file:",
+                    type="tertiary",
+                    on_click=session.open_dataset,
+                    args=(None,),
+                )
+        if dataset is None:
+            start.show()
+            return
+        form = _form(session.workspace(), dataset)
+        opened = min(form.draft["step"], form.review.reached)
+        for step in range(len(_STEPS)):
+            with st.container(border=True, key=f"step-{step}"):
+                (_open_step if step == opened else _closed_step)(form, step)
+
+
+def _form(workspace: Workspace, dataset: Dataset) -> Form:
+    plain = _variables(dataset.id, dataset.revision)
+    form = Form(dataset, plain, _draft(workspace, dataset, plain))
+    if form.draft["step"] == form.review.reached == COVARIATES and "covariates" not in form.draft:
+        likely = covariates_step.suggestions(form)
+        draft = form.draft | {"covariates": likely, "suggested": ["covariates"] if likely else []}
+        workspace.save_draft(dataset.id, PAGE, draft)
+        form = Form(dataset, plain, draft)
+    handed = to_plain(form.review.setup) if form.review.cohort else {}
+    for page in (_HANDED, "setup"):
+        workspace.save_draft(dataset.id, page, handed)
+    return form
+
+
+@st.cache_resource(max_entries=4, ttl="30m", show_spinner=False)
+def _variables(dataset_id: str, revision: str) -> Variables:
+    """Shared between users. `current_dataset` has checked that this one may see the data set."""
+    return Variables(session.workspace().table(dataset_id))
+
+
+def _draft(workspace: Workspace, dataset: Dataset, plain: Variables) -> Draft:
+    draft, given = workspace.draft(dataset.id, PAGE), workspace.draft(dataset.id, "setup")
+    if given and given != workspace.draft(dataset.id, _HANDED):
+        setup: Setup | None = from_plain(given, Setup)
+    elif draft.get("columns") == plain.names:
+        return draft
+    else:
+        analysis = session.current_analysis()
+        setup = analysis.setup if analysis else paper_setup(plain)
+    try:
+        draft = drafts.of_setup(plain, setup) if setup else drafts.suggested(plain)
+    except InputError:  # The set-up was made for another reading of the file.
+        draft = drafts.suggested(plain)
+    workspace.save_draft(dataset.id, PAGE, draft)
+    return draft
+
+
+def _open_step(form: Form, step: int) -> None:
+    title, module = _STEPS[step]
+    widgets.heading(f"{step + 1}. {title}", 3)
+    module.show(form)
+    if step == CHECK:
+        return
+    ready = step < form.review.reached
+    if not ready:
+        form.show_fault()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            "Next", type="primary", disabled=not ready, on_click=form.choose, args=(("step",), step + 1)
+        )
+        if not ready and form.review.wanted:
+            widgets.paragraph(form.review.wanted, small=True)
+
+
+def _closed_step(form: Form, step: int) -> None:
+    title, module = _STEPS[step]
+    # A step that holds only suggestions is not shown as done before the user has seen it.
+    seen = step <= min(form.review.reached, form.draft.get("furthest", FILE))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(gap=None):
+            if seen:
+                widgets.heading(f"{step + 1}. {title}", 4)
+            else:
+                widgets.paragraph(f"{step + 1}. {title}", small=True)
+            if seen and step < form.review.reached:
+                widgets.paragraph(module.summary(form))
+        if seen:
+            label = "Open" if step == CHECK else f"Change {title.lower()}" if step else "View file"
+            st.button(
+                label,
+                icon=_ICONS.get(step, ":material/edit:"),
+                type="tertiary",
+                on_click=form.choose,
+                args=(("step",), step),
+            )

@@ -1,0 +1,124 @@
+"""Where a data set comes from: the user's file, a simulated example, or ACTG 175."""
+
+from typing import NoReturn
+from urllib.parse import urlsplit
+
+import streamlit as st
+
+from iopl.codec import to_plain
+from iopl.cohort import actg
+from iopl.cohort.variables import Variables
+from iopl.datasets.examples import EXAMPLES, Example
+from iopl.errors import InputError
+from iopl.io import ReadOptions, read_bytes
+from iopl.settings import Settings
+from iopl.ui import session
+from iopl.ui.components import widgets
+from iopl.ui.components.file_reading import Upload, upload_and_read
+from iopl.workspace import Dataset
+
+
+def start_example(key: str) -> NoReturn:
+    """Fit an example at once, as the home page offers."""
+    example = EXAMPLES[key]
+    dataset = _example_dataset(example)
+    analysis = session.workspace().start_analysis(dataset.id, example.setup, Settings(), example.title)
+    session.go_to("fit", analysis=analysis.id)
+
+
+def show() -> None:
+    with st.container(border=True):
+        widgets.heading("Your trial", 3)
+        label = "Upload a file with one row for each patient"
+        if upload := upload_and_read(label, "trial file", moves_on=True):
+            _open(_keep(upload))
+        st.caption(
+            "CSV or other text, Excel, SAS, Stata, SPSS, R or Parquet. There is no need to tidy it first."
+        )
+        _earlier()
+    widgets.heading("Or start from an example", 3)
+    simulated, real = st.columns(2, border=True)
+    with simulated:
+        _simulated_card()
+    with real:
+        _actg_card()
+    widgets.paragraph(
+        "The paper's simulated scenarios, with two covariates and a known boundary:", small=True
+    )
+    with st.container(horizontal=True):
+        for key in ("basic", "complex", "very_complex"):
+            if st.button(key.replace("_", " ").capitalize(), help=EXAMPLES[key].blurb):
+                _open(_example_dataset(EXAMPLES[key]))
+
+
+def _earlier() -> None:
+    files = {dataset.id: dataset for dataset in session.workspace().datasets() if not dataset.example}
+    if not files:
+        return
+    chosen = st.selectbox(
+        "Or go back to an earlier file",
+        files,
+        None,
+        lambda id: f"{files[id].name} ({files[id].rows:,} rows, no. {len(files) - list(files).index(id)})",
+        placeholder="Choose a file",
+    )
+    if chosen:
+        _open(files[chosen])
+
+
+def _simulated_card() -> None:
+    example = EXAMPLES["simulated"]
+    widgets.heading(example.title, 4)
+    widgets.paragraph(example.blurb, small=True)
+    if st.button("Use the simulated trial"):
+        _open(_example_dataset(example))
+
+
+def _actg_card() -> None:
+    widgets.heading("ACTG 175, the paper's HIV trial", 4)
+    site = urlsplit(actg.download_address()).hostname
+    widgets.paragraph(
+        f"2,139 real patients. Upload your own copy above, or fetch it from {site}.", small=True
+    )
+    if not st.button("Download ACTG 175 from UCI"):
+        return
+    try:
+        with st.spinner("Downloading…"):
+            upload = _downloaded_actg()
+    except InputError as error:
+        widgets.notice(str(error), "error")
+    else:
+        _open(_keep(upload))
+
+
+def _downloaded_actg() -> Upload:
+    content = actg.download()
+    try:
+        table = read_bytes(content, actg.FILE_NAME)
+        if actg.is_actg(Variables(table)):
+            return Upload(actg.FILE_NAME, content, ReadOptions(), table)
+    except InputError:
+        pass  # A hospital's proxy often answers with a page of its own.
+    raise actg.not_downloaded("What arrived is not the trial's file.")
+
+
+def _keep(upload: Upload) -> Dataset:
+    return session.workspace().add_dataset(
+        upload.name, upload.table, upload.content, to_plain(upload.options)
+    )
+
+
+def _example_dataset(example: Example) -> Dataset:
+    """One copy for each user. Starting it again puts its set-up back as it was."""
+    workspace = session.workspace()
+    own = (
+        each for each in workspace.datasets() if each.example == example.key and each.owner == workspace.user
+    )
+    dataset = next(own, None) or workspace.add_dataset(example.title, example.table(), example=example.key)
+    workspace.save_draft(dataset.id, "setup", to_plain(example.setup))
+    return dataset
+
+
+def _open(dataset: Dataset) -> NoReturn:
+    session.open_dataset(dataset.id)
+    st.rerun()

@@ -1,0 +1,78 @@
+"""Saved analyses compared by flowchart, value, and the share of patients on whom they agree."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from string import ascii_uppercase
+
+import streamlit as st
+
+from iopl.plots.flowchart import flowchart_svg
+from iopl.plots.style import percent
+from iopl.report import agreement
+from iopl.result import Result
+from iopl.ui import session
+from iopl.ui.components import widgets
+from iopl.ui.components.verdict import show_verdict
+
+_MOST = 8
+
+
+def show(analysis_ids: Sequence[str]) -> None:
+    workspace = session.workspace()
+    analyses = [workspace.analysis(analysis_id) for analysis_id in analysis_ids]
+    for analysis in analyses:
+        if not analysis.has_result:
+            widgets.notice(f"“{analysis.name}” has no result yet, so it is left out.")
+    finished = [analysis for analysis in analyses if analysis.has_result]
+    if not 2 <= len(finished) <= _MOST:
+        widgets.notice(f"Choose from 2 to {_MOST} finished analyses to compare.")
+        return
+    # A letter tells apart analyses of the same name, and is short enough to head a column.
+    results = {
+        f"{letter}. {analysis.name}": workspace.result(analysis.id)
+        for letter, analysis in zip(ascii_uppercase, finished, strict=False)
+    }
+    _policies(results)
+    _values(results)
+    _agreement(results)
+
+
+def _policies(results: dict[str, Result]) -> None:
+    cards = st.grid(2, min_column_width=400)
+    for name, result in results.items():
+        with cards.container(border=True):
+            widgets.heading(name, 3)
+            policy = result.policy
+            widgets.paragraph(
+                f"{policy.provenance.question}\n{agreement.settings_words(result.settings)}", True
+            )
+            show_verdict(policy.provenance, compact=True)
+            widgets.show_svg(flowchart_svg(policy, dark=widgets.is_dark(), width=520), f"Flowchart. {policy}")
+
+
+def _values(results: dict[str, Result]) -> None:
+    widgets.heading("How well each does", 3)
+    groups = agreement.by_question(results)
+    if len(groups) > 1:
+        widgets.notice(
+            "These analyses differ in their outcome or their patients. "
+            "Only values in the same chart can be compared."
+        )
+    for group in groups:
+        widgets.show_svg(agreement.values_svg(group, widgets.is_dark()), f"Values of {', '.join(group)}")
+    widgets.paragraph(
+        "Go by the held-out values. Even so, the best of several tries looks better than it is: "
+        "when you report one analysis, say that you ran the others.",
+        small=True,
+    )
+
+
+def _agreement(results: dict[str, Result]) -> None:
+    widgets.heading("Patients who get the same arm from both", 3)
+    table = {name[0]: {other[0]: "–" for other in results} for name in results}
+    for one, other in combinations(results, 2):
+        share = agreement.agreement(results[one], results[other])
+        words = "different trials or arms" if share is None else percent(share)
+        table[one[0]][other[0]] = table[other[0]][one[0]] = words
+    st.table(table, width="content")
+    widgets.paragraph("Each share is of the patients whom both analyses include.", small=True)

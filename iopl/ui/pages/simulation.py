@@ -1,0 +1,144 @@
+"""The Simulation page: the methods on simulated trials whose best policy is known."""
+
+from typing import Any
+
+import streamlit as st
+
+from iopl.codec import from_plain, to_plain
+from iopl.datasets.scenarios import SCENARIOS
+from iopl.errors import InputError
+from iopl.experiments.simulation.boxes_chart import boxes_svg
+from iopl.experiments.simulation.design import SIZES, Design, Findings
+from iopl.experiments.simulation.regret_chart import regret_svg
+from iopl.experiments.simulation.wording import design_words, headline, regret_by_seed, regret_table
+from iopl.lookup.batch import spreadsheet_csv
+from iopl.settings import METHODS, OUTCOME_MODELS
+from iopl.ui import session
+from iopl.ui.components import widgets
+from iopl.ui.components.job_progress import show_job
+from iopl.ui.components.method_picker import pick_methods
+from iopl.workspace import Job
+
+_SCORES = {"dr": "Doubly robust (DR)", "ips": "Weighting (IPS)", "dm": "Outcome model (DM)"}
+
+
+def show() -> None:
+    st.title("Simulation study")
+    widgets.paragraph(
+        "In a simulated trial the best treatment for every patient is known, so each method can be marked. "
+        "Its regret is how far the mean outcome under its policy falls short of the best possible. "
+        "Zero is perfect."
+    )
+    jobs = session.workspace().jobs("simulate")
+    if jobs and jobs[0].active:
+        widgets.paragraph(design_words(_design(jobs[0])), small=True)
+        show_job(jobs[0])
+        return
+    done = [job for job in jobs if job.status == "done"]
+    with st.expander("Run another study") if done else st.container(border=True):
+        _controls()
+    if jobs:
+        show_job(jobs[0])
+    if done:
+        _findings(from_plain(session.workspace().output(_pick(done).id), Findings))
+
+
+def _design(job: Job) -> Design:
+    return from_plain(job.parameters, Design)
+
+
+def _fields() -> dict[str, Any]:
+    """The user's choices, as the fields of a `Design`."""
+    keep: dict[str, Any] = {"persist_state": "session"}
+    fields = st.grid(3, min_column_width=220)
+    scenario = fields.selectbox(
+        "Scenario", list(SCENARIOS), format_func=lambda key: SCENARIOS[key].title, key="scenario", **keep
+    )
+    scores = fields.selectbox(
+        "How gains are estimated", METHODS, format_func=_SCORES.__getitem__, key="simulated scores", **keep
+    )
+    model = fields.selectbox(
+        "Expected outcomes and chance of each arm",
+        [None, *OUTCOME_MODELS],
+        format_func=lambda name: f"Estimated, with the {name} model" if name else "Known exactly",
+        help="The nuisance functions. The paper takes them as known. With real data they are estimated.",
+        key="simulated nuisance",
+        **keep,
+    )
+    sizes = fields.pills(
+        "Sizes (M)",
+        [1, 2, 3, 4, 5, 10],
+        default=SIZES,
+        selection_mode="multi",
+        help="The most rules, clauses or levels of a tree. The optimal tree goes up to 4, which is slow.",
+        key="simulated sizes",
+        **keep,
+    )
+    repeats = fields.number_input("Simulated trials", 1, 100, Design.repeats, key="simulated trials", **keep)
+    seed = fields.number_input("Seed of the first", 0, 2**32 - 1, key="simulated seed", **keep)
+    return {
+        "scenario": scenario,
+        "rules": tuple(sorted(sizes)),
+        "repeats": repeats,
+        "scores": scores,
+        "nuisance": "estimated" if model else "exact",
+        "outcome_model": model or "default",
+        "methods": tuple(pick_methods("simulate")),
+        "seed": seed,
+    }
+
+
+def _controls() -> None:
+    chosen = _fields()
+    if not chosen["rules"] or not chosen["methods"]:
+        widgets.notice("Choose at least one size and one method.")
+        return
+    try:
+        design = Design(**chosen)
+    except InputError as error:
+        widgets.notice(str(error), "warning")
+        return
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        st.button("Run the study", type="primary", on_click=_start, args=(design,))
+        widgets.paragraph("Ten trials take a few minutes. You can leave the page meanwhile.", small=True)
+
+
+def _start(design: Design) -> None:
+    workspace = session.workspace()
+    if not any(job.active for job in workspace.jobs("simulate")):
+        workspace.start_job("simulate", to_plain(design))
+
+
+def _pick(done: list[Job]) -> Job:
+    if len(done) == 1:
+        return done[0]
+
+    def label(position: int) -> str:
+        asked = _design(done[position])
+        title = SCENARIOS[asked.scenario].title
+        return f"{len(done) - position}. {title} · {asked.scores.upper()}, {asked.nuisance}"
+
+    return done[st.selectbox("Study on show", range(len(done)), format_func=label, width=440)]
+
+
+def _findings(findings: Findings) -> None:
+    dark = widgets.is_dark()
+    widgets.heading("Regret against size")
+    widgets.paragraph(headline(findings))
+    chart = regret_svg(findings, dark)
+    widgets.show_svg(chart, "Regret against size for each method. The table below has the values.")
+    bands = " Bands are 95% intervals for the mean." * (findings.design.repeats > 1)
+    widgets.paragraph(design_words(findings.design) + bands, small=True)
+    if findings.policies:
+        widgets.heading("IOPL’s rules over the true boundary")
+        widgets.paragraph("Each rectangle is a rule, learned from the first simulated trial.")
+        widgets.show_svg(
+            boxes_svg(findings, dark), "Rules as rectangles over the true boundary, at each size"
+        )
+    widgets.heading("All the values")
+    st.dataframe(regret_table(findings), hide_index=True, height="content", width=720)
+    with st.container(horizontal=True):
+        widgets.download(
+            "Download each trial’s regret", spreadsheet_csv(regret_by_seed(findings)), "regret.csv"
+        )
+        widgets.download("Download the chart", regret_svg(findings), "regret.svg")

@@ -1,0 +1,1 @@
+"""Launching the server, guarding its requests, and signing in."""

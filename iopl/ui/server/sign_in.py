@@ -1,0 +1,69 @@
+"""Who is at the browser."""
+
+import time
+from functools import cache
+from pathlib import Path
+
+import streamlit as st
+
+from iopl.errors import InputError
+from iopl.ui.components import widgets
+from iopl.workspace import LOCAL_USER
+from iopl.workspace.team import Team, load_team, sign_in_file
+
+_WORKING_DAY = 12 * 60 * 60
+"""Streamlit's cookie lasts 30 days, however soon the identity provider closes an account."""
+
+
+def team() -> Team | None:
+    """Read afresh, so that a change to the allow-list holds from the next click."""
+    if not _started_as_team(sign_in_file()):
+        return None
+    try:
+        current = load_team()
+    except InputError:
+        current = None
+    if current is None:
+        raise InputError("The sign-in settings are missing or damaged. Tell whoever runs this server.")
+    return current
+
+
+@cache
+def _started_as_team(_: Path) -> bool:
+    """Fixed at the start: removing the file must not open a running server to everyone."""
+    return load_team() is not None
+
+
+def user() -> str | None:
+    """None for someone who is not signed in, or not let in."""
+    members = team()
+    if members is None:
+        return LOCAL_USER
+    if not _is_signed_in() or st.user.get("email_verified") in (False, "false"):
+        return None
+    email = str(st.user.get("email") or "").lower()
+    return email if members.admits(email) else None
+
+
+def _is_signed_in() -> bool:
+    issued = st.user.get("iat")
+    return (
+        bool(st.user.get("is_logged_in"))
+        and isinstance(issued, int | float)
+        and time.time() - issued < _WORKING_DAY
+    )
+
+
+def show_door() -> None:
+    """All that someone without a `user()` sees."""
+    st.title("Sign in to IOPL")
+    if not _is_signed_in():
+        st.write("This server holds confidential trial data. Sign in with your organisation's account.")
+        st.button("Sign in", type="primary", on_click=st.login)
+        return
+    widgets.notice(
+        f"{st.user.get('email') or 'This account'} is not on this server's list of users, or the address is "
+        "not verified. Ask whoever runs the server to add you, or use another account.",
+        "warning",
+    )
+    st.button("Sign out", on_click=st.logout)

@@ -1,1 +1,0 @@
-"""Pure functions from policies and results to pictures and documents."""
