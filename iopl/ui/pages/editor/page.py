@@ -114,8 +114,8 @@ def _effects(edit: Edit, draft: Draft) -> None:
                 )
         widgets.heading("Average outcome on the trial's own patients", 3)
         bars, outcome = edit.bars(), edit.result.cohort.outcome
-        svg = bars.bars_svg(bars, outcome, dark=widgets.is_dark(), width=460)
-        widgets.show_svg(svg, bars.in_words(bars, outcome))
+        svg = bars_svg(bars, outcome, dark=widgets.is_dark(), width=460)
+        widgets.show_svg(svg, in_words(bars, outcome))
         if draft.from_blank and st.checkbox(
             "These rules were fixed before anyone saw this trial's outcomes", key=f"fixed {draft.key}"
         ):

@@ -129,8 +129,8 @@ def _similar(case: _Case) -> None:
     widgets.paragraph(who)
     if bars := similar.arm_bars(policy, effect):
         outcome = result.cohort.outcome
-        svg = bars.bars_svg(bars, outcome, dark=widgets.is_dark(), width=_PICTURE)
-        widgets.show_svg(svg, bars.in_words(bars, outcome))
+        svg = bars_svg(bars, outcome, dark=widgets.is_dark(), width=_PICTURE)
+        widgets.show_svg(svg, in_words(bars, outcome))
     widgets.paragraph(similar.difference_words(result, effect))
     if policy.rules:
         _heading(case, "How steady the answer is")
