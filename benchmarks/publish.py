@@ -1,19 +1,19 @@
-"""Puts a benchmark's figures into its page of the docs."""
+"""Puts a benchmark's figures into docs/figures.md."""
 
 import os
 import platform
 from pathlib import Path
 
-DOCS = Path(__file__).parent.parent / "docs"
-START, END = "<!-- figures -->", "<!-- /figures -->"
+FIGURES = Path(os.environ.get("IOPL_FIGURES", Path(__file__).parent.parent / "docs" / "figures.md"))
 
 
-def publish(page: str | Path, markdown: str) -> None:
-    """Replace what stands between the page's markers. `page` is a file name in docs/, or a path."""
-    path = DOCS / Path(page).with_suffix(".md").name
-    before, rest = path.read_text(encoding="utf-8").split(START)
+def publish(name: str, markdown: str) -> None:
+    """Replace what stands between `<!-- name -->` and `<!-- /name -->` in the page of figures, or add it."""
+    start, end = f"<!-- {name} -->", f"<!-- /{name} -->"
+    before, _, rest = (FIGURES.read_text(encoding="utf-8") if FIGURES.exists() else "").partition(start)
     block = f"{markdown.strip()}\n\nMeasured on {machine()}."
-    path.write_text(f"{before}{START}\n{block}\n{END}{rest.split(END)[1]}", encoding="utf-8")
+    after = rest.partition(end)[2] or "\n"
+    FIGURES.write_text(f"{before}{start}\n{block}\n{end}{after}", encoding="utf-8")
     print(block)
 
 

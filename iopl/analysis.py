@@ -123,10 +123,10 @@ def _analyze(
         settings=settings,
         cohort=cohort,
         scores=cross_fit.scores,
-        gain=cross_fit.gain,
+        rewards=np.outer(cross_fit.gain, [0.0, 1.0]),
         policy=policy,
         training=float(cross_fit.scores.under(treats).mean()),
-        empirical_risk=empirical_risk(cross_fit.gain, cohort.is_treated, treats),
+        empirical_risk=empirical_risk(np.outer(cross_fit.gain, [0, 1]), cohort.arm, treats.astype(np.intp)),
         arms=arms,
         check=check,
         sizes=tuple(sorted(points, key=lambda point: (point.rules, point.conditions or np.inf))),
@@ -163,4 +163,4 @@ def with_stability(result: Result, monitor: Monitor = SILENT) -> Result:
     for point in result.sizes:
         if point.chosen and settings.automatic:
             size = Size(point.rules, point.conditions, one_sided=point.conditions != settings.max_conditions)
-    return replace(result, stability=stability(result.cohort, settings, result.gain, size, monitor))
+    return replace(result, stability=stability(result.cohort, settings, result.rewards[:, 1], size, monitor))

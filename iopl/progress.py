@@ -16,6 +16,8 @@ class Update:
     """The best value so far on the training patients. From an analysis it is in outcome units."""
     policy: Policy | None = None
     """The best policy so far, when it has changed. It has not been checked."""
+    bound: float | None = None
+    """A proven limit on `best`, in the same units."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,15 @@ from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
 from iopl.cohort.setup import Setup
-from iopl.evidence.findings import HeldOutEvaluation, Overlap, SingleArms, SizePoint, Stability
+from iopl.evidence.findings import (
+    HeldOutEvaluation,
+    Heterogeneity,
+    Overlap,
+    PatientEstimates,
+    SingleArms,
+    SizePoint,
+    Stability,
+)
 from iopl.learners.protocol import SearchSummary
 from iopl.policy import Policy
 from iopl.scores.scores import Scores
@@ -22,8 +30,8 @@ class Result:
     cohort: Cohort
     scores: Scores
     """Doubly robust and cross-fitted, whatever the rules were fitted with."""
-    gain: NDArray[np.float64]
-    """What the search was given."""
+    rewards: NDArray[np.float64]
+    """What the search was given, for each patient and arm."""
     policy: Policy
     """Its `provenance` holds the question, the verdict and the verdict's sentence."""
     training: float
@@ -39,6 +47,11 @@ class Result:
     versions: dict[str, str]
     overlap: Overlap | None = None
     stability: Stability | None = None
+    heterogeneity: Heterogeneity | None = None
+    """None, like `estimates`, without a held-out check and in analyses stored by the first release."""
+    estimates: PatientEstimates | None = None
+    unchecked: str = ""
+    """Why there is no `check`, as a sentence."""
 
     @property
     def verdict(self) -> str:

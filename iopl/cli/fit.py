@@ -15,7 +15,7 @@ from iopl.evidence.wording import CAUTION, amount, decimals, span
 from iopl.io import ReadOptions
 from iopl.parallel import cluster
 from iopl.result import Result
-from iopl.settings import METHODS, OUTCOME_MODELS, SOLVERS, Settings
+from iopl.settings import METHODS, OUTCOME_MODELS, SMOOTHING, SOLVERS, Settings
 
 
 def _choice(choices: tuple[str, ...]) -> click.Choice[str]:
@@ -51,6 +51,8 @@ def _count_or(word: str, meaning: Any) -> Any:
     "--min-benefit", metavar="B", default=0.0, help="The least benefit that makes an arm worthwhile."
 )
 @click.option("--costly-arm", type=_choice(("treated", "control")), default="treated", help="The arm meant.")
+@click.option("--max-share", metavar="S", type=float, help="At most this share gets the costly arm.")
+@click.option("--smoothing", type=_choice(SMOOTHING), default="auto", help="Fit rules to smoothed effects.")
 @click.option("--outcome-model", type=_choice(OUTCOME_MODELS), default="default", help="Default: ridge.")
 @click.option("--solver", type=_choice(SOLVERS), default="auto", help="auto takes Gurobi if fully licensed.")
 @click.option("--time-limit", metavar="SECONDS", type=float, help="Search for this long, not a set amount.")

@@ -12,7 +12,7 @@ from iopl.policy import Column
 def account_table(cohort: Cohort) -> pd.DataFrame:
     """Rows read, excluded for each reason, and analysed. Every cell is text."""
     treated = int(cohort.is_treated.sum())
-    analysed = Exclusion("Analysed", treated, len(cohort) - treated)
+    analysed = Exclusion("Analysed", (len(cohort) - treated, treated))
     lines = [(f"Excluded: {e.reason[0].lower()}{e.reason[1:]}", _counts(e)) for e in cohort.exclusions]
     lines.append((analysed.reason, _counts(analysed)))
     lines.insert(0, ("Rows read", np.sum([counts for _, counts in lines], axis=0)))
@@ -36,7 +36,7 @@ def baseline_table(cohort: Cohort) -> pd.DataFrame:
 
 
 def _counts(exclusion: Exclusion) -> Any:
-    return np.array([exclusion.treated, exclusion.control, exclusion.neither, exclusion.total])
+    return np.array([*exclusion.by_arm[::-1], exclusion.neither, exclusion.total])
 
 
 def _summary(column: Column, values: "pd.Series[Any]", decimals: int) -> list[tuple[str, str]]:

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from iopl.cohort.analysis_set import Patients, find_patients
@@ -28,12 +29,11 @@ def with_covariates(variables: Variables, setup: Setup, patients: Patients) -> C
         covariates=pd.DataFrame({c.column.name: c.values for c in for_rules + adjusting}),
         columns=titled[: len(for_rules)],
         adjust_columns=titled[len(for_rules) :],
-        is_treated=patients.is_treated,
+        arm=patients.is_treated.astype(np.intp),
         y=patients.y,
         event=patients.event,
         outcome=patients.outcome,
-        treated=account.arms.treated,
-        control=account.arms.control,
+        arms=(account.arms.control, account.arms.treated),
         rows=patients.rows,
         rows_read=len(variables.table),
         observational=setup.observational,

@@ -1,12 +1,14 @@
 """The patients of one analysis, in the form that everything downstream works on."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from iopl.cohort.trial_design import TrialDesign
 from iopl.policy import Arm, Column
 
 
@@ -28,14 +30,13 @@ class Outcome:
 @dataclass(frozen=True)
 class Exclusion:
     reason: str
-    treated: int = 0
-    control: int = 0
+    by_arm: tuple[int, ...]
     neither: int = 0
-    """Rows in neither of the two arms."""
+    """Rows in none of the arms that are compared."""
 
     @property
     def total(self) -> int:
-        return self.treated + self.control + self.neither
+        return sum(self.by_arm) + self.neither
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +45,13 @@ class Cohort:
     """Floats for number columns, and categoricals over `Column.levels` for the rest. Indexed from 0."""
     columns: tuple[Column, ...]
     """Those that rules may use."""
-    is_treated: NDArray[np.bool_]
+    arm: NDArray[np.intp]
+    """The position in `arms` of the arm that each patient received."""
     y: NDArray[np.float64]
     """The outcome in its own direction: a number, 1 for an event and 0 for none, or the follow-up time."""
     outcome: Outcome
-    treated: Arm
-    control: Arm
+    arms: tuple[Arm, ...]
+    """The control, or reference, comes first."""
     rows: NDArray[np.int64]
     """Each patient's position in the table that was read."""
     rows_read: int
@@ -62,6 +64,44 @@ class Cohort:
     warnings: tuple[str, ...] = ()
     checksum: str = ""
     """SHA-256 of the file, or of the table's values where there was no file."""
+    design: TrialDesign = TrialDesign()
+    source: str = ""
+    """The name of the file or files, where there were any."""
+    simulated: bool = False
 
     def __len__(self) -> int:
+        """The number of rows. See `patients`."""
         return len(self.y)
+
+    @cached_property
+    def first_rows(self) -> NDArray[np.intp]:
+        """One row for each patient, to count or draw patients by."""
+        patient = self.design.patient
+        return np.arange(len(self)) if patient is None else np.sort(np.unique(patient, return_index=True)[1])
+
+    @property
+    def patients(self) -> int:
+        return len(self.first_rows)
+
+    @property
+    def arm_sizes(self) -> tuple[int, ...]:
+        """In patients."""
+        return tuple(np.bincount(self.arm[self.first_rows], minlength=len(self.arms)).tolist())
+
+    @cached_property
+    def weights(self) -> NDArray[np.float64]:
+        """What each row counts for in a mean. They average 1."""
+        return self.design.row_weights(len(self))
+
+    # TRANSITION: two arms only.
+    @property
+    def is_treated(self) -> NDArray[np.bool_]:
+        return np.asarray(self.arm == 1)
+
+    @property
+    def treated(self) -> Arm:
+        return self.arms[1]
+
+    @property
+    def control(self) -> Arm:
+        return self.arms[0]

@@ -36,7 +36,7 @@ class ExclusionLog:
         if not rows.any():
             return
         treated, control = int((rows & self.arms.in_treated).sum()), int((rows & self.arms.in_control).sum())
-        self.exclusions.append(Exclusion(reason, treated, control, int(rows.sum()) - treated - control))
+        self.exclusions.append(Exclusion(reason, (control, treated), int(rows.sum()) - treated - control))
         self.kept &= ~rows
         for arm, count in zip((self.arms.treated, self.arms.control), self.by_arm(), strict=True):
             if count == 0:

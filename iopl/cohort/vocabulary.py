@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from iopl.policy.column import fold
+from iopl.policy.yes_no import ANSWERS
 
-_ANSWERS = dict.fromkeys(("1", "y", "yes", "true"), True) | dict.fromkeys(("0", "n", "no", "false"), False)
 BLANKS = frozenset({"na", "n/a", "#n/a", "nan", "null", ".", "<na>"})
 """Among numbers these can only mean "not recorded"."""
 
@@ -40,7 +40,7 @@ def words_of(name: str) -> str:
 def answers_in(texts: Sequence[str]) -> dict[int, bool]:
     """The texts that say yes or no, by position. Alone, "F" may be a woman and "T" a tumour."""
     folded = [fold(text) for text in texts]
-    known = _ANSWERS | ({"t": True, "f": False} if {"t", "f"} <= set(folded) else {})
+    known = ANSWERS | ({"t": True, "f": False} if {"t", "f"} <= set(folded) else {})
     return {i: known[text] for i, text in enumerate(folded) if text in known}
 
 

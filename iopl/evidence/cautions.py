@@ -65,9 +65,7 @@ def _observational(overlap: Overlap) -> Iterator[str]:
             "could have had either arm."
         )
     # In a small study chance alone gives differences of this size, so they must exceed it too.
-    chance = 3 / np.sqrt(
-        len(overlap.propensity) * overlap.propensity.mean() * (1 - overlap.propensity.mean())
-    )
+    chance = 3 / np.sqrt(len(overlap.propensity) * overlap.propensity.mean(axis=0).prod())
     if uneven := [b.label for b in overlap.balance if abs(b.after) > max(_IMBALANCE, chance)]:
         yield (
             f"Even after weighting, the arms differ in {', '.join(uneven)}. A difference in outcome may "

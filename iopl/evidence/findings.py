@@ -25,25 +25,105 @@ class HeldOutEvaluation:
     """How a way of finding rules did on patients it had not seen."""
 
     value: Estimate
-    vs_treated: Estimate
-    """The policy minus giving everyone the treated arm, net of any least worthwhile benefit."""
-    vs_control: Estimate
+    vs_arms: tuple[Estimate, ...]
+    """The policy minus giving everyone each arm, net of any least worthwhile benefit."""
     verdict: Verdict
+    """Under a budget, the rivals are the arms that are not costly, and `vs_random`."""
+    vs_random: Estimate | None = None
+    """Under a budget: the policy minus giving the same share of patients the costly arm at random."""
+    shares: tuple[float, ...] = ()
+    """The share of held-out patients assigned each arm."""
+
+    # TRANSITION: two arms only.
+    @property
+    def vs_treated(self) -> Estimate:
+        return self.vs_arms[1]
+
+    @property
+    def vs_control(self) -> Estimate:
+        return self.vs_arms[0]
 
 
 @dataclass(frozen=True)
 class SingleArms:
-    treated: Estimate
-    control: Estimate
-    difference: Estimate
-    """Treated minus control."""
-    better: Literal["treated", "control"]
+    """Giving everyone the same arm."""
+
+    values: tuple[Estimate, ...]
+    differences: tuple[tuple[Estimate, ...], ...]
+    """`differences[a][b]` is arm a minus arm b, with no least benefit taken off."""
+    best: int
     """By the estimates, net of any least worthwhile benefit."""
     clearly: bool
-    """Whether the interval supports that."""
+    """Whether `best` beats every other arm, allowing for the number of comparisons."""
+
+    def versus_best(self, check: HeldOutEvaluation) -> Estimate:
+        return check.vs_arms[self.best]
+
+    # TRANSITION: two arms only.
+    @property
+    def treated(self) -> Estimate:
+        return self.values[1]
+
+    @property
+    def control(self) -> Estimate:
+        return self.values[0]
+
+    @property
+    def difference(self) -> Estimate:
+        return self.differences[1][0]
+
+    @property
+    def better(self) -> Literal["treated", "control"]:
+        return "treated" if self.best else "control"
 
     def versus_better(self, check: HeldOutEvaluation) -> Estimate:
-        return check.vs_treated if self.better == "treated" else check.vs_control
+        return self.versus_best(check)
+
+
+@dataclass(frozen=True)
+class Quarter:
+    """A quarter of the patients, ranked by a model that was fitted without them."""
+
+    patients: int
+    effect: Estimate
+    """The first arm of `Heterogeneity.contrast` minus the second, from doubly robust scores."""
+    reference: float
+    """Their mean outcome on the second arm of the contrast."""
+
+
+@dataclass(frozen=True)
+class Heterogeneity:
+    """Whether benefit varies between patients. It can vary while one arm is best for all."""
+
+    p_value: float
+    """For the hypothesis that the arms differ by the same amount in every kind of patient."""
+    modifiers: tuple[str, ...]
+    """The columns that benefit seems to vary with, likeliest first. Empty unless it `varies`."""
+    contrast: tuple[int, int]
+    """The two arms whose difference the quarters show: the best besides the control, and the control."""
+    by_risk: tuple[Quarter, ...]
+    """From the best outlook to the worst."""
+    by_benefit: tuple[Quarter, ...]
+    """From the least predicted benefit to the most."""
+
+    @property
+    def varies(self) -> bool:
+        return self.p_value < 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class PatientEstimates:
+    """Shrunken estimates for each row of the cohort, with a column for each arm."""
+
+    expected: NDArray[np.float64]
+    """The expected outcome, from smoothed effects fitted to all patients."""
+    held_out: NDArray[np.float64]
+    """The same, from smoothed effects fitted without the patient."""
+    benefit_rank: NDArray[np.float64]
+    """From 0 to 1, where the held-out benefit of each arm over the first stands within the patient's fold.
+
+    Order patients by this, not by `held_out`: each fold's level runs against the outcomes of its own patients.
+    """
 
 
 @dataclass(frozen=True)
@@ -100,12 +180,12 @@ class Stability:
     usage: dict[str, float]
     """For each covariate, the share of resamples whose rules use it."""
     cut_offs: dict[str, tuple[float, ...]]
-    treated_share: NDArray[np.float64]
-    """For each patient, the share of resamples that recommend the treated arm."""
+    arm_shares: NDArray[np.float64]
+    """For each patient and arm, the share of resamples that assign it."""
 
-    def agreement(self, treats: NDArray[np.bool_]) -> NDArray[np.float64]:
-        """How often each patient keeps the recommendation in `treats`."""
-        return np.where(treats, self.treated_share, 1 - self.treated_share)
+    def agreement(self, assigned: NDArray[np.integer]) -> NDArray[np.float64]:
+        """How often each patient keeps the arm in `assigned`."""
+        return self.arm_shares[np.arange(len(assigned)), np.asarray(assigned, dtype=np.intp)]
 
 
 @dataclass(frozen=True)
@@ -120,7 +200,7 @@ class Balance:
 @dataclass(frozen=True, eq=False)
 class Overlap:
     propensity: NDArray[np.float64]
-    """Each patient's estimated chance of the treated arm, before clipping."""
+    """Each patient's estimated chance of each arm, before clipping."""
     balance: tuple[Balance, ...]
     extreme_share: float
     """The share of patients whose chance of one arm is under 5%."""

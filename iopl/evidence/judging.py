@@ -47,7 +47,7 @@ class Judge:
         return Judged(
             learner,
             float(cross_fit.scores.under(treats).mean()),
-            empirical_risk(cross_fit.gain, self._cohort.is_treated, treats),
+            empirical_risk(np.outer(cross_fit.gain, [0, 1]), self._cohort.arm, treats.astype(np.intp)),
             cross_fit.check(self._folds, answers),
         )
 

@@ -21,7 +21,9 @@ def overlap(cohort: Cohort, propensity: NDArray[np.float64]) -> Overlap:
         for label, values in _measures(cohort)
     )
     extreme = float(np.mean(np.minimum(propensity, 1 - propensity) < EXTREME))
-    return Overlap(propensity, balance, extreme, poor=extreme > _POOR_SHARE)
+    return Overlap(
+        np.column_stack([1 - propensity, propensity]), balance, extreme, poor=extreme > _POOR_SHARE
+    )
 
 
 def _measures(cohort: Cohort) -> Iterator[tuple[str, NDArray[np.float64]]]:

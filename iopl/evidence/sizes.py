@@ -87,7 +87,7 @@ def for_rules(cohort: Cohort, settings: Settings) -> pd.DataFrame:
 
 def with_arms(policy: Policy, cohort: Cohort) -> Policy:
     """A policy from the search, which knows no arms, as one for this cohort."""
-    return replace(policy, treated=cohort.treated, control=cohort.control)
+    return replace(policy, arms=cohort.arms)
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,7 +31,10 @@ def stability(
     usage = {c.name: sum(c.name in policy.used for policy in policies) / RESAMPLES for c in cohort.columns}
     cut_offs = {c.name: found for c in cohort.columns if (found := _cut_offs(policies, c.name))}
     return Stability(
-        tuple(with_arms(policy, cohort) for policy in policies), usage, cut_offs, treated / RESAMPLES
+        tuple(with_arms(policy, cohort) for policy in policies),
+        usage,
+        cut_offs,
+        np.column_stack([RESAMPLES - treated, treated]) / RESAMPLES,
     )
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
-from iopl.evidence.evaluator import mean_of
 from iopl.evidence.findings import BranchEffect, GroupShare, SurvivalCurve
+from iopl.evidence.intervals import mean_of
 from iopl.policy import Policy, as_text
 from iopl.scores.scores import Scores
 from iopl.scores.survival import kaplan_meier

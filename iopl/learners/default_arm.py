@@ -1,7 +1,7 @@
 """Rules may name the patients who get the treated arm, or those who get the control. Both are tried."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,7 +56,7 @@ class Draft:
         return np.asarray(self.found.inside == (self.inner == "treated"))
 
     def policy(self) -> Policy:
-        return replace(self.found.policy(), inner=self.inner)
+        return self.found.policy().with_inner(self.inner)
 
 
 def draft(

@@ -88,7 +88,7 @@ class IOPL(BaseEstimator):
             seed=self.seed,
         ).fit(frame, for_search(scores.gain(self._sign)))
         control, treated = (Arm(value, as_text(value)) for value in arms.tolist())
-        self.policy_ = replace(learner.policy, treated=treated, control=control)
+        self.policy_ = replace(learner.policy, arms=(control, treated))
         self.search_ = learner.search
         self.classes_ = arms
         self.n_features_in_ = frame.shape[1]

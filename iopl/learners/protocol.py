@@ -16,6 +16,12 @@ class SearchSummary:
     objective: float
     bound: float
     seconds: float
+    columns: int = 0
+    """The hyperboxes that entered a master problem."""
+    nodes: int = 0
+    """The nodes of the branch-and-price tree that were solved."""
+    certified: float | None = None
+    """(objective − best single arm) / (bound − best single arm). None where no valid bound is known."""
 
 
 class Learner(Protocol):

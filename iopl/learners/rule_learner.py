@@ -55,7 +55,7 @@ class RuleLearner:
                 effort=self.effort,
                 monitor=self._monitor_for(turn, inner, offset),
             )
-            policies.append(replace(solution.policy, inner=inner))
+            policies.append(solution.policy.with_inner(inner))
             ends.append((solution.status, solution.bound + offset))
         self.policy = max(policies, key=lambda policy: self._merit(policy, X, gain))
         objective = float(np.mean(gain * self.predict(X))) - self.penalty * len(self.policy.rules)
@@ -75,7 +75,7 @@ class RuleLearner:
     def _monitor_for(self, turn: int, inner: Side, offset: float) -> Monitor:
         def report(update: Update) -> None:
             best = None if update.best is None else update.best + offset
-            policy = update.policy and replace(update.policy, inner=inner)
+            policy = update.policy and update.policy.with_inner(inner)
             self.monitor.part(turn / 2, (turn + 1) / 2).report(replace(update, best=best, policy=policy))
 
         return Monitor(report, self.monitor.stopped)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from iopl.evidence.evaluator import mean_of
+from iopl.evidence.intervals import mean_of
 from iopl.evidence.wording import amount, comparison
 from iopl.lookup.bars import Bar
 from iopl.lookup.wording import titled

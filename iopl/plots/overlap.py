@@ -24,7 +24,7 @@ def propensity_svg(overlap: Overlap, cohort: Cohort, colors: Theme) -> str:
         for where, arm, mask in zip(("Above", "Below"), (cohort.treated, cohort.control), masks, strict=True)
     ]
     top = legend(canvas, 6, [(n, s.symbol, s.color, False) for n, s in zip(names, styles, strict=True)]) + 30
-    shares = [100 * np.histogram(overlap.propensity[mask], 40, (0, 1))[0] / mask.sum() for mask in masks]
+    shares = [100 * np.histogram(overlap.propensity[mask, 1], 40, (0, 1))[0] / mask.sum() for mask in masks]
     most = 1.1 * np.max(shares)
     across, up = Scale(0, 100, 56, WIDTH - 30), Scale(-most, most, top + 240, top)
     for start in (0, 95):

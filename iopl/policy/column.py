@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from iopl.errors import InputError
+from iopl.policy import yes_no
 
 Kind = Literal["number", "ordered", "category"]
 
@@ -89,7 +90,7 @@ class Column:
         tables = [{spell(text): i for i, text in labelled + coded} for spell in (as_text, fold, _as_number)]
         # Other words for yes and no hold only in a yes/no column, and 1 and 0 only if it has no other codes.
         answers: dict[str, int] = {}
-        for names, spellings in ((labelled, _ANSWERS), (coded, _ANSWERS | _DIGITS)):
+        for names, spellings in ((labelled, yes_no.WORDS), (coded, yes_no.ANSWERS)):
             places = {spellings.get(_as_number(text)): i for i, text in names}
             if set(places) == {True, False}:
                 answers |= {word: places[answer] for word, answer in spellings.items()}
@@ -110,8 +111,6 @@ def _as_number(value: Any) -> str:
 
 _SPELLINGS = (as_text, fold, _as_number, _as_number)
 """Ever looser ways to match a value to a category."""
-_ANSWERS = {"yes": True, "y": True, "true": True, "no": False, "n": False, "false": False}
-_DIGITS = {"1": True, "0": False}
 
 
 def describe(name: str, values: "pd.Series[Any]") -> Column:

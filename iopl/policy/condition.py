@@ -88,6 +88,8 @@ class Rule:
     """Holds the patients who meet every condition, so with none it holds everyone."""
 
     conditions: tuple[Condition, ...]
+    arm: int = 1
+    """The position, in `Policy.arms`, of the arm that the rule gives."""
 
     def in_words(self, columns: Mapping[str, Column]) -> str:
         return " AND ".join(in_words(c, columns[c.column]) for c in self.conditions) or "any patient"

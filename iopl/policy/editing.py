@@ -17,7 +17,7 @@ EDITED = "These rules were set by hand. They have not been checked on held-out p
 
 def with_rules(policy: Policy, rules: tuple[Rule, ...], inner: Side) -> Policy:
     provenance = Provenance(policy.provenance.question, sentence=EDITED)
-    return replace(policy, rules=rules, inner=inner, counts=(), provenance=provenance)
+    return replace(policy, rules=rules, counts=(), provenance=provenance).with_inner(inner)
 
 
 def finished(policy: Policy, covariates: pd.DataFrame, origin: str) -> Policy:

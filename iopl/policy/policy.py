@@ -1,4 +1,4 @@
-"""A policy: one arm inside its rules, the other arm outside."""
+"""A policy: an ordered list of rules, each naming an arm, and a default arm."""
 
 import json
 from collections.abc import Mapping
@@ -17,7 +17,10 @@ from iopl.policy.column import Column, as_frame, as_text
 from iopl.policy.condition import Rule
 from iopl.policy.matching import Matches, find_column
 
-Side = Literal["treated", "control"]
+Side = Literal["treated", "control"]  # TRANSITION
+MOST_ARMS = 6
+
+EvidenceState = Literal["tailoring_helps", "one_arm_better", "unsettled", "rules_worse", "unchecked"]
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,19 @@ class Provenance:
     sentence: str = "These rules have not been checked on held-out patients."
     origin: str = ""
     """For an edited policy, what it was made from."""
+    headline: str = ""
+    """The answer in a few words that are true when read alone. Empty in files of the first release."""
+    better_arm: int | None = None
+    """The position of the arm that was shown to be the best for everyone, if one was."""
+
+    @property
+    def state(self) -> EvidenceState:
+        """How firmly one may speak of the rules. Only under "tailoring_helps" do they recommend."""
+        if self.verdict == "not_shown":
+            return "unsettled" if self.better_arm is None else "one_arm_better"
+        if self.verdict == "single_arm_better":
+            return "rules_worse"
+        return "tailoring_helps" if self.verdict == "tailoring_helps" else "unchecked"
 
 
 @dataclass(frozen=True)
@@ -66,21 +82,38 @@ class Policy:
     rules: tuple[Rule, ...]
     columns: tuple[Column, ...]
     """Every covariate that the rules could have used, in the order of the training data."""
-    treated: Arm = Arm(1, "treatment")
-    control: Arm = Arm(0, "control")
-    inner: Side = "treated"
-    """The arm given inside the rules."""
+    arms: tuple[Arm, ...] = (Arm(0, "control"), Arm(1, "treatment"))
+    """The control, or reference, comes first."""
+    default: int = 0
+    """The position of the arm for patients whom no rule holds."""
     counts: tuple[int, ...] = ()
     """The training patients each rule takes, read from the top, and last those that none takes."""
     provenance: Provenance = Provenance()
 
+    # TRANSITION: two arms only, down to `with_inner`; and `treats`.
+    @property
+    def treated(self) -> Arm:
+        return self.arms[1]
+
+    @property
+    def control(self) -> Arm:
+        return self.arms[0]
+
+    @property
+    def inner(self) -> Side:
+        return "control" if self.default else "treated"
+
     @property
     def inside(self) -> Arm:
-        return self.treated if self.inner == "treated" else self.control
+        return self.arms[1 - self.default]
 
     @property
     def outside(self) -> Arm:
-        return self.control if self.inner == "treated" else self.treated
+        return self.arms[self.default]
+
+    def with_inner(self, inner: Side) -> "Policy":
+        arm = int(inner == "treated")
+        return replace(self, rules=tuple(replace(rule, arm=arm) for rule in self.rules), default=1 - arm)
 
     @property
     def used(self) -> dict[str, Column]:
@@ -106,6 +139,10 @@ class Policy:
     def treats(self, X: Any) -> NDArray[np.bool_]:
         """Whether each patient of a cohort gets the treated arm. A cohort has no unknown values."""
         return np.asarray(self.match(X).held.any(axis=1) == (self.inner == "treated"))
+
+    def assign(self, X: Any) -> NDArray[np.intp]:
+        """The position in `arms` of each patient's arm, for a cohort: it has no unknown values."""
+        return np.array([*(rule.arm for rule in self.rules), self.default], dtype=np.intp)[self.branch(X)]
 
     def branch(self, X: Any) -> NDArray[np.intp]:
         """The position of the first rule that holds each patient, or `len(rules)` if none does."""

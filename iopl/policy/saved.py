@@ -62,12 +62,23 @@ def _read_policy(saved: dict[str, Any]) -> Policy:
     provenance = Provenance(**saved["provenance"])
     counts = tuple(map(int, saved["counts"]))
     _require(saved["inner"] in ("treated", "control"), "it does not say which arm the rules give")
-    _require(_all_text(treated.name, control.name, *asdict(provenance).values()), "a name is not text")
+    _require(
+        _all_text(
+            treated.name,
+            control.name,
+            provenance.question,
+            provenance.verdict,
+            provenance.sentence,
+            provenance.origin,
+        ),
+        "a name is not text",
+    )
     _require(
         all(isinstance(arm.value, str | int | float) for arm in (treated, control)), "an arm has no value"
     )
     _require(len(counts) in (0, len(rules) + 1), "its patient counts do not match its rules")
-    return Policy(rules, tuple(columns.values()), treated, control, saved["inner"], counts, provenance)
+    policy = Policy(rules, tuple(columns.values()), (control, treated), 0, counts, provenance)
+    return policy.with_inner(saved["inner"])
 
 
 def _read_column(saved: dict[str, Any]) -> Column:

@@ -7,11 +7,11 @@ import pandas as pd
 
 from iopl.policy import Column, Interval, Policy, as_text
 from iopl.policy.boxes import MISSING, Axis, Box, boxes_of, joint_covers
+from iopl.policy.yes_no import ANSWERS
 
 MOST_JOINT_COVERS = 100
 """Keeps the expression readable, and under the depth that databases accept."""
 
-_YES_AND_NO = ["yes", "y", "true", "1", "no", "n", "false", "0"]
 _HOW_TO_READ = (
     "Gives the name of the recommended arm, or NULL where a missing value could change it. "
     "Every column named here must exist, with NULL for a missing value."
@@ -119,7 +119,7 @@ def _spellings(column: Column) -> dict[str, float | None]:
     """Each way to write a value, with the position of its category: None if missing, NaN if it has none."""
     written = ["", *column.levels, *column.level_labels.values(), *column.recode]
     written += [as_text(float(text)) for text in column.levels if _is_numeral(text)]
-    written += _YES_AND_NO
+    written += list(ANSWERS)
     cells = column.read(pd.Series(written, dtype=object))
     meanings = [
         None if missing else value for value, missing in zip(cells.values, cells.missing, strict=True)

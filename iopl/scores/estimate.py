@@ -112,7 +112,7 @@ class Scorer:
 
     def scores(self, method: str, said: NDArray[np.void], rows: Rows | slice = slice(None)) -> Scores:
         if method == "dm":
-            return Scores(said["mu_treated"].copy(), said["mu_control"].copy())
+            return Scores(np.column_stack([said["mu_control"], said["mu_treated"]]))
         propensity = (
             said["propensity"] if "propensity" in self._exact else said["propensity"].clip(CLIP, 1 - CLIP)
         )
@@ -120,7 +120,12 @@ class Scorer:
         weight = said["weight"] / np.where(is_treated, propensity, 1 - propensity)
         treated, control = (said["mu_treated"], said["mu_control"]) if method == "dr" else (0.0, 0.0)
         return Scores(
-            treated + is_treated * weight * (y - treated), control + ~is_treated * weight * (y - control)
+            np.column_stack(
+                [
+                    control + ~is_treated * weight * (y - control),
+                    treated + is_treated * weight * (y - treated),
+                ]
+            )
         )
 
 

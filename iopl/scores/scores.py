@@ -4,38 +4,51 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """In the outcome's own units and direction."""
+    by_arm: NDArray[np.float64]
+    """A row for each patient and a column for each arm, in the outcome's own units and direction."""
 
-    treated: NDArray[np.float64]
-    control: NDArray[np.float64]
+    def under(self, assigned: NDArray[np.integer]) -> NDArray[np.float64]:
+        """Each patient's score for the arm assigned to them."""
+        return self.by_arm[np.arange(len(self.by_arm)), np.asarray(assigned, dtype=np.intp)]
 
-    def under(self, treats: NDArray[np.bool_]) -> NDArray[np.float64]:
-        return np.where(treats, self.treated, self.control)
+    def difference(self, arm: int, reference: int) -> NDArray[np.float64]:
+        return self.by_arm[:, arm] - self.by_arm[:, reference]
 
-    def gain(self, sign: int = 1, cost: float = 0.0) -> NDArray[np.float64]:
-        """The benefit of the treated arm, less its cost. `sign` is -1 where a lower outcome is better."""
-        return sign * (self.treated - self.control) - cost
+    def rewards(self, sign: int = 1, costs: ArrayLike = 0.0) -> NDArray[np.float64]:
+        """What a learner maximises: more is better, net of each arm's cost. `sign` is -1 if lower is better."""
+        return np.asarray(sign * self.by_arm - np.asarray(costs))
 
     @staticmethod
     def average(several: Sequence["Scores"]) -> "Scores":
-        return Scores(
-            np.mean([s.treated for s in several], axis=0), np.mean([s.control for s in several], axis=0)
-        )
+        return Scores(np.mean([scores.by_arm for scores in several], axis=0))
+
+    # TRANSITION: two arms only.
+    @property
+    def treated(self) -> NDArray[np.float64]:
+        return self.by_arm[:, 1]
+
+    @property
+    def control(self) -> NDArray[np.float64]:
+        return self.by_arm[:, 0]
+
+    def gain(self, sign: int = 1, cost: float = 0.0) -> NDArray[np.float64]:
+        return sign * (self.treated - self.control) - cost
 
 
 def empirical_risk(
-    gain: NDArray[np.float64], is_treated: NDArray[np.bool_], treats: NDArray[np.bool_]
+    rewards: NDArray[np.float64], received: NDArray[np.intp], assigned: NDArray[np.intp]
 ) -> float:
-    """The paper's J_n: the mean of ψ = T · gain over the patients whose arm the policy would change."""
-    return float(np.mean(np.where(is_treated, gain, -gain) * (is_treated != treats)))
+    """The paper's J_n: the mean reward given up by moving patients from the arm they received. Lower is better."""
+    scores = Scores(rewards)
+    return float(np.mean(scores.under(received) - scores.under(assigned)))
 
 
-def for_search(gain: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Gains to 24 bits: the last bits vary with the machine and the arms' order, and would steer a seed."""
-    fraction, exponent = np.frexp(gain)
+def for_search(rewards: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Rounded to 24 bits: the last bits vary with the machine and the arms' order, and would steer a seed."""
+    fraction, exponent = np.frexp(rewards)
     return np.ldexp(fraction.astype(np.float32).astype(float), exponent)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from iopl.evidence.evaluator import PolicyEvaluator, mean_of
+from iopl.evidence.evaluator import PolicyEvaluator
+from iopl.evidence.intervals import mean_of
 from iopl.evidence.sizes import choose_size, ladder
 from iopl.scores.scores import Scores
 

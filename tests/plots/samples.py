@@ -35,11 +35,20 @@ def cohort(n=300, seed=0):
         }
     )
     outcome = Outcome("continuous", "Recovery", "higher")
-    return Cohort(frame, COLUMNS, rng.random(n) < 0.5, rng.normal(size=n), outcome, *ARMS, np.arange(n), n)
+    return Cohort(
+        frame,
+        COLUMNS,
+        (rng.random(n) < 0.5).astype(np.intp),
+        rng.normal(size=n),
+        outcome,
+        ARMS[::-1],
+        np.arange(n),
+        n,
+    )
 
 
 def policy(rules=RULES, inner="treated"):
-    return Policy(tuple(rules), COLUMNS, *ARMS, inner).with_counts(cohort().covariates)
+    return Policy(tuple(rules), COLUMNS, ARMS[::-1]).with_inner(inner).with_counts(cohort().covariates)
 
 
 def random_policy(rng, size):

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from iopl.evidence.evaluator import good_side
 from iopl.evidence.findings import Estimate
+from iopl.evidence.intervals import good_side
 from iopl.evidence.wording import amount, decimals, span, with_span
 from iopl.experiments.comparison.picture_parts import LADDER_WIDTH
 from iopl.experiments.comparison.run import Entry

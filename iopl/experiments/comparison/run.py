@@ -9,8 +9,8 @@ from typing import Any, Self
 import pandas as pd
 
 from iopl.codec import to_plain
-from iopl.evidence.evaluator import mean_of
 from iopl.evidence.findings import Estimate, HeldOutEvaluation
+from iopl.evidence.intervals import mean_of
 from iopl.learners.comparators import methods
 from iopl.learners.comparators.base import Flags, Floats
 from iopl.learners.comparators.network import BlackBox

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from iopl.codec import from_plain, to_plain
 from iopl.datasets.scenarios import PROPENSITY, SCENARIOS
-from iopl.evidence.evaluator import mean_of
+from iopl.evidence.intervals import mean_of
 from iopl.experiments.simulation.design import EVALUATION_POINTS, Design, Findings, Regret
 from iopl.learners.comparators.base import Flags, Floats
 from iopl.learners.comparators.methods import OURS, comparator, require_installed

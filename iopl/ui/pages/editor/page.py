@@ -6,6 +6,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from iopl.errors import InputError
+from iopl.lookup.bars import bars_svg, in_words
 from iopl.lookup.edit_effects import FIXED_BEFOREHAND, NOT_EVIDENCE, Edit
 from iopl.plots.flowchart import flowchart_svg
 from iopl.policy import Policy, editing

@@ -7,6 +7,7 @@ import streamlit as st
 
 from iopl.evidence.wording import CAUTION
 from iopl.lookup import similar, wording
+from iopl.lookup.bars import bars_svg, in_words
 from iopl.lookup.strips import strips_svg
 from iopl.lookup.whatif import Answer, WhatIf
 from iopl.plots.flowchart import flowchart_svg
