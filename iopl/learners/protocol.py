@@ -25,10 +25,12 @@ class SearchSummary:
 
 
 class Learner(Protocol):
-    """Learns whom to treat from covariates and gains. A positive gain favours the treated arm."""
+    """Learns which arm each patient should get."""
 
-    def fit(self, X: pd.DataFrame, gain: NDArray[np.float64]) -> Self: ...
+    def fit(self, X: pd.DataFrame, rewards: NDArray[np.float64]) -> Self:
+        """`rewards` has a row for each patient and a column for each arm. More is better."""
+        ...
 
-    def predict(self, X: pd.DataFrame) -> NDArray[np.bool_]:
-        """True for each patient who is to get the treated arm."""
+    def predict(self, X: pd.DataFrame) -> NDArray[np.intp]:
+        """The position of each patient's arm."""
         ...

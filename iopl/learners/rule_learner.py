@@ -36,6 +36,8 @@ class RuleLearner:
     def fit(self, X: Any, gain: NDArray[np.float64], known: Sequence[Policy] = ()) -> Self:
         """`known` are policies within the limits, of which one is kept if the search does no better."""
         started = perf_counter()
+        self._indexed = gain.ndim == 2  # TRANSITION: a gain in place of rewards, and flags in place of arms.
+        gain = gain[:, 1] - gain[:, 0] if self._indexed else gain
         policies, ends = list(known), []
         for turn, (inner, factor) in enumerate(SIDES):
             offset = float(gain.mean()) if inner == "control" else 0.0
@@ -58,15 +60,15 @@ class RuleLearner:
             policies.append(solution.policy.with_inner(inner))
             ends.append((solution.status, solution.bound + offset))
         self.policy = max(policies, key=lambda policy: self._merit(policy, X, gain))
-        objective = float(np.mean(gain * self.predict(X))) - self.penalty * len(self.policy.rules)
+        objective = float(np.mean(gain * self.policy.treats(X))) - self.penalty * len(self.policy.rules)
         # A side is settled by its own proof, or by a bound that the other side's policy has reached.
         unsettled = [(status, bound) for status, bound in ends if status != "optimal" and bound > objective]
         status, bound = max(unsettled, key=lambda end: end[1], default=("optimal", objective))
         self.search = SearchSummary(status, objective, bound, perf_counter() - started)
         return self
 
-    def predict(self, X: pd.DataFrame) -> NDArray[np.bool_]:
-        return self.policy.treats(X)
+    def predict(self, X: pd.DataFrame) -> NDArray[Any]:
+        return self.policy.assign(X) if self._indexed else self.policy.treats(X)
 
     def _merit(self, policy: Policy, X: Any, gain: NDArray[np.float64]) -> tuple[Any, ...]:
         conditions = sum(len(rule.conditions) for rule in policy.rules)
