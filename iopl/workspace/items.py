@@ -3,25 +3,30 @@
 import re
 import secrets
 import sqlite3
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from iopl.errors import InputError
-from iopl.workspace.database import Database
+from iopl.workspace.activity import Action, Event, events_for, opened_lately, record_event
+from iopl.workspace.database import Database, StorageError
 
 LOCAL_USER = "local"
 """The one user of a dashboard without sign-in. No e-mail address can equal it."""
 
 _LONGEST_NAME = 200
-_NOUNS = {"dataset": "data set"}
+
+
+def noun(kind: str) -> str:
+    """What users call a kind of item."""
+    return "data set" if kind == "dataset" else kind
 
 
 class NotFound(InputError):
     """Says the same of what is gone and of what is someone else's, so that an address gives nothing away."""
 
     def __init__(self, kind: str | None) -> None:
-        noun = _NOUNS.get(kind or "item", kind or "item")
-        super().__init__(f"This {noun} has been deleted, or has not been shared with you.")
+        super().__init__(f"This {noun(kind or 'item')} has been deleted, or has not been shared with you.")
 
 
 @dataclass(frozen=True)
@@ -90,6 +95,9 @@ class Items:
         """With everything made from it."""
         with self.database.write() as db:
             item = self.owned(db, item_id)
+            self._record(db, "deleted", item)
+            for dependent in _dependents(db, item_id):
+                self._record(db, "deleted", dependent, f"with its {noun(item.kind)}")
             db.execute("DELETE FROM items WHERE id = ?", (item_id,))
         if item.kind in ("dataset", "study"):
             self.database.compact()
@@ -101,15 +109,59 @@ class Items:
             if not re.fullmatch(r"[^@\s]+@[^@\s]+", address):
                 raise InputError(f"“{address}” is not an e-mail address.", "share")
         with self.database.write() as db:
-            self.owned(db, item_id)
+            item = self.owned(db, item_id)
+            before = set(_shares(db, item_id))
+            for address in sorted(addresses ^ before):
+                self._record(db, "shared" if address in addresses else "unshared", item, address)
             db.execute("DELETE FROM shares WHERE item = ?", (item_id,))
             db.executemany("INSERT INTO shares VALUES (?, ?)", [(item_id, user) for user in addresses])
 
     def shared_with(self, item_id: str) -> list[str]:
         with self.database.read() as db:
             self.owned(db, item_id)
-            rows = db.execute("SELECT user FROM shares WHERE item = ? ORDER BY user", (item_id,))
-            return [user for (user,) in rows]
+            return _shares(db, item_id)
+
+    def activity(self) -> list[Event]:
+        """What anyone has done with this user's items, the newest first."""
+        with self.database.read() as db:
+            return events_for(db, self.user)
+
+    def record_opening(self, item_id: str) -> None:
+        """Called wherever content is handed out. On a full disk, saved work still opens, unrecorded."""
+        if self.user == LOCAL_USER:
+            return
+        with self.database.read() as db:
+            if opened_lately(db, self.user, item_id):
+                return
+        with suppress(StorageError), self.database.write() as db:
+            if not opened_lately(db, self.user, item_id):
+                self._record(db, "opened", self.readable(db, item_id))
+
+    def record_export(self, item_id: str, what: str) -> None:
+        """Raises `NotFound` if the item is no longer this user's to read."""
+        with self.database.read() as db:
+            item = self.readable(db, item_id)
+        if self.user != LOCAL_USER:
+            with suppress(StorageError), self.database.write() as db:
+                self._record(db, "exported", item, what)
+
+    def _record(self, db: sqlite3.Connection, action: Action, item: Item, detail: str = "") -> None:
+        """Tell the item's owner and, unless it is deleted, the owners of what it was made from.
+
+        They are told under the name of their own item, because they may not be allowed to see this one.
+        """
+        if self.user == LOCAL_USER:
+            return
+        record_event(db, self.user, action, item.id, detail)
+        if action == "deleted":
+            return
+        told, source = {item.owner}, item
+        while source.parent and (parent := _find(db, source.parent)):
+            if parent.owner not in told:
+                told.add(parent.owner)
+                through = f"through {item.owner}’s {noun(item.kind)}"
+                record_event(db, self.user, action, parent.id, ", ".join(filter(None, (detail, through))))
+            source = parent
 
     def _sees(self, db: sqlite3.Connection, item: Item) -> bool:
         """Patients' data is seen only by leave of the data set's owner, who can take that leave back."""
@@ -130,6 +182,18 @@ class Items:
 def _find(db: sqlite3.Connection, item_id: str) -> Item | None:
     row = db.execute("SELECT * FROM items WHERE id = ?", (item_id,)).fetchone()
     return _as_item(row) if row else None
+
+
+def _dependents(db: sqlite3.Connection, item_id: str) -> list[Item]:
+    """The analyses and variants that are deleted with an item."""
+    rows = db.execute("SELECT * FROM items WHERE parent = ? AND kind <> 'job'", (item_id,)).fetchall()
+    return [found for child in map(_as_item, rows) for found in (child, *_dependents(db, child.id))]
+
+
+def _shares(db: sqlite3.Connection, item_id: str) -> list[str]:
+    return [
+        user for (user,) in db.execute("SELECT user FROM shares WHERE item = ? ORDER BY user", (item_id,))
+    ]
 
 
 def _as_item(row: sqlite3.Row) -> Item:

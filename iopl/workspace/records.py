@@ -9,6 +9,7 @@ from iopl.settings import Settings
 from iopl.workspace.items import Item
 
 Status = Literal["queued", "running", "done", "stopped", "failed", "interrupted"]
+Curve = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
@@ -28,10 +29,12 @@ class Progress:
     stage: str = "Starting"
     fraction: float = 0.0
     seconds: float = 0.0
-    curve: tuple[tuple[float, float], ...] = ()
+    curve: Curve = ()
     """Seconds, and the best training value by then."""
     policy: Policy | None = None
     """The best so far. It has not been checked."""
+    bounds: Curve = ()
+    """Seconds, and the proven limit on the training value by then."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Running one job in this process: recording its progress, hearing Stop, and saving how it ended."""
 
 import json
+import math
 import threading
 import time
 from collections.abc import Iterator
@@ -15,7 +16,7 @@ from iopl.result import Result
 from iopl.workspace.database import Database, StorageError
 from iopl.workspace.faults import log_fault
 from iopl.workspace.jobs import QUEUE, STOPPED, end_job
-from iopl.workspace.records import Progress
+from iopl.workspace.records import Curve, Progress
 from iopl.workspace.tasks import TASKS
 from iopl.workspace.workspace import Workspace
 
@@ -89,11 +90,14 @@ class _Recorder:
     def _report(self, update: Update) -> None:
         with self._lock:
             before, seconds = self._progress, time.monotonic() - self._started
-            curve = before.curve
-            if update.best is not None and (not curve or curve[-1][1] != update.best):
-                curve = (*(curve[::2] if len(curve) > _CURVE_POINTS else curve), (seconds, update.best))
-            fraction = min(max(update.fraction, before.fraction), 1.0)
-            self._progress = Progress(update.stage, fraction, seconds, curve, update.policy or before.policy)
+            self._progress = Progress(
+                stage=update.stage,
+                fraction=min(max(update.fraction, before.fraction), 1.0),
+                seconds=seconds,
+                curve=_extended(before.curve, seconds, update.best),
+                policy=update.policy or before.policy,
+                bounds=_extended(before.bounds, seconds, update.bound),
+            )
 
     def _pulse(self) -> None:
         while not self._over.wait(_PULSE):
@@ -114,3 +118,10 @@ class _Recorder:
                     "UPDATE jobs SET progress = ? WHERE id = ? AND status = 'running'", (text, self._job_id)
                 )
             self._saved = progress
+
+
+def _extended(curve: Curve, seconds: float, value: float | None) -> Curve:
+    """Add a point if the value is finite and has changed. A long curve first loses every other point."""
+    if value is None or not math.isfinite(value) or (curve and curve[-1][1] == value):
+        return curve
+    return (*(curve[::2] if len(curve) > _CURVE_POINTS else curve), (seconds, value))

@@ -1,15 +1,10 @@
-"""The workspace's tables, and the way from each older format to today's."""
+"""The workspace's tables, and its format number. `migrations` holds what changed after format 1."""
 
 import sqlite3
-from collections.abc import Callable
+
+from iopl.workspace.migrations import MIGRATIONS
 
 APPLICATION_ID = int.from_bytes(b"IOPL")
-
-Migration = Callable[[sqlite3.Connection], None]
-
-MIGRATIONS: list[Migration] = []
-"""The first turns format 1 into format 2, and so on. A change to a table, or to a stored field's name or
-meaning, adds one here and a fixture under tests/workspace/formats."""
 
 # Large values come last in their row, or in a table of their own, so that lists never read them.
 _TABLES = """
@@ -121,14 +116,13 @@ def upgrade(db: sqlite3.Connection) -> None:
     """Bring an empty or older workspace up to date, inside the caller's transaction."""
     version = version_of(db)
     if version == 0:
-        _create(db)
-    else:
-        for migrate in MIGRATIONS[version - 1 :]:
-            migrate(db)
+        _create_format_1(db)
+    for migrate in MIGRATIONS[max(version, 1) - 1 :]:
+        migrate(db)
     db.execute(f"PRAGMA user_version = {latest()}")
 
 
-def _create(db: sqlite3.Connection) -> None:
+def _create_format_1(db: sqlite3.Connection) -> None:
     # One at a time, because `executescript` would commit the transaction.
     for statement in (_TABLES + _STUDY_TABLES).split(";"):
         db.execute(statement)

@@ -51,6 +51,7 @@ class Studies:
             return read_design(db, study_id)
 
     def responses(self, study_id: str) -> list[Response]:
+        self._access.record_opening(study_id)
         with self._database.read() as db:
             self._access.readable(db, study_id, "study")
             rows = db.execute("SELECT * FROM participants WHERE study = ? ORDER BY number", (study_id,))

@@ -55,6 +55,7 @@ class Workspace(Datasets, Jobs):
             row = db.execute("SELECT revision FROM results WHERE id = ?", (analysis_id,)).fetchone()
         if row is None:
             raise InputError("This analysis has no result yet. See how far it is on the Fit page.")
+        self.record_opening(analysis_id)
         return _cached_result(self.database, analysis_id, row["revision"])
 
     def add_variant(self, analysis_id: str, name: str, policy: Policy) -> Variant:
