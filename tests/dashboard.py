@@ -16,11 +16,11 @@ from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
+from iopl.ui import navigation
 from iopl.workspace import Database, Workspace
 
 ROOT = Path(__file__).parent.parent
-PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py") if path.stem != "participate")
-"""Those in the menu."""
+PAGES = sorted(navigation.MENU)
 PATIENCE = 120
 """Seconds to wait for anything. The first fit on a machine compiles the kernels."""
 

@@ -53,6 +53,7 @@ def blood_pressure_trial(patients: int = 1200, seed: int = 0) -> pd.DataFrame:
     table["sbp_week12"] = (table["sbp_baseline"] - fall).round()
     for name, share in (("bmi", 0.06), ("smoking", 0.04), ("sbp_week12", 0.02)):
         table[name] = table[name].mask(rng.random(patients) < share)
+    table.attrs["simulated"] = True
     return table
 
 

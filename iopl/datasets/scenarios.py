@@ -44,7 +44,10 @@ class Scenario:
         rng = np.random.default_rng(seed)
         X = self.covariates(patients or self.patients, rng)
         is_treated = rng.random(len(X)) < PROPENSITY
-        return X.assign(treatment=is_treated.astype(int), outcome=rng.normal(self.mean(X, is_treated), NOISE))
+        outcome = rng.normal(self.mean(X, is_treated), NOISE)
+        table = X.assign(treatment=is_treated.astype(int), outcome=outcome)
+        table.attrs["simulated"] = True
+        return table
 
 
 def _slope(X: Numbers) -> Numbers:

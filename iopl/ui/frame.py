@@ -8,6 +8,7 @@ from iopl.errors import InputError
 from iopl.places import app_folder, home
 from iopl.ui import navigation, session
 from iopl.ui.components import widgets
+from iopl.ui.components.browser_script import add_browser_script
 from iopl.ui.server import sign_in
 from iopl.workspace.faults import log_fault
 
@@ -18,6 +19,7 @@ _ASSETS = app_folder() / "assets"
 def show_page() -> None:
     st.set_page_config(page_icon=str(_ASSETS / "icon.png"), layout="wide", initial_sidebar_state=240)
     st.html(_STYLE)
+    add_browser_script()
     try:
         _show_guarded()
     except InputError as error:
@@ -43,10 +45,10 @@ def _show_sidebar(user: str) -> None:
     st.logo(str(_ASSETS / ("logo-dark.svg" if widgets.is_dark() else "logo.svg")), size="large")
     dataset, analysis = session.current_dataset(), session.current_analysis()
     with st.sidebar:
-        if dataset:
-            widgets.labelled("Data set", dataset.name)
-        if analysis:
-            widgets.labelled("Analysis", analysis.name)
+        # The style sheet lifts this container above the menu.
+        with st.container(key="open_trial"):
+            if dataset:
+                widgets.open_trial(dataset.name, analysis.name if analysis else "")
         if sign_in.team():
             widgets.labelled("Signed in as", user)
             st.button("Sign out", on_click=st.logout)

@@ -1,5 +1,6 @@
 """The pages, by name."""
 
+from importlib.util import find_spec
 from typing import Any
 
 import streamlit as st
@@ -8,11 +9,12 @@ from iopl.places import app_folder
 
 # Section, then name: title and icon. A page's name is its file in pages/ and its address.
 _SECTIONS = {
-    "": {"home": ("Home", "home")},
+    "": {"home": ("Home", "home"), "help": ("Help", "help")},
     "Analyse a trial": {
         "data": ("Data", "table_view"),
         "fit": ("Fit", "tune"),
         "results": ("Results", "account_tree"),
+        "validate": ("Confirm on another trial", "fact_check"),
         "saved": ("Saved", "folder_open"),
     },
     "Use the rules": {
@@ -20,7 +22,7 @@ _SECTIONS = {
         "many": ("Many patients", "groups"),
         "editor": ("Rule editor", "edit_note"),
     },
-    "Test the method": {
+    "For methodologists": {
         "compare": ("Compare methods", "balance"),
         "simulation": ("Simulation", "science"),
         "studies": ("Reader studies", "quiz"),
@@ -28,6 +30,9 @@ _SECTIONS = {
 }
 _PAGES = {name: looks for pages in _SECTIONS.values() for name, looks in pages.items()}
 PARTICIPATE = "participate"
+if not find_spec("iopl.ui.pages.validate"):  # TRANSITION
+    del _SECTIONS["Analyse a trial"]["validate"]
+MENU = tuple(name for pages in _SECTIONS.values() for name in pages)
 
 
 def page(name: str) -> Any:

@@ -11,7 +11,6 @@ from iopl.errors import InputError
 from iopl.places import home
 from iopl.ui import navigation
 from iopl.ui.components import widgets
-from iopl.ui.components.history import keep_out_of_history
 from iopl.ui.server import sign_in
 from iopl.workspace import Analysis, Database, Dataset, NotFound, Workspace
 
@@ -38,7 +37,6 @@ def workspace() -> Workspace:
 
 def follow_address() -> None:
     """Open what the address names, or else name in the address what is open."""
-    keep_out_of_history(_NAMES)
     named = {name: st.query_params[name] for name in _NAMES if name in st.query_params}
     opened = named or _opened()
     try:

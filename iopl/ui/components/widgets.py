@@ -26,6 +26,12 @@ def labelled(label: str, text: str) -> None:
     st.html(f'<p class="iopl-text iopl-small">{escape(label)}</p><p class="iopl-text">{escape(text)}</p>')
 
 
+def open_trial(trial: str, analysis: str) -> None:
+    """The names of what is open, in full. The analysis is left out if it only repeats the trial's name."""
+    detail = f'<p class="iopl-text iopl-small">{escape(analysis)}</p>' if analysis not in trial else ""
+    st.html(f'<div class="iopl-open"><p class="iopl-text"><strong>{escape(trial)}</strong></p>{detail}</div>')
+
+
 def notice(text: str, tone: Tone = "info", title: str = "") -> None:
     role = "alert" if tone in ("warning", "error") else "status"
     lead = f"<strong>{escape(title)}</strong>\n" if title else ""

@@ -1,0 +1,3 @@
+from iopl.ui.pages.help.page import show
+
+show()

@@ -1,0 +1,3 @@
+from iopl.ui.pages.validate import show
+
+show()
