@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from iopl.cohort.setup import REPEATS
+from iopl.cohort.setup import DATE_ORDERS, REPEATS
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -20,23 +20,44 @@ def _many(flags: str, metavar: str, text: str, **more: Any) -> Any:
 
 _OPTIONS = [
     _one("--treatment", "COL", "The column that holds each patient's arm.", required=True),
-    _many("--treated", "VALUE", "The treatment arm, by code or label. A,B pools two arms.", required=True),
-    _many("--control", "VALUE", "The control arm, likewise.", required=True),
+    _many("--treated", "VALUE", "The treatment arm, by code or label. A,B pools two arms."),
+    _many("--control", "VALUE", "The control arm, likewise."),
+    _many("--arms", "A,B,C", "Two to six arms, the reference first, in place of --treated and --control."),
     _one("--outcome", "COL", "The outcome; with --event, the follow-up time.", required=True),
     _one(
         "--better",
         "higher|lower",
         "Required. Whether more is better: of the outcome, of a yes/no event, or of the time to an event.",
     ),
-    _many("--covariates", "A,B,C", "The columns that rules may use.", required=True),
+    _many("--covariates", "A,B,C", "The columns that rules may use."),
     _many("--adjust-for", "A,B,C", "Covariates that sharpen the estimates but appear in no rule."),
     _one("--baseline", "COL", "Make the outcome a change from this column."),
     _one("--event", "COL", "The column that says whether follow-up ended in the event."),
     _many(
         "--event-value", "VALUE", "The values that mean an event: in --event, or else in a yes/no outcome."
     ),
+    _many("--censored-value", "A,B", "In place of --event-value: every other known value is an event."),
+    _one("--start", "COL", "With --event: the outcome is a date, and follow-up runs from this one, in days."),
+    _one(
+        "--date-order",
+        "|".join(DATE_ORDERS),
+        "How to read dates like 03/04/2020, if the file leaves it open.",
+    ),
     _one("--horizon", "T", "Count the time to an event up to T."),
     click.option("--observational", is_flag=True, help="The arms were not assigned at random."),
+    _one("--cluster", "COL|none", "The groups that were randomised. Recognised unasked, unless none."),
+    _one(
+        "--imputation", "COL|none", "The number of each stacked imputation. Recognised unasked, unless none."
+    ),
+    _many("--strata", "A,B", "Columns whose strata had their own allocation ratios."),
+    _one("--weights", "COL", "Sampling weights."),
+    _one("--visit", "COL|none", "The column that names the visit, where there is a row for each."),
+    _one(
+        "--outcome-visit", "VALUE", "The visit that holds the outcome. --baseline may then repeat --outcome."
+    ),
+    _one(
+        "--baseline-visit", "VALUE", "The visit that holds the arm and covariates, if it is not recognised."
+    ),
     _many("--where", "FILTER", "Analyse only rows like etype=2, site!=3,4 or age>=18."),
     _one("--patient-id", "COL", "The column that identifies a patient, if it is not recognised."),
     _one("--repeats", "|".join(REPEATS), "Of a patient with several rows, use the first, the last or all."),

@@ -1,26 +1,29 @@
 """The rows that are analysed, with their arms and outcomes: all of a cohort but its covariates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Outcome
+from iopl.cohort.design import find_design
 from iopl.cohort.exclusions import ExclusionLog, missing_outcome_warnings, select_rows
 from iopl.cohort.horizon import settle_horizon
 from iopl.cohort.outcomes import Measured, constant_outcome, measure
 from iopl.cohort.setup import Setup
+from iopl.cohort.trial_design import TrialDesign
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError
 from iopl.policy import as_text
 
 
 @dataclass(frozen=True, eq=False)
-class Patients:
+class AnalysisSet:
     account: ExclusionLog
     rows: NDArray[np.int64]
-    is_treated: NDArray[np.bool_]
+    arm: NDArray[np.intp]
+    design: TrialDesign
     outcome: Outcome
     outcome_column: str
     y: NDArray[np.float64]
@@ -34,6 +37,28 @@ class Patients:
     warnings: list[str]
     """About the outcome. Those about the rows are in `account`."""
 
+    # TRANSITION: two arms only.
+    @property
+    def is_treated(self) -> NDArray[np.bool_]:
+        return np.asarray(self.arm > 0)
+
+    @cached_property
+    def distinct(self) -> "AnalysisSet":
+        """With one row for each patient, as a test of significance needs."""
+        if self.design.patient is None:
+            return self
+        first = np.sort(np.unique(self.design.patient, return_index=True)[1])
+        cluster = self.design.cluster
+        return replace(
+            self,
+            rows=self.rows[first],
+            arm=self.arm[first],
+            y=self.y[first],
+            event=None if self.event is None else self.event[first],
+            unadjusted=None if self.unadjusted is None else self.unadjusted[first],
+            design=TrialDesign(cluster=None if cluster is None else cluster[first]),
+        )
+
     @cached_property
     def outcome_ranks(self) -> list[NDArray[np.float64]]:
         """Each form of the outcome as 0 and 1, or as ranks, in which one wild value hides no relation."""
@@ -42,29 +67,33 @@ class Patients:
         return [codes.astype(float) if codes.max() == 1 else ranks(codes) for codes in coded]
 
 
+Patients = AnalysisSet  # TRANSITION
+
+
 def ranks(codes: NDArray[np.intp]) -> NDArray[np.float64]:
     """Of positions among sorted values. Ties share their middle rank."""
     counts = np.bincount(codes)
     return (np.cumsum(counts) - counts / 2)[codes]
 
 
-def find_patients(variables: Variables, setup: Setup) -> Patients:
+def find_patients(variables: Variables, setup: Setup) -> AnalysisSet:
     roles = _roles(variables, setup)
     account = select_rows(variables, setup)
     measured = measure(variables, setup, account.kept.copy())
     warnings = measured.warnings + _exclude_missing_outcomes(account, measured)
     rows = np.flatnonzero(account.kept).astype(np.int64)
-    is_treated, y = account.arms.in_treated[rows], measured.y[rows]
+    arm, y = account.allocation.index[rows], measured.y[rows]
     outcome, event = measured.outcome, None if measured.event is None else measured.event[rows] == 1
     if event is None:
         _require_variation(outcome, y)
     else:
-        outcome, notes = settle_horizon(outcome, y, event, is_treated)
+        outcome, notes = settle_horizon(outcome, y, event, arm)
         warnings += notes
-    return Patients(
+    return AnalysisSet(
         account=account,
         rows=rows,
-        is_treated=is_treated,
+        arm=arm,
+        design=find_design(variables, setup, rows),
         outcome=outcome,
         outcome_column=variables.name_of(setup.outcome, "outcome"),
         y=y,

@@ -9,34 +9,44 @@ from iopl.cohort.cohort import Cohort, Exclusion
 from iopl.policy import Column
 
 
+def display_order(arms: int) -> list[int]:
+    """Trial reports put the control last."""
+    return [*range(1, arms), 0]
+
+
 def account_table(cohort: Cohort) -> pd.DataFrame:
     """Rows read, excluded for each reason, and analysed. Every cell is text."""
-    treated = int(cohort.is_treated.sum())
-    analysed = Exclusion("Analysed", (len(cohort) - treated, treated))
+    analysed = Exclusion("Analysed", tuple(np.bincount(cohort.arm, minlength=len(cohort.arms)).tolist()))
+    order, other = (
+        display_order(len(cohort.arms)),
+        "Neither arm" if len(cohort.arms) == 2 else "None of these",
+    )
     lines = [(f"Excluded: {e.reason[0].lower()}{e.reason[1:]}", _counts(e)) for e in cohort.exclusions]
     lines.append((analysed.reason, _counts(analysed)))
     lines.insert(0, ("Rows read", np.sum([counts for _, counts in lines], axis=0)))
     table = pd.DataFrame(
         [(step, *(f"{count:,}" for count in counts)) for step, counts in lines],
-        columns=["Rows", f"Arm: {cohort.treated.name}", f"Arm: {cohort.control.name}", "Neither arm", "All"],
+        columns=["Rows", *(f"Arm: {cohort.arms[k].name}" for k in order), other, "All"],
     )
-    return table if any(e.neither for e in cohort.exclusions) else table.drop(columns="Neither arm")
+    return table if any(e.neither for e in cohort.exclusions) else table.drop(columns=other)
 
 
 def baseline_table(cohort: Cohort) -> pd.DataFrame:
     """Each covariate by arm, as text. It has no p-values: in a trial any difference is chance."""
-    arms = [(cohort.treated, cohort.is_treated), (cohort.control, ~cohort.is_treated)]
+    first = cohort.first_rows
+    arms = [(cohort.arms[k], first[cohort.arm[first] == k]) for k in display_order(len(cohort.arms))]
     lines = []
     for column in (*cohort.columns, *cohort.adjust_columns):
         values = cohort.covariates[column.name]
-        first, second = (_summary(column, values[rows], _decimals(values)) for _, rows in arms)
-        lines += [(line, a, b) for (line, a), (_, b) in zip(first, second, strict=True)]
-    headings = [f"{arm.name} (n = {rows.sum():,})" for arm, rows in arms]
+        summaries = [_summary(column, values.iloc[rows], _decimals(values)) for _, rows in arms]
+        lines += [(cells[0][0], *(text for _, text in cells)) for cells in zip(*summaries, strict=True)]
+    headings = [f"{arm.name} (n = {len(rows):,})" for arm, rows in arms]
     return pd.DataFrame(lines, columns=["Characteristic", *headings])
 
 
 def _counts(exclusion: Exclusion) -> Any:
-    return np.array([*exclusion.by_arm[::-1], exclusion.neither, exclusion.total])
+    by_arm = [exclusion.by_arm[k] for k in display_order(len(exclusion.by_arm))]
+    return np.array([*by_arm, exclusion.neither, exclusion.total])
 
 
 def _summary(column: Column, values: "pd.Series[Any]", decimals: int) -> list[tuple[str, str]]:

@@ -3,10 +3,9 @@
 from collections import Counter
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from iopl.cohort.analysis_set import Patients, find_patients
+from iopl.cohort.analysis_set import AnalysisSet, find_patients
 from iopl.cohort.cohort import Cohort
 from iopl.cohort.covariates import Covariate, read_covariate, reason_to_leave_out
 from iopl.cohort.post_baseline import timing_warning
@@ -16,30 +15,41 @@ from iopl.errors import InputError
 from iopl.policy import Column
 
 
-def build_cohort(table: pd.DataFrame, setup: Setup) -> Cohort:
+def build_cohort(table: pd.DataFrame, setup: Setup, *, require_covariates: bool = True) -> Cohort:
+    """Without `require_covariates`, a cohort is formed even if none of the covariates can be used."""
     variables = Variables(table).edited(setup, setup.treatment)
-    return with_covariates(variables, setup, find_patients(variables, setup))
+    return with_covariates(variables, setup, find_patients(variables, setup), require_covariates)
 
 
-def with_covariates(variables: Variables, setup: Setup, patients: Patients) -> Cohort:
+def with_covariates(
+    variables: Variables, setup: Setup, patients: AnalysisSet, require_covariates: bool = True
+) -> Cohort:
     for_rules, adjusting, notes = _covariates(variables, setup, patients)
+    if require_covariates and not for_rules:
+        message = ["No covariate is left for the rules to use.", *notes[:5], "Choose at least one other."]
+        raise InputError(" ".join(message), "covariates")
     account, titled = patients.account, _told_apart([c.column for c in for_rules + adjusting])
     warnings = [*variables.table.attrs.get("warnings", ()), *account.warnings, *patients.warnings, *notes]
     return Cohort(
-        covariates=pd.DataFrame({c.column.name: c.values for c in for_rules + adjusting}),
+        covariates=pd.DataFrame(
+            {c.column.name: c.values for c in for_rules + adjusting}, index=range(len(patients.rows))
+        ),
         columns=titled[: len(for_rules)],
         adjust_columns=titled[len(for_rules) :],
-        arm=patients.is_treated.astype(np.intp),
+        arm=patients.arm,
         y=patients.y,
         event=patients.event,
         outcome=patients.outcome,
-        arms=(account.arms.control, account.arms.treated),
+        arms=account.allocation.arms,
         rows=patients.rows,
         rows_read=len(variables.table),
         observational=setup.observational,
         exclusions=tuple(account.exclusions),
         warnings=tuple(dict.fromkeys(warnings)),
         checksum=variables.checksum(),
+        design=patients.design,
+        source=str(variables.table.attrs.get("source", "")),
+        simulated=bool(variables.table.attrs.get("simulated")),
     )
 
 
@@ -52,7 +62,7 @@ def _told_apart(columns: list[Column]) -> tuple[Column, ...]:
 
 
 def _covariates(
-    variables: Variables, setup: Setup, patients: Patients
+    variables: Variables, setup: Setup, patients: AnalysisSet
 ) -> tuple[list[Covariate], list[Covariate], list[str]]:
     """Those for rules, those for adjustment only, and warnings. One named as both is kept out of rules."""
     options = {
@@ -70,7 +80,4 @@ def _covariates(
         warnings += covariate.warnings
         if warning := timing_warning(variables, variables[name], patients):
             warnings.append(warning)
-    if not chosen["covariates"]:
-        message = ["No covariate is left for the rules to use.", *warnings[:5], "Choose at least one other."]
-        raise InputError(" ".join(message), "covariates")
     return chosen["covariates"], chosen["adjust_for"], warnings

@@ -5,7 +5,7 @@ import operator
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.cohort.arms import Arms, find_arms
+from iopl.cohort.arms import Allocation, find_arms
 from iopl.cohort.cohort import Exclusion
 from iopl.cohort.kinds import is_identifier, names_a_patient
 from iopl.cohort.option_parsing import RELATIONS, Filter
@@ -23,9 +23,9 @@ _COMPARISONS = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": ope
 class ExclusionLog:
     """Each row is excluded for the first reason that applies to it."""
 
-    def __init__(self, arms: Arms) -> None:
-        self.arms = arms
-        self.kept = np.ones(len(arms.in_treated), dtype=bool)
+    def __init__(self, allocation: Allocation) -> None:
+        self.allocation = allocation
+        self.kept = np.ones(len(allocation.index), dtype=bool)
         self.exclusions: list[Exclusion] = []
         self.repeated = ""
         """Says how many patients had several rows, if any did."""
@@ -35,28 +35,30 @@ class ExclusionLog:
         rows = rows & self.kept
         if not rows.any():
             return
-        treated, control = int((rows & self.arms.in_treated).sum()), int((rows & self.arms.in_control).sum())
-        self.exclusions.append(Exclusion(reason, (control, treated), int(rows.sum()) - treated - control))
+        by_arm = self.by_arm(rows)
+        self.exclusions.append(Exclusion(reason, by_arm, int(rows.sum()) - sum(by_arm)))
         self.kept &= ~rows
-        for arm, count in zip((self.arms.treated, self.arms.control), self.by_arm(), strict=True):
+        for arm, count in reversed(list(zip(self.allocation.arms, self.by_arm(), strict=True))):
             if count == 0:
                 raise InputError(
                     f"No patient is left in the arm “{arm.name}” after leaving out these rows: {reason}. "
-                    "Two arms are needed for a comparison.",
+                    "Every arm in the comparison needs patients.",
                     option,
                 )
 
-    def by_arm(self) -> tuple[int, int]:
-        return int((self.kept & self.arms.in_treated).sum()), int((self.kept & self.arms.in_control).sum())
+    def by_arm(self, rows: Mask | None = None) -> tuple[int, ...]:
+        """How many of these rows, or else of those kept, are in each arm."""
+        index = self.allocation.index[self.kept if rows is None else rows]
+        return tuple(np.bincount(index + 1, minlength=len(self.allocation.arms) + 1)[1:].tolist())
 
 
 def select_rows(variables: Variables, setup: Setup) -> ExclusionLog:
-    account = ExclusionLog(arms := find_arms(variables, setup))
+    account = ExclusionLog(allocation := find_arms(variables, setup))
     for rule in setup.where:
         passing, words = _apply(variables.get(rule.column, "where"), rule)
         account.exclude(~passing, f"Outside the filter “{words}”", "where")
-    account.exclude(~arms.column.recorded, "Arm not recorded", "treatment")
-    account.exclude(~arms.in_treated & ~arms.in_control, "In another arm", "treatment")
+    account.exclude(~allocation.column.recorded, "Arm not recorded", "treatment")
+    account.exclude(allocation.index < 0, "In another arm", "treatment")
     _settle_repeats(account, _patient_column(variables, setup.patient_id), setup.repeats)
     return account
 
@@ -114,17 +116,18 @@ def _settle_repeats(account: ExclusionLog, patients: Variable | None, repeats: s
         account.exclude(extra, f"Not the patient's {repeats} row", "repeats")
 
 
-def missing_outcome_warnings(before: tuple[int, int], account: ExclusionLog) -> list[str]:
+def missing_outcome_warnings(before: tuple[int, ...], account: ExclusionLog) -> list[str]:
     """Many is over a tenth. Lopsided is five points apart, and by more than chance easily explains."""
     sizes = np.array(before)
     lost = sizes - account.by_arm()
-    share, gap = lost.sum() / sizes.sum(), abs(float(np.diff(lost / sizes)[0]))
-    lopsided = gap > max(0.05, 2 * np.sqrt(share * (1 - share) * (1 / sizes).sum()))
+    share, gap = lost.sum() / sizes.sum(), float(np.ptp(lost / sizes))
+    ends = sizes[np.argsort(lost / sizes)[[0, -1]]]
+    lopsided = gap > max(0.05, 2 * np.sqrt(share * (1 - share) * (1 / ends).sum()))
     if share <= 0.1 and not lopsided:
         return []
     counts = " and ".join(
         f"{missing:,} of {size:,} patients ({missing / size:.0%}) in the arm “{arm.name}”"
-        for missing, size, arm in zip(lost, sizes, (account.arms.treated, account.arms.control), strict=True)
+        for missing, size, arm in reversed(list(zip(lost, sizes, account.allocation.arms, strict=True)))
     )
     worry = "The loss is uneven between the arms" if lopsided else "That is many"
     return [

@@ -12,10 +12,10 @@ from iopl.policy import as_text
 
 
 def settle_horizon(
-    outcome: Outcome, time: NDArray[np.float64], event: NDArray[np.bool_], is_treated: NDArray[np.bool_]
+    outcome: Outcome, time: NDArray[np.float64], event: NDArray[np.bool_], arm: NDArray[np.intp]
 ) -> tuple[Outcome, list[str]]:
-    """Survival up to the horizon can be estimated only while both arms still have patients in follow-up."""
-    arms = [(time[arm], event[arm]) for arm in (is_treated, ~is_treated)]
+    """Survival up to the horizon can be estimated only while every arm still has patients in follow-up."""
+    arms = [(time[arm == k], event[arm == k]) for k in np.unique(arm)]
     usual = _rounded_down(min(float(np.quantile(times, 0.8)) for times, _ in arms))
     horizon, warnings = outcome.horizon or usual, []
     said = f"{as_text(float(horizon))} {outcome.unit}".strip()

@@ -10,6 +10,9 @@ from iopl.errors import InputError
 EVERY_COLUMN = "*"
 KINDS = ("number", "ordered", "category")
 REPEATS = ("first", "last", "keep")
+DATE_ORDERS = ("day-first", "month-first")
+OFF = "none"
+"""As `cluster`, `imputation` or `visit`, this stops that design from being recognised."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +37,7 @@ class Edits:
 class Setup(Edits):
     treatment: str
     treated: tuple[str, ...]
-    """Codes or labels of the arm. Several are pooled."""
+    """Codes or labels of the arm. Several are pooled. Empty, like `control`, where `arms` is given."""
     control: tuple[str, ...]
     outcome: str
     better: Literal["higher", "lower"]
@@ -56,21 +59,49 @@ class Setup(Edits):
     patient_id: str | None = None
     repeats: str | None = None
     """Which row to analyse of a patient who has several: "first", "last", or "keep" for all of them."""
+    arms: tuple[str, ...] = ()
+    """Codes or labels of two to six arms, the reference first, in place of `treated` and `control`."""
+    cluster: str | None = None
+    """The column of the groups that were randomised. Left empty, one is looked for."""
+    imputation: str | None = None
+    """The column that numbers stacked imputations. Left empty, one is looked for."""
+    strata: tuple[str, ...] = ()
+    """Columns whose combinations had their own allocation ratios."""
+    weights: str | None = None
+    visit: str | None = None
+    """The column that names the visit, in a table with a row for each."""
+    outcome_visit: str | None = None
+    baseline_visit: str | None = None
+    """Where the arm and the covariates are taken from. Left empty, it is recognised by its name."""
+    start: str | None = None
+    """The date on which follow-up began. With it, `outcome` is the date on which it ended."""
+    date_order: str | None = None
+    """How to read a date such as 03/04/2020, where the column does not settle it."""
+    censored_value: tuple[str, ...] = ()
+    """In place of `event_value`: the values that mean no event. Every other known value is an event."""
 
     @property
     def columns(self) -> list[str]:
         """Every column that the cohort is formed from."""
-        single = (self.treatment, self.outcome, self.baseline, self.event)
-        return [*filter(None, single), *self.covariates, *self.adjust_for, *(f.column for f in self.where)]
+        single = (self.treatment, self.outcome, self.baseline, self.event, self.start, self.weights)
+        designs = [name for name in (self.cluster, self.imputation, self.visit) if name and not is_off(name)]
+        several = (*self.covariates, *self.adjust_for, *self.strata, *(f.column for f in self.where))
+        return [*filter(None, single), *designs, *several]
 
     @staticmethod
-    def of(**options: Any) -> "Setup":
+    def of(*, require_covariates: bool = True, **options: Any) -> "Setup":
         """From the loose values of Python callers and the command line. None stands for "not given"."""
         values = _read(options)
+        excused = {"treated", "control"} if values.get("arms") else set()
+        excused |= set() if require_covariates else {"covariates"}
         for name, request in _REQUIRED.items():
-            if not values.get(name):
+            if not values.get(name) and name not in excused:
                 raise InputError(f"{request}, with the option “{name}”.", name)
-        return Setup(**values)
+        return Setup(**dict.fromkeys(excused, ()) | values)
+
+
+def is_off(choice: str | None) -> bool:
+    return choice is not None and choice.casefold() == OFF
 
 
 def unfinished_setup(**options: Any) -> Setup:
@@ -86,7 +117,7 @@ def _read(options: dict[str, Any]) -> dict[str, Any]:
 
 _REQUIRED = {
     "treatment": "Name the column that holds each patient's arm",
-    "treated": "Name the arm that is the treatment",
+    "treated": "List the arms to compare with “arms”, or name the arm that is the treatment",
     "control": "Name the arm that is the control",
     "outcome": "Name the column that holds the outcome",
     "better": "Say whether a higher or a lower outcome is better",
@@ -97,6 +128,10 @@ _READERS: dict[str, option_parsing.Reader] = {
     **dict.fromkeys(("treatment", "outcome", "baseline", "event", "patient_id"), option_parsing.text),
     **dict.fromkeys(("treated_name", "control_name", "outcome_name"), option_parsing.text),
     **dict.fromkeys(("treated", "control", "covariates", "adjust_for", "event_value"), option_parsing.texts),
+    **dict.fromkeys(("cluster", "imputation", "weights", "start"), option_parsing.text),
+    **dict.fromkeys(("visit", "outcome_visit", "baseline_visit"), option_parsing.text),
+    **dict.fromkeys(("arms", "strata", "censored_value"), option_parsing.texts),
+    "date_order": option_parsing.one_of(*DATE_ORDERS),
     "better": option_parsing.one_of("higher", "lower"),
     "repeats": option_parsing.one_of(*REPEATS),
     "observational": option_parsing.switch,

@@ -114,7 +114,7 @@ def test_missing_outcomes_warn_when_many_or_lopsided(drug, placebo, words):
     table = trial()
     table.loc[[*range(0, 2 * drug, 2), *range(1, 2 * placebo, 2)], "score"] = np.nan
     cohort = cohort_of(table)
-    assert [(e.reason, e.treated, e.control) for e in cohort.exclusions] == [
+    assert [(e.reason, *e.by_arm[::-1]) for e in cohort.exclusions] == [
         ("Outcome not recorded", drug, placebo)
     ]
     assert [words in warning for warning in cohort.warnings] == ([True] if words else [])

@@ -16,12 +16,10 @@ _REPEATS = {"first": "Use each patient's first row", "last": "Use the last row",
 def summary(form: Form) -> str:
     account = form.review.account
     assert account is not None
-    arms, (treated, control) = account.arms, account.by_arm()
+    arms, (control, treated) = account.allocation.arms, account.by_arm()
     design = "Observational." if form.review.setup.observational else "Randomised."
     filtered = " Rows are filtered." if form.review.setup.where else ""
-    return (
-        f"{arms.treated.title} ({treated:,}) against {arms.control.title} ({control:,}). {design}{filtered}"
-    )
+    return f"{arms[1].title} ({treated:,}) against {arms[0].title} ({control:,}). {design}{filtered}"
 
 
 def show(form: Form) -> None:

@@ -131,8 +131,8 @@ def _time(form: Form, name: str) -> None:
 
 def _by_arm(patients: Patients) -> str:
     """Figures known from the trial's report show at once whether the outcome is coded rightly."""
-    arms, parts = patients.account.arms, []
-    for arm, rows in ((arms.treated, patients.is_treated), (arms.control, ~patients.is_treated)):
+    arms, parts = patients.account.allocation.arms, []
+    for arm, rows in ((arms[1], patients.is_treated), (arms[0], ~patients.is_treated)):
         y = (patients.y if patients.event is None else patients.event)[rows]
         continuous = patients.outcome.kind == "continuous"
         figure = (
