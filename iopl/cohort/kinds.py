@@ -6,6 +6,7 @@ import numpy as np
 
 from iopl.cohort.variable import MOST_CATEGORIES, Variable
 from iopl.cohort.vocabulary import answers_in, means_unknown, natural_order, words_of
+from iopl.io.identifiers import names_a_patient
 from iopl.policy.column import Kind, fold
 
 UNUSABLE = {
@@ -17,12 +18,6 @@ UNUSABLE = {
 }
 
 BOUND = re.compile(r"([<>≤≥]=?)\s*(-?\d*\.?\d+)|(\d+)(\+)")
-_PATIENT = re.compile(
-    r"(unique )?(pat|patient|u?subj|subject|participant|person)"
-    r"( ?(id|identifier|no|nr|num|number|code|name))?"
-    r"|(pt?|nhs) ?(id|no|nr|num|number)(num)?|mrn"
-)
-_RECORD = re.compile(r"id( ?(no|nr|num|number))?|(record|case|study|rand|screening) ?(id|no|nr|num|number)")
 _IDENTIFIER = re.compile(r"\b(id|identifier)\b")
 _PLACE = re.compile(
     r"\b(site|cent(re|er)|hospital|clinic|country|region|inst(itution)?|ward|cluster)(id|no)?\b"
@@ -103,12 +98,6 @@ def is_identifier(variable: Variable) -> bool:
     if variable.is_numeric:
         return len(variable) == rows and np.ptp(variable.numbers) == rows - 1
     return not is_measured(variable) and all(" " not in text for text in variable.texts[:100])
-
-
-def names_a_patient(*titles: str) -> int:
-    """2 for a title like "patient no", 1 for a bare "id", which may be the row's, and otherwise 0."""
-    worded = [words_of(title) for title in titles]
-    return 2 if any(map(_PATIENT.fullmatch, worded)) else int(any(map(_RECORD.fullmatch, worded)))
 
 
 def yes_and_no(variable: Variable) -> dict[int, bool]:

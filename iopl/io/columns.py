@@ -50,7 +50,7 @@ def assemble(
     """`account` may hold labels under the names as given."""
     given = list(names)
     names = [name or f"Column {j + 1}" for j, name in enumerate(tidy_all(given))]
-    for labels in (account.labels, account.value_labels):
+    for labels in (account.labels, account.value_labels, account.formats):
         for old, new in zip(given, names, strict=True):
             if old in labels:
                 labels[new] = labels.pop(old)  # type: ignore[assignment]

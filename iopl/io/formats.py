@@ -72,7 +72,17 @@ def extension(name: str) -> str:
     return PurePath(name).suffix.lower().removeprefix(".")
 
 
+def is_catalogue(content: bytes) -> bool:
+    """Whether this is a SAS format catalogue, which holds the value labels of SAS data sets."""
+    return content.startswith(bytes(12) + b"\xc2\xea\x81\x63")
+
+
 def identify(content: bytes) -> Format:
+    if is_catalogue(content):
+        raise InputError(
+            "The file is a SAS format catalogue, which holds labels and no patients. Start with the data "
+            "set, and add this file for its labels."
+        )
     for signature, refusal in _REFUSALS.items():
         if re.match(signature, content, re.DOTALL):
             raise InputError(refusal)

@@ -16,6 +16,8 @@ class ReadLog:
     """Readings that are likely and not certain, which the user should check."""
     labels: dict[str, str] = field(default_factory=dict)
     value_labels: dict[str, dict[str, str]] = field(default_factory=dict)
+    formats: dict[str, str] = field(default_factory=dict)
+    """The SAS format of each column that has one, by which a catalogue gives its value labels."""
     found: dict[str, Any] = field(default_factory=dict)
     """The options that bear on this file, each with the value that was used, and any other `tables`."""
 

@@ -82,10 +82,12 @@ def read_bytes(
     table.attrs = {
         "labels": account.labels,
         "value_labels": account.value_labels,
+        **({"formats": account.formats} if account.formats else {}),
+        "source": name,
         "checksum": hashlib.sha256(content).hexdigest(),
         "notes": [f"Read as {TITLES[kind]}: {size}.", *account.notes],
         "warnings": account.warnings,
-        "reading": account.found,
+        "reading": {"format": kind, **account.found},
     }
     return table
 

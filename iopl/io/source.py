@@ -59,6 +59,8 @@ def choose(sources: Sequence[Source], name: str | None, account: ReadLog) -> Sou
         best = named[0]
     if others:
         account.found |= {"table": best.name, "tables": [source.name for source in order]}
+        # One text a table, because pandas copies `attrs` item by item with every operation.
+        account.found["elsewhere"] = {s.name: "\n".join(sorted(s.headings)) for s in order if s is not best}
         account.notes.append(f"Of its {len(order)} tables, {quote(best.name)} was read.")
     return best
 

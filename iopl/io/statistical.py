@@ -71,6 +71,8 @@ def _read(kind: Format, content: bytes, options: ReadOptions, account: ReadLog) 
         values = pa.array(data.pop(name), from_pandas=True)
         if about.readstat_variable_types[name] == "float" and pa.types.is_floating(values.type):
             values = values.cast(pa.float32())
+        if kind in ("sas", "xport") and (format := about.original_variable_types.get(name)):
+            account.formats[name] = format
         columns.add(
             name,
             values,
