@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import astuple
 
 from iopl.cohort.cohort import Cohort, Outcome
 from iopl.evidence.findings import Estimate, HeldOutEvaluation, SingleArms
+from iopl.phrases import join_words
 from iopl.policy import Policy
 
 HEADLINES = {
@@ -20,78 +22,154 @@ CAUTION = (
 )
 
 
+def _factor(outcome: Outcome) -> int:
+    return 100 if outcome.kind == "binary" else 1
+
+
 def _digits(size: float, outcome: Outcome) -> int:
-    """Decimals enough for two significant figures of `size`, and at least one below 100."""
+    """Decimals enough for two significant figures of `size`, and at least one below 20."""
+    size *= _factor(outcome)
+    if not 0 < size < math.inf:
+        return int(outcome.kind == "binary")
     if outcome.kind == "binary":
-        return 1
-    return 0 if size == 0 or size >= 100 else max(1, 1 - math.floor(math.log10(size)))
+        return 1 if size >= 0.95 else 2
+    return 0 if size >= 20 else max(1, 1 - math.floor(math.log10(size)))
 
 
 def decimals(estimates: Iterable[Estimate], outcome: Outcome) -> int:
     """For numbers that are read together: as many as the narrowest interval needs."""
-    return max((_digits(e.high - e.low or abs(e.estimate), outcome) for e in estimates), default=1)
+    sizes = [e.high - e.low or abs(e.estimate) for e in estimates]
+    return max((_digits(size, outcome) for size in sizes), default=1)
 
 
-def _number(value: float, outcome: Outcome, digits: int, signed: bool = False) -> str:
-    shown = round(100 * value if outcome.kind == "binary" else value, digits) + 0.0
-    return f"{shown:{'+' if signed and shown else ''},.{digits}f}".replace("-", "−")
+def difference_decimals(difference: Estimate, outcome: Outcome) -> int:
+    """As `decimals`, with up to two more if an interval that stops short of zero would seem to touch it."""
+    digits = decimals([difference], outcome)
+    nearest = _factor(outcome) * max(difference.low, -difference.high)
+    return next((d for d in range(digits, digits + 2) if nearest <= 0 or round(nearest, d)), digits + 2)
 
 
-def _with_unit(number: str, outcome: Outcome) -> str:
-    return f"{number} in 100" if outcome.kind == "binary" else f"{number} {outcome.unit}".strip()
+def possible(estimate: Estimate, outcome: Outcome, difference: bool = False) -> Estimate:
+    """Cut to what can occur: 0 to 100 in 100, or a time from 0 to the horizon."""
+    if outcome.kind == "continuous":
+        return estimate
+    most = 1.0 if outcome.kind == "binary" else outcome.horizon or math.inf
+    least = -most if difference else 0.0
+    return Estimate(*(min(most, max(least, value)) for value in astuple(estimate)))
+
+
+def number(value: float, outcome: Outcome, digits: int, signed: bool = False) -> str:
+    """Without its unit. A yes/no outcome is a count in 100."""
+    shown = round(_factor(outcome) * value, digits) + 0.0
+    return f"{shown:{'+' if signed and shown else ''},.{digits}f}".replace("-", "−").replace("inf", "∞")
+
+
+def unit(outcome: Outcome) -> str:
+    """What follows a number. Empty only for a measurement whose unit is not known."""
+    if outcome.kind == "binary":
+        return "in 100"
+    return outcome.unit or ("time units" if outcome.kind == "survival" else "")
 
 
 def amount(value: float, outcome: Outcome, signed: bool = False, digits: int | None = None) -> str:
     """Such as "19.3 cells/mm³", or for a yes/no outcome "12.0 in 100"."""
     if digits is None:
-        digits = _digits(abs(value), outcome) + (1 <= abs(value) < 10)
-    return _with_unit(_number(value, outcome, digits, signed), outcome)
+        digits = _digits(abs(value), outcome) + (outcome.kind != "binary" and 1 <= abs(value) < 10)
+    return f"{number(value, outcome, digits, signed)} {unit(outcome)}".strip()
+
+
+def exact_amount(value: float, outcome: Outcome) -> str:
+    """An amount that the user chose, unrounded: "1 in 100"."""
+    return f"{_factor(outcome) * value:,.6g} {unit(outcome)}".strip()
 
 
 def span(estimate: Estimate, outcome: Outcome, signed: bool = False, digits: int | None = None) -> str:
-    """The ends of the interval, without the unit: "12.1 to 26.5"."""
+    """The ends of the interval, without the unit: "12.1 to 26.5". `signed` marks a difference."""
     if digits is None:
         digits = decimals([estimate], outcome)
-    return " to ".join(_number(end, outcome, digits, signed) for end in (estimate.low, estimate.high))
+    shown = possible(estimate, outcome, signed)
+    return " to ".join(number(end, outcome, digits, signed) for end in (shown.low, shown.high))
 
 
 def with_span(estimate: Estimate, outcome: Outcome, signed: bool = False) -> str:
-    """Such as "19.3 cells/mm³ (12.1 to 26.5)"."""
-    value = amount(estimate.estimate, outcome, signed, decimals([estimate], outcome))
-    return f"{value} ({span(estimate, outcome, signed)})"
+    """Such as "19.3 cells/mm³ (12.1 to 26.5)". `signed` marks a difference."""
+    digits = difference_decimals(estimate, outcome) if signed else decimals([estimate], outcome)
+    value = amount(possible(estimate, outcome, signed).estimate, outcome, signed, digits)
+    return f"{value} ({span(estimate, outcome, signed, digits)})"
+
+
+def measure(outcome: Outcome) -> str:
+    """What the numbers are, as the subject of a sentence or the title of an axis."""
+    if outcome.kind != "survival":
+        return outcome.label
+    within = f" in the first {exact_amount(outcome.horizon, outcome)}" if outcome.horizon else ""
+    return f"Mean time without the event{within}"
+
+
+def _directions(outcome: Outcome) -> tuple[str, str]:
+    """The words for more of the outcome, and for less."""
+    words = {"continuous": ("higher", "lower"), "binary": ("more", "fewer")}
+    return words.get(outcome.kind, ("longer", "shorter"))
 
 
 def question(cohort: Cohort) -> str:
-    outcome = cohort.outcome
-    direction: str = outcome.better
-    if outcome.kind != "continuous":
-        words = {"binary": ("more often", "less often"), "survival": ("longer", "shorter")}[outcome.kind]
-        direction = words[outcome.sign < 0]
-    return (
-        f"Who should get {cohort.treated.title}, and who {cohort.control.title}? "
-        f"Outcome: {outcome.label} ({direction} is better)."
-    )
+    outcome, (control, *others) = cohort.outcome, (arm.title for arm in cohort.arms)
+    words = ("more often", "less often") if outcome.kind == "binary" else _directions(outcome)
+    who = f"Who should get {others[0]}, and who {control}?"
+    if len(others) > 1:
+        who = f"Who should get which of {join_words([control, *others], 'and')}?"
+    return f"{who} Outcome: {outcome.label} ({words[outcome.sign < 0]} is better)."
+
+
+def _in_words(difference: Estimate, outcome: Outcome, up: str, down: str) -> tuple[str, str, str]:
+    """A difference without signs: its size, which way it runs, and its interval in brackets.
+
+    The way is empty if the size rounds to nothing.
+    """
+    digits, shown = difference_decimals(difference, outcome), possible(difference, outcome, True)
+    size, low, high = (number(abs(value), outcome, digits) for value in astuple(shown))
+    if shown.low < 0 < shown.high:
+        ends = [f"{low} {down}", f"{high} {up}"]
+        interval = " to ".join(ends[:: outcome.sign])
+    else:
+        interval = f"{low} to {high}" if shown.low >= 0 else f"{high} to {low}"
+    way = "" if size == number(0, outcome, digits) else up if shown.estimate > 0 else down
+    return size, way, f"(95% interval {interval})"
 
 
 def comparison(difference: Estimate, outcome: Outcome, rival: str) -> str:
-    """Says "better" and "worse", which need no thought about which way the outcome runs."""
-    digits = decimals([difference], outcome)
+    """Such as "did better than A by 3.1 in 100 (95% interval 1.2 to 5.0)".
 
-    def size(value: float) -> str:
-        return _number(abs(value), outcome, digits)
-
-    def side(value: float) -> str:
-        return "better" if outcome.sign * value >= 0 else "worse"
-
-    worst, best = (difference.low, difference.high)[:: outcome.sign]
-    middle = difference.estimate
-    return (
-        f"did {side(middle)} than {rival} by {_with_unit(size(middle), outcome)} "
-        f"(95% interval: {size(worst)} {side(worst)} to {size(best)} {side(best)})"
-    )
+    "Better" and "worse" need no thought about which way the outcome runs.
+    """
+    size, way, interval = _in_words(difference, outcome, *("better", "worse")[:: outcome.sign])
+    if not way:
+        return f"did about as well as {rival} {interval[:-1]}, {_scale(outcome)})"
+    return f"did {way} than {rival} by {size} {unit(outcome) or _scale(outcome)} {interval}"
 
 
-def verdict_sentence(
+def possible_range(difference: Estimate, outcome: Outcome) -> str:
+    """For an interval that takes in zero: "anywhere from 1.2 worse to 3.1 better, in days"."""
+    interval = _in_words(difference, outcome, *("better", "worse")[:: outcome.sign])[2]
+    return f"anywhere from {interval.removeprefix('(95% interval ')[:-1]}, {_scale(outcome)}"
+
+
+def _scale(outcome: Outcome) -> str:
+    return "in 100 patients" if outcome.kind == "binary" else f"in {unit(outcome) or outcome.label}"
+
+
+def arm_difference(difference: Estimate, outcome: Outcome, first: str, second: str) -> str:
+    """A sentence on how the outcome with the `first` arm differed from that with the `second`."""
+    size, way, interval = _in_words(difference, outcome, *_directions(outcome))
+    arms = f"with {first} {'than' if way else 'as'} with {second} {interval}"
+    if outcome.kind == "binary":
+        patients = f"{size} {way}" if way else "about as many"
+        return f"The outcome “{outcome.label}” occurred in {patients} patients in 100 {arms}."
+    by = " ".join(filter(None, (size, unit(outcome), way))) if way else "about the same"
+    return f"{measure(outcome)} was {by} {arms}."
+
+
+def verdict_sentence(  # TRANSITION
     cohort: Cohort,
     policy: Policy,
     verdict: str,

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from iopl.plots.no_rule import draw_no_rule
+from iopl.plots.parts import WIDTH
 from iopl.plots.patient_path import PatientPath, trace_patient
-from iopl.plots.style import count, other, percent, theme
-from iopl.plots.svg import Canvas, Line, leading, text_width, wrap
+from iopl.plots.style import count, percent, theme
+from iopl.plots.svg import DASHES, Canvas, Line, leading, text_width, wrap
 from iopl.policy import Policy
-from iopl.policy.policy import Side
 
 MARGIN = 12
 PADDING = 12
@@ -20,6 +21,15 @@ GUTTER = 108
 SIZE = 14.5
 LINE = leading(SIZE)
 SPINE = MARGIN + 26
+STACKED_BELOW = 500
+"""In a narrower chart each arm goes under its conditions instead of beside them."""
+
+_WARNINGS = {
+    "one_arm_better": "Unconfirmed: these rules were not shown to help",
+    "unsettled": "Unconfirmed: these rules were not shown to help",
+    "rules_worse": "For study only: these rules did worse than not tailoring",
+    "unchecked": "Nobody has checked these rules",
+}
 
 
 def flowchart_svg(
@@ -28,20 +38,23 @@ def flowchart_svg(
     patient: Mapping[str, Any] | None = None,
     dark: bool = False,
     counts: bool = True,
-    width: int = 760,
+    width: int = WIDTH,
     caption: bool = False,
+    evidence: bool = True,
 ) -> str:
     """With `patient`, their path is lit and each condition is marked as met, not met or unknown.
 
-    `caption` adds the question and the verdict, for a picture that travels alone. `width` may go down to 520.
+    Rules that were not shown to help are labelled so, and their arms are drawn in outline. Turn `evidence`
+    off where only the logic matters. `caption` adds the question and the answer, for a chart that travels.
     """
-    chart = _Flowchart(policy, trace_patient(policy, patient) if patient is not None else None, counts, width)
-    return chart.draw(range(len(policy.rules) + 1), dark, caption)
+    path = trace_patient(policy, patient) if patient is not None else None
+    chart = _Flowchart(policy, path, counts=counts, width=width, evidence=evidence)
+    return chart.draw(range(len(policy.rules) + 1), dark=dark, caption=caption)
 
 
 def flowchart_pages(policy: Policy, first_height: float, later_height: float) -> list[str]:
     """The flowchart cut between branches, so that a long one is printed over pages instead of shrunk."""
-    chart = _Flowchart(policy, None, True, 760)
+    chart = _Flowchart(policy, None, counts=True, width=WIDTH, evidence=True)
     starts, used = [0], 0.0
     for i, branch in enumerate(chart.branches):
         used += branch.height + GAP
@@ -49,15 +62,16 @@ def flowchart_pages(policy: Policy, first_height: float, later_height: float) ->
             starts.append(i)
             used = branch.height + GAP
     ends = [*starts[1:], len(chart.branches)]
-    return [chart.draw(range(start, end), False, False) for start, end in zip(starts, ends, strict=True)]
+    return [chart.draw(range(start, end)) for start, end in zip(starts, ends, strict=True)]
 
 
 @dataclass(frozen=True)
 class _Branch:
     conditions: list[list[Line]]
-    side: Side
-    arm: list[Line]
+    arm: int
+    name: list[Line]
     patients: int | None
+    stacked: bool
 
     @property
     def text_height(self) -> float:
@@ -65,31 +79,40 @@ class _Branch:
 
     @property
     def arm_height(self) -> float:
-        return len(self.arm) * LINE + 2 * PADDING + (0 if self.patients is None else 24)
+        return len(self.name) * LINE + 2 * PADDING + (0 if self.patients is None else 24)
+
+    @property
+    def card_height(self) -> float:
+        return max(self.text_height + 2 * PADDING, 0 if self.stacked else self.arm_height)
 
     @property
     def height(self) -> float:
-        return max(self.text_height + 2 * PADDING, self.arm_height)
+        return self.card_height + (10 + self.arm_height if self.stacked else 0)
 
 
 class _Flowchart:
-    def __init__(self, policy: Policy, path: PatientPath | None, counts: bool, width: int) -> None:
-        self.policy, self.path, self.width = policy, path, width
+    def __init__(
+        self, policy: Policy, path: PatientPath | None, *, counts: bool, width: int, evidence: bool
+    ) -> None:
+        self.policy, self.path, self.width, self.evidence = policy, path, width, evidence
+        self.warning = _WARNINGS.get(policy.provenance.state, "") if evidence else ""
         self.total = sum(policy.counts) if counts else 0
-        longest = max(text_width(arm.title, SIZE, bold=True) for arm in (policy.treated, policy.control))
+        self.stacked = width < STACKED_BELOW
+        longest = max(text_width(arm.title, SIZE, bold=True) for arm in policy.arms)
         self.arm_width = max(0.22 * width, 146 if self.total else 0, min(longest + 52, 0.3 * width))
+        if self.stacked:
+            self.arm_width = width - 2 * MARGIN - GUTTER
         self.arm_left = width - MARGIN - self.arm_width
-        self.card_right = self.arm_left - ARROW
+        self.card_right = width - MARGIN if self.stacked else self.arm_left - ARROW
         self.branches = [self._measure(i) for i in range(len(policy.rules) + 1)]
 
     def _measure(self, i: int) -> _Branch:
-        policy = self.policy
+        policy, columns = self.policy, self.policy.used
         room = self.card_right - MARGIN - GUTTER - PADDING - (24 if self.path else 0)
         if i == len(policy.rules):
-            side, arm = other(policy.inner), policy.outside
-            conditions = [wrap("everyone else" if i else "every patient", room, SIZE)]
+            arm, conditions = policy.default, [wrap("everyone else", room, SIZE)]
         else:
-            side, arm, columns = policy.inner, policy.inside, policy.used
+            arm = policy.rules[i].arm
             conditions = [
                 wrap(
                     [(f"{columns[c.column].title} is", False), (f" {c.phrase(columns[c.column])}", True)],
@@ -98,55 +121,76 @@ class _Flowchart:
                 )
                 for c in policy.rules[i].conditions
             ] or [wrap("any patient", room, SIZE)]
-        name = wrap(arm.title, self.arm_width - 46, SIZE, bold=True)
-        return _Branch(conditions, side, name, policy.counts[i] if self.total else None)
+        name = wrap(policy.arms[arm].title, self.arm_width - 46, SIZE, bold=True)
+        return _Branch(conditions, arm, name, policy.counts[i] if self.total else None, self.stacked)
 
-    def draw(self, part: range, dark: bool, caption: bool) -> str:
+    def draw(self, part: range, *, dark: bool = False, caption: bool = False) -> str:
         canvas = Canvas(self.width, theme(dark))
         provenance, room = self.policy.provenance, self.width - 2 * MARGIN
         y: float = MARGIN
         if caption and provenance.question:
             y = canvas.lines(MARGIN, y, wrap(provenance.question, room, 15, bold=True), 15) + 14
         if not self.policy.rules:
-            y = self._everyone(canvas, y)
+            y, description = draw_no_rule(canvas, y, self.policy, self.evidence)
         else:
+            description = f"{self.warning}\n{self.policy}".strip()
             y = self._start(canvas, y, part.start)
             for i in part:
                 with canvas.group(data_branch=i + 1 if i < len(self.policy.rules) else "else"):
                     y = self._branch(canvas, y, i)
-        if self.path and self.policy.rules:
-            y = _key(canvas, y + 22)
+            if self.path:
+                y = _key(canvas, y + 22)
         if caption:
-            note = f"{provenance.origin} {provenance.sentence}".strip()
+            headline = provenance.headline and f"{provenance.headline}."
+            note = " ".join(filter(None, (headline, provenance.sentence, provenance.origin)))
             y = canvas.lines(MARGIN, y + 16, wrap(note, room, 12), 12, color=canvas.theme.muted)
-        return canvas.svg(y + MARGIN, "Flowchart of the policy", str(self.policy))
+        return canvas.svg(y + MARGIN, "Flowchart of the policy", description)
 
     def _start(self, canvas: Canvas, top: float, first: int) -> float:
+        colors = canvas.theme
         words = f"All {count(self.total)}" if self.total else "Each patient"
         words = "Continued" if first else "This patient" if self.path else words
-        canvas.rect(MARGIN, top, text_width(words, 13, True) + 30, 30, canvas.theme.accent, rx=15)
-        canvas.text(MARGIN + 16, top + 15, words, 13, canvas.theme.paper, bold=True)
+        pill = text_width(words, 13, True) + 30
+        if self.warning:
+            beside = pill + 16 + text_width(self.warning, 13.5, True) <= self.width - 2 * MARGIN
+            lines = wrap(self.warning, self.width - 2 * MARGIN, 13.5, bold=True)
+            if beside:
+                canvas.text(self.width - MARGIN, top + 15, lines[0], 13.5, colors.caution, "end")
+            else:
+                top = canvas.lines(MARGIN, top, lines, 13.5, color=colors.caution) + 8
+        canvas.rect(MARGIN, top, pill, 30, colors.accent, rx=15)
+        canvas.text(MARGIN + pill / 2, top + 15, words, 13, colors.paper, "middle", bold=True)
         return top + 30
 
     def _branch(self, canvas: Canvas, previous: float, i: int) -> float:
         branch, colors, path = self.branches[i], canvas.theme, self.path
-        top = previous + (GAP if i else GAP - 8)
-        middle, is_rule = top + branch.height / 2, i < len(self.policy.rules)
+        top = previous + (GAP if i and not self.stacked else GAP - 8)
+        middle, is_rule = top + branch.card_height / 2, i < len(self.policy.rules)
         reached, taken = (path.reaches(i), path.takes(i)) if path else (False, False)
-        arm_color = colors.arm(branch.side).color
-        _connect(canvas, [(SPINE, previous), (SPINE, top)], reached, colors.accent)
+        arm_color = colors.arm(branch.arm).color
+        before = self.branches[i - 1]
+        leaves = previous - (before.height - before.card_height if i else 0)
+        _connect(canvas, [(SPINE, leaves), (SPINE, top)], reached, colors.accent)
         if i:
             passed = "not known" if path and reached is not False and path.rules[i - 1] is None else "no"
-            canvas.text(SPINE + 11, previous + GAP / 2 - 1, passed, 12, colors.muted)
-        _connect(canvas, [(self.card_right, middle), (self.arm_left, middle)], taken, arm_color)
+            canvas.text(SPINE + 11, (previous + top) / 2 - 2, passed, 12, colors.muted)
+        if self.stacked:
+            arm_top, elbow = top + branch.card_height + 10, self.arm_left - 44
+            y = arm_top + PADDING + LINE / 2
+            arrow, label = [(elbow, arm_top - 10), (elbow, y), (self.arm_left, y)], (elbow + 19, y - 13)
+        else:
+            arm_top = middle - branch.arm_height / 2
+            arrow = [(self.card_right, middle), (self.arm_left, middle)]
+            label = (self.card_right + ARROW / 2 - 3, middle - 12)
+        _connect(canvas, arrow, taken, arm_color)
         if is_rule:
-            canvas.text(self.card_right + ARROW / 2 - 3, middle - 12, "yes", 12, colors.muted, "middle")
-        if path and is_rule and path.rules[i] and not taken:
+            canvas.text(*label, "yes", 12, colors.muted, "middle")
+        if path and is_rule and path.rules[i] and taken is False:
             canvas.text(self.card_right, top - 10, "also applies", 12, arm_color, "end", bold=True)
         edge = {"stroke": arm_color, "stroke_width": 2.5} if taken else {"stroke": colors.line}
-        canvas.rect(MARGIN, top, self.card_right - MARGIN, branch.height, colors.card, rx=9, **edge)
+        canvas.rect(MARGIN, top, self.card_right - MARGIN, branch.card_height, colors.card, rx=9, **edge)
         self._conditions(canvas, middle - branch.text_height / 2, i)
-        self._arm(canvas, middle - branch.arm_height / 2, branch, taken if path else None)
+        self._arm(canvas, arm_top, branch, taken if path else None)
         return top + branch.height
 
     def _conditions(self, canvas: Canvas, top: float, i: int) -> None:
@@ -160,50 +204,34 @@ class _Flowchart:
             canvas.text(SPINE, top + LINE / 2, str(i + 1), 12.5, colors.paper, "middle", bold=True)
         for k, lines in enumerate(self.branches[i].conditions):
             y = top + LINE / 2
-            canvas.text(left - 10, y + 0.8, "AND" if k else keyword, 11.5, colors.muted, "end", bold=not k)
+            canvas.text(left - 10, y + 0.8, "AND" if k else keyword, 12, colors.muted, "end", bold=not k)
             with canvas.group(data_condition=k + 1):
                 top = canvas.lines(left, top, lines, SIZE) + 3
             if met:
                 _mark(canvas, self.card_right - 21, y, met[k])
 
     def _arm(self, canvas: Canvas, top: float, branch: _Branch, taken: bool | None) -> None:
-        colors, style, left = canvas.theme, canvas.theme.arm(branch.side), self.arm_left
-        # The patient's own arm is solid, those they cannot reach are empty, and the rest are tinted.
-        fill, ink, edge = {
-            True: (style.color, colors.paper, style.color),
-            False: (colors.paper, colors.muted, colors.line),
-            None: (style.tint, colors.ink, style.color),
-        }[taken]
-        mark = ink if taken else style.color
-        with canvas.group(data_arm=branch.side, data_taken="yes" if taken else None):
-            canvas.rect(left, top, self.arm_width, branch.arm_height, fill, rx=9, stroke=edge)
+        colors, style, left = canvas.theme, canvas.theme.arm(branch.arm), self.arm_left
+        # Only rules that are known to help get filled arms: tinted, and solid for the patient's own.
+        solid = taken and not self.warning
+        fill = style.color if solid else colors.paper if self.warning or taken is False else style.tint
+        ink = colors.paper if solid else colors.muted if taken is False else colors.ink
+        mark = ink if solid else style.color
+        edge = {
+            "stroke": colors.line if taken is False else style.color,
+            "stroke_width": 2.5 if taken else None,
+            "stroke_dasharray": DASHES["dash"] if self.warning else None,
+        }
+        with canvas.group(data_arm=branch.arm, data_taken="yes" if taken else None):
+            canvas.rect(left, top, self.arm_width, branch.arm_height, fill, rx=9, **edge)
             canvas.marker(left + 20, top + PADDING + LINE / 2, style.symbol, mark, 6)
-            y = canvas.lines(left + 35, top + PADDING, branch.arm, SIZE, color=ink)
+            y = canvas.lines(left + 35, top + PADDING, branch.name, SIZE, color=ink)
             if branch.patients is not None:
                 share, room = branch.patients / self.total, self.arm_width - 28
                 canvas.text(left + 14, y + 9, count(branch.patients), 12, ink)
                 canvas.text(left + 14 + room, y + 9, percent(share), 12, ink, "end")
                 canvas.rect(left + 14, y + 20, room, 4, mark, rx=2, opacity=0.2)
                 canvas.rect(left + 14, y + 20, room * share, 4, mark, rx=2)
-
-    def _everyone(self, canvas: Canvas, top: float) -> float:
-        """With no rule there is no question to ask, so the arm itself is the picture."""
-        colors, style = canvas.theme, canvas.theme.arm(other(self.policy.inner))
-        left, room = MARGIN + 190, self.width - 2 * MARGIN - 210
-        name = wrap(f"Give everyone {self.policy.outside.title}", room, 22, bold=True)
-        who = f"All {count(self.total)} get" if self.total else "Every patient gets"
-        note = wrap(f"{who} the same arm, whatever their characteristics.", room, 13.5)
-        text_height = 22 + len(name) * leading(22) + len(note) * leading(13.5)
-        height = max(text_height, 96) + 48
-        with canvas.group(data_branch="else", data_arm=other(self.policy.inner)):
-            canvas.rect(MARGIN, top, self.width - 2 * MARGIN, height, style.tint, rx=12, stroke=style.color)
-            for k in range(24):
-                x, y = MARGIN + 38 + k % 6 * 23, top + height / 2 + (k // 6 - 1.5) * 23
-                canvas.marker(x, y, style.symbol, style.color, 7)
-            y = top + (height - text_height) / 2
-            canvas.text(left, y + 8, "NO RULE", 11.5, colors.muted, bold=True)
-            canvas.lines(left, canvas.lines(left, y + 18, name, 22) + 4, note, 13.5, color=colors.muted)
-        return top + height
 
 
 def _connect(canvas: Canvas, points: list[tuple[float, float]], followed: bool | None, color: str) -> None:
@@ -230,8 +258,8 @@ def _mark(canvas: Canvas, x: float, y: float, met: bool | None) -> None:
 
 def _key(canvas: Canvas, y: float) -> float:
     x: float = MARGIN + 10
-    for met, words in ((True, "condition met"), (False, "not met"), (None, "value not known")):
+    for met, words in ((True, "condition met"), (False, "not met"), (None, "not known")):
         _mark(canvas, x, y, met)
         canvas.text(x + 15, y, words, 12, canvas.theme.muted)
-        x += text_width(words, 12) + 42
+        x += text_width(words, 12) + 36
     return y + 8

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Mapping
 
 from iopl.plots.scale import Scale
-from iopl.plots.svg import Canvas, leading, text_width, wrap
+from iopl.plots.svg import DASHES, Canvas, leading, text_width, wrap
 
 WIDTH = 760
+NARROW = 320
+"""What fits on a phone. Every chart can be drawn at any width from this one up."""
 EDGE = 12
 
 
@@ -47,7 +49,7 @@ def legend(canvas: Canvas, top: float, entries: Iterable[tuple[str, str, str, bo
     x: float = EDGE
     bottom = top
     for label, symbol, color, hollow in entries:
-        is_line = symbol in ("solid", "dash", "dot")
+        is_line = symbol in DASHES
         indent = 34 if is_line else 20
         needed = indent + text_width(label, 12.5)
         if x > EDGE and x + needed > canvas.width - EDGE:

@@ -17,18 +17,19 @@ class PatientPath:
     """Whether each rule holds the patient. The last entry is the "else" branch, which holds everyone."""
     end: int | None
     """The position of the branch that gives the patient their arm, if one surely does."""
-    inside: bool
-    """Whether the patient is inside the rules, even if it is unknown by which."""
+    open: tuple[bool, ...]
+    """Whether each branch names an arm that the patient may still get."""
 
     def reaches(self, branch: int) -> bool | None:
-        if True in self.rules[:branch] or (self.inside and branch == len(self.conditions)):
+        if True in self.rules[:branch] or not any(self.open[branch:]):
             return False
         return None if None in self.rules[:branch] and self.end is None else True
 
     def takes(self, branch: int) -> bool | None:
         if self.end is not None:
             return branch == self.end
-        return False if self.reaches(branch) is False or self.rules[branch] is False else None
+        ruled_out = self.reaches(branch) is False or self.rules[branch] is False or not self.open[branch]
+        return False if ruled_out else None
 
 
 def trace_patient(policy: Policy, patient: Mapping[str, Any]) -> PatientPath:
@@ -43,6 +44,7 @@ def trace_patient(policy: Policy, patient: Mapping[str, Any]) -> PatientPath:
         for rule in policy.rules
     )
     rules = (*(False if False in met else None if None in met else True for met in conditions), True)
-    first = rules.index(True)
-    in_doubt = first == len(conditions) and None in rules
-    return PatientPath(conditions, rules, None if in_doubt else first, bool(matches.settle()[0][0]))
+    decided, first = policy.explain(patient).arm, rules.index(True)
+    arms = [*(rule.arm for rule in policy.rules), policy.default]
+    still_open = tuple(decided in (None, policy.arms[arm]) for arm in arms)
+    return PatientPath(conditions, rules, first if decided and still_open[first] else None, still_open)

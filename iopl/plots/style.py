@@ -2,12 +2,11 @@
 
 import html
 from dataclasses import dataclass
-from typing import Any
-
-from iopl.policy.policy import Side
+from typing import Any, Literal
 
 FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif"
-SIDES: tuple[Side, Side] = ("treated", "control")
+Side = Literal["treated", "control"]  # TRANSITION
+SIDES: tuple[Side, Side] = ("treated", "control")  # TRANSITION
 
 
 @dataclass(frozen=True)
@@ -18,7 +17,7 @@ class ArmStyle:
     tint: str
     """A background on which both `color` and the theme's ink can be read."""
     symbol: str
-    """Plotly's name for the marker, which `Canvas.marker` also knows."""
+    """The shape's name, for `Canvas.marker`."""
     glyph: str
     """The same shape, for running text."""
     dash: str
@@ -33,16 +32,44 @@ class Theme:
     line: str
     grid: str
     accent: str
-    """For what belongs to neither arm, such as the policy itself."""
+    """For what belongs to no arm, such as the policy itself."""
     caution: str
-    treated: ArmStyle
-    control: ArmStyle
+    arms: tuple[ArmStyle, ...]
+    """By the arm's position, the control first."""
 
-    def arm(self, side: Side) -> ArmStyle:
-        return self.treated if side == "treated" else self.control
+    def arm(self, index: int | Side) -> ArmStyle:
+        return self.arms[int(index == "treated") if isinstance(index, str) else index]
+
+    # TRANSITION: two arms only.
+    @property
+    def treated(self) -> ArmStyle:
+        return self.arms[1]
+
+    @property
+    def control(self) -> ArmStyle:
+        return self.arms[0]
+
+    def palette(self) -> list[str]:
+        """Every colour, in the same order for each theme."""
+        neutral = [self.paper, self.card, self.ink, self.muted, self.line, self.grid, self.accent]
+        return [*neutral, self.caution, *(color for arm in self.arms for color in (arm.color, arm.tint))]
 
 
-# Blue against orange stays distinct under each common kind of colour blindness.
+_CUES = (
+    ("diamond", "◆", "dash"),
+    ("circle", "●", "solid"),
+    ("triangle-up", "▲", "dot"),
+    ("cross", "✚", "dashdot"),
+    ("triangle-down", "▼", "longdash"),
+    ("star", "★", "longdashdot"),
+)
+
+
+def _arms(*colors: tuple[str, str]) -> tuple[ArmStyle, ...]:
+    return tuple(ArmStyle(*pair, *cues) for pair, cues in zip(colors, _CUES, strict=True))
+
+
+# The arms' colours stay distinct under each common kind of colour blindness.
 LIGHT = Theme(
     paper="#ffffff",
     card="#f6f8fa",
@@ -52,8 +79,14 @@ LIGHT = Theme(
     grid="#e1e6ec",
     accent="#27364b",
     caution="#7d5700",
-    treated=ArmStyle("#0b69b0", "#e6f1fa", "circle", "●", "solid"),
-    control=ArmStyle("#b85000", "#fdf0e3", "diamond", "◆", "dash"),
+    arms=_arms(
+        ("#b85000", "#fef4ea"),
+        ("#0b69b0", "#e6f1fa"),
+        ("#16452f", "#e4f1ea"),
+        ("#6f37dd", "#f0eafc"),
+        ("#9c4c78", "#faedf4"),
+        ("#756c48", "#f5f3e8"),
+    ),
 )
 DARK = Theme(
     paper="#0e1117",
@@ -64,8 +97,14 @@ DARK = Theme(
     grid="#2c3743",
     accent="#dbe4f0",
     caution="#ecd06f",
-    treated=ArmStyle("#62b6f2", "#12293d", "circle", "●", "solid"),
-    control=ArmStyle("#f5a04f", "#35230f", "diamond", "◆", "dash"),
+    arms=_arms(
+        ("#f5a04f", "#35230f"),
+        ("#62b6f2", "#12293d"),
+        ("#6cf2b4", "#11301f"),
+        ("#bc70ff", "#261738"),
+        ("#ef6588", "#35151f"),
+        ("#ebe23f", "#2e2c10"),
+    ),
 )
 
 
@@ -73,7 +112,7 @@ def theme(dark: bool = False) -> Theme:
     return DARK if dark else LIGHT
 
 
-def other(side: Side) -> Side:
+def other(side: Side) -> Side:  # TRANSITION
     return "control" if side == "treated" else "treated"
 
 

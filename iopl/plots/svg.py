@@ -4,11 +4,13 @@ Only plain shapes and attributes are used, with no ids or style sheets, so that 
 page and a journal's drawing program opens them as they are.
 """
 
+import cmath
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from html import escape, unescape
+from itertools import pairwise
 from typing import Any
 
 from iopl.plots.style import FONT, Theme
@@ -18,7 +20,22 @@ Run = tuple[str, bool]
 Line = list[Run]
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_DASHES = {"solid": None, "dash": "6 4", "dot": "2 3"}
+DASHES = {
+    "solid": None,
+    "dash": "6 4",
+    "dot": "2 3",
+    "dashdot": "7 3 2 3",
+    "longdash": "13 4",
+    "longdashdot": "12 3 2 3 2 3",
+}
+# Corners around the centre, as x + yj in radii. Each shape looks as heavy as a circle of that radius.
+_OUTLINES = {
+    "diamond": [-1.25j, 1.25, 1.25j, -1.25],
+    "triangle-up": [-1.25j, 1.25 + 0.95j, -1.25 + 0.95j],
+    "triangle-down": [1.25j, 1.25 - 0.95j, -1.25 - 0.95j],
+    "cross": [corner * 1j**turn for turn in range(4) for corner in (1.2 - 0.4j, 1.2 + 0.4j, 0.4 + 0.4j)],
+    "star": [-1j * cmath.rect(0.62 if k % 2 else 1.42, k * cmath.pi / 5) for k in range(10)],
+}
 # In ems. Each is at least the letter's width in Helvetica and Arial, so a line that fits here fits on screen.
 _WIDTHS = {
     letter: width
@@ -91,8 +108,10 @@ class Canvas:
         self._parts.append(f"<{tag}{_attributes(attributes)}/>")
 
     @contextmanager
-    def group(self, **attributes: Any) -> Iterator[None]:
+    def group(self, tooltip: str = "", **attributes: Any) -> Iterator[None]:
         self._parts.append(f"<g{_attributes(attributes)}>")
+        if tooltip:
+            self._parts.append(f"<title>{_safe(tooltip)}</title>")
         yield
         self._parts.append("</g>")
 
@@ -108,7 +127,7 @@ class Canvas:
             fill="none",
             stroke=color,
             stroke_width=width,
-            stroke_dasharray=_DASHES[dash],
+            stroke_dasharray=DASHES[dash],
             stroke_linejoin="round",
         )
 
@@ -126,7 +145,7 @@ class Canvas:
     def marker(
         self, x: float, y: float, symbol: str, color: str, radius: float = 5, hollow: bool = False
     ) -> None:
-        """A "circle", "diamond" or "square"."""
+        """`symbol` is an arm's, or "square" for what belongs to no arm."""
         paint: dict[str, Any] = {"fill": color}
         if hollow:
             paint = {"fill": self.theme.paper, "stroke": color, "stroke_width": 1.6}
@@ -135,17 +154,19 @@ class Canvas:
         elif symbol == "square":
             self.rect(x - radius, y - radius, 2 * radius, 2 * radius, **paint)
         else:
-            r = 1.25 * radius
-            corners = ((x, y - r), (x + r, y), (x, y + r), (x - r, y))
-            self.shape("polygon", points=" ".join(f"{a:.1f},{b:.1f}" for a, b in corners), **paint)
+            corners = (complex(x, y) + radius * corner for corner in _OUTLINES[symbol])
+            self.shape("polygon", points=" ".join(f"{c.real:.1f},{c.imag:.1f}" for c in corners), **paint)
 
     def cloud(self, points: Iterable[tuple[float, float]], symbol: str, color: str, radius: float) -> None:
-        """Many circles or diamonds as one path, which a browser draws far faster than as many shapes."""
-        r = radius if symbol == "circle" else 1.25 * radius
-        mark = f"l{r:g},{-r:g} {r:g},{r:g} {-r:g},{r:g}z"
+        """Many markers as one path, which a browser draws far faster than as many shapes."""
         if symbol == "circle":
-            mark = f"a{r:g},{r:g} 0 1 1 0,.01z"
-        self.shape("path", d="".join(f"M{x - r:.1f},{y:.1f}{mark}" for x, y in points), fill=color)
+            start, outline = complex(-radius), f"a{radius:g},{radius:g} 0 1 1 0,.01z"
+        else:
+            start, *rest = (radius * corner for corner in _OUTLINES[symbol])
+            steps = (after - before for before, after in pairwise([start, *rest]))
+            outline = "l" + " ".join(f"{step.real:.1f},{step.imag:.1f}" for step in steps) + "z"
+        path = "".join(f"M{x + start.real:.1f},{y + start.imag:.1f}{outline}" for x, y in points)
+        self.shape("path", d=path, fill=color)
 
     def text(
         self,
@@ -193,5 +214,5 @@ def leading(size: float) -> float:
 
 def spoken(svg: str) -> str:
     """A finished picture's title and description, for a page that shows it as an image."""
-    parts = re.findall(r"<(?:title|desc)>([^<]+)<", svg)
+    parts = re.findall(r"<(?:title|desc)>([^<]+)<", svg.partition("</desc>")[0] + "<")
     return unescape(". ".join(parts))

@@ -94,7 +94,7 @@ def test_each_branch_shows_the_patients_it_takes():
 
 @pytest.mark.parametrize(("inner", "arm"), [("treated", "Usual care"), ("control", "Aspirin")])
 def test_no_rule_is_a_picture_of_the_one_arm(inner, arm):
-    assert f"Give everyone {arm}" in words(parse(flowchart_svg(samples.policy([], inner), patient={})))
+    assert f"Everyone gets {arm}" in words(parse(flowchart_svg(samples.policy([], inner), evidence=False)))
 
 
 def test_a_rule_without_conditions_takes_everyone():

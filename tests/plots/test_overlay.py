@@ -29,7 +29,7 @@ def test_a_point_lies_in_a_rectangle_exactly_when_it_meets_the_conditions_on_tho
         visible = Rule(tuple(c for c in rule.conditions if c.column in (x, y)))
         met = Policy((visible,), samples.COLUMNS).treats(cohort.covariates)
         assert within(footprint.rectangles, xs, ys).tolist() == met.tolist()
-        assert bool(footprint.hidden) == (visible != rule)
+        assert bool(footprint.hidden) == (visible.conditions != rule.conditions)
 
 
 def test_a_projection_is_dashed_starred_and_explained():

@@ -1,0 +1,59 @@
+"""The one way that a page shows a chart: it reflows to the room it has, and follows the theme at once."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import streamlit as st
+
+from iopl.plots.parts import NARROW, WIDTH
+from iopl.plots.style import DARK, LIGHT
+
+_HERE = Path(__file__).parent
+_SCRIPT = "".join(
+    path.read_text(encoding="utf-8")
+    for path in (_HERE.parent.parent / "report" / "templates" / "save_figure.js", _HERE / "picture.js")
+)
+_HTML = (
+    '<div class="frame"></div><div class="save" hidden>'
+    '<button value="svg">SVG</button><button value="png">PNG</button></div>'
+)
+_STYLE = """
+svg { display: block; width: 100%; height: auto; }
+[data-pick] { cursor: pointer; }
+.save { text-align: right; }
+button { font: inherit; font-size: 12px; color: inherit; background: none; border: 0; border-radius: 4px; }
+button { padding: 5px 8px; cursor: pointer; opacity: 0.75; }
+button::before { content: "↓ "; }
+button:hover { opacity: 1; background: #8882; }
+""" + "".join(
+    f'[{paint}="{light}"] {{ {paint}: light-dark({light}, {dark}); }}'
+    for light, dark in zip(LIGHT.palette(), DARK.palette(), strict=True)
+    for paint in ("fill", "stroke")
+)
+
+
+def show_picture(
+    draw: Callable[[int], str],
+    key: str,
+    *,
+    widths: Sequence[int] = (WIDTH, 540, NARROW),
+    file_name: str = "",
+    file: str = "",
+    on_pick: Callable[[str], None] | None = None,
+) -> None:
+    """Show `draw(width)`, an SVG in the light theme's colours, at the largest of `widths` that fits.
+
+    `key` must be unique on the page. With a `file_name` (no extension) the chart can be downloaded as SVG and
+    PNG: the widest drawing, or the SVG in `file`. `on_pick` gets the `data-pick` of a part that is clicked.
+    """
+    drawings = [{"width": width, "svg": draw(width)} for width in sorted(widths, reverse=True)]
+    key = f"picture {key}".replace("__", "_ _")
+
+    def picked() -> None:
+        if on_pick and (pick := st.session_state[key].get("pick")) is not None:
+            on_pick(str(pick))
+
+    # Components are registered with the running server, so this cannot be done on import.
+    component = st.components.v2.component("iopl_picture", html=_HTML, css=_STYLE, js=_SCRIPT)
+    data = {"drawings": drawings, "name": file_name, "file": file_name and (file or drawings[0]["svg"])}
+    component(key=key, data=data, on_pick_change=picked)
