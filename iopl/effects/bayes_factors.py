@@ -1,0 +1,50 @@
+"""Bayes factors and posterior means of normal linear models, in closed form, for many models at once.
+
+A model is given by its information (the weighted sums of squares of its centred terms) and its score (their
+weighted sums with the response). Its Bayes factor is against an effect that is the same for all.
+"""
+
+import numpy as np
+
+from iopl.effects.binning import Array
+
+EFFECT_SIZES = np.array([0.12, 0.28, 0.9]) / np.sqrt(2)
+"""How much the difference between two arms may vary between patients: its standard deviation, in standard
+effects. A contrast is that difference over the square root of two."""
+SIZE_PRIOR = np.array([0.3, 0.65, 0.05])
+
+
+def single_terms(information: Array, score: Array, prior: Array) -> tuple[float, Array]:
+    """Average over models of one term each. `score` has a row for each contrast and a column for each model.
+
+    Returns the log of the prior-weighted sum of Bayes factors, and each term's posterior mean coefficient.
+    """
+    variance = EFFECT_SIZES[:, None] ** 2
+    posterior_variance = variance / (1 + variance * information)
+    exponent = 0.5 * posterior_variance * np.sum(score**2, axis=0)
+    top = exponent.max()
+    weight = np.exp(np.maximum(exponent - top, -200)) * np.sqrt(posterior_variance / variance) ** len(score)
+    weight *= SIZE_PRIOR[:, None] * prior
+    total = weight.sum()
+    return float(top + np.log(total)), score * (np.sum(weight * posterior_variance, axis=0) / total)
+
+
+def several_terms(information: Array, score: Array, prior: Array) -> tuple[float, Array]:
+    """The same for models of several terms, which share the effect's variance between them.
+
+    `information` is (models, terms, terms). `score` and the coefficients are (models, terms, contrasts).
+    """
+    terms, contrasts = score.shape[1:]
+    eigenvalues, axes = np.linalg.eigh(information)
+    rotated = axes.transpose(0, 2, 1) @ score
+    variance = EFFECT_SIZES[:, None, None] ** 2 / terms
+    posterior_variance = variance / (1 + variance * np.maximum(eigenvalues, 0))
+    by_axis = posterior_variance * np.sum(rotated**2, axis=2) + contrasts * np.log(
+        posterior_variance / variance
+    )
+    log_weight = 0.5 * by_axis.sum(axis=2) + np.log(SIZE_PRIOR[:, None] * prior)
+    top = log_weight.max()
+    weight = np.exp(np.maximum(log_weight - top, -200))
+    total = weight.sum()
+    shrinkage = np.sum(weight[:, :, None] * posterior_variance, axis=0) / total
+    return float(top + np.log(total)), axes @ (shrinkage[:, :, None] * rotated)

@@ -1,0 +1,132 @@
+"""From noisy scores to each patient's expected outcome on each arm."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from iopl.effects.binning import Array, bin_covariate, bin_number
+from iopl.effects.contrasts import arm_contrasts, noise_variance, robust_scores, standardise
+from iopl.effects.heterogeneity import heterogeneity_test
+from iopl.effects.model_average import Modifiers, average_models
+from iopl.effects.prognosis import Prognosis, fit_prognosis, prognostic_features
+from iopl.errors import InputError
+from iopl.scores.sample import TrainingSample
+
+_NAMED_SHARE = 0.3
+_MOST_NAMED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class SmoothedEffects:
+    """Outcomes are in their own units and direction, with a column for each arm."""
+
+    expected: Array
+    """The shrunken expected outcome for every row of the table, within the outcome's range."""
+    fitted: Array
+    """What rules are fitted to, for the sample's rows. Each difference between arms has the scores' mean."""
+    baseline: Prognosis
+    probability_varies: float
+    """The posterior probability that the effect varies: for yes/no and survival, the relative effect."""
+    standard_error: float
+    """Of the mean difference between two arms."""
+
+    @property
+    def prognosis(self) -> Array:
+        """The expected outcome whatever the arm, for every row of the table."""
+        return self.baseline.mean
+
+
+class EffectSmoother:
+    """Estimates how the arms' difference varies between patients, with shrinkage towards no variation.
+
+    It encodes the covariates once and holds no outcome, so that one smoother serves every training sample.
+    `modifiers` are the columns that the effect may vary with. The others only inform the prognosis.
+    """
+
+    def __init__(
+        self,
+        covariates: pd.DataFrame,
+        modifiers: Sequence[str],
+        kind: Literal["continuous", "binary", "survival"],
+        horizon: float | None = None,
+    ) -> None:
+        if kind == "survival" and not horizon:
+            raise InputError("A time to an event needs a horizon above 0.", "horizon")
+        self._most = {"continuous": None, "binary": 1.0, "survival": horizon}[kind]
+        self._features = prognostic_features(covariates)
+        self._bins = 16 if len(covariates) < 4000 else 24
+        binned = {name: bin_covariate(covariates[name], self._bins) for name in modifiers}
+        self._modifiers = {name: each for name, each in binned.items() if each}
+
+    def fit(self, sample: TrainingSample, seed: int = 0) -> SmoothedEffects:
+        """Smooth the sample's scores. Nothing in it is random, so every seed gives the same."""
+        rows, weights = sample.rows, sample.weights
+        prognosis = fit_prognosis(self._features, sample, self._most)
+        sensitivity = prognosis.sensitivity[:, None]
+        gains = _centred(sample.scores.by_arm)
+        effects, varies = np.zeros((len(sensitivity), gains.shape[1])), 0.0
+        modifiers = self._with_prognosis(prognosis)
+        contrasts = standardise(sample, prognosis, bounded=self._most is not None)
+        if contrasts and modifiers.all:
+            variation, varies = average_models(modifiers, rows, contrasts)
+            effects = sensitivity * (variation @ contrasts.to_arms)
+        # The overall effect is not shrunk, so the better arm overall is the one that the scores show.
+        effects += sensitivity * (weights @ (gains - effects[rows])) / (weights @ sensitivity[rows])
+
+        allocation = np.average(sample.propensity, axis=0, weights=weights)
+        expected = prognosis.mean[:, None] + effects - (effects @ allocation)[:, None]
+        # Where the signal is strong, the scores add detail that the small models and their bins lack.
+        fitted = expected[rows] + _signal_share(effects[rows], gains, weights) * (gains - effects[rows])
+        limits = (0, self._most) if self._most else (sample.y.min(), sample.y.max())
+        return SmoothedEffects(expected.clip(*limits), fitted, prognosis, varies, _standard_error(sample))
+
+    def test(
+        self, sample: TrainingSample, effects: SmoothedEffects, seed: int
+    ) -> tuple[float, tuple[str, ...]]:
+        """The p-value for the arms differing by the same amount in everyone, and the likeliest modifiers.
+
+        It uses doubly robust scores whatever the method. If benefit seems to follow the prognosis, the columns
+        named are those that the prognosis follows most closely.
+        """
+        modifiers = self._with_prognosis(effects.baseline)
+        if not modifiers.all:
+            return 1.0, ()
+        gains = robust_scores(sample) @ arm_contrasts(sample.expected.shape[1]).T
+        weights = sample.weights / noise_variance(sample, effects.baseline, "dr")
+        p_value, shares = heterogeneity_test(modifiers, sample.rows, gains, weights, sample.units, seed)
+        if modifiers.prognosis and self._modifiers:
+            closeness = np.array([_explained(effects.prognosis, each.codes) for each in modifiers.covariates])
+            shares = shares[:-1] + shares[-1] * closeness / (closeness.max() or 1.0)
+        ranked = sorted(zip(self._modifiers, shares, strict=False), key=lambda pair: -pair[1])
+        return p_value, tuple(name for name, share in ranked[:_MOST_NAMED] if share >= _NAMED_SHARE)
+
+    def _with_prognosis(self, prognosis: Prognosis) -> Modifiers:
+        standard = (prognosis.mean - prognosis.mean.mean()) / np.sqrt(prognosis.variance.mean())
+        return Modifiers(list(self._modifiers.values()), bin_number(standard.round(9), self._bins))
+
+
+def _centred(scores: Array) -> Array:
+    return np.asarray(scores - scores.mean(axis=1, keepdims=True))
+
+
+def _signal_share(effects: Array, gains: Array, weights: Array) -> float:
+    """The share of the gains' variance that the effects account for, squared so that a small one is nothing."""
+    signal, total = (
+        np.sum(weights @ (each - np.average(each, axis=0, weights=weights)) ** 2) for each in (effects, gains)
+    )
+    return float(signal / total) ** 2 if signal < total else 0.0
+
+
+def _standard_error(sample: TrainingSample) -> float:
+    gains = _centred(robust_scores(sample))
+    shares = sample.weights / sample.weights.sum()
+    by_unit = [np.bincount(sample.units, shares * (column - shares @ column)) for column in gains.T]
+    return float(np.sqrt(2 * np.sum(np.square(by_unit)) / (gains.shape[1] - 1)))
+
+
+def _explained(values: Array, codes: np.ndarray) -> float:
+    """The sum of squares of `values` between bins."""
+    return float(np.sum(np.bincount(codes, values - values.mean()) ** 2 / np.maximum(np.bincount(codes), 1)))
