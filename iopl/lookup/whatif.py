@@ -15,7 +15,7 @@ import pandas as pd
 from iopl.policy.boxes import MISSING, UNSEEN, Axis, boxes_of
 from iopl.policy.column import Column
 from iopl.policy.condition import Condition, Interval
-from iopl.policy.outlook import Options, escapable, matters, possible
+from iopl.policy.outlook import Options, Outlook
 from iopl.policy.policy import Arm, Policy
 
 NEAR = 0.03
@@ -80,7 +80,7 @@ class WhatIf:
     def answer(self) -> Answer:
         decision = self.so_far.explain(self.patient)
         names = enumerate(self.policy.used)
-        needs = tuple(name for k, name in names if matters(self._options, k, self._every_rule))
+        needs = tuple(name for k, name in names if Outlook(self.policy.branch_arms, self._options).matters(k))
         return Answer(self._arm(self._options), decision.rules, needs, decision.notes)
 
     def strips(self) -> list[Strip]:
@@ -116,12 +116,11 @@ class WhatIf:
         return [tuple(way[k] for k in sorted(way)) for way in found]
 
     def _standing(self, k: int, bit: int) -> int:
-        return sum(1 << j for j, box in enumerate(self._boxes) if box[k] & bit)
+        return sum(1 << j for j, box in enumerate(self._boxes) if box[k] & bit) | 1 << len(self._boxes)
 
     def _arm(self, options: Options) -> Arm | None:
-        if not possible(options, self._every_rule):
-            return self.policy.outside
-        return None if escapable(options, self._every_rule) else self.policy.inside
+        arm = Outlook(self.policy.branch_arms, options).arm
+        return None if arm is None else self.policy.arms[arm]
 
     def _strip(self, k: int) -> Strip:
         axis = self._axes[k]

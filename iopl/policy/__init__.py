@@ -1,18 +1,24 @@
 """Conditions, rules and policies as immutable values."""
 
+from iopl.policy.arm import MOST_ARMS, Arm
 from iopl.policy.column import Column, as_text
 from iopl.policy.condition import Categories, Condition, Interval, Rule
-from iopl.policy.policy import Arm, Decision, Policy, Provenance
+from iopl.policy.policy import Decision, Policy
+from iopl.policy.provenance import EvidenceState, Provenance
+from iopl.policy.stance import Stance
 
 __all__ = [
+    "MOST_ARMS",
     "Arm",
     "Categories",
     "Column",
     "Condition",
     "Decision",
+    "EvidenceState",
     "Interval",
     "Policy",
     "Provenance",
     "Rule",
+    "Stance",
     "as_text",
 ]

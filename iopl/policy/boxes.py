@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from iopl.policy.column import Column
 from iopl.policy.condition import Categories, Condition, Interval, Rule
-from iopl.policy.policy import Policy
+from iopl.policy.rule_list import RuleList
 
 MISSING, UNSEEN = 1, 2
 """The two lowest bits of a mask. The bits above them are the probes of its axis."""
@@ -22,6 +22,11 @@ Box = tuple[int, ...]
 def cut_offs(rules: Sequence[Rule], name: str) -> list[float]:
     intervals = [c for rule in rules for c in rule.conditions if c.column == name and isinstance(c, Interval)]
     return sorted({float(end) for c in intervals for end in (c.low, c.high) if end is not None})
+
+
+def _with_neighbours(numbers: Sequence[float]) -> NDArray[np.float64]:
+    at = np.array(numbers, dtype=float)
+    return np.unique([at, np.nextafter(at, -np.inf), np.nextafter(at, np.inf)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +43,14 @@ class Axis:
         if column.kind != "number":
             return Axis(column, [], np.arange(len(column.levels), dtype=float))
         cuts = cut_offs(rules, column.name)
-        at = np.array(cuts or [0.0])
-        return Axis(column, cuts, np.unique([at, np.nextafter(at, -np.inf), np.nextafter(at, np.inf)]))
+        return Axis(column, cuts, _with_neighbours(cuts or [0.0]))
+
+    def within(self, bound: Interval | None) -> NDArray[np.float64]:
+        """Values that stand for all those that an unknown value may have. There is at least one."""
+        if bound is None:
+            return self.probes if len(self.probes) else np.array([np.nan])
+        probes = _with_neighbours([*self.cuts, *(end for end in (bound.low, bound.high) if end is not None)])
+        return probes[bound.admits(probes, self.column)]
 
     @property
     def recorded(self) -> int:
@@ -77,7 +88,7 @@ class Axis:
         return float(self.probes[inner if included else outer]), included
 
 
-def boxes_of(policy: Policy) -> tuple[list[Axis], list[Box]]:
+def boxes_of(policy: RuleList) -> tuple[list[Axis], list[Box]]:
     axes = [Axis.of(column, policy.rules) for column in policy.used.values()]
 
     def side(axis: Axis, rule: Rule) -> int:

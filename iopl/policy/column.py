@@ -12,12 +12,13 @@ from iopl.errors import InputError
 from iopl.policy import yes_no
 
 Kind = Literal["number", "ordered", "category"]
+_NARROW = np.float32 | np.float16
 
 
 def as_text(value: Any) -> str:
     """A value as people write it, without loss: 2.0 is "2", and 0.1 is "0.1"."""
     if isinstance(value, float | np.floating):
-        number = float(value)
+        number = float(str(value)) if isinstance(value, _NARROW) else float(value)
         return str(int(number)) if number.is_integer() and abs(number) < 1e16 else repr(number)
     return str(value).strip()
 
@@ -25,6 +26,23 @@ def as_text(value: Any) -> str:
 def fold(value: Any) -> str:
     """The form in which names and categories are compared: letter case and stray spaces do not count."""
     return " ".join(as_text(value).split()).casefold()
+
+
+def widened(values: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Single- and half-precision numbers as the decimals they stand for. Other values are untouched.
+
+    A plain cast would turn a float32 1.1 into 1.100000024, which is above a cut-off of 1.1.
+    """
+    dtype = values.dtype
+    if isinstance(dtype, pd.CategoricalDtype):
+        if dtype.categories.dtype.kind != "f":
+            return values
+        return values.cat.rename_categories(widened(pd.Series(dtype.categories)).to_numpy())
+    stored = getattr(dtype, "numpy_dtype", getattr(dtype, "subtype", dtype))
+    if stored not in (np.dtype("float32"), np.dtype("float16")):
+        return values
+    distinct, codes = np.unique(values.to_numpy(dtype=stored, na_value=np.nan), return_inverse=True)
+    return pd.Series(distinct.astype(str).astype(float)[codes], values.index, name=values.name)
 
 
 class Cells(NamedTuple):
@@ -61,6 +79,7 @@ class Column:
         return self.level_labels.get(level, level)
 
     def read(self, values: "pd.Series[Any]") -> Cells:
+        values = widened(values)
         if self.kind == "number" and not self.recode and values.dtype.kind in "fiub":
             numbers = values.to_numpy(dtype=float, na_value=np.nan)
             foreign = np.isinf(numbers)
@@ -99,8 +118,8 @@ class Column:
 
 def _number(value: Any) -> float:
     try:
-        number = float(value)
-    except (TypeError, ValueError):
+        number = float(str(value) if isinstance(value, _NARROW) else value)
+    except (TypeError, ValueError, OverflowError):
         return np.nan
     return number if np.isfinite(number) else np.nan
 
@@ -115,6 +134,7 @@ _SPELLINGS = (as_text, fold, _as_number, _as_number)
 
 def describe(name: str, values: "pd.Series[Any]") -> Column:
     """The column that a Python caller's data implies. Ordered categoricals keep their order."""
+    values = widened(values)
     present = values.dropna()
     column = Column(name, optional=len(present) < len(values))
     if isinstance(values.dtype, pd.CategoricalDtype):

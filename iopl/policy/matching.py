@@ -1,7 +1,6 @@
 """Which rules hold which patients, also when a value is unknown."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,9 +8,14 @@ from numpy.typing import NDArray
 
 from iopl.errors import InputError
 from iopl.phrases import join_words
-from iopl.policy.column import Column, fold
-from iopl.policy.condition import Interval, Rule, passes
-from iopl.policy.outlook import escapable, matters
+from iopl.policy.bounds import read_bound
+from iopl.policy.boxes import Axis
+from iopl.policy.column import Column, as_text, fold
+from iopl.policy.condition import Condition, Interval, passes
+from iopl.policy.outlook import Outlook
+from iopl.policy.rule_list import RuleList
+
+UNDECIDED = -1
 
 
 def find_column(frame: pd.DataFrame, column: Column) -> Any | None:
@@ -25,71 +29,143 @@ def find_column(frame: pd.DataFrame, column: Column) -> Any | None:
     return None
 
 
-class Matches:
-    """Rules against patients. Each array has a row for each patient."""
+class Decided(NamedTuple):
+    """What a policy does with each patient of a table."""
 
-    def __init__(self, rules: Sequence[Rule], columns: Mapping[str, Column], frame: pd.DataFrame) -> None:
-        self._rules, self._columns = rules, columns
-        self.sources = {name: find_column(frame, column) for name, column in columns.items()}
+    arms: NDArray[np.intp]
+    """The position of each patient's arm, or `UNDECIDED`."""
+    branches: NDArray[np.intp]
+    """The branch that accounts for the arm, or `UNDECIDED` if that depends on an unknown value."""
+    needs: dict[int, tuple[str, ...]]
+    """For each row without an arm, the unknown columns that matter."""
+
+
+class Matches:
+    """A policy's rules against patients. Each array has a row for each patient."""
+
+    def __init__(self, policy: RuleList, frame: pd.DataFrame) -> None:
+        self._policy, self._frame, self._columns = policy, frame, policy.used
+        self.sources = {name: find_column(frame, column) for name, column in self._columns.items()}
         if absent := [f"“{name}”" for name, source in self.sources.items() if source is None]:
             raise InputError(
                 f"The rules need a column called {join_words(absent, 'and one called')}. "
                 "Add it to the table, or correct its name.",
                 "file",
             )
-        self.cells = {name: column.read(frame[self.sources[name]]) for name, column in columns.items()}
+        self.cells = {name: column.read(frame[self.sources[name]]) for name, column in self._columns.items()}
         self.unknown = {
-            name: (cells.missing & (not columns[name].optional))
-            | (cells.foreign & (columns[name].kind == "number"))
+            name: (cells.missing & (not self._columns[name].optional))
+            | (cells.foreign & (self._columns[name].kind == "number"))
             for name, cells in self.cells.items()
         }
-        self.held = np.ones((len(frame), len(rules)), dtype=bool)
-        """Whether each rule surely holds the patient."""
+        self.bounds = {name: self._bounds(name) for name in self._columns}
+        """For each column, by row, what is known of an unknown number that was written as a bound."""
+        self.held = np.ones((len(frame), len(policy.rules)), dtype=bool)
+        """Whether each rule surely holds the patient, whatever the rules above it do."""
         self.possible = self.held.copy()
-        for j, rule in enumerate(rules):
+        for j, rule in enumerate(policy.rules):
             for condition in rule.conditions:
-                name = condition.column
-                met = passes(condition, self.cells[name], columns[name])
-                self.held[:, j] &= met & ~self.unknown[name]
-                self.possible[:, j] &= met | self.unknown[name]
+                surely, possibly = self.meets(condition)
+                self.held[:, j] &= surely
+                self.possible[:, j] &= possibly
 
-    def settle(self) -> tuple[NDArray[np.bool_], dict[int, tuple[str, ...]]]:
-        """Who is surely inside the rules, and for each undecided row the unknown columns that matter."""
-        inside = np.asarray(self.held.any(axis=1))
+    def meets(self, condition: Condition) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Who surely meets one of the policy's conditions, and who possibly does."""
+        name, column = condition.column, self._columns[condition.column]
+        met, unknown = passes(condition, self.cells[name], column), self.unknown[name]
+        surely, possibly = met & ~unknown, met | unknown
+        passing = {b: condition.admits(self._probes(name, b), column) for b in {*self.bounds[name].values()}}
+        for row, bound in self.bounds[name].items():
+            surely[row], possibly[row] = passing[bound].all(), passing[bound].any()
+        return surely, possibly
+
+    def first_held(self) -> NDArray[np.intp]:
+        """The position of the first rule that surely holds each patient, or `len(rules)` if none does."""
+        return np.column_stack([self.held, np.ones(len(self.held), dtype=bool)]).argmax(axis=1)
+
+    def decide(self) -> Decided:
+        """A patient gets an arm only if every value that an unknown one may have gives that arm."""
+        branches = self.first_held()
+        arms = np.array(self._policy.branch_arms, dtype=np.intp)[branches]
         needs: dict[int, tuple[str, ...]] = {}
-        known: dict[tuple[Any, ...], tuple[bool, tuple[str, ...]]] = {}
-        for row in np.flatnonzero(self.possible.any(axis=1) & ~inside):
-            live = tuple(np.flatnonzero(self.possible[row]).tolist())
-            unknown = tuple(name for name, flags in self.unknown.items() if flags[row])
-            if (live, unknown) not in known:
-                known[live, unknown] = self._outlook([self._rules[j] for j in live], unknown)
-            inside[row], deciding = known[live, unknown]
+        answers: dict[tuple[Any, ...], tuple[int, int, tuple[str, ...]]] = {}
+        open_above = self.possible & (np.arange(self.held.shape[1]) < branches[:, None])
+        for row in np.flatnonzero(open_above.any(axis=1)).tolist():
+            alike = (self.possible[row].tobytes(), *self._unknown_in(row).items())
+            if alike not in answers:
+                answers[alike] = self._answer(row, int(branches[row]))
+            arms[row], branches[row], deciding = answers[alike]
             if deciding:
-                needs[int(row)] = deciding
-        return inside, needs
+                needs[row] = deciding
+        return Decided(arms, branches, needs)
 
-    def _outlook(self, rules: list[Rule], unknown: tuple[str, ...]) -> tuple[bool, tuple[str, ...]]:
-        """Whether the rules hold the patient whatever the unknown values, and which of those could matter.
+    def outlook(self, row: int) -> Outlook:
+        """What may become of one patient. Its columns are the unknown ones, then all the rest as one."""
+        known = sum(1 << j for j, may in enumerate([*self.possible[row].tolist(), True]) if may)
+        options = [self._standing(name, bound, known) for name, bound in self._unknown_in(row).items()]
+        return Outlook(self._policy.branch_arms, [*options, {known}])
 
-        A value of a column is reduced to the set of rules it leaves standing, as a bit mask.
-        """
-        options, every = [self._survivors(rules, name) for name in unknown], (1 << len(rules)) - 1
-        deciding = tuple(name for k, name in enumerate(unknown) if matters(options, k, every))
-        return not escapable(options, every), deciding
+    def strange(self, name: str) -> NDArray[np.bool_]:
+        """Whose value is unlike any in the trial: out of range, another category, or text for a number."""
+        column, cells = self._columns[name], self.cells[name]
+        if column.kind != "number" or column.low is None or column.high is None:
+            return cells.foreign
+        return cells.foreign | (cells.values < column.low) | (cells.values > column.high)
 
-    def _survivors(self, rules: list[Rule], name: str) -> set[int]:
-        column = self._columns[name]
-        conditions = [(j, c) for j, rule in enumerate(rules) for c in rule.conditions if c.column == name]
-        if column.kind == "number":
-            ends = [
-                e for _, c in conditions if isinstance(c, Interval) for e in (c.low, c.high) if e is not None
-            ]
-            cuts = np.array(ends or [0.0], dtype=float)
-            probes = np.concatenate([cuts, np.nextafter(cuts, -np.inf), np.nextafter(cuts, np.inf)])
-        else:
-            probes = np.arange(len(column.levels), dtype=float)
-        masks = [(1 << len(rules)) - 1] * len(probes)
-        for j, condition in conditions:
-            for k in np.flatnonzero(~condition.admits(probes, column)):
-                masks[k] &= ~(1 << j)
+    def notes(self) -> dict[int, list[str]]:
+        """By row, a sentence on each strange value."""
+        notes: dict[int, list[str]] = {}
+        for name in self._columns:
+            written = self._frame[self.sources[name]].to_numpy()
+            for row in np.flatnonzero(self.strange(name)).tolist():
+                notes.setdefault(row, []).append(self._note(name, row, as_text(written[row])))
+        return notes
+
+    # TRANSITION: two arms only.
+    def settle(self) -> tuple[NDArray[np.bool_], dict[int, tuple[str, ...]]]:
+        arms, _, needs = self.decide()
+        return arms == 1 - self._policy.default, needs
+
+    def _answer(self, row: int, first_held: int) -> tuple[int, int, tuple[str, ...]]:
+        outlook = self.outlook(row)
+        if outlook.arm is None:
+            needs = tuple(name for k, name in enumerate(self._unknown_in(row)) if outlook.matters(k))
+            return UNDECIDED, UNDECIDED, needs
+        rules = self._policy.rules
+        if first_held < len(rules) and rules[first_held].arm == outlook.arm:
+            return outlook.arm, first_held, ()
+        return outlook.arm, len(rules) if outlook.branches == (len(rules),) else UNDECIDED, ()
+
+    def _unknown_in(self, row: int) -> dict[str, Interval | None]:
+        return {name: self.bounds[name].get(row) for name, flags in self.unknown.items() if flags[row]}
+
+    def _bounds(self, name: str) -> dict[int, Interval]:
+        rows = np.flatnonzero(self.cells[name].foreign & self.unknown[name]).tolist()
+        written = [str(value) for value in self._frame[self.sources[name]].iloc[rows]] if rows else []
+        read = {text: read_bound(name, text) for text in set(written)}
+        return {row: bound for row, text in zip(rows, written, strict=True) if (bound := read[text])}
+
+    def _probes(self, name: str, bound: Interval | None) -> NDArray[np.float64]:
+        return Axis.of(self._columns[name], self._policy.rules).within(bound)
+
+    def _standing(self, name: str, bound: Interval | None, among: int) -> set[int]:
+        """For each value that a column may have, the branches of `among` that it leaves standing."""
+        probes = self._probes(name, bound)
+        masks = [among] * len(probes)
+        for j, rule in enumerate(self._policy.rules):
+            for condition in (c for c in rule.conditions if c.column == name):
+                for k in np.flatnonzero(~condition.admits(probes, self._columns[name])):
+                    masks[k] &= ~(1 << j)
         return set(masks)
+
+    def _note(self, name: str, row: int, written: str) -> str:
+        column = self._columns[name]
+        if row in self.bounds[name]:
+            return f"{column.title} is known only as “{written}”."
+        if not self.cells[name].foreign[row]:
+            span = f"{as_text(column.low)} to {as_text(column.high)} {column.unit}".strip()
+            return f"{column.title} of {written} is outside the trial's range ({span})."
+        if column.kind == "number":
+            return f"{column.title} is “{written}”, which is not a number."
+        title = column.title
+        return f"{title} “{written}” did not occur in the trial, so it meets no condition on {title}."

@@ -13,82 +13,84 @@ from numpy.typing import NDArray
 
 from iopl.errors import InputError
 from iopl.phrases import join_words
-from iopl.policy.column import Column, as_frame, as_text
-from iopl.policy.condition import Rule
-from iopl.policy.matching import Matches, find_column
+from iopl.policy.arm import MOST_ARMS, Arm
+from iopl.policy.column import as_frame, widened
+from iopl.policy.matching import UNDECIDED, Matches, find_column
+from iopl.policy.notebook import policy_html
+from iopl.policy.provenance import EvidenceState, Provenance
+from iopl.policy.rule_list import RuleList
+from iopl.policy.saved import parse_json, read_policy, write_policy
+from iopl.policy.stance import Stance, stance_of
 
+__all__ = ["MOST_ARMS", "Arm", "Decision", "EvidenceState", "Policy", "Provenance", "Side"]  # TRANSITION
 Side = Literal["treated", "control"]  # TRANSITION
-MOST_ARMS = 6
-
-EvidenceState = Literal["tailoring_helps", "one_arm_better", "unsettled", "rules_worse", "unchecked"]
-
-
-@dataclass(frozen=True)
-class Arm:
-    value: Any
-    """As in the data: a number or text. `predict` returns it."""
-    name: str
-
-    @property
-    def title(self) -> str:
-        """The name as a sentence needs it: a bare code such as "2" or "Y" reads as "arm 2"."""
-        bare = len(self.name) == 1 or self.name.lstrip("-").replace(".", "", 1).isdigit()
-        return f"arm {self.name}" if bare else self.name
-
-
-@dataclass(frozen=True)
-class Provenance:
-    """What must travel with a policy for someone to judge it without the trial."""
-
-    question: str = ""
-    verdict: str = "not_checked"
-    sentence: str = "These rules have not been checked on held-out patients."
-    origin: str = ""
-    """For an edited policy, what it was made from."""
-    headline: str = ""
-    """The answer in a few words that are true when read alone. Empty in files of the first release."""
-    better_arm: int | None = None
-    """The position of the arm that was shown to be the best for everyone, if one was."""
-
-    @property
-    def state(self) -> EvidenceState:
-        """How firmly one may speak of the rules. Only under "tailoring_helps" do they recommend."""
-        if self.verdict == "not_shown":
-            return "unsettled" if self.better_arm is None else "one_arm_better"
-        if self.verdict == "single_arm_better":
-            return "rules_worse"
-        return "tailoring_helps" if self.verdict == "tailoring_helps" else "unchecked"
 
 
 @dataclass(frozen=True)
 class Decision:
-    """The policy's answer for one patient, with its reasons."""
+    """A policy's answer for one patient, with its reasons. `str` gives it in words.
+
+    Attributes
+    ----------
+    arm : Arm or None
+        Its `value` is as in the data, and its `name` as on screen. None if an unknown value would decide it.
+    rules : tuple of int
+        The numbers, from 1, of all the rules that surely hold the patient.
+    needs : tuple of str
+        The columns whose unknown values would decide the matter.
+    notes : tuple of str
+        A sentence on each value that is unlike any in the trial.
+    reason : str
+        The answer as a sentence, worded as firmly as the evidence allows.
+    branch : int or None
+        The position, from 0, of the rule that accounts for the arm, or the number of rules for the default.
+        None if that depends on an unknown value.
+    """
 
     arm: Arm | None
-    """None when an unknown value would decide the matter."""
     rules: tuple[int, ...]
-    """The numbers, from 1, of the rules that hold the patient."""
     needs: tuple[str, ...]
-    """The columns whose unknown values would decide the matter."""
     notes: tuple[str, ...]
     reason: str
+    branch: int | None = None
 
     def __str__(self) -> str:
         return " ".join((self.reason, *self.notes))
 
 
 @dataclass(frozen=True)
-class Policy:
-    rules: tuple[Rule, ...]
-    columns: tuple[Column, ...]
-    """Every covariate that the rules could have used, in the order of the training data."""
-    arms: tuple[Arm, ...] = (Arm(0, "control"), Arm(1, "treatment"))
-    """The control, or reference, comes first."""
-    default: int = 0
-    """The position of the arm for patients whom no rule holds."""
-    counts: tuple[int, ...] = ()
-    """The training patients each rule takes, read from the top, and last those that none takes."""
-    provenance: Provenance = Provenance()
+class Policy(RuleList):
+    """If-then rules that choose a treatment. The first rule that holds a patient gives the arm.
+
+    A policy comes from `analyze`, `IOPL` or `solve`, or from a file. It cannot be changed.
+
+    Attributes
+    ----------
+    rules : tuple of Rule
+        Each has its `conditions`, all of which must be met, and the position of its `arm`.
+    columns : tuple of Column
+        The covariates that the rules could have used.
+    arms : tuple of Arm
+        Two to six, with the control first.
+    default : int
+        The position of the arm for patients whom no rule holds.
+    counts : tuple of int
+        The training patients that each rule takes, and last those that none takes.
+    provenance : Provenance
+        The `question`, the `verdict` and its `sentence`.
+
+    Examples
+    --------
+    >>> from iopl.policy import Arm, Column, Interval, Rule
+    >>> arms = (Arm("P", "Placebo"), Arm("L", "Low dose"), Arm("H", "High dose"))
+    >>> rules = (Rule((Interval("age", low=80),), arm=1), Rule((Interval("age", low=60),), arm=2))
+    >>> print(Policy(rules, (Column("age", unit="years"),), arms))
+    IF age is above 80 years
+        THEN Low dose
+    ELSE IF age is above 60 years
+        THEN High dose
+    ELSE Placebo
+    """
 
     # TRANSITION: two arms only, down to `with_inner`; and `treats`.
     @property
@@ -115,83 +117,201 @@ class Policy:
         arm = int(inner == "treated")
         return replace(self, rules=tuple(replace(rule, arm=arm) for rule in self.rules), default=1 - arm)
 
-    @property
-    def used(self) -> dict[str, Column]:
-        """The columns that the rules use, by name, the most used first."""
-        names = [condition.column for rule in self.rules for condition in rule.conditions]
-        by_name = {column.name: column for column in self.columns}
-        return {name: by_name[name] for name in sorted(dict.fromkeys(names), key=lambda n: -names.count(n))}
+    def treats(self, X: Any) -> NDArray[np.bool_]:
+        return np.asarray(self.assign(X) == 1)
 
-    def match(self, X: Any) -> Matches:
-        return Matches(self.rules, self.used, self._frame(X))
+    @property
+    def stance(self) -> Stance:
+        """How firmly the evidence lets one speak of these rules."""
+        return stance_of(self)
 
     def predict(self, X: Any) -> NDArray[Any]:
-        """The arm for each row, as the data writes it. NaN or None where an unknown value would decide it."""
-        inside, needs = self.match(X).settle()
-        values = [self.outside.value, self.inside.value]
+        """Give each patient's arm, as the data writes it.
+
+        Parameters
+        ----------
+        X : DataFrame, array or mapping
+            A row for each patient. A table's columns match by name or label, in any order and letter case.
+            An array must have the columns of the training data. A mapping is one patient.
+
+        Returns
+        -------
+        ndarray
+            NaN, or None for arms written as text, where an unknown value would decide the arm.
+            A bound such as ">90" decides whatever it can.
+
+        Examples
+        --------
+        >>> from iopl.policy import Column, Interval, Rule
+        >>> policy = Policy((Rule((Interval("age", low=60),)),), (Column("age"),))
+        >>> policy.predict(pd.DataFrame({"Age": [45, 72, ">90", None]})).tolist()
+        [0.0, 1.0, 1.0, nan]
+        """
+        positions, _, needs = self.match(X).decide()
+        values = [arm.value for arm in self.arms]
         numeric = all(isinstance(value, int | float) for value in values)
-        arms = np.array(values, dtype=None if numeric else object)[inside.astype(int)]
+        arms = np.array(values, dtype=None if numeric else object)[positions]
         if needs:
             arms = arms.astype(float if numeric else object)
             arms[list(needs)] = np.nan if numeric else None
         return arms
 
-    def treats(self, X: Any) -> NDArray[np.bool_]:
-        """Whether each patient of a cohort gets the treated arm. A cohort has no unknown values."""
-        return np.asarray(self.match(X).held.any(axis=1) == (self.inner == "treated"))
+    def explain(self, X: Any) -> Any:
+        """Give the arm with its reasons.
+
+        Parameters
+        ----------
+        X : mapping, Series or DataFrame
+            One patient, in whom a column that is left out counts as missing; or a table as for `predict`.
+
+        Returns
+        -------
+        Decision, or a list of them for a table
+
+        Examples
+        --------
+        >>> from iopl.policy import Column, Interval, Rule
+        >>> policy = Policy((Rule((Interval("age", low=60),)),), (Column("age"),))
+        >>> print(policy.explain({"age": 72}))
+        Unchecked rules would give treatment, by rule 1: age is above 60.
+        >>> policy.explain({}).needs
+        ('age',)
+        """
+        matches = self.match(X)
+        arms, branches, needs = matches.decide()
+        notes = matches.notes()
+        reasons: dict[tuple[Any, ...], str] = {}
+        decisions = []
+        rows = zip(matches.held.tolist(), arms.tolist(), branches.tolist(), strict=True)
+        for row, (held, position, branch) in enumerate(rows):
+            case = (position, branch, needs.get(row, ()))
+            if case not in reasons:
+                reasons[case] = self._reason(*case)
+            decisions.append(
+                Decision(
+                    arm=None if position == UNDECIDED else self.arms[position],
+                    rules=tuple(j + 1 for j, holds in enumerate(held) if holds),
+                    needs=needs.get(row, ()),
+                    notes=tuple(notes.get(row, ())),
+                    reason=reasons[case],
+                    branch=None if branch == UNDECIDED else branch,
+                )
+            )
+        return decisions[0] if isinstance(X, Mapping | pd.Series) else decisions
+
+    def match(self, X: Any) -> Matches:
+        """Which rules hold which patients."""
+        return Matches(self, self._frame(X))
 
     def assign(self, X: Any) -> NDArray[np.intp]:
         """The position in `arms` of each patient's arm, for a cohort: it has no unknown values."""
-        return np.array([*(rule.arm for rule in self.rules), self.default], dtype=np.intp)[self.branch(X)]
+        return np.array(self.branch_arms, dtype=np.intp)[self.branch(X)]
 
     def branch(self, X: Any) -> NDArray[np.intp]:
         """The position of the first rule that holds each patient, or `len(rules)` if none does."""
-        held = self.match(X).held
-        return np.column_stack([held, np.ones(len(held), dtype=bool)]).argmax(axis=1)
+        return self.match(X).first_held()
 
     def with_counts(self, X: Any) -> "Policy":
-        return replace(
-            self, counts=tuple(np.bincount(self.branch(X), minlength=len(self.rules) + 1).tolist())
-        )
+        """A copy whose `counts` are those of the rows of `X`."""
+        counts = np.bincount(self.branch(X), minlength=len(self.rules) + 1)
+        return replace(self, counts=tuple(counts.tolist()))
 
-    def explain(self, X: Any) -> Any:
-        """A `Decision` for one patient (a mapping or a Series), or a list of them for a table."""
-        frame = self._frame(X)
-        matches = self.match(frame)
-        inside, needs = matches.settle()
-        notes = self._notes(frame, matches)
-        words = [rule.in_words(self.used) for rule in self.rules]
-        decisions = []
-        for row, held in enumerate(matches.held.tolist()):
-            rules = tuple(j + 1 for j, holds in enumerate(held) if holds)
-            arm: Arm | None = self.inside if inside[row] else self.outside
-            if row in needs:
-                titles = [self.used[name].title for name in needs[row]]
-                arm, reason = None, f"Cannot be decided without {join_words(titles, 'and')}."
-            elif rules:
-                reason = f"Give {self.inside.title}, by rule {rules[0]}: {words[rules[0] - 1]}."
-            elif inside[row]:
-                reason = f"Give {self.inside.title}: some rule applies, whatever the unknown values are."
-            else:
-                reason = f"Give {self.outside.title}: no rule applies."
-            decisions.append(Decision(arm, rules, needs.get(row, ()), tuple(notes.get(row, ())), reason))
-        return decisions[0] if isinstance(X, Mapping | pd.Series) else decisions
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the policy file: JSON that holds the rules and their verdict, and no patient's row.
 
-    def _notes(self, frame: pd.DataFrame, matches: Matches) -> dict[int, list[str]]:
-        notes: dict[int, list[str]] = {}
-        for name, column in self.used.items():
-            cells = matches.cells[name]
-            flagged = cells.foreign.copy()
-            if column.kind == "number" and column.low is not None and column.high is not None:
-                flagged |= (cells.values < column.low) | (cells.values > column.high)
-            raw = frame[matches.sources[name]].to_numpy()
-            for row in np.flatnonzero(flagged).tolist():
-                notes.setdefault(row, []).append(_note(column, as_text(raw[row]), cells.foreign[row]))
-        return notes
+        Parameters
+        ----------
+        path : str or path
+            A file that is already there is replaced.
+
+        Examples
+        --------
+        >>> from tempfile import TemporaryDirectory
+        >>> from iopl.policy import Column, Interval, Rule
+        >>> policy = Policy((Rule((Interval("age", low=60),)),), (Column("age"),))
+        >>> with TemporaryDirectory() as folder:
+        ...     policy.save(f"{folder}/policy.json")
+        ...     Policy.load(f"{folder}/policy.json") == policy
+        True
+        """
+        Path(path).write_text(self.to_json(), encoding="utf-8")
+
+    @staticmethod
+    def load(path: str | PathLike[str]) -> "Policy":
+        """Read a policy file, saved by any release up to this one or written by hand.
+
+        Parameters
+        ----------
+        path : str or path
+
+        Raises
+        ------
+        InputError
+            If the file cannot be opened, is not a policy, or is from a newer release.
+
+        Examples
+        --------
+        >>> from tempfile import TemporaryDirectory
+        >>> by_hand = '''{"format": "iopl-policy", "arms": ["Placebo", "Drug"], "default": "Placebo",
+        ...     "rules": [{"arm": "Drug", "conditions": [{"column": "age", "low": 60}]}]}'''
+        >>> with TemporaryDirectory() as folder:
+        ...     _ = Path(folder, "guideline.json").write_text(by_hand)
+        ...     print(Policy.load(f"{folder}/guideline.json"))
+        IF age is above 60
+            THEN Drug
+        ELSE Placebo
+        """
+        try:
+            return Policy.from_json(Path(path).read_bytes())
+        except OSError as error:
+            raise InputError(f"Cannot open “{path}”: {error.strerror}. Check its name.", "policy") from error
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of the policy file."""
+        return write_policy(self)
+
+    @staticmethod
+    def from_dict(saved: Any) -> "Policy":
+        return Policy(**vars(read_policy(saved)))
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+    @staticmethod
+    def from_json(content: bytes | str) -> "Policy":
+        return Policy.from_dict(parse_json(content))
+
+    def __str__(self) -> str:
+        default = self.arms[self.default]
+        if not self.rules:
+            # Rules that claim no evidence, such as those of `solve`, simply say what they do.
+            plain = self.provenance.state == "unchecked"
+            return f"Give everyone {default.title}." if plain else f"{self.stance.gives(default)}."
+        lines = [
+            f"{'ELSE IF' if j else 'IF'} {rule.in_words(self.used)}\n    THEN {self.arms[rule.arm].title}"
+            for j, rule in enumerate(self.rules)
+        ]
+        return "\n".join([*lines, f"ELSE {default.title}"])
+
+    def _repr_html_(self) -> str:
+        return policy_html(self)
+
+    def _reason(self, position: int, branch: int, needs: tuple[str, ...]) -> str:
+        if position == UNDECIDED:
+            return f"Cannot be decided without {join_words([self.used[n].title for n in needs], 'and')}."
+        gives = self.stance.gives(self.arms[position])
+        if not self.rules:
+            return f"{gives}."
+        if branch == UNDECIDED:
+            return f"{gives}, whatever the unknown values are."
+        if branch == len(self.rules):
+            return f"{gives}: no rule applies."
+        return f"{gives}, by rule {branch + 1}: {self.rules[branch].in_words(self.used)}."
 
     def _frame(self, X: Any) -> pd.DataFrame:
         if isinstance(X, Mapping | pd.Series):
-            frame = pd.DataFrame({str(name): [value] for name, value in X.items()}, index=[0])
+            values = widened(X) if isinstance(X, pd.Series) else X
+            frame = pd.DataFrame({str(name): [value] for name, value in values.items()}, index=[0])
             absent = [name for name, column in self.used.items() if find_column(frame, column) is None]
             return frame.assign(**dict.fromkeys(absent, np.nan))
         frame = as_frame(X)
@@ -200,55 +320,3 @@ class Policy:
         if frame.shape[1] != len(self.columns):
             raise InputError(f"The policy was fitted on {len(self.columns)} columns; got {frame.shape[1]}.")
         return frame.set_axis([column.name for column in self.columns], axis=1)
-
-    def __str__(self) -> str:
-        if not self.rules:
-            return f"Give everyone {self.outside.title}."
-        lines = []
-        for j, rule in enumerate(self.rules):
-            lines += [
-                f"{'ELSE IF' if j else 'IF'} {rule.in_words(self.used)}",
-                f"    THEN {self.inside.title}",
-            ]
-        return "\n".join([*lines, f"ELSE {self.outside.title}"])
-
-    def to_dict(self) -> dict[str, Any]:
-        from iopl.policy.saved import write
-
-        return write(self)
-
-    @staticmethod
-    def from_dict(saved: Any) -> "Policy":
-        from iopl.policy.saved import read
-
-        return read(saved)
-
-    def to_json(self) -> str:
-        return json.dumps(self.to_dict(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-
-    @staticmethod
-    def from_json(content: bytes | str) -> "Policy":
-        try:
-            saved = json.loads(content)
-        except (ValueError, RecursionError):
-            saved = None
-        return Policy.from_dict(saved)
-
-    def save(self, path: str | PathLike[str]) -> None:
-        Path(path).write_text(self.to_json(), encoding="utf-8")
-
-    @staticmethod
-    def load(path: str | PathLike[str]) -> "Policy":
-        try:
-            return Policy.from_json(Path(path).read_bytes())
-        except OSError as error:
-            raise InputError(f"Cannot open “{path}”: {error.strerror}. Check its name.", "policy") from error
-
-
-def _note(column: Column, value: str, foreign: bool) -> str:
-    if not foreign:
-        span = f"{as_text(column.low)} to {as_text(column.high)} {column.unit}".strip()
-        return f"{column.title} of {value} is outside the trial's range ({span})."
-    if column.kind == "number":
-        return f"{column.title} is “{value}”, which is not a number."
-    return f"{column.title} “{value}” did not occur in the trial, so it meets no condition on {column.title}."

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from iopl.lookup.whatif import WhatIf
-from iopl.policy import Categories, Column, Interval, Policy, Rule, outlook
+from iopl.policy import Categories, Column, Interval, Policy, Rule
 from iopl.policy.condition import passes
 from tests.policy.random_policies import CUTS, random_case
 
@@ -120,16 +120,3 @@ def test_only_a_cut_off_that_flips_the_arm_is_called_near():
 def test_a_value_is_asked_for_only_if_it_would_decide():
     assert WhatIf(OLD_MEN_OR_HEAVY, {"sex": "F"}).answer().needs == ("weight",)
     assert WhatIf(OLD_MEN_OR_HEAVY, {"weight": 120}).answer().rules == (2,)
-
-
-def test_the_search_over_unknown_values_matches_enumeration():
-    rng, everything, seen = np.random.default_rng(0), 0b11111, set()
-    for _ in range(400):
-        options = [set((rng.integers(32, size=3) | rng.integers(32)).tolist()) for _ in range(4)]
-        inside = {masks: bool(np.bitwise_and.reduce(masks)) for masks in product(*options)}
-        assert outlook.escapable(options, everything) == (not all(inside.values()))
-        assert bool(outlook.possible(options, everything)) == any(inside.values())
-        flips = any(inside[masks] != inside[(other, *masks[1:])] for masks in inside for other in options[0])
-        assert outlook.matters(options, 0, everything) == flips
-        seen.add((all(inside.values()), flips))
-    assert len(seen) == 3

@@ -25,7 +25,18 @@ KINDS = [
 ]
 
 
-def random_case(seed, patients=150):
+ARMS = (
+    Arm(0, "<b>usual</b> care"),
+    Arm(2, "'; DROP TABLE patients; --"),
+    Arm(7, "Dose *7*"),
+    Arm(1, "=B"),
+    Arm(-3, "Ärztin"),
+    Arm(4, "D"),
+)
+
+
+def random_case(seed, patients=150, arms=None):
+    """A union of rules for two arms; or, given a number of `arms`, a list in which any rule gives any arm."""
     rng = np.random.default_rng(seed)
     columns, table = [], {}
     for name in rng.permutation(HOSTILE)[: rng.integers(1, 5)].tolist():
@@ -41,14 +52,10 @@ def random_case(seed, patients=150):
         Rule(tuple(_condition(rng, columns[rng.integers(len(columns))]) for _ in range(rng.integers(1, 4))))
         for _ in range(rng.integers(0, 7))
     )
-    policy = Policy(
-        rules,
-        tuple(columns),
-        Arm(2, "'; DROP TABLE patients; --"),
-        Arm(0, "<b>usual</b> care"),
-        inner=("treated", "control")[rng.integers(2)],
-        provenance=Provenance(question="Who?\nEND; --\r'"),
-    )
+    default = int(rng.integers(arms or 2))
+    rules = tuple(Rule(r.conditions, int(rng.integers(arms)) if arms else 1 - default) for r in rules)
+    provenance = Provenance(question="Who?\nEND; --\r'")
+    policy = Policy(rules, tuple(columns), ARMS[: arms or 2], default, provenance=provenance)
     return policy, pd.DataFrame(table, dtype=object)
 
 

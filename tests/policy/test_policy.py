@@ -25,8 +25,7 @@ POLICY = Policy(
         Rule((Interval("bmi", 30, missing=True), Categories("grade", ("II", "III", "IV")))),
     ),
     COLUMNS,
-    Arm(2, "Drug"),
-    Arm(0, "Placebo"),
+    (Arm(0, "Placebo"), Arm(2, "Drug")),
     counts=(10, 20, 30),
 )
 
@@ -121,13 +120,13 @@ def test_version_1_still_opens():
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda s: s.update(version=2), "newer IOPL"),
+        (lambda s: s.update(version=3), "newer IOPL"),
         (lambda s: s.update(format="other"), "not an IOPL policy"),
-        (lambda s: s.pop("rules"), "'rules' is missing"),
+        (lambda s: s.pop("rules"), "“rules” is missing"),
         (lambda s: s.update(inner="both"), "which arm"),
         (lambda s: s.update(counts=[1]), "counts"),
         (lambda s: s["rules"][0]["conditions"][0].update(low="40"), "not a number"),
-        (lambda s: s["rules"][0]["conditions"][0].update(column="pulse"), "'pulse' is missing"),
+        (lambda s: s["rules"][0]["conditions"][0].update(column="pulse"), "“pulse”, which must be listed"),
         (lambda s: s["rules"][0]["conditions"][1].update(values=["9"]), "category"),
     ],
 )
