@@ -39,6 +39,8 @@ def calls_on(ids):
         "parameters": {},
         "task": "compare",
         "users": [EVE],
+        "what": "Report",
+        "attachments": None,
         "table": result.cohort.covariates,
         "result": result,
         **{name: getattr(result, name) for name in ("setup", "settings", "policy")},
