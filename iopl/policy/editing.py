@@ -16,7 +16,8 @@ EDITED = "These rules were set by hand. They have not been checked on held-out p
 
 
 def with_rules(policy: Policy, rules: tuple[Rule, ...], inner: Side) -> Policy:
-    provenance = Provenance(policy.provenance.question, sentence=EDITED)
+    old = policy.provenance
+    provenance = Provenance(old.question, sentence=EDITED, training=old.training, outcome=old.outcome)
     return replace(policy, rules=rules, counts=(), provenance=provenance).with_inner(inner)
 
 

@@ -18,8 +18,8 @@ class Provenance:
     """The answer in a few words that are true when read alone. Empty in files of the first release."""
     better_arm: int | None = None
     """The position of the arm that was shown to be the best for everyone, if one was."""
-    fingerprint: str = ""
-    """A sketch of the training table that identifies nobody, by which validation knows that table again."""
+    training: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """What validation needs to know of the training patients, as plain JSON that identifies nobody."""
     outcome: Mapping[str, Any] = field(default_factory=dict, hash=False)
     """What the rules aim at: kind, label, better, unit, horizon, min_benefit, costly_arm and max_share."""
 

@@ -40,7 +40,7 @@ def write_policy(policy: RuleList) -> dict[str, Any]:
         "headline": about.headline or None,
         "better_arm": None if about.better_arm is None else arms[about.better_arm].value,
         "outcome": dict(about.outcome) or None,
-        "fingerprint": about.fingerprint or None,
+        "training": dict(about.training) or None,
     }
     return {
         "format": FORMAT,
@@ -145,10 +145,11 @@ def _read_provenance(saved: dict[str, Any], arms: tuple[Arm, ...]) -> Provenance
     about = _get(saved, "provenance", dict, "the file", {})
     _only(about, _PROVENANCE, "“provenance”")
     texts = {key: _get(about, key, str, "“provenance”", getattr(Provenance, key)) for key in _PROVENANCE}
-    texts |= {key: _get(saved, key, str, "the file", "") for key in ("headline", "fingerprint")}
     better = saved.get("better_arm")
     return Provenance(
         **texts,
+        headline=_get(saved, "headline", str, "the file", ""),
+        training=_get(saved, "training", dict, "the file", {}),
         better_arm=None if better is None else _find_arm(arms, better, "“better_arm”"),
         outcome=_get(saved, "outcome", dict, "the file", {}),
     )
