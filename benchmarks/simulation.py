@@ -12,7 +12,7 @@ from iopl.experiments.simulation.design import SIZES, Design, Findings, Regret
 from iopl.experiments.simulation.regret_chart import regret_svg
 from iopl.experiments.simulation.run import simulate
 from iopl.experiments.simulation.wording import regret_words
-from iopl.learners.comparators.methods import METHODS, OURS, installed
+from iopl.learners.comparators.methods import METHODS, OURS, available
 
 TARGETS = {"basic": 0.005, "complex": 0.015, "very_complex": 0.028, "parity": 0.12, "xor": 0.02}
 OTHER_GAINS = (("dm", "exact"), ("ips", "exact"), ("dr", "estimated"))
@@ -60,7 +60,7 @@ def best_sizes(studies: dict[str, Findings]) -> str:
             f", M = {result.rules}" * bool(result.rules)
         )
 
-    rows = [[METHODS[m].title, *(marked(findings, m) for findings in studies.values())] for m in installed()]
+    rows = [[METHODS[m].title, *(marked(findings, m) for findings in studies.values())] for m in available()]
     met = (
         f"{TARGETS[k]}, {'met' if best(f, OURS).regret <= TARGETS[k] else 'missed'}"
         for k, f in studies.items()
@@ -84,7 +84,7 @@ def other_gains(studies: dict[str, Findings]) -> str:
 
 def deeper_tree(design: Design) -> list[str]:
     """The paper's sizes skip the depth at which a tree can first express parity, which would flatter us."""
-    if "optimal_tree" not in installed():
+    if "optimal_tree" not in available():
         return []
     [result] = run(replace(design, methods=("optimal_tree",), rules=(4,))).results
     return [

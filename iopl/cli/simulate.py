@@ -43,7 +43,7 @@ def _one_of(name: str, key: str, choices: tuple[str, ...], words: str) -> Any:
     "--learners",
     "methods",
     metavar="A,B,…",
-    default=",".join(methods.installed()),
+    default=",".join(methods.available()),
     callback=_items,
     help="The methods to set side by side.",
 )

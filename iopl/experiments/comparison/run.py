@@ -68,8 +68,8 @@ def compare(result: Result, parameters: Mapping[str, Any], monitor: Monitor = SI
 
     from iopl.evidence.judging import Judge
 
-    keys = parameters.get("methods", methods.installed())
-    methods.require_installed(keys)
+    keys = parameters.get("methods", methods.available())
+    methods.require_available(keys)
     plan = [
         (key, size) for key in keys for size in methods.METHODS[key].sizes(parameters.get("sizes", SIZES))
     ]

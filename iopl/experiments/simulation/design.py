@@ -25,7 +25,7 @@ class Design:
     nuisance: str = "exact"
     outcome_model: str = "default"
     """For estimated nuisance functions."""
-    methods: tuple[str, ...] = field(default_factory=lambda: tuple(methods.installed()))
+    methods: tuple[str, ...] = field(default_factory=lambda: tuple(methods.available()))
     seed: int = 0
     """Of the first simulated trial. The next has the next seed."""
 

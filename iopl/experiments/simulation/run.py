@@ -13,7 +13,7 @@ from iopl.datasets.scenarios import PROPENSITY, SCENARIOS
 from iopl.evidence.intervals import mean_of
 from iopl.experiments.simulation.design import EVALUATION_POINTS, Design, Findings, Regret
 from iopl.learners.comparators.base import Flags, Floats
-from iopl.learners.comparators.methods import OURS, comparator, require_installed
+from iopl.learners.comparators.methods import OURS, comparator, require_available
 from iopl.learners.protocol import Learner
 from iopl.learners.rule_learner import RuleLearner
 from iopl.parallel import run_all
@@ -33,7 +33,7 @@ class Attempt:
 
 def simulate(design: Design, monitor: Monitor = SILENT) -> Findings:
     """After a stop, the findings are those of the trials that every method had finished."""
-    require_installed(design.methods)
+    require_available(design.methods)
     methods = [method for method in dict.fromkeys(design.methods) if design.sizes(method)]
     tasks = [(design, seed, method) for seed in design.seeds for method in methods]
     attempts: list[Attempt] = []

@@ -1,4 +1,4 @@
-"""What the comparators share: reading covariates, scaling gains, and tuning on a validation split."""
+"""What the comparators share: reading covariates, scaling rewards, and tuning on a validation split."""
 
 from collections.abc import Iterable, Sequence
 from typing import Generic, Protocol, Self, TypeVar
@@ -13,15 +13,17 @@ from iopl.policy.column import Column, as_frame, describe
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Rows = NDArray[np.intp]
+Assigned = NDArray[np.intp]
+"""The position of each patient's arm."""
 
 VALIDATION_SHARE = 0.2
 
 
-class Model(Protocol):
-    def predict(self, X: pd.DataFrame) -> Flags: ...
+class FittedModel(Protocol):
+    def predict(self, X: pd.DataFrame) -> Assigned: ...
 
 
-M = TypeVar("M", bound=Model)
+M = TypeVar("M", bound=FittedModel)
 S = TypeVar("S")
 
 
@@ -33,38 +35,57 @@ class Comparator(Generic[M]):
     def __init__(self, *, columns: Sequence[Column] | None = None, seed: int = 0) -> None:
         self.columns, self.seed = columns, seed
 
-    def fit(self, X: pd.DataFrame, gain: Floats) -> Self:
-        X, gain = as_frame(X), np.asarray(gain, dtype=float)
-        if gain.shape != (len(X),) or not len(X) or not np.isfinite(gain).all():
-            raise InputError(f"Give one finite gain for each of the {len(X)} patients in X.", "gain")
+    def fit(self, X: pd.DataFrame, rewards: Floats) -> Self:
+        X, rewards = as_frame(X), np.asarray(rewards, dtype=float)
+        if rewards.ndim != 2 or len(rewards) != len(X) or not len(X) or not np.isfinite(rewards).all():
+            raise InputError(
+                f"Give a finite reward for each arm and each of the {len(X)} patients in X.", "rewards"
+            )
         columns = [describe(name, X[name]) for name in X.columns] if self.columns is None else self.columns
-        self.model = self._learn(X, scaled(gain), tuple(columns))
+        self.model = self._learn(X, standardized(rewards), tuple(columns))
         return self
 
-    def predict(self, X: pd.DataFrame) -> Flags:
+    def predict(self, X: pd.DataFrame) -> Assigned:
         return self.model.predict(as_frame(X))
 
-    def _learn(self, X: pd.DataFrame, gain: Floats, columns: tuple[Column, ...]) -> M:
+    def _learn(self, X: pd.DataFrame, rewards: Floats, columns: tuple[Column, ...]) -> M:
         raise NotImplementedError
 
 
-def scaled(gain: Floats) -> Floats:
-    """Gains of mean size 1, so that one grid suits any unit. A shift would change who benefits."""
-    if not gain.any():
-        return gain
-    gain = gain / np.abs(gain).max()
-    return gain / np.abs(gain).mean()
+def standardized(rewards: Floats) -> Floats:
+    """Rewards above each patient's worst arm, whose largest averages 1, so that one grid suits any unit."""
+    rewards = rewards - rewards.min(axis=1, keepdims=True)
+    if not rewards.any():
+        return rewards
+    rewards = rewards / rewards.max()
+    return np.asarray(rewards / rewards.max(axis=1).mean())
 
 
-def validation_split(gain: Floats, seed: int) -> tuple[Rows, Rows]:
-    """Training and validation rows. Both signs of gain reach the training rows if the data has both."""
-    order = np.random.default_rng(seed).permutation(len(gain))
-    held = np.zeros(len(gain), dtype=bool)
-    for alike in (order[gain[order] > 0], order[gain[order] < 0], order[gain[order] == 0]):
+def regrets(rewards: Floats) -> Floats:
+    """What each patient loses on each arm, against their own best one."""
+    return np.asarray(rewards.max(axis=1, keepdims=True) - rewards)
+
+
+def best_arm(rewards: Floats) -> int:
+    """For these patients as a group. Among equals, the first."""
+    return int(rewards.sum(axis=0).argmax())
+
+
+def one_arm_suits_all(rewards: Floats) -> bool:
+    return not regrets(rewards).any(axis=0).all()
+
+
+def validation_split(rewards: Floats, seed: int) -> tuple[Rows, Rows]:
+    """Training and validation rows, stratified by each patient's best arm."""
+    order = np.random.default_rng(seed).permutation(len(rewards))
+    strata = np.where(np.ptp(rewards, axis=1) > 0, rewards.argmax(axis=1), -1)[order]
+    held = np.zeros(len(rewards), dtype=bool)
+    for alike in (order[strata == stratum] for stratum in np.unique(strata)):
         held[alike[: int(VALIDATION_SHARE * len(alike))]] = True
     return np.flatnonzero(~held), np.flatnonzero(held)
 
 
-def best_setting(trials: Iterable[tuple[S, Flags]], gain: Floats) -> S:
-    """The setting whose recommendations gain most. Among equals the first wins, so list simple ones first."""
-    return max(trials, key=lambda trial: round(float(gain[trial[1]].sum()), 9))[0]
+def best_setting(trials: Iterable[tuple[S, Assigned]], rewards: Floats) -> S:
+    """The setting whose assignments earn most. Among equals the first wins, so list simple ones first."""
+    patients = np.arange(len(rewards))
+    return max(trials, key=lambda trial: round(float(rewards[patients, trial[1]].sum()), 9))[0]

@@ -7,9 +7,17 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from iopl.learners.comparators.base import Comparator, Floats, Rows, best_setting, validation_split
+from iopl.learners.comparators.base import (
+    Comparator,
+    Floats,
+    Rows,
+    best_arm,
+    best_setting,
+    regrets,
+    validation_split,
+)
 from iopl.learners.comparators.questions import Questions, ask
-from iopl.learners.comparators.tree import Node, Tree, joined
+from iopl.learners.comparators.tree import Tree, TreeNode, joined
 from iopl.policy import Column, Rule
 
 CUTS = 160
@@ -24,37 +32,37 @@ class DecisionList(Comparator[Tree]):
         super().__init__(columns=columns, seed=seed)
         self.clauses = clauses
 
-    def _learn(self, X: pd.DataFrame, gain: Floats, columns: tuple[Column, ...]) -> Tree:
-        questions = ask(X, gain, columns, CUTS)
-        train, held = validation_split(gain, self.seed)
+    def _learn(self, X: pd.DataFrame, rewards: Floats, columns: tuple[Column, ...]) -> Tree:
+        questions = ask(X, rewards, columns, CUTS)
+        train, held = validation_split(rewards, self.seed)
         validation, trials = X.iloc[held], []
         for brevity, size in product(BREVITY_REWARDS, SIZE_REWARDS):
-            writer = ListWriter(questions, gain, size, brevity)
+            writer = ListWriter(questions, rewards, size, brevity)
             trials.append((writer, Tree(writer.write(train, self.clauses), columns).predict(validation)))
-        writer = best_setting(trials, gain[held])
-        return Tree(writer.write(np.arange(len(gain)), self.clauses), columns)
+        writer = best_setting(trials, rewards[held])
+        return Tree(writer.write(np.arange(len(rewards)), self.clauses), columns)
 
 
 @dataclass(frozen=True, eq=False)
 class ListWriter:
-    """A clause costs the gain that its patients forgo, as if all the others will get their better arm."""
+    """A clause costs the regret of its patients, as if all the others will get their own best arm."""
 
     questions: Questions
-    gain: Floats
+    rewards: Floats
     size_reward: float
     """For each patient that a clause takes (the paper's ξ)."""
     brevity_reward: float
     """For each condition that a clause does without, and each patient in the data (the paper's η)."""
 
-    def write(self, rows: Rows, clauses: int, everyone: int | None = None) -> Node:
+    def write(self, rows: Rows, clauses: int, everyone: int | None = None) -> TreeNode:
         everyone = everyone or len(rows)
-        rest = Node(len(rows), bool(self.gain[rows].sum() > 0))
+        rest = TreeNode(len(rows), best_arm(self.rewards[rows]))
         if not clauses or not len(rows):
             return rest
-        _, treats, picks = min(
-            (cost, treats, picks)
-            for treats in (False, True)
-            for cost, picks in self._candidates(rows, treats, self.brevity_reward * everyone)
+        _, arm, picks = min(
+            (cost, arm, picks)
+            for arm in range(self.rewards.shape[1])
+            for cost, picks in self._candidates(rows, arm, self.brevity_reward * everyone)
         )
         if not picks:
             return rest
@@ -62,11 +70,11 @@ class ListWriter:
         taken = np.all([self.questions.answers[rows, k % count] == (k < count) for k in picks], axis=0)
         others = self.write(rows[~taken], clauses - 1, everyone)
         question = Rule(tuple(conditions[k] for k in picks))
-        return joined(question, Node(int(taken.sum()), treats), others, rest.treats)
+        return joined(question, TreeNode(int(taken.sum()), arm), others, rest.arm)
 
-    def _candidates(self, rows: Rows, treats: bool, price: float) -> list[tuple[float, tuple[int, ...]]]:
+    def _candidates(self, rows: Rows, arm: int, price: float) -> list[tuple[float, tuple[int, ...]]]:
         """The cheapest clauses, as positions among the questions followed by their opposites."""
-        cost = np.maximum(-self.gain[rows] if treats else self.gain[rows], 0) - self.size_reward
+        cost = regrets(self.rewards[rows])[:, arm] - self.size_reward
         total = float(cost.sum())
         found: list[tuple[float, tuple[int, ...]]] = [(total, ())]
         answers = self.questions.answers[rows]

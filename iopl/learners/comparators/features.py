@@ -11,7 +11,7 @@ from iopl.policy import Column
 
 
 @dataclass(frozen=True)
-class Encoding:
+class FeatureEncoding:
     """A standardised number, or a flag for each category; and last a flag for a missing value."""
 
     column: Column
@@ -19,12 +19,14 @@ class Encoding:
     spread: float = 1.0
 
     @staticmethod
-    def of(column: Column, X: pd.DataFrame) -> "Encoding":
+    def of(column: Column, X: pd.DataFrame) -> "FeatureEncoding":
         values = column.read(X[column.name]).values
         if column.kind != "number" or np.isnan(values).all():
-            return Encoding(column)
+            return FeatureEncoding(column)
         varies = np.nanmin(values) < np.nanmax(values)
-        return Encoding(column, float(np.nanmean(values)), float(np.nanstd(values)) if varies else np.inf)
+        return FeatureEncoding(
+            column, float(np.nanmean(values)), float(np.nanstd(values)) if varies else np.inf
+        )
 
     def encode(self, X: pd.DataFrame) -> Floats:
         values = self.column.read(X[self.column.name]).values
@@ -35,5 +37,5 @@ class Encoding:
         return np.column_stack([known, np.isnan(values)]).astype(float)
 
 
-def encode(encodings: Sequence[Encoding], X: pd.DataFrame) -> Floats:
+def encode(encodings: Sequence[FeatureEncoding], X: pd.DataFrame) -> Floats:
     return np.hstack([np.empty((len(X), 0)), *(encoding.encode(X) for encoding in encodings)])

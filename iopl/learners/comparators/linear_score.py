@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from iopl.errors import InputError
 from iopl.learners.comparators.base import Comparator, Floats, best_setting, validation_split
-from iopl.learners.comparators.features import Encoding, encode
+from iopl.learners.comparators.features import FeatureEncoding, encode
 from iopl.learners.comparators.rounding import significant
 from iopl.learners.comparators.score_card import ScoreCard, Term
 from iopl.policy import Column
@@ -15,6 +16,7 @@ from iopl.policy import Column
 PENALTIES = tuple(10.0**-k for k in range(10))
 TOP_POINTS = 100
 """The points between the lowest and the highest value of the most influential covariate."""
+NEEDS_TWO_ARMS = "An eligibility score needs exactly two arms: its total decides between one and the other."
 
 
 class LinearScore(Comparator[ScoreCard]):
@@ -26,18 +28,21 @@ class LinearScore(Comparator[ScoreCard]):
         super().__init__(columns=columns, seed=seed)
         self.most_terms = most_terms
 
-    def _learn(self, X: pd.DataFrame, gain: Floats, columns: tuple[Column, ...]) -> ScoreCard:
-        encodings = [Encoding.of(column, X) for column in columns]
+    def _learn(self, X: pd.DataFrame, rewards: Floats, columns: tuple[Column, ...]) -> ScoreCard:
+        if rewards.shape[1] != 2:
+            raise InputError(NEEDS_TWO_ARMS, "methods")
+        gain = rewards[:, 1] - rewards[:, 0]
+        encodings = [FeatureEncoding.of(column, X) for column in columns]
         features = encode(encodings, X)
         if not gain.min() < 0 < gain.max() or not np.ptp(features, axis=0).any():
             card = _same_for_all(gain.sum() > 0)
         else:
-            train, held = validation_split(gain, self.seed)
+            train, held = validation_split(rewards, self.seed)
             fits = ((penalty, separate(features[train], gain[train], penalty)) for penalty in PENALTIES)
-            trials = ((penalty, features[held] @ w + b >= 0) for penalty, (w, b) in fits)
-            card = _rounded(encodings, X, *separate(features, gain, best_setting(trials, gain[held])))
+            trials = ((penalty, (features[held] @ w + b >= 0).astype(np.intp)) for penalty, (w, b) in fits)
+            card = _rounded(encodings, X, *separate(features, gain, best_setting(trials, rewards[held])))
         if self.most_terms is not None and len(card.terms) > self.most_terms:
-            return self._learn(X, gain, tuple(term.column for term in card.terms[: self.most_terms]))
+            return self._learn(X, rewards, tuple(term.column for term in card.terms[: self.most_terms]))
         treated = int(card.predict(X).sum())
         return replace(card, counts=(treated, len(X) - treated))
 
@@ -62,7 +67,9 @@ def _same_for_all(treats: bool) -> ScoreCard:
     return ScoreCard((), threshold=0.0 if treats else 1.0)
 
 
-def _rounded(encodings: list[Encoding], X: pd.DataFrame, weights: Floats, intercept: float) -> ScoreCard:
+def _rounded(
+    encodings: list[FeatureEncoding], X: pd.DataFrame, weights: Floats, intercept: float
+) -> ScoreCard:
     """The score in the data's own units, with short numbers, and without terms of under a point."""
     blocks = [encoding.encode(X) for encoding in encodings]
     shares = np.split(weights, np.cumsum([block.shape[1] for block in blocks])[:-1])
@@ -78,7 +85,7 @@ def _rounded(encodings: list[Encoding], X: pd.DataFrame, weights: Floats, interc
     return replace(card, threshold=float(round(card.total(X).mean() - margin)))
 
 
-def _term(encoding: Encoding, points: Floats) -> Term:
+def _term(encoding: FeatureEncoding, points: Floats) -> Term:
     if encoding.column.kind == "number":
         per_unit = significant(float(points[0] / encoding.spread), 2)
         return Term(encoding.column, per_unit, missing=float(round(points[1] + per_unit * encoding.mean)))

@@ -8,7 +8,7 @@ from iopl.errors import InputError
 from iopl.learners.comparators import optimal_tree
 from iopl.learners.comparators.base import Comparator
 from iopl.learners.comparators.decision_list import DecisionList
-from iopl.learners.comparators.linear_score import LinearScore
+from iopl.learners.comparators.linear_score import NEEDS_TWO_ARMS, LinearScore
 from iopl.learners.comparators.network import Network
 from iopl.learners.comparators.policy_tree import PolicyTree
 from iopl.policy import Column
@@ -32,7 +32,7 @@ class Method:
 
 
 METHODS = {
-    OURS: Method("IOPL", "Rules that are searched for together, all leading to the same arm.", "rule"),
+    OURS: Method("IOPL", "If-then rules that are searched for together.", "rule"),
     "linear_score": Method("Eligibility score", "Points for each characteristic, and a total that decides."),
     "decision_list": Method(
         "Decision list", "Clauses of one or two conditions, chosen one after another.", "clause"
@@ -56,8 +56,17 @@ _COMPARATORS: dict[str, Callable[..., Comparator[Any]]] = {
 }
 
 
-def installed() -> list[str]:
-    return [key for key in METHODS if key != "optimal_tree" or optimal_tree.is_installed()]
+def obstacle(key: str, arms: int = 2, budget: bool = False) -> str:
+    """Why a method cannot be used for a trial with this many arms, or under a budget. Empty if it can."""
+    if key == "linear_score" and arms > 2:
+        return NEEDS_TWO_ARMS
+    if key != OURS and budget:
+        return "Only IOPL can keep to a budget. To compare it with other methods, fit again without one."
+    return optimal_tree.HOW_TO_INSTALL if key == "optimal_tree" and not optimal_tree.is_installed() else ""
+
+
+def available(arms: int = 2, budget: bool = False) -> list[str]:
+    return [key for key in METHODS if not obstacle(key, arms, budget)]
 
 
 def require_known(keys: Sequence[str]) -> None:
@@ -66,10 +75,11 @@ def require_known(keys: Sequence[str]) -> None:
         raise InputError(f"Choose one or more methods from {', '.join(METHODS)}; got {given}.", "methods")
 
 
-def require_installed(keys: Sequence[str]) -> None:
+def require_available(keys: Sequence[str], arms: int = 2, budget: bool = False) -> None:
     require_known(keys)
-    if not set(keys) <= set(installed()):
-        raise InputError(optimal_tree.HOW_TO_INSTALL, "methods")
+    for key in keys:
+        if reason := obstacle(key, arms, budget):
+            raise InputError(reason, "methods")
 
 
 def comparator(key: str, size: int | None, columns: Sequence[Column] | None, seed: int) -> Comparator[Any]:

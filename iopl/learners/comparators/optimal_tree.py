@@ -7,9 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from iopl.learners.comparators.base import Comparator, Floats, Rows, best_setting, validation_split
+from iopl.learners.comparators.base import (
+    Comparator,
+    Floats,
+    Rows,
+    best_arm,
+    best_setting,
+    one_arm_suits_all,
+    regrets,
+    validation_split,
+)
 from iopl.learners.comparators.questions import Questions, ask
-from iopl.learners.comparators.tree import Node, Tree, joined
+from iopl.learners.comparators.tree import Tree, TreeNode, joined
 from iopl.policy import Column, Rule
 
 CUTS = 124
@@ -28,38 +37,37 @@ class OptimalTree(Comparator[Tree]):
         super().__init__(columns=columns, seed=seed)
         self.depth = depth
 
-    def _learn(self, X: pd.DataFrame, gain: Floats, columns: tuple[Column, ...]) -> Tree:
-        questions = ask(X, gain, columns, CUTS)
-        train, held = validation_split(gain, self.seed)
+    def _learn(self, X: pd.DataFrame, rewards: Floats, columns: tuple[Column, ...]) -> Tree:
+        questions = ask(X, rewards, columns, CUTS)
+        train, held = validation_split(rewards, self.seed)
         # A tree one level shallower costs next to nothing, and guards against fitting noise.
         grid = [(depth, least) for depth in (max(self.depth - 1, 1), self.depth) for least in LEAST_IN_LEAF]
         trials = (
-            (setting, Tree(best_tree(questions, gain, train, *setting), columns).predict(X.iloc[held]))
+            (setting, Tree(best_tree(questions, rewards, train, *setting), columns).predict(X.iloc[held]))
             for setting in dict.fromkeys(grid)
         )
-        setting = best_setting(trials, gain[held])
-        return Tree(best_tree(questions, gain, np.arange(len(gain)), *setting), columns)
+        setting = best_setting(trials, rewards[held])
+        return Tree(best_tree(questions, rewards, np.arange(len(rewards)), *setting), columns)
 
 
-def best_tree(questions: Questions, gain: Floats, rows: Rows, depth: int, least_in_leaf: int) -> Node:
+def best_tree(questions: Questions, rewards: Floats, rows: Rows, depth: int, least_in_leaf: int) -> TreeNode:
     from pystreed import STreeDInstanceCostSensitiveClassifier
 
-    if len(rows) < 2 * least_in_leaf or not questions.yes or not gain[rows].min() < 0 < gain[rows].max():
-        return Node(len(rows), bool(gain[rows].sum() > 0))
-    forgone = np.column_stack([np.maximum(gain[rows], 0), np.maximum(-gain[rows], 0)])
+    if len(rows) < 2 * least_in_leaf or not questions.yes or one_arm_suits_all(rewards[rows]):
+        return TreeNode(len(rows), best_arm(rewards[rows]))
     solver = STreeDInstanceCostSensitiveClassifier(max_depth=depth, min_leaf_node_size=least_in_leaf)
-    solver.fit(questions.answers[rows].astype(np.intc), forgone)
-    return _read(solver.tree_, questions, gain, rows)
+    solver.fit(questions.answers[rows].astype(np.intc), regrets(rewards[rows]))
+    return _read(solver.tree_, questions, rewards, rows)
 
 
-def _read(found: Any, questions: Questions, gain: Floats, rows: Rows) -> Node:
-    treats = bool(gain[rows].sum() > 0)
+def _read(found: Any, questions: Questions, rewards: Floats, rows: Rows) -> TreeNode:
+    arm = best_arm(rewards[rows])
     if found.is_leaf_node():
-        return Node(len(rows), treats)
+        return TreeNode(len(rows), arm)
     yes = questions.answers[rows, found.feature]
     return joined(
         Rule((questions.yes[found.feature],)),
-        _read(found.right_child, questions, gain, rows[yes]),
-        _read(found.left_child, questions, gain, rows[~yes]),
-        treats,
+        _read(found.right_child, questions, rewards, rows[yes]),
+        _read(found.left_child, questions, rewards, rows[~yes]),
+        arm,
     )

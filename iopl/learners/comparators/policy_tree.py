@@ -7,16 +7,24 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from iopl.learners.comparators.base import Comparator, Floats, Rows, best_setting, validation_split
+from iopl.learners.comparators.base import (
+    Comparator,
+    Floats,
+    Rows,
+    best_arm,
+    best_setting,
+    one_arm_suits_all,
+    validation_split,
+)
 from iopl.learners.comparators.questions import Questions, ask
-from iopl.learners.comparators.tree import Node, Tree, joined
+from iopl.learners.comparators.tree import Tree, TreeNode, joined
 from iopl.policy import Column, Rule
 
 CUTS = 512
 LEAST_IN_LEAF = (5, 3, 1)
 LEAST_TO_SPLIT = (20, 10, 5)
 CRITERIA = ("value", "gini")
-"""The gain of giving each side its better arm (as in EconML), or impurity weighted by the gain's size."""
+"""The reward of giving each side its best arm (as in EconML), or impurity weighted by the rewards."""
 
 
 class PolicyTree(Comparator[Tree]):
@@ -24,46 +32,48 @@ class PolicyTree(Comparator[Tree]):
         super().__init__(columns=columns, seed=seed)
         self.depth = depth
 
-    def _learn(self, X: pd.DataFrame, gain: Floats, columns: tuple[Column, ...]) -> Tree:
-        questions = ask(X, gain, columns, CUTS)
-        train, held = validation_split(gain, self.seed)
+    def _learn(self, X: pd.DataFrame, rewards: Floats, columns: tuple[Column, ...]) -> Tree:
+        questions = ask(X, rewards, columns, CUTS)
+        train, held = validation_split(rewards, self.seed)
         validation, trials = X.iloc[held], []
         for least_in_leaf, criterion in product(LEAST_IN_LEAF, CRITERIA):
-            grower = Grower(questions, gain, criterion, least_in_leaf)
+            grower = TreeGrower(questions, rewards, criterion, least_in_leaf)
             root = grower.grow(train, self.depth)
             for least in LEAST_TO_SPLIT:
                 trials.append(((grower, least), Tree(_pruned(root, least), columns).predict(validation)))
-        grower, least = best_setting(trials, gain[held])
-        return Tree(_pruned(grower.grow(np.arange(len(gain)), self.depth), least), columns)
+        grower, least = best_setting(trials, rewards[held])
+        return Tree(_pruned(grower.grow(np.arange(len(rewards)), self.depth), least), columns)
 
 
 @dataclass(frozen=True, eq=False)
-class Grower:
+class TreeGrower:
     questions: Questions
-    gain: Floats
+    rewards: Floats
+    """As `standardized` gives them, with none below 0."""
     criterion: str
     least_in_leaf: int
 
-    def grow(self, rows: Rows, depth: int) -> Node:
-        gain = self.gain[rows]
-        treats = bool(gain.sum() > 0)
-        best = self._best_question(rows) if depth and gain.min() < 0 < gain.max() else None
+    def grow(self, rows: Rows, depth: int) -> TreeNode:
+        rewards = self.rewards[rows]
+        arm = best_arm(rewards)
+        best = self._best_question(rows) if depth and not one_arm_suits_all(rewards) else None
         if best is None:
-            return Node(len(rows), treats)
+            return TreeNode(len(rows), arm)
         yes = self.questions.answers[rows, best]
         question = Rule((self.questions.yes[best],))
-        return joined(question, self.grow(rows[yes], depth - 1), self.grow(rows[~yes], depth - 1), treats)
+        return joined(question, self.grow(rows[yes], depth - 1), self.grow(rows[~yes], depth - 1), arm)
 
     def _best_question(self, rows: Rows) -> int | None:
-        gain = self.gain[rows]
-        weights = np.array([np.ones(len(rows)), np.maximum(gain, 0), np.maximum(-gain, 0)])
+        weights = np.vstack([np.ones(len(rows)), self.rewards[rows].T])
         yes = weights @ self.questions.answers[rows]
-        patients, helped, harmed = np.stack([yes, weights.sum(axis=1, keepdims=True) - yes], axis=1)
+        sums = np.stack([yes, weights.sum(axis=1, keepdims=True) - yes], axis=1)
+        patients, by_arm = sums[0], sums[1:]  # Each by side and question.
         best = np.flatnonzero(patients.min(axis=0) >= self.least_in_leaf)
         if not len(best):
             return None
-        gini = (helped * harmed / np.maximum(helped + harmed, 1e-12)).sum(axis=0)
-        forgone = np.minimum(helped, harmed).sum(axis=0)
+        total = by_arm.sum(axis=0)
+        gini = ((by_arm * (total - by_arm)).sum(axis=0) / np.maximum(total, 1e-12)).sum(axis=0)
+        forgone = (total - by_arm.max(axis=0)).sum(axis=0)
         # Often no single question changes an arm, so that all have the same value. Impurity then decides.
         for loss in (forgone, gini) if self.criterion == "value" else (gini,):
             best = best[loss[best] <= loss[best].min() + 1e-9]
@@ -72,8 +82,8 @@ class Grower:
         return int(alike[(len(alike) - 1) // 2])
 
 
-def _pruned(node: Node, least_to_split: int) -> Node:
+def _pruned(node: TreeNode, least_to_split: int) -> TreeNode:
     if not node.fork or node.patients < least_to_split:
-        return Node(node.patients, node.treats)
+        return TreeNode(node.patients, node.arm)
     yes, no = (_pruned(child, least_to_split) for child in (node.fork.yes, node.fork.no))
-    return joined(node.fork.question, yes, no, node.treats)
+    return joined(node.fork.question, yes, no, node.arm)

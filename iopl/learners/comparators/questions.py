@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
@@ -29,14 +29,14 @@ class Questions:
     """A row for each patient, and a column for each question."""
 
 
-def ask(X: pd.DataFrame, gain: Floats, columns: Sequence[Column], cuts: int) -> Questions:
+def ask(X: pd.DataFrame, rewards: Floats, columns: Sequence[Column], cuts: int) -> Questions:
     """About `cuts` cut-offs at quantiles, shared evenly by the number columns, and splits of categories."""
     cells = [column.read(X[column.name]) for column in columns]
     graded = sum(c.kind == "number" and len(_distinct(v)) > 2 for c, v in zip(columns, cells, strict=True))
     each = max(3, cuts // max(graded, 1))
     kept = []
     for position, (column, values) in enumerate(zip(columns, cells, strict=True)):
-        for yes, no in _opposites(column, values, gain, each):
+        for yes, no in _opposites(column, values, rewards, each):
             answers = passes(yes, values, column)
             if answers.any() and not answers.all():
                 kept.append((yes, no, position, answers))
@@ -48,7 +48,7 @@ def ask(X: pd.DataFrame, gain: Floats, columns: Sequence[Column], cuts: int) -> 
     )
 
 
-def _opposites(column: Column, cells: Cells, gain: Floats, most: int) -> Sequence[Opposites]:
+def _opposites(column: Column, cells: Cells, rewards: Floats, most: int) -> Sequence[Opposites]:
     """Where values are missing, each question is put twice: with them on one side, and on the other."""
     name, gaps = column.name, bool(cells.missing.any())
     sides = [(False, True), (True, False)] if gaps else [(False, False)]
@@ -65,7 +65,7 @@ def _opposites(column: Column, cells: Cells, gain: Floats, most: int) -> Sequenc
             Categories(name, tuple(level for level in column.levels if level not in group), right),
         )
         for left, right in sides
-        for group in _groups(column, cells, gain)
+        for group in _groups(column, cells, rewards)
     ] + [(Categories(name, (), missing=True), Categories(name, column.levels))] * gaps
 
 
@@ -84,10 +84,16 @@ def _cut_offs(cells: Cells, most: int) -> list[float]:
     return [round_between(low, high) for low, high in gaps]
 
 
-def _groups(column: Column, cells: Cells, gain: Floats) -> list[set[str]]:
-    """Ordered categories split at each step. Others split in order of mean gain, or one against the rest."""
+def _groups(column: Column, cells: Cells, rewards: Floats) -> list[set[str]]:
+    """Ordered categories split at each step. Others split one against the rest, or in order of mean gain."""
     present = _distinct(cells).astype(int).tolist()
     if column.kind == "ordered":
         return [set(column.levels[: last + 1]) for last in present[:-1]]
-    ranked = [column.levels[i] for i in sorted(present, key=lambda i: -gain[cells.values == i].mean())]
-    return [set(ranked[:size]) for size in range(1, len(ranked))] + [{level} for level in ranked[1:-1]]
+    means = {column.levels[i]: rewards[cells.values == i].mean(axis=0) for i in present}
+    groups: list[set[str]] = []
+    for reference, arm in combinations(range(rewards.shape[1]), 2):
+        losses = {level: mean[reference] - mean[arm] for level, mean in means.items()}
+        ranked = sorted(losses, key=losses.__getitem__)
+        splits = [set(ranked[:size]) for size in range(1, len(ranked))] + [{level} for level in ranked[1:-1]]
+        groups += [group for group in splits if group not in groups and set(means) - group not in groups]
+    return groups

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from iopl.learners.comparators.base import Flags, Floats
+from iopl.learners.comparators.base import Assigned, Floats
 from iopl.policy import Column
 
 
@@ -43,5 +43,5 @@ class ScoreCard:
         # Rounding away binary dust makes a total that meets the threshold on paper meet it here too.
         return sum((term.points(X) for term in self.terms), np.zeros(len(X))).round(9)
 
-    def predict(self, X: pd.DataFrame) -> Flags:
-        return self.total(X) >= self.threshold
+    def predict(self, X: pd.DataFrame) -> Assigned:
+        return (self.total(X) >= self.threshold).astype(np.intp)
