@@ -1,33 +1,33 @@
 """An eligibility score as a card: points to add up, and the total that decides the arm."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from iopl.experiments.comparison.picture_parts import LADDER_WIDTH, ArmBoxes, draw_ladder, draw_start
+from iopl.experiments.comparison.picture_parts import Ladder, Rung, draw_start
 from iopl.learners.comparators.score_card import ScoreCard, Term
-from iopl.plots.flowchart import GAP, LINE, MARGIN, PADDING, SIZE, SPINE
+from iopl.plots.flowchart import GAP, LINE, MARGIN, PADDING, SIZE, SPINE, STACKED_BELOW
 from iopl.plots.style import theme
-from iopl.plots.svg import Canvas, wrap
+from iopl.plots.svg import Canvas, leading, text_width, wrap
 from iopl.policy import Arm
 
-ANSWERS = 266
-"""Where the column of answers starts."""
+WIDEST = 560
+"""Any wider, and the eye loses the line between an answer and its points."""
 
 
 def score_card_svg(
-    card: ScoreCard, treated: Arm, control: Arm, *, dark: bool = False, counts: bool = True
+    card: ScoreCard, arms: Sequence[Arm], *, dark: bool = False, counts: bool = True, width: int = WIDEST
 ) -> str:
-    canvas, arms = (
-        Canvas(LADDER_WIDTH, theme(dark)),
-        ArmBoxes(treated, control, sum(card.counts) if counts else 0),
-    )
-    y = _table(canvas, draw_start(canvas, MARGIN, arms.total), card)
+    canvas, total = Canvas(min(width, WIDEST), theme(dark)), sum(card.counts) * counts
+    y = _table(canvas, draw_start(canvas, MARGIN, total), card)
     canvas.arrow([(SPINE, y), (SPINE, y + GAP)], canvas.theme.line)
-    threshold, room = _number(card.threshold), arms.rung_width - 2 * PADDING
+    ladder, threshold = Ladder(canvas, arms, total), _number(card.threshold)
+    room = ladder.card_width - 2 * PADDING
     reached = wrap([("Total of the points is", False), (f" at least {threshold}", True)], room, SIZE)
-    rungs = [(reached, True, card.counts[0]), (wrap("everyone else", room, SIZE), False, card.counts[1])]
-    bottom = draw_ladder(canvas, arms, y + GAP, rungs)
+    rungs = [Rung(reached, 1, card.counts[0]), Rung(wrap("everyone else", room, SIZE), 0, card.counts[1])]
+    bottom = ladder.draw(y + GAP, rungs)
     terms = "; ".join(f"{term.column.title}: {', '.join(map(' '.join, _rows(term)))}" for term in card.terms)
-    words = f"Add up. {terms}. A total of at least {threshold}: {treated.title}. Below it: {control.title}."
+    words = f"Add up. {terms}. A total of at least {threshold}: {arms[1].title}. Below it: {arms[0].title}."
     return canvas.svg(bottom + MARGIN, "Table of points", words)
 
 
@@ -48,25 +48,32 @@ def _rows(term: Term) -> list[tuple[str, str]]:
 
 
 def _table(canvas: Canvas, top: float, card: ScoreCard) -> float:
-    colors, left, right = canvas.theme, MARGIN + PADDING, LADDER_WIDTH - MARGIN - PADDING
+    """In a narrow picture, each covariate's answers go beneath its name instead of beside it."""
+    colors, left, right = canvas.theme, MARGIN + PADDING, canvas.width - MARGIN - PADDING
+    stacked = canvas.width < STACKED_BELOW
+    answers = left + 20 if stacked else canvas.width / 2 - 14
     blocks = []
     for term in card.terms:
-        name = wrap(term.column.title, ANSWERS - left - 16, SIZE)
-        rows = [(wrap(answer, right - ANSWERS - 100, SIZE), points) for answer, points in _rows(term)]
-        blocks.append((name, rows, max(len(name), sum(len(lines) for lines, _ in rows)) * LINE + PADDING))
-    height = 36 + sum(block[2] for block in blocks)
-    canvas.rect(MARGIN, top, LADDER_WIDTH - 2 * MARGIN, height, colors.card, rx=9, stroke=colors.line)
-    heading = "ADD UP THE POINTS" if blocks else "NOTHING EARNS POINTS, SO THE TOTAL IS 0"
-    canvas.text(left, top + 18, heading, 11.5, colors.muted, bold=True)
-    canvas.text(right, top + 18, "POINTS", 11.5, colors.muted, "end", bold=True)
+        name = wrap(term.column.title, (right if stacked else answers - 16) - left, SIZE)
+        rows = [
+            (wrap(answer, right - answers - text_width(points, SIZE, bold=True) - 16, SIZE), points)
+            for answer, points in _rows(term)
+        ]
+        lengths = len(name), sum(len(lines) for lines, _ in rows)
+        blocks.append((name, rows, (sum(lengths) if stacked else max(lengths)) * LINE + PADDING))
+    height = 36 + sum(block_height for _, _, block_height in blocks)
+    canvas.rect(MARGIN, top, canvas.width - 2 * MARGIN, height, colors.card, rx=9, stroke=colors.line)
+    heading = "ADD UP THE POINTS" if blocks else "NOTHING EARNS POINTS"
+    canvas.text(left, top + 18, heading, 12, colors.muted, bold=True)
+    canvas.text(right, top + 18, "POINTS", 12, colors.muted, "end", bold=True)
     y = top + 36
     for name, rows, block_height in blocks:
         canvas.line([(left, y), (right, y)], colors.grid)
         with canvas.group(data_term="yes"):
-            row = y + PADDING / 2
-            canvas.lines(left, row, name, SIZE)
+            below_name = canvas.lines(left, y + PADDING / 2, name, SIZE)
+            row = below_name if stacked else y + PADDING / 2
             for lines, points in rows:
                 canvas.text(right, row + LINE / 2, points, SIZE, anchor="end", bold=True)
-                row = canvas.lines(ANSWERS, row, lines, SIZE)
+                row = canvas.lines(answers, row, lines, SIZE)
         y += block_height
     return top + height

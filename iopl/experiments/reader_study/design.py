@@ -5,12 +5,13 @@ from typing import Any
 
 from iopl.codec import from_plain, to_plain
 from iopl.errors import InputError
-from iopl.policy.policy import Side
 
 VERSION = 1
 SYSTEMS = {"flowchart": "Flowchart", "score": "Eligibility score", "tree": "Tree"}
 """By key, the names that the facilitator sees. Participants see only a letter."""
 RATINGS = range(11)
+ARM_KEYS = ("control", "treated", "third", "fourth", "fifth", "sixth")
+"""By an arm's position, the word under which an answer that names it is stored."""
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,8 @@ class Task:
 
     facts: tuple[tuple[str, str], ...]
     """Each covariate's title and value, as shown."""
-    correct: Side
+    correct: str
+    """One of `ARM_KEYS`."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,9 @@ class System:
     tasks: tuple[Task, ...]
     origin: str
     """For the facilitator: how the system was made, and its size."""
+    narrow_picture: str = ""
+    """For phones, like the next. Studies of the first release have neither."""
+    dark_narrow_picture: str = ""
 
 
 @dataclass(frozen=True)
@@ -38,8 +43,10 @@ class Design:
     consent: str
     rating_question: str
     use_question: str
-    arms: dict[Side, str]
+    arms: dict[str, str]
+    """Each arm's title, under its key from `ARM_KEYS`, in the order in which they are offered."""
     systems: dict[str, System]
+    """Under their keys from `SYSTEMS`. With more than two arms there is no score."""
 
     def to_dict(self) -> dict[str, Any]:
         return {"version": VERSION, **to_plain(self)}
@@ -48,4 +55,4 @@ class Design:
     def from_dict(saved: dict[str, Any]) -> "Design":
         if saved["version"] > VERSION:
             raise InputError("This study was made by a newer IOPL. Upgrade IOPL to open it.", "study")
-        return from_plain(saved, Design)
+        return from_plain({name: value for name, value in saved.items() if name != "version"}, Design)

@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from iopl.experiments.reader_study.design import SYSTEMS, Design
+from iopl.experiments.reader_study.design import Design
 from iopl.experiments.reader_study.questionnaire import BACKGROUND, Response, Step, next_step, steps
 
 
 def answer_table(design: Design, responses: Sequence[Response]) -> pd.DataFrame:
     # A study without participants still has its headings.
-    headings = list(_row(design, Response(0, tuple(SYSTEMS), {})))
+    headings = list(_row(design, Response(0, tuple(design.systems), {})))
     return pd.DataFrame([_row(design, response) for response in responses], columns=headings, dtype=object)
 
 
@@ -21,7 +21,7 @@ def _row(design: Design, response: Response) -> dict[str, Any]:
         "finished": _yes_no(next_step(design, response) is None),
         "order": " > ".join(response.order),
     }
-    for step in steps(design, tuple(SYSTEMS)):
+    for step in steps(design, tuple(design.systems)):
         row |= _cells(design, response, step)
     return row
 

@@ -7,7 +7,7 @@ from itertools import permutations
 from typing import Any, Literal
 
 from iopl.errors import InputError
-from iopl.experiments.reader_study.design import RATINGS, SYSTEMS, Design
+from iopl.experiments.reader_study.design import ARM_KEYS, RATINGS, SYSTEMS, Design
 
 Order = tuple[str, ...]
 
@@ -52,14 +52,14 @@ class Response:
         return "ABC"[self.order.index(system)]
 
 
-def next_order(taken: Iterable[Order]) -> Order:
-    """The least used of the six orders; among those, the one that best evens out the positions.
+def next_order(taken: Iterable[Order], systems: Iterable[str] = SYSTEMS) -> Order:
+    """The least used order of the systems; among those, the one that best evens out the positions.
 
     It depends on the counts alone, so the gap that a withdrawal leaves is the next to be filled.
     """
     orders = Counter(taken)
     positions = Counter(place for order in orders.elements() for place in enumerate(order))
-    return min(permutations(SYSTEMS), key=lambda o: (orders[o], sum(positions[p] for p in enumerate(o))))
+    return min(permutations(systems), key=lambda o: (orders[o], sum(positions[p] for p in enumerate(o))))
 
 
 def steps(design: Design, order: Order) -> list[Step]:
@@ -75,14 +75,14 @@ def next_step(design: Design, response: Response) -> Step | None:
     return next((step for step in steps(design, response.order) if step.key not in response.answers), None)
 
 
-def accepted(step: Step, value: Any) -> Any:
-    """The answer in the form in which it is stored."""
+def accepted(step: Step, value: Any, arms: Iterable[str] = ARM_KEYS[:2]) -> Any:
+    """The answer in the form in which it is stored. `arms` are the keys of the study's arms."""
     match step.kind:
         case "background" if isinstance(value, Mapping):
             return {name: _text(value.get(name), LONGEST_DETAIL) for name in BACKGROUND}
         case "reading":
             return True
-        case "patient" if value in ("treated", "control"):
+        case "patient" if value in tuple(arms):
             return value
         case "rating" if type(value) is int and value in RATINGS:
             return value

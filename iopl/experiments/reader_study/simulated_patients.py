@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
-from iopl.experiments.reader_study.design import Task
+from iopl.experiments.reader_study.design import ARM_KEYS, Task
 from iopl.policy import Column, as_text
 
 CROWD = 5
@@ -18,7 +18,7 @@ FEW_VALUES = 12
 HIDDEN_EXTREMES = 2
 
 
-class Pool:
+class PatientPool:
     """Many simulated patients, from which each system takes a few that no other has taken."""
 
     def __init__(self, real: pd.DataFrame, columns: Sequence[Column], seed: int, size: int = 20_000) -> None:
@@ -33,20 +33,20 @@ class Pool:
         self._kind = _kinds(self.patients)
         self._uses = np.zeros(size, dtype=int)
 
-    def take(self, treats: NDArray[np.bool_], close_calls: NDArray[np.intp], count: int) -> tuple[Task, ...]:
-        """Patients of both arms in equal numbers, so that always giving one arm scores no better than chance.
+    def take(self, assigned: NDArray[np.intp], close_calls: NDArray[np.intp], count: int) -> tuple[Task, ...]:
+        """Patients spread evenly over the arms that are `assigned`, so that always giving one does not pay.
 
         Within an arm, the fewest close calls come first: none, unless a rule such as "at most 0" leaves no
         choice. Then come patients not yet used, those like no real one, and those with every value recorded.
         """
-        arms = self._random.permutation((np.arange(count) + self._random.integers(2)) % 2 == 0)
+        arms = self._random.permutation(np.resize(self._random.permutation(np.unique(assigned)), count))
         incomplete = self.patients.isna().any(axis=1).to_numpy()
         tasks = []
         for arm in arms:
-            flaws = (incomplete, self._common, self._uses[self._kind], close_calls, treats != arm)
+            flaws = (incomplete, self._common, self._uses[self._kind], close_calls, assigned != arm)
             row = int(np.lexsort(flaws)[0])
             self._uses[self._kind[row]] += 1
-            tasks.append(Task(self._facts(row), "treated" if treats[row] else "control"))
+            tasks.append(Task(self._facts(row), ARM_KEYS[arm]))
         return tuple(tasks)
 
     def _facts(self, row: int) -> tuple[tuple[str, str], ...]:

@@ -27,11 +27,11 @@ class Mean(NamedTuple):
 
 def measures(design: Design, responses: Sequence[Response]) -> dict[str, pd.DataFrame]:
     """For each measure, a row for each participant and a column for each system."""
-    cells = [[_measure(design, response, system) for system in SYSTEMS] for response in responses]
-    cube = np.array(cells, dtype=float).reshape(len(responses), len(SYSTEMS), len(SCALES))
+    cells = [[_measure(design, response, system) for system in design.systems] for response in responses]
+    cube = np.array(cells, dtype=float).reshape(len(responses), len(design.systems), len(SCALES))
     numbers = [response.number for response in responses]
     return {
-        name: pd.DataFrame(cube[:, :, k], index=numbers, columns=list(SYSTEMS.values()))
+        name: pd.DataFrame(cube[:, :, k], index=numbers, columns=[SYSTEMS[key] for key in design.systems])
         for k, name in enumerate(SCALES)
     }
 

@@ -2,7 +2,7 @@
 
 INTRODUCTION = (
     "We want to learn which way of presenting a treatment recommendation is easiest to follow. You will see "
-    "three systems that choose between two treatments. With each one, you work out its recommendation for a "
+    "a few systems that choose between treatments. With each one, you work out its recommendation for a "
     "few simulated patients, and then say how clear you found it. It takes about ten minutes.\n\n"
     "The systems are being tested, not you. Do not use them to treat anyone."
 )
@@ -18,6 +18,6 @@ INSTRUCTIONS = {
     "treatment. If not, follow “no” to the next box.",
     "score": "Find the points for each line, multiplying where it shows ×, and add them up. The total gives "
     "the treatment. You may use paper or a calculator.",
-    "tree": "Start at the left. At each box, follow “yes” if it is true of the patient and “no” if it is "
+    "tree": "Start at “Each patient”. At each box, follow “yes” if it is true of the patient and “no” if it is "
     "not, until you reach a treatment.",
 }

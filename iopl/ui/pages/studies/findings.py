@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -10,10 +11,10 @@ from iopl.experiments.reader_study import published
 from iopl.experiments.reader_study import statistics as figures
 from iopl.experiments.reader_study.charts import MEASURES, by_system_svg, differences_svg, in_words
 from iopl.experiments.reader_study.design import SYSTEMS, Design
-from iopl.experiments.reader_study.pictures import description
 from iopl.experiments.reader_study.questionnaire import BACKGROUND, Response, Step, next_step, steps
 from iopl.ui import session
 from iopl.ui.components import widgets
+from iopl.ui.components.picture import show_picture
 from iopl.workspace.studies import Studies
 
 _REFRESH = 10
@@ -21,7 +22,7 @@ _SECTIONS = {
     "rating": ("How clear did they find each system?", "Each dot is one participant's rating."),
     "accuracy": (
         "How often were they right?",
-        "Each dot is one participant's share of correct answers. Guessing gets about half right.",
+        "Each dot is one participant's share of correct answers. Guessing among two arms gets half right.",
     ),
     "seconds": (
         "How long did they take?",
@@ -54,7 +55,7 @@ def show_results(study_id: str, design: Design) -> None:
     for measure, (title, explanation) in _SECTIONS.items():
         widgets.heading(title)
         widgets.paragraph(explanation)
-        _show_charts(tables[measure], measure)
+        _show_charts(tables[measure], measure, "study")
 
 
 def _overview(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
@@ -71,12 +72,10 @@ def _overview(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _show_charts(table: pd.DataFrame, name: str) -> None:
-    for svg in (
-        by_system_svg(table, figures.means(table, name), MEASURES[name], widgets.is_dark()),
-        differences_svg(figures.differences(table, name), MEASURES[name], widgets.is_dark()),
-    ):
-        widgets.show_svg(svg, description(svg))
+def _show_charts(table: pd.DataFrame, name: str, source: str) -> None:
+    means, differences = figures.means(table, name), figures.differences(table, name)
+    show_picture(partial(by_system_svg, table, means, MEASURES[name]), f"{source} {name}")
+    show_picture(partial(differences_svg, differences, MEASURES[name]), f"{source} {name} differences")
 
 
 def _show_would_use(answers: Sequence[bool]) -> None:
@@ -97,7 +96,7 @@ def show_participants(study_id: str, design: Design, is_owner: bool) -> None:
         return
     st.dataframe([_about(design, response) for response in responses], hide_index=True)
     firsts = Counter(response.order[0] for response in responses)
-    met = ", ".join(f"{name.lower()} {firsts[key]}" for key, name in SYSTEMS.items())
+    met = ", ".join(f"{SYSTEMS[key].lower()} {firsts[key]}" for key in design.systems)
     widgets.paragraph(f"Times that each system came first: {met}.", small=True)
     comments = {response.number: text for response in responses if (text := response.value(Step("comment")))}
     if comments:
@@ -135,5 +134,5 @@ def show_published() -> None:
         title="For reference: not your participants",
     )
     widgets.paragraph(f"Source: {published.CREDIT}", small=True)
-    _show_charts(published.ratings(), "rating")
+    _show_charts(published.ratings(), "rating", "published")
     _show_would_use(published.WOULD_USE)

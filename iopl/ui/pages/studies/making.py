@@ -7,10 +7,10 @@ from iopl.experiments.reader_study.building import (
     LONGEST_INTRODUCTION,
     PATIENTS_EACH,
     build_design,
-    uses_both_arms,
+    uses_several_arms,
 )
-from iopl.experiments.reader_study.pictures import draw_system
 from iopl.experiments.reader_study.wording import INTRODUCTION
+from iopl.learners.comparators.methods import obstacle
 from iopl.ui import session
 from iopl.ui.components import policy_in_view, widgets
 from iopl.ui.components.verdict import show_verdict
@@ -24,6 +24,8 @@ def make_study(studies: Studies) -> Study | None:
         if (analysis := _choose_analysis()) is None:
             return None
         shown = _choose_policy()
+        if reason := obstacle("linear_score", len(shown.policy.arms)):
+            widgets.notice(f"{reason} This study will set the flowchart beside a tree alone.")
         with st.form("new study", border=False):
             name = st.text_input(
                 "Name of the study", f"Study of {analysis.name}", help="Participants do not see it."
@@ -44,9 +46,9 @@ def make_study(studies: Studies) -> Study | None:
             if not st.form_submit_button("Make the study", type="primary"):
                 return None
         try:
-            with st.spinner("Fitting the score and the tree, and simulating patients…"):
+            with st.spinner("Fitting the other systems, and simulating patients…"):
                 design = build_design(
-                    policy_in_view.current_result(), shown.policy, draw_system, each, introduction
+                    policy_in_view.current_result(), shown.policy, each, introduction
                 )
             return studies.create(name, design, f"{analysis.name} · {shown.label}")
         except InputError as error:
@@ -81,7 +83,7 @@ def _choose_analysis() -> Analysis | None:
 
 def _choose_policy() -> policy_in_view.Shown:
     result, policies = policy_in_view.current_result(), policy_in_view.policies()
-    usable = [shown for shown in policies if uses_both_arms(shown.policy, result)]
+    usable = [shown for shown in policies if uses_several_arms(shown.policy, result)]
     if not usable:
         widgets.empty_state(
             "This analysis has no rules to show",

@@ -1,19 +1,28 @@
 """The facilitator's page: the list of studies, or one of them."""
 
+from urllib.parse import urlsplit
+
 import streamlit as st
 
 from iopl.experiments.reader_study.design import SYSTEMS, Design
 from iopl.experiments.reader_study.export import answer_table
 from iopl.lookup.batch import spreadsheet_csv
-from iopl.ui import session
-from iopl.ui.components import widgets
+from iopl.ui import address, session
+from iopl.ui.components import exports, widgets
 from iopl.ui.components.manage import manage
 from iopl.ui.pages.studies import findings
 from iopl.ui.pages.studies.making import make_study
-from iopl.ui.pages.studies.steps import show_picture
+from iopl.ui.pages.studies.system_picture import show_system
 from iopl.ui.server.sign_in import team
 from iopl.workspace import NotFound
 from iopl.workspace.studies import Studies, Study
+
+_TABS = {
+    "results": "Results",
+    "participants": "Participants",
+    "systems": "What they see",
+    "published": "Published ratings",
+}
 
 
 def show() -> None:
@@ -21,7 +30,7 @@ def show() -> None:
     if study := _opened(studies):
         _show_study(studies, study)
         return
-    st.title("Reader studies")
+    st.title("Reader studies", anchor=False)
     widgets.paragraph(
         "Can your colleagues follow the rules? In a study, they use the flowchart, an eligibility score and "
         "a tree on simulated patients, and rate each. You see their ratings, how often they were right, and "
@@ -50,6 +59,7 @@ def _open(study: Study | None) -> None:
         st.query_params["study"] = study.id
     else:
         st.query_params.pop("study", None)
+        st.query_params.pop("tab", None)
 
 
 def _show_card(study: Study) -> None:
@@ -69,35 +79,43 @@ def _show_study(studies: Studies, study: Study) -> None:
     widgets.paragraph(study.source, small=True)
     with st.container(border=True):
         _show_access(study, is_owner)
-    results, people, systems, paper = st.tabs(
-        ["Results", "Participants", "What they see", "Published ratings"]
-    )
-    with results:
-        findings.show_results(study.id, design)
-        widgets.download(
-            "Download every answer (CSV)",
-            lambda: spreadsheet_csv(answer_table(design, studies.responses(study.id))),
-            "study-answers.csv",
-        )
-    with people:
-        findings.show_participants(study.id, design, is_owner)
-    with systems:
-        _show_design(design)
-    with paper:
-        findings.show_published()
+    opened, tab = address.tabs(_TABS)
+    with tab:
+        if opened == "results":
+            findings.show_results(study.id, design)
+            exports.download(
+                "Download every answer (CSV)",
+                lambda: spreadsheet_csv(answer_table(design, studies.responses(study.id))),
+                "study-answers.csv",
+                of=study.id,
+            )
+        elif opened == "participants":
+            findings.show_participants(study.id, design, is_owner)
+        elif opened == "systems":
+            _show_design(design)
+        else:
+            findings.show_published()
 
 
 def _show_access(study: Study, is_owner: bool) -> None:
     link = f"{session.public_address()}/participate?study={study.token}"
-    if study.is_open:
+    if study.is_open and _is_local(link):
+        widgets.heading("This link works on this computer only", 3)
+        widgets.notice(
+            "It will not open on anyone else's phone or computer, so have participants sit here. For other "
+            "devices, IOPL must be run as a server with sign-in."
+            + " There is no sign-in here, and someone who edits the address can reach your analyses: stay "
+            "nearby." * (not team()),
+            "warning",
+            "Do not send it to anyone",
+        )
+        st.code(link, language=None, wrap_lines=True)
+    elif study.is_open:
         widgets.heading("Give out this link", 3)
         st.code(link, language=None, wrap_lines=True)
         widgets.paragraph(
             "It needs no sign-in, and opens this study alone. Sign out of IOPL on a tablet before you pass "
-            "it round."
-            if team()
-            else "It works on this computer only. There is no sign-in here, so someone who edits the address "
-            "can reach your analyses: stay nearby. For other devices, run IOPL as a server with sign-in.",
+            "it round.",
             small=True,
         )
     else:
@@ -111,6 +129,10 @@ def _show_access(study: Study, is_owner: bool) -> None:
             st.button(label, on_click=_set_open, args=(study.id, not study.is_open))
 
 
+def _is_local(link: str) -> bool:
+    return not team() or urlsplit(link).hostname in ("localhost", "127.0.0.1", "::1")
+
+
 def _set_open(study_id: str, is_open: bool) -> None:
     Studies(session.workspace()).set_open(study_id, is_open)
 
@@ -118,14 +140,14 @@ def _set_open(study_id: str, is_open: bool) -> None:
 def _show_design(design: Design) -> None:
     widgets.paragraph(
         "All this was fixed when the study was made. Participants meet the systems in different orders, and "
-        "know them only as A, B and C."
+        "know them only by a letter."
     )
     widgets.notice(f"{design.introduction}\n\n{design.consent}", title="Introduction and consent")
     for key, system in design.systems.items():
         widgets.heading(SYSTEMS[key])
         widgets.paragraph(system.origin, small=True)
         widgets.paragraph(system.instructions)
-        show_picture(system)
+        show_system(system)
         widgets.heading("Its simulated patients", 4)
         titles = ["Correct answer", *(title for title, _ in system.tasks[0].facts)]
         patients = {

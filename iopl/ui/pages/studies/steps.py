@@ -8,8 +8,7 @@ from typing import Any
 import streamlit as st
 
 from iopl.errors import InputError
-from iopl.experiments.reader_study.design import RATINGS, Design, System, Task
-from iopl.experiments.reader_study.pictures import description
+from iopl.experiments.reader_study.design import ARM_KEYS, RATINGS, Design, System, Task
 from iopl.experiments.reader_study.questionnaire import (
     BACKGROUND,
     LONGEST_COMMENT,
@@ -19,6 +18,7 @@ from iopl.experiments.reader_study.questionnaire import (
 )
 from iopl.plots.style import theme
 from iopl.ui.components import widgets
+from iopl.ui.pages.studies.system_picture import show_system
 
 _EXAMPLES = {
     "role": "Such as doctor, nurse, pharmacist or student",
@@ -72,7 +72,7 @@ def _about_system(design: Design, step: Step, name: str, save: Callable[[Any], N
     if step.kind == "reading":
         widgets.heading(name, 1)
         widgets.paragraph(system.instructions)
-        show_picture(system)
+        show_system(system)
         widgets.paragraph(
             f"Next come {len(system.tasks)} simulated patients. You will still see the picture."
         )
@@ -84,21 +84,21 @@ def _about_system(design: Design, step: Step, name: str, save: Callable[[Any], N
     else:
         widgets.heading(f"{name}: your rating" if step.kind == "rating" else f"Back to {name}", 1)
         _submit("Next", _rating(design) if step.kind == "rating" else _use(design), save)
-        show_picture(system)
+        show_system(system)
 
 
 def _patient(design: Design, system: System, task: Task, name: str, save: Callable[[Any], None]) -> None:
     with st.container(key="task"):
         picture, question = st.columns([2, 1], gap="medium")
     with picture:
-        show_picture(system)
+        show_system(system)
     with question:
         st.html(_patient_card(task))
         arm = st.radio(
             f"Which treatment does {name} recommend?",
             list(design.arms),
             index=None,
-            format_func=lambda side: f"{theme().arm(side).glyph} {_literal(design.arms[side])}",
+            format_func=lambda key: f"{theme().arm(ARM_KEYS.index(key)).glyph} {_literal(design.arms[key])}",
             horizontal=True,
         )
         _submit("Next", arm, save)
@@ -114,12 +114,6 @@ def _rating(design: Design) -> int | None:
 def _use(design: Design) -> bool | None:
     answer = st.radio(design.use_question, ["Yes", "No"], index=None, horizontal=True)
     return None if answer is None else answer == "Yes"
-
-
-def show_picture(system: System) -> None:
-    widgets.show_svg(
-        system.dark_picture if widgets.is_dark() else system.picture, description(system.picture)
-    )
 
 
 def _patient_card(task: Task) -> str:
