@@ -8,7 +8,7 @@ from benchmarks.publish import DOCS, publish, table
 from iopl.cli.output import stages_to_stderr
 from iopl.datasets.scenarios import SCENARIOS
 from iopl.experiments.simulation.boxes_chart import boxes_svg
-from iopl.experiments.simulation.design import SIZES, Design, Findings, Regret
+from iopl.experiments.simulation.design import SIZES, Regret, SimulationDesign, SimulationFindings
 from iopl.experiments.simulation.regret_chart import regret_svg
 from iopl.experiments.simulation.run import simulate
 from iopl.experiments.simulation.wording import regret_words
@@ -22,7 +22,7 @@ OTHER_GAINS = (("dm", "exact"), ("ips", "exact"), ("dr", "estimated"))
 @click.option("--repeats", default=10, help="Simulated trials for each scenario.")
 @click.option("--seed", default=0, help="Of the first trial.")
 def main(repeats: int, seed: int) -> None:
-    studies = {key: run(Design(key, repeats=repeats, seed=seed)) for key in SCENARIOS}
+    studies = {key: run(SimulationDesign(key, repeats=repeats, seed=seed)) for key in SCENARIOS}
     sections = [
         f"Seeds {seed} to {seed + repeats - 1}. Each cell is the mean regret, with its 95% interval.",
         "### Each method at its best size\n\nDR gains from exact nuisance functions. The lowest readable "
@@ -39,7 +39,7 @@ def main(repeats: int, seed: int) -> None:
     publish("simulation.md", "\n\n".join(sections))
 
 
-def run(design: Design) -> Findings:
+def run(design: SimulationDesign) -> SimulationFindings:
     click.echo(design, err=True)
     return simulate(design, stages_to_stderr())
 
@@ -48,12 +48,12 @@ def cell(result: Regret) -> str:
     return f"{regret_words(result.regret)} ({regret_words(result.low)}–{regret_words(result.high)})"
 
 
-def best(findings: Findings, method: str) -> Regret:
+def best(findings: SimulationFindings, method: str) -> Regret:
     return next(result for result in findings.ranking() if result.method == method)
 
 
-def best_sizes(studies: dict[str, Findings]) -> str:
-    def marked(findings: Findings, method: str) -> str:
+def best_sizes(studies: dict[str, SimulationFindings]) -> str:
+    def marked(findings: SimulationFindings, method: str) -> str:
         result = best(findings, method)
         leads = result is next(r for r in findings.ranking() if r.method != "network")
         return (f"**{cell(result)}**" if leads else cell(result)) + (
@@ -68,12 +68,12 @@ def best_sizes(studies: dict[str, Findings]) -> str:
     return table(["Method", *(f"`{key}`" for key in studies)], [*rows, ["Target for IOPL", *met]])
 
 
-def each_size(studies: dict[str, Findings]) -> str:
+def each_size(studies: dict[str, SimulationFindings]) -> str:
     rows = [[f"`{key}`", *map(cell, findings.of(OURS))] for key, findings in studies.items()]
     return table(["Scenario", *(f"M = {size}" for size in SIZES)], rows)
 
 
-def other_gains(studies: dict[str, Findings]) -> str:
+def other_gains(studies: dict[str, SimulationFindings]) -> str:
     rows = []
     for key, findings in studies.items():
         ours = replace(findings.design, methods=(OURS,), rules=(best(findings, OURS).rules,))
@@ -82,7 +82,7 @@ def other_gains(studies: dict[str, Findings]) -> str:
     return table(["Scenario", *(f"{scores.upper()}, {nuisance}" for scores, nuisance in OTHER_GAINS)], rows)
 
 
-def deeper_tree(design: Design) -> list[str]:
+def deeper_tree(design: SimulationDesign) -> list[str]:
     """The paper's sizes skip the depth at which a tree can first express parity, which would flatter us."""
     if "optimal_tree" not in available():
         return []
@@ -94,7 +94,7 @@ def deeper_tree(design: Design) -> list[str]:
     ]
 
 
-def plots(key: str, findings: Findings) -> str:
+def plots(key: str, findings: SimulationFindings) -> str:
     drawn = {
         "regret": (regret_svg, "Regret against size"),
         "rules": (boxes_svg, "Rules over the true boundary"),

@@ -8,15 +8,15 @@ import click
 from iopl.cli.output import stages_to_stderr
 from iopl.codec import to_plain
 from iopl.datasets.scenarios import SCENARIOS
-from iopl.experiments.simulation.design import NUISANCES, SIZES, Design
+from iopl.experiments.simulation.design import NUISANCES, SIZES, SimulationDesign
 from iopl.experiments.simulation.wording import design_words, headline, regret_table
 from iopl.learners.comparators import methods
 from iopl.parallel import cluster
-from iopl.settings import METHODS, OUTCOME_MODELS
+from iopl.settings import METHODS, OUTCOME_MODELS, SMOOTHING
 
 
 def _items(_: Any, __: Any, text: str) -> tuple[int | str, ...]:
-    """What is not a whole number is passed on as text, for `Design` to accept or refuse."""
+    """What is not a whole number is passed on as text, for `SimulationDesign` to accept or refuse."""
     words = filter(None, (word.strip().lower() for word in text.split(",")))
     return tuple(int(word) if word.isdecimal() else word for word in words)
 
@@ -35,10 +35,13 @@ def _one_of(name: str, key: str, choices: tuple[str, ...], words: str) -> Any:
     callback=_items,
     help="The sizes: the most rules, clauses or levels.",
 )
-@click.option("--repeats", metavar="N", default=Design.repeats, help="The number of simulated trials.")
+@click.option(
+    "--repeats", metavar="N", default=SimulationDesign.repeats, help="The number of simulated trials."
+)
 @_one_of("--method", "scores", METHODS, "How gains are estimated.")
 @_one_of("--nuisance", "nuisance", NUISANCES, "Whether the mean outcomes and the propensity are known.")
 @_one_of("--outcome-model", "outcome_model", OUTCOME_MODELS, "For estimated nuisance functions.")
+@_one_of("--smoothing", "smoothing", SMOOTHING, "With on, every method learns from smoothed effects.")
 @click.option(
     "--learners",
     "methods",
@@ -52,7 +55,7 @@ def _one_of(name: str, key: str, choices: tuple[str, ...], words: str) -> Any:
 @click.option("--json", "as_json", is_flag=True, help="Print the findings as JSON.")
 def command(scheduler: str | None, as_json: bool, **options: Any) -> None:
     """Measure each method's regret on simulated trials, in which the best policy is known."""
-    design = Design(**options)
+    design = SimulationDesign(**options)
 
     from iopl.experiments.simulation.run import simulate
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from iopl.cohort.setup import Setup
 from iopl.datasets.scenarios import SCENARIOS
+from iopl.datasets.simulated_trials import blood_pressure_trial, heart_failure_trial, stroke_trial
+from iopl.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -20,41 +20,14 @@ class Example:
     setup: Setup
     best_policy: str
     """The truth that the patients were simulated from, in words."""
+    lesson: str = ""
+    """The kind of answer that it shows, in a few words."""
+    settings: Settings = Settings()
+    """Those that it is meant to be fitted with."""
 
 
-def true_gain(patients: pd.DataFrame) -> NDArray[np.float64]:
-    """By how many mmHg the new drug beats standard care in the simulated blood pressure trial."""
-    helped = ((patients["age"] > 60) & (patients["egfr"] > 60)) | (patients["albuminuria"] == "severe")
-    return np.where(helped, 6.0, -5.0)
-
-
-def blood_pressure_trial(patients: int = 1200, seed: int = 0) -> pd.DataFrame:
-    rng = np.random.default_rng(seed)
-    age = rng.normal(62, 11, patients).clip(30, 89).round()
-    table = pd.DataFrame(
-        {
-            "patient_id": [f"SIM-{number:04d}" for number in range(1, patients + 1)],
-            "site": rng.choice(["North", "East", "South", "West"], patients, p=[0.3, 0.3, 0.25, 0.15]),
-            "age": age,
-            "sex": rng.choice(["female", "male"], patients),
-            "bmi": rng.lognormal(np.log(28), 0.15, patients).round(1),
-            "diabetes": rng.choice(["no", "yes"], patients, p=[0.72, 0.28]),
-            "smoking": rng.choice(["never", "former", "current"], patients, p=[0.5, 0.32, 0.18]),
-            "egfr": rng.normal(72 - 0.3 * (age - 62), 17).clip(20, 120).round(),
-            "albuminuria": rng.choice(
-                ["none", "mild", "moderate", "severe"], patients, p=[0.4, 0.25, 0.2, 0.15]
-            ),
-            "sbp_baseline": rng.normal(156, 11, patients).round(),
-            "arm": rng.permutation(np.resize(["New drug", "Standard care"], patients)),
-        }
-    )
-    usual_fall = 10 + 0.3 * (table["sbp_baseline"] - 156) - 2 * (table["diabetes"] == "yes")
-    fall = usual_fall + (table["arm"] == "New drug") * true_gain(table) + rng.normal(0, 8, patients)
-    table["sbp_week12"] = (table["sbp_baseline"] - fall).round()
-    for name, share in (("bmi", 0.06), ("smoking", 0.04), ("sbp_week12", 0.02)):
-        table[name] = table[name].mask(rng.random(patients) < share)
-    table.attrs["simulated"] = True
-    return table
+def _capitalized(*names: str) -> dict[str, str]:
+    return {name: name.replace("_", " ").capitalize() for name in names}
 
 
 _BLOOD_PRESSURE = Example(
@@ -72,10 +45,7 @@ _BLOOD_PRESSURE = Example(
         better="lower",
         covariates="age,sex,bmi,diabetes,smoking,egfr,albuminuria,sbp_baseline,site",
         rename={
-            **{
-                name: name.capitalize()
-                for name in ("site", "age", "sex", "diabetes", "smoking", "albuminuria")
-            },
+            **_capitalized("site", "age", "sex", "diabetes", "smoking", "albuminuria"),
             "bmi": "BMI",
             "egfr": "eGFR",
             "sbp_baseline": "Systolic pressure at baseline",
@@ -91,6 +61,64 @@ _BLOOD_PRESSURE = Example(
     ),
     "The new drug is better for patients above 60 with an eGFR above 60, and for those with severe "
     "albuminuria. Standard care is better for everyone else.",
+    lesson="Who is helped differs",
+)
+
+_STROKE = Example(
+    "risk",
+    "Simulated stroke prevention trial",
+    "8,000 simulated patients on an anticoagulant or placebo. It helps all, but is worth its harms only to "
+    "those at high risk.",
+    stroke_trial,
+    Setup.of(
+        treatment="arm",
+        treated="Anticoagulant",
+        control="Placebo",
+        outcome="stroke",
+        event_value="yes",
+        outcome_name="Stroke within five years",
+        better="lower",
+        covariates="age,sex,earlier_stroke,diabetes,sbp,weight",
+        rename={
+            **_capitalized("age", "sex", "earlier_stroke", "diabetes", "weight"),
+            "sbp": "Systolic pressure",
+        },
+        units={"age": "years", "sbp": "mmHg", "weight": "kg"},
+    ),
+    "The anticoagulant cuts everyone's odds of a stroke by 60%. That prevents at least 5 strokes in 100 "
+    "among patients at high risk: mostly the old, and those who have had a stroke.",
+    lesson="Benefit rises with risk",
+    settings=Settings(min_benefit=0.05),
+)
+
+_HEART_FAILURE = Example(
+    "one_arm",
+    "Simulated heart failure trial",
+    "1,000 simulated patients on a new drug or placebo. The drug is better for everyone. Real trials mostly "
+    "end without a rule, like this one.",
+    heart_failure_trial,
+    Setup.of(
+        treatment="arm",
+        treated="New drug",
+        control="Placebo",
+        outcome="months",
+        event="died",
+        event_value="yes",
+        horizon=36,
+        outcome_name="Survival",
+        better="higher",
+        covariates="age,sex,ejection_fraction,diabetes,egfr,heart_rate",
+        rename={**_capitalized("age", "sex", "ejection_fraction", "diabetes", "heart_rate"), "egfr": "eGFR"},
+        units={
+            "age": "years",
+            "ejection_fraction": "%",
+            "egfr": "mL/min",
+            "heart_rate": "bpm",
+            "months": "months",
+        },
+    ),
+    "The new drug cuts every patient's hazard of death by 40%, so no rule can beat giving it to everyone.",
+    lesson="One arm is simply better",
 )
 
 
@@ -112,10 +140,14 @@ def _scenario(key: str, region: str) -> Example:
     return Example(key, f"Simulated scenario. {scenario.title}", blurb, scenario.sample, setup, truth)
 
 
+TRIALS = (_BLOOD_PRESSURE.key, _STROKE.key, _HEART_FAILURE.key)
+"""The examples that look like clinical trials. The others are the paper's scenarios."""
 EXAMPLES = {
     example.key: example
     for example in (
         _BLOOD_PRESSURE,
+        _STROKE,
+        _HEART_FAILURE,
         _scenario("basic", "above a parabola"),
         _scenario("complex", "inside a ring"),
         _scenario("very_complex", "in two separate, curved regions"),

@@ -45,7 +45,7 @@ def analysis(server):
 
 
 def steps(page):
-    page.wait_for_function("window.ioplHistory")  # The page's script may load after what is visible.
+    page.wait_for_function("window.ioplScript")  # The page's script may load after what is visible.
     return page.evaluate("history.length")
 
 
@@ -81,7 +81,7 @@ def test_back_leads_from_a_study_to_the_list(server, visit):
     page = visit("studies")
     before = steps(page)
     page.locator(f".st-key-card-{study.id}").get_by_role("button", name="Open").click()
-    expect(page.get_by_text("Give out this link")).to_be_visible()
+    expect(page.get_by_text("This link works on this computer only")).to_be_visible()
     assert steps(page) == before + 1
     page.go_back()
     expect(page.get_by_role("heading", name="Reader studies")).to_be_visible()

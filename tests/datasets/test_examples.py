@@ -3,8 +3,9 @@ import pytest
 
 import iopl
 from iopl.cohort.build import build_cohort
-from iopl.datasets.examples import EXAMPLES, blood_pressure_trial, true_gain
+from iopl.datasets.examples import EXAMPLES
 from iopl.datasets.scenarios import NOISE, SCENARIOS
+from iopl.datasets.simulated_trials import blood_pressure_gain, blood_pressure_trial
 
 
 @pytest.mark.parametrize("example", EXAMPLES.values(), ids=EXAMPLES)
@@ -20,7 +21,7 @@ def test_the_analysis_finds_the_policy_planted_in_the_default_example():
     assert result.verdict == "tailoring_helps"
     assert set(result.policy.used) == {"age", "egfr", "albuminuria"}
     new = blood_pressure_trial(5000, seed=1)
-    assert ((result.policy.predict(new) == "New drug") == (true_gain(new) > 0)).mean() > 0.95
+    assert ((result.policy.predict(new) == "New drug") == (blood_pressure_gain(new) > 0)).mean() > 0.95
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,9 @@
 """The Fit and Saved pages, and the frame, without a browser."""
 
 import time
+from dataclasses import replace
 
+import numpy as np
 import pytest
 import streamlit as st
 
@@ -37,10 +39,10 @@ def test_the_defaults_are_those_of_the_library(workspace):
 def test_every_control_reaches_the_fit_and_survives_a_refresh(workspace):
     dataset = ready_to_fit(workspace, "binary")
     app = app_test("fit", data=dataset.id)
-    labelled(app.radio, "gain").set_value("ips")
+    labelled(app.radio, "benefit").set_value("ips")
     labelled(app.radio, "How many").set_value("penalty")
     labelled(app.number_input, "worthwhile").set_value(5.0).run()
-    for label, value in {"(ω)": 2.0, "Fewest": 40, "Time limit": 30, "seed": 7}.items():
+    for label, value in {"(ω)": 2.0, "Fewest": 40, "%": 30.0, "Time limit": 30, "seed": 7}.items():
         labelled(app.number_input, label).set_value(value)
     for label, value in {
         "conditions": "No limit",
@@ -49,15 +51,31 @@ def test_every_control_reaches_the_fit_and_survives_a_refresh(workspace):
         "Solver": "highs",
     }.items():
         labelled(app.selectbox, label).set_value(value)
+    labelled(app.toggle, "Smooth").set_value(True)
     app.run()
 
     labelled(app_test("fit", data=dataset.id).button, "Find the rules").click().run()
     (analysis,) = workspace.analyses()
     # A yes/no outcome is typed as patients in 100, and stored as a proportion.
     assert analysis.settings == Settings(
-        "ips", "auto", 0.02, None, 40, 0.05, "control", "forest", "highs", 30, 7
+        "ips", "auto", 0.02, None, 40, 0.05, "control", "forest", "highs", 30, 7, "on", 0.3
     )
-    assert "IPS, ω = 2" in analysis.name
+    assert "IPS, ω = 2, smoothed, least benefit 5, budget 30%" in analysis.name
+
+
+def test_any_of_three_arms_can_be_the_costly_one_and_the_design_is_stated(workspace):
+    table = planted_trial().assign(arm=np.resize(["placebo", "low", "high"], 600), ward=np.arange(600) % 30)
+    dataset = workspace.add_dataset("trial", table)
+    arms = {"arms": ("placebo", "low", "high"), "treated": (), "control": ()}
+    workspace.save_draft(dataset.id, "setup", to_plain(replace(small_result().setup, cluster="ward", **arms)))
+    workspace.save_draft(dataset.id, "fit", to_plain(Settings(costly_arm="an arm that was dropped")))
+    app = app_test("fit", data=dataset.id)
+    assert "allows for 30 clusters (ward)" in literal_text(app)
+    assert labelled(app.selectbox, "harms").options == ["Every arm but placebo", "placebo", "low", "high"]
+    labelled(app.selectbox, "harms").set_value("high")
+    labelled(app.number_input, "%").set_value(7.0)
+    labelled(app.button, "Find the rules").click().run()
+    assert workspace.analyses()[0].settings == Settings(costly_arm="high", max_share=0.07)
 
 
 def test_a_broken_fit_says_so_beside_the_control_and_runs_again_in_a_click(workspace):
@@ -66,7 +84,7 @@ def test_a_broken_fit_says_so_beside_the_control_and_runs_again_in_a_click(works
     with workspace.database.write() as db:
         end_job(db, analysis.job.id, "failed", "No licence was found.", "solver")
     app = app_test("fit", analysis=analysis.id)
-    assert "No licence was found." in literal_text(app.expander[0])
+    assert "No licence was found." in literal_text(labelled(app.expander, "More settings"))
     labelled(app.button, "Run again").click().run()
     assert workspace.job(analysis.job.id).status == "queued"
 
@@ -87,7 +105,7 @@ def test_analyses_of_one_data_set_are_compared(workspace):
     first = save_result(workspace, small_result(), name="Same name")
     workspace.add_result(first.dataset_id, small_result(method="dm", rules=2), "Same name")
     app = app_test("saved")
-    app.segmented_control[0].set_value("Compare").run()
+    app.segmented_control[0].set_value("side-by-side").run()
     assert "B. Same name" in literal_text(app)
 
 

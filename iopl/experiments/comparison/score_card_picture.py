@@ -8,7 +8,7 @@ from iopl.experiments.comparison.picture_parts import Ladder, Rung, draw_start
 from iopl.learners.comparators.score_card import ScoreCard, Term
 from iopl.plots.flowchart import GAP, LINE, MARGIN, PADDING, SIZE, SPINE, STACKED_BELOW
 from iopl.plots.style import theme
-from iopl.plots.svg import Canvas, leading, text_width, wrap
+from iopl.plots.svg import Canvas, text_width, wrap
 from iopl.policy import Arm
 
 WIDEST = 560

@@ -35,7 +35,9 @@ def tree_svg(
     if card >= NARROWEST_CARD:
         bottom = _Branching(canvas, tree, boxes, card).draw()
     else:
-        bottom = _Indented(canvas, tree, arms, total).draw(tree.root, MARGIN, draw_start(canvas, MARGIN, total))
+        bottom = _Indented(canvas, tree, arms, total).draw(
+            tree.root, MARGIN, draw_start(canvas, MARGIN, total)
+        )
     return canvas.svg(bottom + MARGIN, "Tree of questions", _in_words(tree, tree.root, arms))
 
 

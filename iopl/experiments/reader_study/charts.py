@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from iopl.experiments.reader_study.statistics import ParticipantMean
 from iopl.plots.parts import EDGE, WIDTH, row_label, x_axis
 from iopl.plots.scale import Scale
 from iopl.plots.style import count, theme
 from iopl.plots.svg import Canvas
 
-Mean = tuple[int, float, float, float]
-"""The number of participants, their mean, and the ends of its interval. NaN where there is none."""
-
-_LEFT, _RIGHT = 236, 620
+_LABELS, _NUMBERS = 236, 140
+"""The room left and right of the plot. In a chart too narrow for both, they go above it."""
+_LEAST_PLOT = 300
 _DOT = 9
 """The room that one dot takes."""
 _TALLEST_STACK = 54
@@ -45,7 +45,7 @@ MEASURES = {
 }
 
 
-def in_words(mean: Mean, digits: int, signed: bool = False) -> tuple[str, str]:
+def in_words(mean: ParticipantMean, digits: int, signed: bool = False) -> tuple[str, str]:
     """The mean, and its interval or why it has none."""
     participants, *numbers = mean
     rounded = (round(number, digits) + 0.0 for number in numbers)
@@ -57,50 +57,66 @@ def in_words(mean: Mean, digits: int, signed: bool = False) -> tuple[str, str]:
     return middle, f"{low} to {high}"
 
 
-def by_system_svg(table: pd.DataFrame, means: Mapping[str, Mean], measure: Measure, dark: bool) -> str:
+def by_system_svg(
+    table: pd.DataFrame, means: Mapping[str, ParticipantMean], measure: Measure, width: int = WIDTH
+) -> str:
     """`table` has a row for each participant and a column for each system."""
     dots = {system: table[system].dropna().tolist() for system in means}
     if measure.most:
-        scale = Scale(0, measure.most, _LEFT, _RIGHT)
+        scale = Scale(0, measure.most, *_plot_edges(width))
     else:
-        scale = Scale.around([0, 1, *_ends(means), *(v for row in dots.values() for v in row)], _LEFT, _RIGHT)
-    return _chart(means, dots, scale, measure.axis, measure.digits, dark)
+        scale = Scale.around(
+            [0, 1, *_ends(means), *(v for row in dots.values() for v in row)], *_plot_edges(width)
+        )
+    return _chart(means, dots, scale, measure.axis, measure.digits, width)
 
 
-def differences_svg(differences: Mapping[str, Mean], measure: Measure, dark: bool) -> str:
+def differences_svg(differences: Mapping[str, ParticipantMean], measure: Measure, width: int = WIDTH) -> str:
     reach = max([1, *map(abs, _ends(differences))])
-    scale = Scale.around([-reach, reach], _LEFT, _RIGHT)
-    return _chart(differences, None, scale, measure.difference, measure.digits, dark)
+    scale = Scale.around([-reach, reach], *_plot_edges(width))
+    return _chart(differences, None, scale, measure.difference, measure.digits, width)
 
 
-def _ends(means: Mapping[str, Mean]) -> list[float]:
+def _is_stacked(width: int) -> bool:
+    return width < _LABELS + _LEAST_PLOT + _NUMBERS
+
+
+def _plot_edges(width: int) -> tuple[float, float]:
+    return (2 * EDGE, width - 2 * EDGE) if _is_stacked(width) else (_LABELS, width - _NUMBERS)
+
+
+def _ends(means: Mapping[str, ParticipantMean]) -> list[float]:
     return [number for _, *numbers in means.values() for number in numbers if not math.isnan(number)]
 
 
 def _chart(
-    means: Mapping[str, Mean],
+    means: Mapping[str, ParticipantMean],
     dots: Mapping[str, list[float]] | None,
     scale: Scale,
     title: str,
     digits: int,
-    dark: bool,
+    width: int,
 ) -> str:
     """Without `dots`, the means are differences."""
-    colors = theme(dark)
-    canvas, top, spoken = Canvas(WIDTH, colors), 22.0, []
-    canvas.text(WIDTH - EDGE, 10, "Mean, and 95% interval", 11.5, colors.muted, "end")
+    colors, right = theme(), width - EDGE
+    canvas, top, spoken = Canvas(width, colors), 22.0, []
+    canvas.text(right, 10, "Mean, and 95% interval", 12, colors.muted, "end")
     for label, mean in means.items():
-        canvas.line([(EDGE, top), (WIDTH - EDGE, top)], colors.grid)
-        bottom = row_label(canvas, top, _LEFT - 2 * EDGE, label, count(mean[0], "participant"))
-        y = (top + bottom) / 2 if dots is None else _stack(canvas, top + 12, scale, dots[label]) + 14
+        canvas.line([(EDGE, top), (right, top)], colors.grid)
+        room = min(_LABELS - 2 * EDGE, width - _NUMBERS)
+        bottom = row_label(canvas, top, room, label, count(mean.participants, "participant"))
+        plot_top = bottom - 6 if _is_stacked(width) else top
+        if dots is None:
+            y = max((top + bottom) / 2, plot_top + 14)
+            canvas.line([(scale(0), plot_top), (scale(0), max(bottom, y + 16))], colors.line, 1.2)
+        else:
+            y = _stack(canvas, plot_top + 12, scale, dots[label]) + 14
         _mean(canvas, y, scale, mean)
         middle, interval = in_words(mean, digits, signed=dots is None)
-        canvas.text(WIDTH - EDGE, top + 19, middle, 14, anchor="end", bold=True)
-        canvas.text(WIDTH - EDGE, top + 37, interval, 12, colors.muted, "end")
+        canvas.text(right, top + 19, middle, 14, anchor="end", bold=True)
+        canvas.text(right, top + 37, interval, 12, colors.muted, "end")
         spoken.append(f"{label}: {middle} ({interval}).")
         top = max(bottom, y + 16)
-    if dots is None:
-        canvas.line([(scale(0), 22), (scale(0), top)], colors.line, 1.2)
     return canvas.svg(x_axis(canvas, scale, top, title) + 8, title, f"{title}. {' '.join(spoken)}")
 
 
@@ -120,7 +136,7 @@ def _stack(canvas: Canvas, top: float, scale: Scale, values: list[float]) -> flo
     return base
 
 
-def _mean(canvas: Canvas, y: float, scale: Scale, mean: Mean) -> None:
+def _mean(canvas: Canvas, y: float, scale: Scale, mean: ParticipantMean) -> None:
     participants, middle, low, high = mean
     if not math.isnan(low):
         canvas.line([(scale(low), y), (scale(high), y)], canvas.theme.accent, 2)

@@ -16,7 +16,7 @@ SCALES = {"rating": (RATINGS[0], RATINGS[-1]), "accuracy": (0, 100), "seconds": 
 """Each measure, with the least and the most that it can be."""
 
 
-class Mean(NamedTuple):
+class ParticipantMean(NamedTuple):
     """With its 95% interval. What the answers cannot support is NaN."""
 
     participants: int
@@ -50,11 +50,11 @@ def _measure(design: Design, response: Response, system: str) -> tuple[float | N
     )
 
 
-def means(table: pd.DataFrame, measure: str) -> dict[str, Mean]:
+def means(table: pd.DataFrame, measure: str) -> dict[str, ParticipantMean]:
     return {system: _mean(table[system], *SCALES[measure]) for system in table.columns}
 
 
-def differences(table: pd.DataFrame, measure: str) -> dict[str, Mean]:
+def differences(table: pd.DataFrame, measure: str) -> dict[str, ParticipantMean]:
     """Each pair of systems, within the participants who have both."""
     least, most = SCALES[measure]
     return {
@@ -63,17 +63,17 @@ def differences(table: pd.DataFrame, measure: str) -> dict[str, Mean]:
     }
 
 
-def _mean(column: "pd.Series[float]", least: float, most: float) -> Mean:
+def _mean(column: "pd.Series[float]", least: float, most: float) -> ParticipantMean:
     """Student's interval, cut to what the scale allows."""
     values = column.dropna().to_numpy(dtype=float)
     if (n := len(values)) == 0:
-        return Mean(0)
+        return ParticipantMean(0)
     mean = float(values.mean())
     # A few people who happen to agree would give an interval of no width, which claims certainty.
     if np.allclose(values, mean):
-        return Mean(n, mean)
+        return ParticipantMean(n, mean)
     reach = float(stdtrit(n - 1, 0.975) * values.std(ddof=1) / math.sqrt(n))
-    return Mean(n, mean, max(least, mean - reach), min(most, mean + reach))
+    return ParticipantMean(n, mean, max(least, mean - reach), min(most, mean + reach))
 
 
 def would_use(responses: Sequence[Response]) -> list[bool]:
@@ -81,11 +81,11 @@ def would_use(responses: Sequence[Response]) -> list[bool]:
     return [answer for answer in answers if answer is not None]
 
 
-def percent_yes(answers: Sequence[bool]) -> Mean:
+def percent_yes(answers: Sequence[bool]) -> ParticipantMean:
     """With Wilson's interval, which stays sensible for few answers and for unanimous ones."""
     if (n := len(answers)) == 0:
-        return Mean(0)
+        return ParticipantMean(0)
     share, z = sum(answers) / n, float(ndtri(0.975))
     centre = (share + z**2 / (2 * n)) / (1 + z**2 / n)
     reach = z * math.sqrt(share * (1 - share) / n + z**2 / (4 * n**2)) / (1 + z**2 / n)
-    return Mean(n, 100 * share, 100 * max(0, centre - reach), 100 * min(1, centre + reach))
+    return ParticipantMean(n, 100 * share, 100 * max(0, centre - reach), 100 * min(1, centre + reach))

@@ -5,44 +5,47 @@ from collections.abc import Iterator
 import numpy as np
 
 from iopl.datasets.scenarios import SCENARIOS, Scenario
-from iopl.experiments.simulation.design import Findings
+from iopl.experiments.simulation.design import SimulationFindings
 from iopl.experiments.simulation.wording import regret_words
 from iopl.learners.comparators.methods import OURS
+from iopl.plots.parts import EDGE, WIDTH, legend
 from iopl.plots.scale import Scale
-from iopl.plots.style import count, other, theme
-from iopl.plots.svg import Canvas
+from iopl.plots.style import count, theme
+from iopl.plots.svg import Canvas, wrap
 from iopl.policy import Interval, Policy
 
-PANEL, PITCH, LEFT, TOP = 160, 178, 44, 52
-ACROSS = 4
-ROW = PANEL + 84
+LEFT, GAP, LEAST_PANEL = 30, 18, 128
 CELLS = 49
 SLICE = 0.5
 """The value of any covariate beyond the two that are drawn."""
 
 
-def boxes_svg(findings: Findings, dark: bool = False) -> str:
+def boxes_svg(findings: SimulationFindings, width: int = WIDTH) -> str:
     """From the first simulated trial."""
     scenario, ours = SCENARIOS[findings.design.scenario], findings.of(OURS)
-    canvas = Canvas(LEFT + ACROSS * PITCH - 6, theme(dark))
+    canvas, room = Canvas(width, theme()), width - LEFT - EDGE + GAP
+    colors, across = canvas.theme, min(room // (LEAST_PANEL + GAP), 4)
+    panel = room / across - GAP
     fixed = " = ".join(scenario.names[2:])
     title = scenario.title + (f" (where {fixed} = {SLICE})" if fixed else "")
-    canvas.text(LEFT, 16, title, 15, bold=True)
+    first_top = canvas.lines(EDGE, 4, wrap(title, width - 2 * EDGE, 15, bold=True), 15) + 28
     segments = list(boundary(scenario))
     for k, (result, policy) in enumerate(zip(ours, findings.policies, strict=True)):
-        left, top = LEFT + k % ACROSS * PITCH, TOP + k // ACROSS * ROW
-        x, y = Scale(-1, 1, left, left + PANEL), Scale(-1, 1, top + PANEL, top)
+        left, top = LEFT + k % across * (panel + GAP), first_top + k // across * (panel + 76)
+        x, y = Scale(-1, 1, left, left + panel), Scale(-1, 1, top + panel, top)
         canvas.text(left, top - 11, f"M = {result.rules}", bold=True)
-        canvas.text(left + PANEL, top - 11, count(len(policy.rules), "rule"), 12, canvas.theme.muted, "end")
+        canvas.text(left + panel, top - 11, count(len(policy.rules), "rule"), 12, colors.muted, "end")
         _rules(canvas, policy, scenario, x, y)
         path = "".join(f"M{x(a):.1f} {y(b):.1f}L{x(c):.1f} {y(d):.1f}" for (a, b), (c, d) in segments)
-        canvas.shape("path", d=path, stroke=canvas.theme.ink, stroke_width=1.8, stroke_linecap="round")
-        _frame(canvas, x, y, first=k % ACROSS == 0)
-        canvas.text(
-            x(0), top + PANEL + 32, f"regret {regret_words(result.by_seed[0])}", 12.5, anchor="middle"
-        )
-    bottom = _key(canvas, top + PANEL + 58)
-    return canvas.svg(bottom, f"Rules over the true boundary. {title}")
+        canvas.shape("path", d=path, stroke=colors.ink, stroke_width=1.8, stroke_linecap="round")
+        _frame(canvas, x, y, first=k % across == 0)
+        canvas.text(x(0), y(-1) + 32, f"regret {regret_words(result.by_seed[0])}", 12.5, anchor="middle")
+    keys = [
+        ("Given treatment", "square", colors.arm(1).color, False),
+        ("Given control", "square", colors.arm(0).color, False),
+        ("True boundary of the best policy", "solid", colors.ink, False),
+    ]
+    return canvas.svg(legend(canvas, y(-1) + 50, keys) + 6, f"Rules over the true boundary. {title}")
 
 
 def rectangles(policy: Policy, scenario: Scenario) -> Iterator[list[tuple[float, float]]]:
@@ -78,8 +81,9 @@ def boundary(scenario: Scenario) -> Iterator[tuple[tuple[float, float], tuple[fl
 
 
 def _rules(canvas: Canvas, policy: Policy, scenario: Scenario, x: Scale, y: Scale) -> None:
-    inner = canvas.theme.arm(policy.inner)
-    canvas.rect(x(-1), y(1), PANEL, PANEL, canvas.theme.arm(other(policy.inner)).tint)
+    """With two arms, every rule leads to the arm that is not the default."""
+    inner = canvas.theme.arm(1 - policy.default)
+    canvas.rect(x(-1), y(1), x(1) - x(-1), y(-1) - y(1), canvas.theme.arm(policy.default).tint)
     boxes = [(x(a), y(d), x(b) - x(a), y(c) - y(d)) for (a, b), (c, d) in rectangles(policy, scenario)]
     for box in boxes:
         canvas.rect(*box, inner.tint)
@@ -89,22 +93,8 @@ def _rules(canvas: Canvas, policy: Policy, scenario: Scenario, x: Scale, y: Scal
 
 def _frame(canvas: Canvas, x: Scale, y: Scale, first: bool) -> None:
     muted = canvas.theme.muted
-    canvas.rect(x(-1), y(1), PANEL, PANEL, "none", stroke=canvas.theme.line)
+    canvas.rect(x(-1), y(1), x(1) - x(-1), y(-1) - y(1), "none", stroke=canvas.theme.line)
     for value, across, up in ((-0.94, "−1", "−1"), (0, "x0", "x1"), (0.94, "1", "1")):
-        canvas.text(x(value), y(-1) + 11, across, 11.5, muted, "middle")
+        canvas.text(x(value), y(-1) + 11, across, 12, muted, "middle")
         if first:
-            canvas.text(x(-1) - 6, y(value), up, 11.5, muted, "end")
-
-
-def _key(canvas: Canvas, y: float) -> float:
-    colors = canvas.theme
-    for left, style, words in (
-        (LEFT, colors.treated, "treatment"),
-        (LEFT + PITCH, colors.control, "control"),
-    ):
-        canvas.rect(left, y - 7, 22, 14, style.tint, stroke=style.color)
-        canvas.text(left + 28, y, f"Given {words}", 12.5)
-    left = LEFT + 2 * PITCH
-    canvas.line([(left, y), (left + 22, y)], colors.ink, 1.8)
-    canvas.text(left + 28, y, "True boundary of the best policy", 12.5)
-    return y + 18
+            canvas.text(x(-1) - 6, y(value), up, 12, muted, "end")

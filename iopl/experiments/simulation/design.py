@@ -16,7 +16,7 @@ EVALUATION_POINTS = 20_000
 
 
 @dataclass(frozen=True)
-class Design:
+class SimulationDesign:
     scenario: str
     rules: tuple[int, ...] = SIZES
     """The sizes M."""
@@ -28,6 +28,8 @@ class Design:
     methods: tuple[str, ...] = field(default_factory=lambda: tuple(methods.available()))
     seed: int = 0
     """Of the first simulated trial. The next has the next seed."""
+    smoothing: str = "auto"
+    """With "on", every method learns from smoothed effects. "auto" is off, as in any fit with a given M."""
 
     def __post_init__(self) -> None:
         if self.scenario not in SCENARIOS:
@@ -39,7 +41,9 @@ class Design:
             _refuse("repeats", f"a whole number from 1 to {MOST_REPEATS}", self.repeats)
         if self.nuisance not in NUISANCES:
             _refuse("nuisance", " or ".join(NUISANCES), self.nuisance)
-        Settings(method=self.scores, outcome_model=self.outcome_model, seed=self.seed)
+        Settings(
+            method=self.scores, outcome_model=self.outcome_model, seed=self.seed, smoothing=self.smoothing
+        )
         methods.require_known(self.methods)
         if not any(map(self.sizes, self.methods)):
             largest = methods.METHODS[self.methods[0]].largest
@@ -67,8 +71,8 @@ class Regret:
 
 
 @dataclass(frozen=True)
-class Findings:
-    design: Design
+class SimulationFindings:
+    design: SimulationDesign
     """After a stop, `repeats` is the number that had finished."""
     results: tuple[Regret, ...]
     policies: tuple[Policy, ...]

@@ -10,17 +10,18 @@ from threadpoolctl import threadpool_limits
 
 from iopl.codec import from_plain, to_plain
 from iopl.datasets.scenarios import PROPENSITY, SCENARIOS
+from iopl.effects import EffectSmoother
 from iopl.evidence.intervals import mean_of
-from iopl.experiments.simulation.design import EVALUATION_POINTS, Design, Findings, Regret
-from iopl.learners.comparators.base import Flags, Floats
+from iopl.experiments.simulation.design import EVALUATION_POINTS, Regret, SimulationDesign, SimulationFindings
+from iopl.learners.comparators.base import Assigned, Floats
 from iopl.learners.comparators.methods import OURS, comparator, require_available
 from iopl.learners.protocol import Learner
 from iopl.learners.rule_learner import RuleLearner
 from iopl.parallel import run_all
 from iopl.policy import Policy
 from iopl.progress import SILENT, Monitor, Stopped, Update
-from iopl.scores.estimate import Nuisance, estimate_scores
-from iopl.scores.scores import for_search
+from iopl.scores.estimate import Nuisance, estimate_sample
+from iopl.scores.scores import Scores, for_search
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Attempt:
     policies: list[Policy]
 
 
-def simulate(design: Design, monitor: Monitor = SILENT) -> Findings:
+def simulate(design: SimulationDesign, monitor: Monitor = SILENT) -> SimulationFindings:
     """After a stop, the findings are those of the trials that every method had finished."""
     require_available(design.methods)
     methods = [method for method in dict.fromkeys(design.methods) if design.sizes(method)]
@@ -57,33 +58,33 @@ def simulate(design: Design, monitor: Monitor = SILENT) -> Findings:
         for k, size in enumerate(design.sizes(method))
     ]
     policies = tuple(policy for each in attempts[: len(methods)] for policy in each.policies)
-    return Findings(replace(design, repeats=repeats), tuple(results), policies)
+    return SimulationFindings(replace(design, repeats=repeats), tuple(results), policies)
 
 
 def run_job(parameters: Mapping[str, Any], monitor: Monitor = SILENT) -> Any:
-    """From a `Design` to `Findings`, both as JSON values."""
-    return to_plain(simulate(from_plain(parameters, Design), monitor))
+    """From a `SimulationDesign` to `SimulationFindings`, both as JSON values."""
+    return to_plain(simulate(from_plain(parameters, SimulationDesign), monitor))
 
 
-def attempt(design: Design, seed: int, method: str) -> Attempt:
+def attempt(design: SimulationDesign, seed: int, method: str) -> Attempt:
     scenario = SCENARIOS[design.scenario]
     fresh = scenario.covariates(EVALUATION_POINTS, np.random.default_rng([seed, 1]))
     with threadpool_limits(1, user_api="blas"):
-        X, gain = trial_gains(design, seed)
-        learners = [_learner(method, size, seed).fit(X, gain) for size in design.sizes(method)]
+        X, rewards = trial_rewards(design, seed)
+        learners = [_learner(method, size, seed).fit(X, rewards) for size in design.sizes(method)]
         regrets = [regret(scenario.gain(fresh), learner.predict(fresh)) for learner in learners]
     return Attempt(regrets, [learner.policy for learner in learners if isinstance(learner, RuleLearner)])
 
 
-def trial_gains(design: Design, seed: int) -> tuple[pd.DataFrame, Floats]:
-    """The covariates and estimated gains of one simulated trial, which is all that a method sees."""
+def trial_rewards(design: SimulationDesign, seed: int) -> tuple[pd.DataFrame, Floats]:
+    """The covariates and estimated rewards of one simulated trial, which is all that a method sees."""
     scenario = SCENARIOS[design.scenario]
     trial = scenario.sample(seed=seed)
     X = trial[scenario.names]
     exact = Nuisance(scenario.mean(X, True), scenario.mean(X, False), PROPENSITY)
-    scores = estimate_scores(
+    sample = estimate_sample(
         X,
-        trial["treatment"].to_numpy() == 1,
+        trial["treatment"].to_numpy(),
         trial["outcome"].to_numpy(),
         design.scores,
         nuisance=exact if design.nuisance == "exact" else None,
@@ -91,12 +92,15 @@ def trial_gains(design: Design, seed: int) -> tuple[pd.DataFrame, Floats]:
         observational=True,  # So that a propensity that is not given is estimated.
         seed=seed,
     )
-    return X, for_search(scores.gain(sign=-1))
+    scores = sample.scores
+    if design.smoothing == "on":
+        scores = Scores(EffectSmoother(X, scenario.names, "continuous").fit(sample, seed).fitted)
+    return X, for_search(scores.rewards(sign=-1))
 
 
-def regret(true_gain: Floats, treats: Flags) -> float:
+def regret(true_gain: Floats, assigned: Assigned) -> float:
     """By how much the mean outcome falls short of that under the best policy."""
-    return float(np.mean(np.abs(true_gain) * (treats != (true_gain > 0))))
+    return float(np.mean(np.abs(true_gain) * (assigned != (true_gain > 0))))
 
 
 def _learner(method: str, size: int | None, seed: int) -> Learner:

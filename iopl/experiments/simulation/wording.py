@@ -3,7 +3,7 @@
 import pandas as pd
 
 from iopl.datasets.scenarios import SCENARIOS
-from iopl.experiments.simulation.design import EVALUATION_POINTS, Design, Findings, Regret
+from iopl.experiments.simulation.design import EVALUATION_POINTS, Regret, SimulationDesign, SimulationFindings
 from iopl.learners.comparators.methods import METHODS
 from iopl.plots.style import count
 
@@ -12,17 +12,17 @@ def regret_words(regret: float) -> str:
     return f"{regret:.4f}" if regret < 0.1 else f"{regret:.3f}"
 
 
-def design_words(design: Design) -> str:
+def design_words(design: SimulationDesign) -> str:
     scenario = SCENARIOS[design.scenario]
     model = "" if design.nuisance == "exact" else f" ({design.outcome_model} outcome model)"
     return (
         f"{scenario.title}. {count(design.repeats, 'simulated trial')} of {count(scenario.patients)}, "
         f"from seed {design.seed}; {design.scores.upper()} gains from {design.nuisance} nuisance "
-        f"functions{model}; regret on {EVALUATION_POINTS:,} new simulated patients."
+        f"functions{model}{', smoothed' * (design.smoothing == 'on')}; regret on {EVALUATION_POINTS:,} new simulated patients."
     )
 
 
-def headline(findings: Findings) -> str:
+def headline(findings: SimulationFindings) -> str:
     """Names the lowest mean regret, whoever has it, and the lowest among the readable methods."""
     ranking = findings.ranking()
     readable = [result for result in ranking if result.method != "network"]
@@ -39,7 +39,7 @@ def _named(result: Regret) -> str:
     return f"{METHODS[result.method].label(result.rules)} ({regret_words(result.regret)})"
 
 
-def regret_table(findings: Findings) -> pd.DataFrame:
+def regret_table(findings: SimulationFindings) -> pd.DataFrame:
     """Text, ready to show."""
     rows = [
         {
@@ -55,7 +55,7 @@ def regret_table(findings: Findings) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def regret_by_seed(findings: Findings) -> pd.DataFrame:
+def regret_by_seed(findings: SimulationFindings) -> pd.DataFrame:
     rows = [
         (result.method, result.rules, seed, regret)
         for result in findings.results

@@ -1,6 +1,6 @@
 (() => {
   if (window.ioplScript) return;
-  window.ioplScript = window.ioplHistory = true;
+  window.ioplScript = true;
 
   // Streamlit adds a step to the history for every change of the address, so that Back would undo the mere
   // naming of what is open. Only another page, or a change in one of these parameters, is a step.

@@ -2,21 +2,24 @@
 
 import streamlit as st
 
-from iopl.learners.comparators.methods import METHODS, installed
-from iopl.learners.comparators.optimal_tree import HOW_TO_INSTALL
+from iopl.learners.comparators.methods import METHODS, obstacle
+from iopl.ui.components import widgets
 
 
-def pick_methods(page: str) -> list[str]:
-    available, boxes = installed(), st.grid(3, min_column_width=200)
+def pick_methods(page: str, arms: int = 2, budget: bool = False) -> list[str]:
+    """Methods that cannot be used are switched off, with the reason beneath them."""
+    obstacles, boxes = {key: obstacle(key, arms, budget) for key in METHODS}, st.grid(3, min_column_width=200)
     ticks = {
         key: boxes.checkbox(
             method.title,
-            key in available,
-            key=f"{page} {key}",
-            help=method.blurb if key in available else HOW_TO_INSTALL,
-            disabled=key not in available,
+            not obstacles[key],
+            key=f"{page} {key}{' unusable' * bool(obstacles[key])}",
+            help=method.blurb,
+            disabled=bool(obstacles[key]),
             persist_state="session",
         )
         for key, method in METHODS.items()
     }
+    for reason in filter(None, dict.fromkeys(obstacles.values())):
+        widgets.paragraph(reason, small=True)
     return [key for key, ticked in ticks.items() if ticked]

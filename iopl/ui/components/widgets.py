@@ -12,10 +12,13 @@ import streamlit as st
 from iopl.ui import navigation
 
 Tone = Literal["info", "success", "warning", "error"]
+READING_WIDTH = 900
+"""In pixels. Longer lines of text are hard to follow."""
 
 
-def heading(text: str, level: int = 2) -> None:
-    st.html(f'<h{level} class="iopl-text">{escape(text)}</h{level}>')
+def heading(text: str, level: int = 2, size: int | None = None) -> None:
+    """Screen readers need levels without gaps. `size` gives a heading the look of another level."""
+    st.html(f'<h{level} class="iopl-text iopl-h{size or level}">{escape(text)}</h{level}>')
 
 
 def paragraph(text: str, small: bool = False) -> None:
@@ -82,7 +85,7 @@ def link(page: str, label: str) -> None:
 def empty_state(title: str, text: str, *links: tuple[str, str]) -> NoReturn:
     """Say what is missing, offer (page, label) links to where it is made, and end the page."""
     with st.container(border=True):
-        heading(title, 3)
+        heading(title, 2, size=3)
         paragraph(text)
         _links(links)
     st.stop()
@@ -91,7 +94,7 @@ def empty_state(title: str, text: str, *links: tuple[str, str]) -> NoReturn:
 def next_step(*links: tuple[str, str]) -> None:
     """The foot of a page: (page, label) links to what comes next."""
     st.divider()
-    heading("What next?", 4)
+    heading("What next?", 2, size=4)
     _links(links)
 
 

@@ -1,5 +1,6 @@
 """The Simulation page: the methods on simulated trials whose best policy is known."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -8,22 +9,22 @@ from iopl.codec import from_plain, to_plain
 from iopl.datasets.scenarios import SCENARIOS
 from iopl.errors import InputError
 from iopl.experiments.simulation.boxes_chart import boxes_svg
-from iopl.experiments.simulation.design import SIZES, Design, Findings
+from iopl.experiments.simulation.design import SIZES, SimulationDesign, SimulationFindings
 from iopl.experiments.simulation.regret_chart import regret_svg
 from iopl.experiments.simulation.wording import design_words, headline, regret_by_seed, regret_table
 from iopl.lookup.batch import spreadsheet_csv
 from iopl.settings import METHODS, OUTCOME_MODELS
-from iopl.ui import session
-from iopl.ui.components import widgets
+from iopl.ui import address, session
+from iopl.ui.components import exports, widgets
 from iopl.ui.components.job_progress import show_job
 from iopl.ui.components.method_picker import pick_methods
+from iopl.ui.components.picture import show_picture
+from iopl.ui.pages.fit.controls import METHOD_TITLES
 from iopl.workspace import Job
-
-_SCORES = {"dr": "Doubly robust (DR)", "ips": "Weighting (IPS)", "dm": "Outcome model (DM)"}
 
 
 def show() -> None:
-    st.title("Simulation study")
+    st.title("Simulation study", anchor=False)
     widgets.paragraph(
         "In a simulated trial the best treatment for every patient is known, so each method can be marked. "
         "Its regret is how far the mean outcome under its policy falls short of the best possible. "
@@ -40,22 +41,27 @@ def show() -> None:
     if jobs:
         show_job(jobs[0])
     if done:
-        _findings(from_plain(session.workspace().output(_pick(done).id), Findings))
+        job = _pick(done)
+        _findings(from_plain(session.workspace().output(job.id), SimulationFindings), job.id)
 
 
-def _design(job: Job) -> Design:
-    return from_plain(job.parameters, Design)
+def _design(job: Job) -> SimulationDesign:
+    return from_plain(job.parameters, SimulationDesign)
 
 
 def _fields() -> dict[str, Any]:
-    """The user's choices, as the fields of a `Design`."""
+    """The user's choices, as the fields of a `SimulationDesign`."""
     keep: dict[str, Any] = {"persist_state": "session"}
     fields = st.grid(3, min_column_width=220)
     scenario = fields.selectbox(
         "Scenario", list(SCENARIOS), format_func=lambda key: SCENARIOS[key].title, key="scenario", **keep
     )
     scores = fields.selectbox(
-        "How gains are estimated", METHODS, format_func=_SCORES.__getitem__, key="simulated scores", **keep
+        "How gains are estimated",
+        METHODS,
+        format_func=METHOD_TITLES.__getitem__,
+        key="simulated scores",
+        **keep,
     )
     model = fields.selectbox(
         "Expected outcomes and chance of each arm",
@@ -74,9 +80,18 @@ def _fields() -> dict[str, Any]:
         key="simulated sizes",
         **keep,
     )
-    repeats = fields.number_input("Simulated trials", 1, 100, Design.repeats, key="simulated trials", **keep)
+    repeats = fields.number_input(
+        "Simulated trials", 1, 100, SimulationDesign.repeats, key="simulated trials", **keep
+    )
     seed = fields.number_input("Seed of the first", 0, 2**32 - 1, key="simulated seed", **keep)
+    smoothed = st.toggle(
+        "Smooth the gains first, for every method",
+        help="As an automatic fit does. The paper does not.",
+        key="simulated smoothing",
+        **keep,
+    )
     return {
+        "smoothing": "on" if smoothed else "auto",
         "scenario": scenario,
         "rules": tuple(sorted(sizes)),
         "repeats": repeats,
@@ -94,7 +109,7 @@ def _controls() -> None:
         widgets.notice("Choose at least one size and one method.")
         return
     try:
-        design = Design(**chosen)
+        design = SimulationDesign(**chosen)
     except InputError as error:
         widgets.notice(str(error), "warning")
         return
@@ -103,8 +118,9 @@ def _controls() -> None:
         widgets.paragraph("Ten trials take a few minutes. You can leave the page meanwhile.", small=True)
 
 
-def _start(design: Design) -> None:
+def _start(design: SimulationDesign) -> None:
     workspace = session.workspace()
+    address.keep("run", "")
     if not any(job.active for job in workspace.jobs("simulate")):
         workspace.start_job("simulate", to_plain(design))
 
@@ -112,33 +128,29 @@ def _start(design: Design) -> None:
 def _pick(done: list[Job]) -> Job:
     if len(done) == 1:
         return done[0]
+    labels = {}
+    for position, job in enumerate(done):
+        asked = _design(job)
+        how = f"{asked.scores.upper()}, {asked.nuisance}{', smoothed' * (asked.smoothing == 'on')}"
+        labels[job.id] = f"{len(done) - position}. {SCENARIOS[asked.scenario].title} · {how}"
+    chosen = st.selectbox(
+        "Which study", labels, format_func=labels.__getitem__, width=480, **address.bound("run", labels)
+    )
+    return done[list(labels).index(chosen)]
 
-    def label(position: int) -> str:
-        asked = _design(done[position])
-        title = SCENARIOS[asked.scenario].title
-        return f"{len(done) - position}. {title} · {asked.scores.upper()}, {asked.nuisance}"
 
-    return done[st.selectbox("Study on show", range(len(done)), format_func=label, width=440)]
-
-
-def _findings(findings: Findings) -> None:
-    dark = widgets.is_dark()
+def _findings(findings: SimulationFindings, job_id: str) -> None:
     widgets.heading("Regret against size")
     widgets.paragraph(headline(findings))
-    chart = regret_svg(findings, dark)
-    widgets.show_svg(chart, "Regret against size for each method. The table below has the values.")
+    show_picture(partial(regret_svg, findings), "regret", file_name="regret")
     bands = " Bands are 95% intervals for the mean." * (findings.design.repeats > 1)
     widgets.paragraph(design_words(findings.design) + bands, small=True)
     if findings.policies:
         widgets.heading("IOPL’s rules over the true boundary")
         widgets.paragraph("Each rectangle is a rule, learned from the first simulated trial.")
-        widgets.show_svg(
-            boxes_svg(findings, dark), "Rules as rectangles over the true boundary, at each size"
-        )
+        show_picture(partial(boxes_svg, findings), "boxes", file_name="rules")
     widgets.heading("All the values")
     st.dataframe(regret_table(findings), hide_index=True, height="content", width=720)
-    with st.container(horizontal=True):
-        widgets.download(
-            "Download each trial’s regret", spreadsheet_csv(regret_by_seed(findings)), "regret.csv"
-        )
-        widgets.download("Download the chart", regret_svg(findings), "regret.svg")
+    exports.download(
+        "Download each trial’s regret", spreadsheet_csv(regret_by_seed(findings)), "regret.csv", of=job_id
+    )

@@ -14,7 +14,7 @@ from iopl.learners.comparators.linear_score import LinearScore
 from iopl.learners.comparators.policy_tree import PolicyTree
 from iopl.policy import Arm
 
-ARMS = Arm(1, "drug"), Arm(0, "placebo")
+ARMS = Arm(0, "placebo"), Arm(1, "drug")
 NUMBER = r"(−?[\d.]+)"
 
 
@@ -29,7 +29,12 @@ def trial():
         }
     )
     gain = (X.age - 50) / 15 - X.marker.fillna(0.02) * 90 + (X.site == "south") + rng.normal(size=400)
-    return X, gain.to_numpy()
+    return X, np.outer(gain, [0, 1])
+
+
+@pytest.fixture(params=[320, 900])
+def width(request):
+    return request.param
 
 
 def number(text):
@@ -50,10 +55,10 @@ def holds(words, patient):
     return phrase == "recorded" or (isinstance(value, str) and value in phrase)
 
 
-def test_the_score_card_can_be_worked_by_hand(trial):
-    X, gain = trial
-    card = LinearScore().fit(X, gain).model
-    picture = ElementTree.fromstring(score_card_svg(card, *ARMS))
+def test_the_score_card_can_be_worked_by_hand(trial, width):
+    X, rewards = trial
+    card = LinearScore().fit(X, rewards).model
+    picture = ElementTree.fromstring(score_card_svg(card, ARMS, width=width))
     totals = np.zeros(len(X))
     for name, *cells in map(texts, picture.findall("{*}g[@data-term]")):
         points = dict(zip(cells[1::2], cells[::2], strict=True))
@@ -63,13 +68,13 @@ def test_the_score_card_can_be_worked_by_hand(trial):
     threshold = number(re.search(f"at least {NUMBER}", " ".join(texts(picture)))[1])
     assert len(card.terms) == 3
     assert ((totals >= threshold - 1e-9) == card.predict(X)).all()
-    assert f"{card.predict(X).sum()} patients" in texts(picture.find("{*}g[@data-arm='treated']"))
+    assert f"{card.predict(X).sum()} patients" in texts(picture.find("{*}g[@data-arm='1']"))
 
 
-def test_the_tree_can_be_followed_by_hand(trial):
-    X, gain = trial
-    tree = PolicyTree(4).fit(X, gain).model
-    picture = ElementTree.fromstring(tree_svg(tree, *ARMS, counts=False))
+def test_the_tree_can_be_followed_by_hand(trial, width):
+    X, rewards = trial
+    tree = PolicyTree(4).fit(X, rewards).model
+    picture = ElementTree.fromstring(tree_svg(tree, ARMS, width=width, counts=False))
 
     def follow(node, patient):
         if (arm := node.find("{*}g[@data-arm]")) is not None:
@@ -83,10 +88,10 @@ def test_the_tree_can_be_followed_by_hand(trial):
     assert [follow(picture, patient) for patient in X.to_dict("records")] == tree.predict(X).tolist()
 
 
-def test_the_list_can_be_followed_by_hand(trial):
-    X, gain = trial
-    tree = DecisionList(5).fit(X, gain).model
-    picture = ElementTree.fromstring(list_svg(tree, *ARMS))
+def test_the_list_can_be_followed_by_hand(trial, width):
+    X, rewards = trial
+    tree = DecisionList(5).fit(X, rewards).model
+    picture = ElementTree.fromstring(list_svg(tree, ARMS, width=width))
     *clauses, last = " ".join(texts(picture)[1:]).split(" yes no ")
     arms = [texts(arm)[0] == "drug" for arm in picture.findall("{*}g[@data-arm]")]
 
@@ -102,11 +107,13 @@ def test_the_list_can_be_followed_by_hand(trial):
 @pytest.mark.parametrize(
     ("learner", "draw"), [(LinearScore, score_card_svg), (PolicyTree, tree_svg), (DecisionList, list_svg)]
 )
-def test_long_names_with_markup_stay_text_and_no_boxes_overlap(trial, learner, draw, sign):
-    X, gain = trial
+def test_long_names_with_markup_stay_text_and_no_boxes_overlap(trial, learner, draw, sign, width):
+    X, rewards = trial
     X = X.rename(columns=lambda name: f"<b>{name}</b> & a long description of it " * 2)
-    model = learner().fit(X, gain if sign is None else sign * np.abs(gain)).model
-    picture = ElementTree.fromstring(draw(model, Arm(1, "<i>a drug with a long name</i> " * 3), ARMS[1]))
+    model = learner().fit(X, rewards if sign is None else sign * np.abs(rewards)).model
+    picture = ElementTree.fromstring(
+        draw(model, (ARMS[0], Arm(1, "<i>a drug with a long name</i> " * 3)), width=width)
+    )
     assert not picture.findall(".//{*}b") + picture.findall(".//{*}i")
     boxes = [
         [float(r.get(k)) for k in ("x", "y", "width", "height")]

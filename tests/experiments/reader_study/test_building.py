@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -7,11 +8,10 @@ import pandas as pd
 import pytest
 
 from iopl.errors import InputError
-from iopl.experiments.reader_study.building import build_design
-from iopl.experiments.reader_study.design import Design
-from iopl.experiments.reader_study.pictures import draw_system
-from iopl.experiments.reader_study.simulated_patients import Pool
-from iopl.policy import Interval, Policy, Rule
+from iopl.experiments.reader_study.building import assign, build_design, fit_systems
+from iopl.experiments.reader_study.design import ARM_KEYS, Design
+from iopl.experiments.reader_study.simulated_patients import PatientPool
+from iopl.policy import Arm, Interval, Policy, Provenance, Rule
 from iopl.policy.column import describe
 from iopl.scores.scores import Scores
 from tests.trials import small_result
@@ -19,14 +19,9 @@ from tests.trials import small_result
 
 def build(result, policy=None, each=8):
     """The design, and the models that were drawn for it."""
-    models = []
-
-    def draw(model, policy, dark):
-        models.extend([model] * dark)
-        return draw_system(model, policy, dark)
-
-    design = build_design(result, policy or result.policy, draw, each)
-    return design, dict(zip(design.systems, models, strict=True))
+    policy = policy or result.policy
+    design = build_design(result, policy, each)
+    return design, {key: fitted.model for key, fitted in fit_systems(result, policy).items()}
 
 
 @cache
@@ -39,20 +34,45 @@ def as_read(system):
     return pd.DataFrame([dict(task.facts) for task in system.tasks]).replace("not recorded", None)
 
 
+def correct_by(model, system):
+    return [ARM_KEYS[arm] for arm in assign(model, as_read(system))]
+
+
 def with_rule(*conditions):
     return replace(small_result().policy, rules=(Rule(conditions),), counts=())
 
 
 def pool_of(real, seed=0):
-    return Pool(real, [describe(name, real[name]) for name in real], seed, size=3000)
+    return PatientPool(real, [describe(name, real[name]) for name in real], seed, size=3000)
 
 
 def test_the_correct_answer_follows_from_what_is_on_screen_and_both_arms_occur_equally():
     design, models = planted()
     for key, system in design.systems.items():
-        decide = models[key].treats if key == "flowchart" else models[key].predict
-        assert [task.correct == "treated" for task in system.tasks] == decide(as_read(system)).tolist()
+        assert [task.correct for task in system.tasks] == correct_by(models[key], system)
         assert sum(task.correct == "treated" for task in system.tasks) == 4
+
+
+def test_with_three_arms_the_flowchart_is_set_beside_the_tree_alone():
+    result, arms = small_result(), tuple(Arm(name, name) for name in ("placebo", "low", "high"))
+    rules = (Rule((Interval("age", low=70),), 2), Rule((Interval("age", low=50),), 1))
+    policy = Policy(rules, result.policy.columns, arms)
+    scores = Scores(np.eye(3)[policy.assign(result.cohort.covariates)])
+    design, models = build(
+        replace(result, cohort=replace(result.cohort, arms=arms), scores=scores), policy, 6
+    )
+    assert list(design.systems) == ["flowchart", "tree"]
+    assert list(design.arms.values()) == ["low", "high", "placebo"]
+    for key, system in design.systems.items():
+        assert [task.correct for task in system.tasks] == correct_by(models[key], system)
+        assert sorted(task.correct for task in system.tasks) == sorted(2 * ARM_KEYS[:3])
+
+
+def test_every_system_fits_a_phone_and_none_is_labelled_by_its_evidence():
+    design, _ = build(small_result(), replace(small_result().policy, provenance=Provenance()))
+    for system in design.systems.values():
+        assert re.search(r'width="(\d+)"', system.narrow_picture)[1] == "320"
+        assert "checked" not in system.picture + system.narrow_picture
 
 
 def test_systems_get_different_patients_described_by_the_same_facts():
@@ -93,7 +113,7 @@ def test_a_design_repeats_survives_storage_and_holds_no_counts():
 
 def test_a_comparator_that_gives_one_arm_to_all_imitates_the_flowchart_and_says_so():
     size = len(small_result().cohort)
-    design, _ = build(replace(small_result(), scores=Scores(np.ones(size), np.zeros(size))))
+    design, _ = build(replace(small_result(), scores=Scores(np.tile([0.0, 1.0], (size, 1)))))
     for key in ("score", "tree"):
         assert "imitate the flowchart" in design.systems[key].origin
         assert {task.correct for task in design.systems[key].tasks} == {"treated", "control"}
@@ -136,6 +156,6 @@ def test_simulated_patients_are_plausible_and_hide_the_extremes():
 def test_two_yes_no_covariates_still_give_a_task():
     real = pd.DataFrame(np.random.default_rng(0).integers(0, 2, (100, 2)) * 1.0, columns=["a", "b"])
     pool = pool_of(real)
-    tasks = pool.take((pool.patients["a"] == 0).to_numpy(), np.zeros(len(pool.patients), dtype=int), 4)
+    tasks = pool.take((pool.patients["a"] == 0).to_numpy(int), np.zeros(len(pool.patients), dtype=int), 4)
     assert len({task.facts for task in tasks}) == 4
     assert all((task.facts[0] == ("a", "0")) == (task.correct == "treated") for task in tasks)

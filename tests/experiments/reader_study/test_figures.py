@@ -71,10 +71,10 @@ def test_an_interrupted_patient_is_scored_but_not_timed():
 def test_charts_have_a_dot_for_each_participant(name, people):
     responses = [response_of(n, tree_rating=n % 11, tree_patient_1=("control", n / 7)) for n in range(people)]
     table = figures.measures(DESIGN, responses)[name]
-    chart = by_system_svg(table, figures.means(table, name), MEASURES[name], dark=False)
+    chart = by_system_svg(table, figures.means(table, name), MEASURES[name])
     assert chart.count("<circle") == people
     assert "Flowchart: – (no answers yet)" in description(chart)
-    assert "nan" not in chart + differences_svg(figures.differences(table, name), MEASURES[name], dark=True)
+    assert "nan" not in chart + differences_svg(figures.differences(table, name), MEASURES[name], width=320)
 
 
 def test_the_csv_holds_every_answer_and_runs_no_formula():

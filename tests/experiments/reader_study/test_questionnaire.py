@@ -56,6 +56,14 @@ def test_an_answer_that_was_not_offered_is_refused(kind, value):
         accepted(Step(kind), value)
 
 
+def test_a_study_of_three_arms_has_two_orders_and_a_third_answer():
+    first = next_order([], ["flowchart", "tree"])
+    assert next_order([first], ["flowchart", "tree"]) == first[::-1]
+    assert accepted(Step("patient"), "third", ["treated", "third", "control"]) == "third"
+    with pytest.raises(InputError):
+        accepted(Step("patient"), "third", ["treated", "control"])
+
+
 def test_zero_and_no_are_answers():
     assert accepted(Step("rating"), 0) == 0
     assert accepted(Step("use"), False) is False

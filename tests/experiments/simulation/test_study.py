@@ -12,7 +12,7 @@ from iopl.codec import from_plain
 from iopl.datasets.scenarios import SCENARIOS
 from iopl.experiments.simulation import run as study
 from iopl.experiments.simulation.boxes_chart import SLICE, boundary, boxes_svg, rectangles
-from iopl.experiments.simulation.design import Design, Findings
+from iopl.experiments.simulation.design import SimulationDesign, SimulationFindings
 from iopl.experiments.simulation.regret_chart import regret_svg
 from iopl.experiments.simulation.wording import headline, regret_by_seed
 from iopl.parallel import run_all
@@ -29,7 +29,7 @@ def in_threads(monkeypatch):
 
 @pytest.fixture(scope="module")
 def stored():
-    return from_plain(json.loads(STORED.read_text("utf-8")), Findings)
+    return from_plain(json.loads(STORED.read_text("utf-8")), SimulationFindings)
 
 
 def simulate(*arguments):
@@ -49,17 +49,24 @@ def test_regret_is_the_mean_outcome_less_the_best_possible():
 @pytest.mark.parametrize("scores", ["dm", "ips", "dr"])
 def test_gains_from_exact_nuisance_functions_follow_the_papers_formulas(scores):
     scenario = SCENARIOS["basic"]
-    X, gain = study.trial_gains(Design("basic", scores=scores), seed=3)
+    X, rewards = study.trial_rewards(SimulationDesign("basic", scores=scores), seed=3)
     trial = scenario.sample(seed=3)
     arm, y, true = 2 * trial.treatment - 1, trial.outcome, scenario.gain(X)
     expected = {"dm": true, "ips": -2 * arm * y, "dr": true - 2 * arm * (y - scenario.mean(X, arm > 0))}
-    assert gain == pytest.approx(np.asarray(expected[scores]), rel=1e-6, abs=1e-6)
+    assert rewards @ [-1, 1] == pytest.approx(np.asarray(expected[scores]), abs=1e-5)
 
 
 def test_estimated_nuisance_functions_come_near_the_truth_without_being_it():
-    X, gain = study.trial_gains(Design("basic", scores="dm", nuisance="estimated"), seed=0)
+    X, rewards = study.trial_rewards(SimulationDesign("basic", scores="dm", nuisance="estimated"), seed=0)
     true = SCENARIOS["basic"].gain(X)
-    assert 1e-3 < np.abs(gain - true).mean() < 0.2 * np.abs(true).mean()
+    assert 1e-3 < np.abs(rewards @ [-1, 1] - true).mean() < 0.2 * np.abs(true).mean()
+
+
+def test_smoothing_brings_noisy_gains_nearer_the_truth():
+    design = SimulationDesign("basic", scores="ips")
+    (X, raw), (_, smooth) = (study.trial_rewards(d, 0) for d in (design, replace(design, smoothing="on")))
+    raw_error, error = (np.abs(each @ [-1, 1] - SCENARIOS["basic"].gain(X)).mean() for each in (raw, smooth))
+    assert error < raw_error / 2
 
 
 def test_the_command_prints_regrets_that_theory_predicts():
@@ -79,7 +86,7 @@ def test_the_command_prints_regrets_that_theory_predicts():
 
 
 def test_a_trial_depends_on_its_seed_alone_and_is_judged_on_new_patients():
-    design = Design("parity", rules=(10,), repeats=2, methods=("policy_tree",), seed=4)
+    design = SimulationDesign("parity", rules=(10,), repeats=2, methods=("policy_tree",), seed=4)
     [both], [second] = (study.simulate(d).results for d in (design, replace(design, seed=5, repeats=1)))
     assert both.by_seed[0] != both.by_seed[1] == second.regret == second.low == second.high
     assert both.regret > 0.4  # So deep a tree fits its own 250 patients far better.
@@ -87,7 +94,7 @@ def test_a_trial_depends_on_its_seed_alone_and_is_judged_on_new_patients():
 
 def test_a_stop_keeps_the_whole_trials():
     updates = []
-    design = Design("xor", rules=(1,), repeats=1000, methods=("linear_score", "policy_tree"))
+    design = SimulationDesign("xor", rules=(1,), repeats=1000, methods=("linear_score", "policy_tree"))
     findings = study.simulate(design, Monitor(updates.append, lambda: len(updates) > 3))
     assert 1 <= findings.design.repeats < 1000
     assert [len(result.by_seed) for result in findings.results] == [findings.design.repeats] * 2
@@ -124,12 +131,12 @@ def test_the_rectangles_hold_whom_the_rules_hold_in_the_slice(stored):
     X = scenario.covariates(2000, np.random.default_rng(0)).assign(x2=SLICE, x3=SLICE)
     drawn = [X.x0.between(*across) & X.x1.between(*up) for across, up in rectangles(policy, scenario)]
     assert 0 < len(drawn) < len(policy.rules)
-    assert (np.any(drawn, axis=0) == (policy.treats(X) == (policy.inner == "treated"))).all()
+    assert (np.any(drawn, axis=0) == (policy.assign(X) != policy.default)).all()
 
 
 def test_stored_findings_can_still_be_shown(stored):
     assert regret_svg(stored).count("data-method=") == len(stored.design.methods)
-    assert "M = 10" in boxes_svg(stored, dark=True)
+    assert "M = 10" in boxes_svg(stored, width=320)
     assert len(regret_by_seed(stored)) == len(stored.results) * stored.design.repeats
 
 

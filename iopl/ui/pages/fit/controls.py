@@ -4,32 +4,28 @@ from typing import Any
 
 import streamlit as st
 
+from iopl.errors import InputError
+from iopl.policy import Arm
 from iopl.settings import MOST_RULES, Settings
 from iopl.ui.components import widgets
 from iopl.ui.pages.fit.question import Question
 
 _METHODS = {
-    "dr": ("Doubly robust (DR)", "Recommended. Combines the strengths of the other two."),
-    "ips": ("Weighting (IPS)", "Uses each patient's own outcome. Fair, but noisy."),
-    "dm": ("Outcome model (DM)", "Uses predicted outcomes. Steady, but can be biased."),
+    "dr": ("Doubly robust (DR)", "Recommended. Combines the other two."),
+    "ips": ("Weighting (IPS)", "From observed outcomes. Fair, but noisy."),
+    "dm": ("Outcome model (DM)", "From predicted outcomes. Steady, but can be biased."),
 }
+METHOD_TITLES = {method: title for method, (title, _) in _METHODS.items()}
 _SIZES = {
-    "auto": ("Automatic", "Recommended. As few as hold up on held-out patients."),
-    "rules": ("At most M rules", "You set the limit, and the search works within it."),
-    "penalty": ("Each rule must earn ω", "A rule is kept only if it improves the outcome enough."),
+    "auto": ("Automatic", "Recommended. Only what the data support."),
+    "rules": ("At most M rules", "You set the limit."),
+    "penalty": ("Each rule must earn ω", "You say how much a rule must add."),
 }
 _OUTCOME_MODELS = {"default": "Standard (fast)", "kernel": "Kernel regression", "forest": "Random forest"}
 _SOLVERS = {"auto": "Automatic", "highs": "HiGHS (free)", "gurobi": "Gurobi (needs a licence)"}
 _LONGEST_RULE = 6
-_FURTHER = (
-    "max_conditions",
-    "min_patients",
-    "min_benefit",
-    "outcome_model",
-    "solver",
-    "time_limit",
-    "seed",
-)
+_COSTS = ("min_benefit", "max_share", "costly_arm")
+_FURTHER = ("max_conditions", "min_patients", "outcome_model", "solver", "time_limit", "seed")
 
 
 class Controls:
@@ -45,18 +41,23 @@ class Controls:
             self._method()
         with right:
             self._size()
-        # Remembered, so that the panel does not shut under the hand that restores a default.
-        changed = any(getattr(self._start, name) != getattr(Settings, name) for name in _FURTHER)
-        opened = st.session_state.get(f"{self._key} more") or changed or bool(self._faults)
-        st.session_state[f"{self._key} more"] = opened
-        with st.expander("More settings", expanded=opened):
+        with self._folded("If one arm has more harms or costs", _COSTS):
+            self._costs()
+        with self._folded("More settings", _FURTHER):
             left, right = st.columns(2, gap="large")
             with left:
                 self._limits()
-                self._least_benefit()
             with right:
                 self._machinery()
         return Settings(**self._chosen)
+
+    def _folded(self, label: str, names: tuple[str, ...]) -> Any:
+        """A panel that is open if one of its settings is not the default, so that none acts unseen."""
+        key = f"{self._key} {label}"
+        unusual = any(getattr(self._start, name) != getattr(Settings, name) for name in names)
+        # Remembered, so that the panel does not shut under the hand that restores a default.
+        st.session_state[key] = st.session_state.get(key) or unusual or bool(self._faults.keys() & names)
+        return st.expander(label, expanded=st.session_state[key])
 
     def _control(self, name: str, widget: Any, label: str, **options: Any) -> Any:
         self._chosen[name] = widget(label, key=f"{self._key} {name}", **options)
@@ -86,10 +87,10 @@ class Controls:
         self._control(
             "method",
             _described_radio,
-            "**How to estimate each patient's gain**",
+            "**How to estimate each patient's benefit**",
             choices=_METHODS,
             start=self._start.method,
-            help="A patient's gain is their benefit from one arm over the other. Nobody had both arms, so it "
+            help="No patient had more than one arm, so their benefit from one over another "
             "is estimated: by doubly robust scores, inverse propensity scores or the direct method.",
         )
 
@@ -101,26 +102,42 @@ class Controls:
             "auto" if start.automatic else "penalty" if start.rules == "auto" else "rules",
             key=f"{self._key} size",
             help="More rules always suit the trial's own patients better, but may do worse on new ones. The "
-            "automatic size is chosen by cross-validation, and may be no rule at all.",
+            "automatic size keeps a rule only if the evidence for it is strong, and may keep none.",
         )
-        if way == "rules":
-            self._control(
-                "rules",
-                st.number_input,
-                "Most rules (M)",
-                min_value=1,
-                max_value=MOST_RULES,
-                value=5 if start.rules == "auto" else max(start.rules, 1),
+        if way == "auto":
+            return
+        number, switch = st.columns(2, vertical_alignment="center" if way == "penalty" else "bottom")
+        with number:
+            if way == "rules":
+                self._most_rules()
+            else:
+                self._penalty()
+        with switch:
+            smoothed = self._control(
+                "smoothing",
+                st.toggle,
+                "Smooth first",
+                value=start.smoothing == "on",
+                help="One patient's outcome is mostly chance. Smoothing pools what similar patients show "
+                "before rules are sought, which usually gives better rules. The automatic size always does "
+                "it. Off is the method as published.",
             )
-        elif way == "penalty":
-            self._amount(
-                "penalty",
-                "What a rule must earn to be kept (ω)",
-                start.penalty or _round(self._question.spread / 50),
-                help="The penalty for each rule, averaged over the whole cohort: a rule that improves the "
-                "outcome by 10 for a fifth of the patients earns 2. Up to ten rules are kept. With 0 the "
-                "size is automatic.",
-            )
+        self._chosen["smoothing"] = "on" if smoothed else "auto"
+
+    def _most_rules(self) -> None:
+        start = 5 if self._start.rules == "auto" else max(self._start.rules, 1)
+        self._control(
+            "rules", st.number_input, "Most rules (M)", min_value=1, max_value=MOST_RULES, value=start
+        )
+
+    def _penalty(self) -> None:
+        self._amount(
+            "penalty",
+            "What a rule must earn (ω)",
+            self._start.penalty or _round(self._question.spread / 50),
+            help="The penalty for each rule, averaged over all patients: a rule that improves the outcome by "
+            "10 for a fifth of them earns 2. Up to ten rules are kept. With 0 the size is automatic.",
+        )
 
     def _limits(self) -> None:
         lengths = sorted({*range(1, _LONGEST_RULE + 1), self._start.max_conditions or 1})
@@ -142,6 +159,12 @@ class Controls:
             help="Rules about a handful of patients are usually chance. By default 2% of the cohort, and at "
             "least 10.",
         )
+        self._choice(
+            "outcome_model",
+            "Outcome model",
+            _OUTCOME_MODELS,
+            help="Predicts each patient's outcome on each arm, from the other patients (cross-fitting).",
+        )
 
     def _optional(self, name: str, label: str, placeholder: str, **options: Any) -> None:
         """Only a box that starts empty can be emptied again, so its value goes in through the session."""
@@ -151,25 +174,47 @@ class Controls:
             name, st.number_input, label, min_value=1, value=None, placeholder=placeholder, **options
         )
 
-    def _least_benefit(self) -> None:
-        self._amount(
-            "min_benefit",
-            "Least worthwhile benefit",
-            self._start.min_benefit,
-            help="If one arm costs more, or has more side effects, it is recommended only to patients "
-            "expected to gain at least this much from it.",
-        )
-        if self._chosen["min_benefit"]:
-            arms = {"treated": self._question.treated.title, "control": self._question.control.title}
-            self._choice("costly_arm", "The arm that must earn it", arms)
+    def _costs(self) -> None:
+        arm, benefit, budget = st.columns(3, gap="medium")
+        titles = _costly_arms(self._question.arms)
+        with arm:
+            self._control(
+                "costly_arm",
+                st.selectbox,
+                "The arm with more harms or costs",
+                options=list(titles),
+                index=_costly_position(self._start, self._question.arms),
+                format_func=titles.get,
+            )
+        with benefit:
+            self._amount(
+                "min_benefit",
+                "Least worthwhile benefit",
+                self._start.min_benefit,
+                help="That arm goes only to patients expected to gain at least this much from it. Choose the "
+                "number from its harms and costs. Trying numbers until the verdict pleases makes the verdict "
+                "worthless.",
+            )
+        with budget:
+            st.session_state.setdefault(
+                f"{self._key} max_share", self._start.budget and 100 * self._start.budget
+            )
+            percent = self._control(
+                "max_share",
+                st.number_input,
+                "At most this % of patients can have it",
+                min_value=0.1,
+                max_value=100.0,
+                value=None,
+                step=5.0,
+                format="%g",
+                placeholder="No limit",
+                help="A budget. The rules pick those who gain most, and are checked against giving that arm "
+                "to as many patients at random, and to nobody.",
+            )
+        self._chosen["max_share"] = percent and round(percent / 100, 9)
 
     def _machinery(self) -> None:
-        self._choice(
-            "outcome_model",
-            "Outcome model",
-            _OUTCOME_MODELS,
-            help="Predicts each patient's outcome on each arm, from the other patients (cross-fitting).",
-        )
         self._choice("solver", "Solver", _SOLVERS, help="Solves the linear programs inside the search.")
         self._optional(
             "time_limit",
@@ -188,6 +233,23 @@ class Controls:
             help="The same data, settings and seed give the same result. Trying seeds until the verdict "
             "pleases makes that verdict worthless.",
         )
+
+
+def _costly_arms(arms: tuple[Arm, ...]) -> dict[str, str]:
+    """Titles by the value of `Settings.costly_arm`."""
+    if len(arms) == 2:
+        return {"treated": arms[1].title, "control": arms[0].title}
+    return {"treated": f"Every arm but {arms[0].title}"} | {arm.name: arm.title for arm in arms}
+
+
+def _costly_position(settings: Settings, arms: tuple[Arm, ...]) -> int:
+    """Among `_costly_arms`. The first, if the settings name an arm that is no longer compared."""
+    try:
+        costly = settings.costly(arms)
+    except InputError:
+        return 0
+    same = (k for k, key in enumerate(_costly_arms(arms)) if Settings(costly_arm=key).costly(arms) == costly)
+    return next(same, 0)
 
 
 def _described_radio(label: str, choices: dict[str, tuple[str, str]], start: str, **options: Any) -> str:

@@ -19,7 +19,7 @@ from iopl.workspace import Analysis, Dataset, StorageError
 
 
 def show() -> None:
-    st.title("Fit the rules")
+    st.title("Fit the rules", anchor=False)
     dataset, analysis = session.current_dataset(), session.current_analysis()
     if dataset is None:
         widgets.empty_state(
@@ -41,9 +41,15 @@ def prepare_rerun(analysis: Analysis) -> None:
     workspace.save_draft(analysis.dataset_id, "fit", to_plain(analysis.settings))
 
 
+def _show_question(question: Question) -> None:
+    with st.container(gap=None):
+        widgets.paragraph(question.text)
+        widgets.paragraph(f"{question.extent} {question.design}".strip(), small=True)
+
+
 def _show_running(dataset: Dataset, analysis: Analysis) -> None:
     question = question_of(dataset, analysis.setup)
-    widgets.paragraph(question.text)
+    _show_question(question)
     watch(analysis, question)
     st.button("Set up another fit meanwhile", type="tertiary", on_click=session.open_analysis, args=(None,))
 
@@ -52,8 +58,10 @@ def _show_settings(dataset: Dataset, analysis: Analysis | None) -> None:
     workspace = session.workspace()
     drafted = workspace.draft(dataset.id, "setup")
     setup = from_plain(drafted, Setup) if drafted else analysis.setup if analysis else None
-    if analysis:
-        _show_last(analysis)
+    if analysis and not analysis.has_result:
+        with st.container(border=True):
+            widgets.labelled("The last fit", analysis.name)
+            show_job(analysis.job)
     if setup is None:
         widgets.empty_state(
             "The question is not complete",
@@ -61,7 +69,7 @@ def _show_settings(dataset: Dataset, analysis: Analysis | None) -> None:
             ("data", "Finish on the Data page"),
         )
     question = question_of(dataset, setup)
-    widgets.labelled(question.extent, question.text)
+    _show_question(question)
     drafted = workspace.draft(dataset.id, "fit")
     start = from_plain(drafted, Settings) if drafted or not analysis else analysis.settings
     job = analysis and analysis.job
@@ -72,19 +80,13 @@ def _show_settings(dataset: Dataset, analysis: Analysis | None) -> None:
         workspace.save_draft(dataset.id, "fit", to_plain(settings))
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         clicked = st.button("Find the rules", type="primary", icon=":material/play_arrow:")
-        st.caption("Each fit is saved as a new analysis. Its results open when it is done.")
+        st.caption("Each fit is saved as a new analysis.", width="content")
+        if analysis and analysis.has_result:
+            widgets.link("results", "See the results of the last one")
     if clicked:
         started = workspace.start_analysis(dataset.id, setup, settings, _name(dataset, question, settings))
         session.open_analysis(started.id)
         st.rerun()
-
-
-def _show_last(analysis: Analysis) -> None:
-    with st.container(border=True):
-        widgets.labelled("Finished" if analysis.has_result else "The last fit", analysis.name)
-        if analysis.has_result:
-            widgets.link("results", "See its results")
-        show_job(analysis.job)
 
 
 def _name(dataset: Dataset, question: Question, settings: Settings) -> str:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from iopl.cohort.build import build_cohort
-from iopl.cohort.cohort import Outcome
+from iopl.cohort.cohort import Cohort, Outcome
 from iopl.cohort.setup import Setup
-from iopl.evidence.wording import question
-from iopl.plots.style import count
+from iopl.evidence import wording
+from iopl.phrases import counted, join_words
 from iopl.policy import Arm
 from iopl.settings import Settings
 from iopl.ui import session
@@ -22,12 +22,13 @@ class Question:
     outcome: Outcome
     spread: float
     """The outcome's standard deviation."""
-    treated: Arm
-    control: Arm
+    arms: tuple[Arm, ...]
+    design: str
+    """The trial's design in a line. Empty for a plain randomised trial."""
 
     @property
     def extent(self) -> str:
-        return f"{count(self.patients)}; rules may use {count(self.covariates, 'covariate')}."
+        return f"{counted(self.patients, 'patient')}; rules may use {counted(self.covariates, 'covariate')}."
 
     @property
     def scale(self) -> int:
@@ -39,11 +40,20 @@ class Question:
         return "in 100 patients" if self.scale == 100 else self.outcome.unit or "in the outcome's own units"
 
     def name_for(self, settings: Settings) -> str:
-        size = ["automatic size"] if settings.automatic else []
-        size += [f"M = {settings.rules}"] if settings.rules != "auto" else []
-        size += [f"ω = {settings.penalty * self.scale:g}"] if settings.penalty else []
-        how = ", ".join([settings.method.upper(), *size])
-        return f"{self.outcome.label}: {self.treated.title} or {self.control.title} ({how})"
+        how = [settings.method.upper(), *["automatic size"] * settings.automatic]
+        if settings.rules != "auto":
+            how.append(f"M = {settings.rules}")
+        if settings.penalty:
+            how.append(f"ω = {settings.penalty * self.scale:g}")
+        if settings.smoothed and not settings.automatic:
+            how.append("smoothed")
+        if settings.min_benefit:
+            how.append(f"least benefit {settings.min_benefit * self.scale:g}")
+        if settings.budget:
+            how.append(f"budget {100 * settings.budget:g}%")
+        first, second, *more = self.arms
+        arms = f"{len(self.arms)} arms" if more else f"{second.title} or {first.title}"
+        return f"{self.outcome.label}: {arms} ({', '.join(how)})"
 
 
 def question_of(dataset: Dataset, setup: Setup) -> Question:
@@ -54,11 +64,26 @@ def question_of(dataset: Dataset, setup: Setup) -> Question:
 def _question(dataset_id: str, revision: str, setup: Setup) -> Question:
     cohort = build_cohort(session.workspace().table(dataset_id), setup)
     return Question(
-        question(cohort),
-        len(cohort),
-        len(cohort.columns),
-        cohort.outcome,
-        float(cohort.y.std()),
-        cohort.treated,
-        cohort.control,
+        text=wording.question(cohort),
+        patients=cohort.patients,
+        covariates=len(cohort.columns),
+        outcome=cohort.outcome,
+        spread=float(cohort.y.std()),
+        arms=cohort.arms,
+        design=_design_line(cohort),
     )
+
+
+def _design_line(cohort: Cohort) -> str:
+    design, parts = cohort.design, ["arms that were not randomised"] * cohort.observational
+    if design.clusters:
+        parts.append(f"{counted(design.clusters, 'cluster')} ({design.sources['cluster']})")
+    if design.imputations:
+        parts.append(f"{counted(design.imputations, 'imputation')} of missing values")
+    elif design.patient is not None:
+        parts.append("several rows for one patient")
+    if design.stratum is not None:
+        parts.append(f"strata ({design.sources['stratum']})")
+    if design.weight is not None:
+        parts.append(f"sampling weights ({design.sources['weight']})")
+    return f"The analysis allows for {join_words(parts, 'and')}." if parts else ""

@@ -1,4 +1,4 @@
-"""A fit as it runs: the best training value so far, and the policy that has it."""
+"""A fit as it runs: the best policy so far, its training value, and the bound on that value."""
 
 from functools import partial
 
@@ -6,13 +6,14 @@ import streamlit as st
 
 from iopl.evidence.wording import amount
 from iopl.plots.flowchart import flowchart_svg
-from iopl.plots.svg import spoken
+from iopl.plots.parts import NARROW
 from iopl.plots.training_curve import training_curve_svg
 from iopl.ui import session
 from iopl.ui.components import widgets
 from iopl.ui.components.job_progress import show_job
+from iopl.ui.components.picture import show_picture
 from iopl.ui.pages.fit.question import Question
-from iopl.workspace import Analysis, Job
+from iopl.workspace import Analysis, Job, Progress
 
 
 def watch(analysis: Analysis, question: Question) -> None:
@@ -20,24 +21,33 @@ def watch(analysis: Analysis, question: Question) -> None:
 
 
 def _show_best(question: Question, job: Job) -> None:
-    progress, dark = job.progress, widgets.is_dark()
+    progress, policy = job.progress, job.progress.policy
     st.caption("You can change page or close the tab: the fit goes on. Stop keeps the best policy so far.")
-    if progress.policy is None or not progress.curve:
+    if policy is None or not progress.curve:
         return
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        widgets.heading("Best policy so far", 3)
-        widgets.notice(
-            "It may still change, or prove no better than one arm for all.", "warning", "Not yet checked"
-        )
-        flowchart = flowchart_svg(progress.policy, dark=dark, width=600)
-        widgets.show_svg(flowchart, spoken(flowchart))
+        widgets.heading("Not yet checked: the best policy so far")
+        widgets.paragraph("It may still change, or prove no better than one arm for all.")
+        show_picture(lambda width: flowchart_svg(policy, width=width), "best so far", widths=(540, NARROW))
     with right:
-        widgets.heading("Training value so far", 3)
-        widgets.paragraph(
-            f"{question.outcome.label}: {amount(progress.curve[-1][1], question.outcome)}, on the patients "
-            "that the rules are being fitted to. This flatters the rules, and is not evidence."
+        widgets.heading("How the search is going")
+        widgets.paragraph(_search_words(progress, question))
+        best, bounds = (
+            [(seconds, value * question.scale) for seconds, value in steps]
+            for steps in (progress.curve, progress.bounds)
         )
-        points = [(seconds, value * question.scale) for seconds, value in progress.curve]
-        curve = training_curve_svg(points, progress.seconds, question.outcome.better, dark)
-        widgets.show_svg(curve, spoken(curve))
+        show_picture(
+            partial(training_curve_svg, best, bounds, progress.seconds), "search", widths=(380, NARROW)
+        )
+
+
+def _search_words(progress: Progress, question: Question) -> str:
+    outcome = question.outcome
+    limit = ""
+    if progress.bounds:
+        limit = f", and none of this size can pass {amount(progress.bounds[-1][1], outcome)}"
+    return (
+        f"On the patients they are fitted to, the best rules score {amount(progress.curve[-1][1], outcome)}"
+        f"{limit} ({outcome.better} is better). This is not evidence: on new patients, rules do less well."
+    )

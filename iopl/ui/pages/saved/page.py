@@ -6,29 +6,23 @@ from zoneinfo import ZoneInfo
 
 import streamlit as st
 
-from iopl.evidence.wording import HEADLINES
-from iopl.plots.style import count
-from iopl.ui import session
+from iopl.phrases import counted
+from iopl.ui import address, session
 from iopl.ui.components import widgets
 from iopl.ui.components.manage import manage
 from iopl.ui.pages.fit.page import prepare_rerun
 from iopl.ui.pages.saved import side_by_side
+from iopl.ui.pages.saved.summary import finding
 from iopl.workspace import Analysis, Dataset, Item
 
 ItemT = TypeVar("ItemT", bound=Item)
 
 _PER_PAGE = 10
-_UNFINISHED = {
-    "queued": "Waiting to start",
-    "running": "Being fitted",
-    "stopped": "Stopped before it had a policy",
-    "failed": "Did not finish",
-    "interrupted": "Interrupted",
-}
+_VIEWS = {"analyses": "Analyses", "side-by-side": "Side by side", "data": "Data sets"}
 
 
 def show() -> None:
-    st.title("Saved analyses")
+    st.title("Saved analyses", anchor=False)
     workspace = session.workspace()
     datasets, analyses = workspace.datasets(), workspace.analyses()
     if not datasets:
@@ -40,15 +34,15 @@ def show() -> None:
     widgets.paragraph("Every upload and every fit is kept here until you delete it.")
     view = st.segmented_control(
         "Show",
-        ["Analyses", "Compare", "Data sets"],
-        default="Analyses" if analyses else "Data sets",
+        _VIEWS,
+        format_func=_VIEWS.__getitem__,
         required=True,
-        key="saved view",
         label_visibility="collapsed",
+        **address.bound("view", _VIEWS, "analyses" if analyses else "data"),
     )
-    if view == "Analyses":
+    if view == "analyses":
         _show_analyses(analyses, {dataset.id: dataset for dataset in datasets})
-    elif view == "Compare":
+    elif view == "side-by-side":
         _show_comparison([analysis for analysis in analyses if analysis.has_result], datasets)
     else:
         for dataset in _page_of(datasets, "data sets"):
@@ -79,8 +73,8 @@ def _show_analyses(analyses: list[Analysis], datasets: dict[str, Dataset]) -> No
 
 def _show_analysis(analysis: Analysis, dataset: Dataset) -> None:
     with st.container(border=True, key=f"card-{analysis.id}", gap="xsmall"):
-        widgets.heading(analysis.name, 4)
-        widgets.paragraph(_state(analysis))
+        widgets.heading(analysis.name, 2, size=4)
+        widgets.paragraph(finding(analysis))
         widgets.paragraph(f"{dataset.name} · {_when(analysis)}", small=True)
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
             if st.button("Open", key=f"open {analysis.id}"):
@@ -101,18 +95,11 @@ def _show_analysis(analysis: Analysis, dataset: Dataset) -> None:
             )
 
 
-def _state(analysis: Analysis) -> str:
-    if analysis.verdict is None:
-        return _UNFINISHED[analysis.job.status]
-    rules = count(analysis.rules, "rule") if analysis.rules else "no rule"
-    return f"{HEADLINES[analysis.verdict]} · {rules}{' · stopped early' * analysis.job.stop_asked}"
-
-
 def _show_dataset(dataset: Dataset, analyses: int) -> None:
     with st.container(border=True, key=f"card-{dataset.id}", gap="xsmall"):
-        widgets.heading(dataset.name, 4)
+        widgets.heading(dataset.name, 2, size=4)
         made = {0: "no analysis", 1: "1 analysis"}.get(analyses, f"{analyses} analyses")
-        size = f"{count(dataset.rows, 'row')}, {count(dataset.columns, 'column')}"
+        size = f"{counted(dataset.rows, 'row')}, {counted(dataset.columns, 'column')}"
         widgets.paragraph(f"{size} · {made} · {_when(dataset)}", small=True)
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
             if st.button("Open", key=f"open {dataset.id}"):

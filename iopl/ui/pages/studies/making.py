@@ -47,9 +47,7 @@ def make_study(studies: Studies) -> Study | None:
                 return None
         try:
             with st.spinner("Fitting the other systems, and simulating patients…"):
-                design = build_design(
-                    policy_in_view.current_result(), shown.policy, each, introduction
-                )
+                design = build_design(policy_in_view.current_result(), shown.policy, each, introduction)
             return studies.create(name, design, f"{analysis.name} · {shown.label}")
         except InputError as error:
             widgets.notice(str(error), "error")

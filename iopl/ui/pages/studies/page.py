@@ -64,7 +64,7 @@ def _open(study: Study | None) -> None:
 
 def _show_card(study: Study) -> None:
     with st.container(border=True, key=f"card-{study.id}", gap="xsmall"):
-        widgets.heading(study.name, 4)
+        widgets.heading(study.name, 2, size=4)
         state = "Taking answers" if study.is_open else "Closed"
         widgets.paragraph(f"{state} · {study.enrolled} began · {study.source}", small=True)
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
@@ -100,7 +100,7 @@ def _show_study(studies: Studies, study: Study) -> None:
 def _show_access(study: Study, is_owner: bool) -> None:
     link = f"{session.public_address()}/participate?study={study.token}"
     if study.is_open and _is_local(link):
-        widgets.heading("This link works on this computer only", 3)
+        widgets.heading("This link works on this computer only", 2, size=3)
         widgets.notice(
             "It will not open on anyone else's phone or computer, so have participants sit here. For other "
             "devices, IOPL must be run as a server with sign-in."
@@ -111,7 +111,7 @@ def _show_access(study: Study, is_owner: bool) -> None:
         )
         st.code(link, language=None, wrap_lines=True)
     elif study.is_open:
-        widgets.heading("Give out this link", 3)
+        widgets.heading("Give out this link", 2, size=3)
         st.code(link, language=None, wrap_lines=True)
         widgets.paragraph(
             "It needs no sign-in, and opens this study alone. Sign out of IOPL on a tablet before you pass "
@@ -119,7 +119,7 @@ def _show_access(study: Study, is_owner: bool) -> None:
             small=True,
         )
     else:
-        widgets.heading("This study is closed", 3)
+        widgets.heading("This study is closed", 2, size=3)
         widgets.paragraph("Its link takes no answers. Participants can still withdraw.")
     with st.container(horizontal=True):
         if study.is_open:
@@ -148,7 +148,7 @@ def _show_design(design: Design) -> None:
         widgets.paragraph(system.origin, small=True)
         widgets.paragraph(system.instructions)
         show_system(system)
-        widgets.heading("Its simulated patients", 4)
+        widgets.heading("Its simulated patients", 3, size=4)
         titles = ["Correct answer", *(title for title, _ in system.tasks[0].facts)]
         patients = {
             f"Patient {i}": [design.arms[task.correct], *(value for _, value in task.facts)]
