@@ -1,7 +1,7 @@
 """Simulated trials to start from. No real patient is in any of them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -22,7 +22,7 @@ class Example:
     """The truth that the patients were simulated from, in words."""
     lesson: str = ""
     """The kind of answer that it shows, in a few words."""
-    settings: Settings = Settings()
+    settings: Settings = field(default_factory=Settings)
     """Those that it is meant to be fitted with."""
 
 

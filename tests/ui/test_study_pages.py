@@ -65,7 +65,7 @@ def test_the_facilitator_withdraws_someone_by_number():
     studies, study, link = running_study()
     for ticket in "ab":
         take_part(link, ticket, most=1)
-    app = app_test("studies", study=study.id)
+    app = app_test("studies", study=study.id, tab="participants")
     app.selectbox(key="to withdraw").select(2)
     press(app, "Delete their answers for good")
     assert [response.number for response in studies.responses(study.id)] == [1]

@@ -1,4 +1,4 @@
-"""The systems as a study's participants see them: in one style and text size, and without the trial's counts."""
+"""The systems as a study's participants see them: in one style and text size, without the trial's counts."""
 
 from collections.abc import Sequence
 from xml.etree import ElementTree

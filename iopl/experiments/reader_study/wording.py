@@ -18,6 +18,6 @@ INSTRUCTIONS = {
     "treatment. If not, follow “no” to the next box.",
     "score": "Find the points for each line, multiplying where it shows ×, and add them up. The total gives "
     "the treatment. You may use paper or a calculator.",
-    "tree": "Start at “Each patient”. At each box, follow “yes” if it is true of the patient and “no” if it is "
-    "not, until you reach a treatment.",
+    "tree": "Start at “Each patient”. At each box, follow “yes” if it is true of the patient and “no” "
+    "if it is not, until you reach a treatment.",
 }

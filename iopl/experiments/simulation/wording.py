@@ -18,7 +18,8 @@ def design_words(design: SimulationDesign) -> str:
     return (
         f"{scenario.title}. {count(design.repeats, 'simulated trial')} of {count(scenario.patients)}, "
         f"from seed {design.seed}; {design.scores.upper()} gains from {design.nuisance} nuisance "
-        f"functions{model}{', smoothed' * (design.smoothing == 'on')}; regret on {EVALUATION_POINTS:,} new simulated patients."
+        f"functions{model}{', smoothed' * (design.smoothing == 'on')}; "
+        f"regret on {EVALUATION_POINTS:,} new simulated patients."
     )
 
 

@@ -1,8 +1,8 @@
 """The words that the dashboard uses, each in a sentence or two."""
 
 GLOSSARY = {
-    "Adjust only": "A covariate that sharpens the estimates, but that no rule may use. Suits a study site, or "
-    "a test that is not available in the clinic.",
+    "Adjust only": "A covariate that sharpens the estimates, but that no rule may use. Suits a study site, "
+    "or a test that is not available in the clinic.",
     "Arm": "One of the treatments that the trial compared. Placebo and usual care are arms too.",
     "Baseline": "The time before treatment began. Rules may use only what was known then.",
     "Baseline risk": "How a patient is expected to fare, judged from their covariates. Patients at higher "
@@ -66,9 +66,9 @@ GLOSSARY = {
     "Tailoring": "Giving different arms to different patients, instead of the same arm to everyone.",
     "Training value": "How the rules score on the very patients they were made from. It is always too good, "
     "and is not evidence.",
-    "Unconfirmed": "Of rules that were not shown to beat one arm for everyone. They are ideas to test, and no "
-    "basis for treatment.",
-    "Validation": "Trying fixed rules on the patients of another trial. It is the strongest check they can get.",
+    "Unconfirmed": "Of rules that were not shown to beat one arm for everyone. They are ideas to test, and "
+    "no basis for treatment.",
+    "Validation": "Trying fixed rules on the patients of another trial. No check is stronger.",
     "Value": "The mean outcome to expect if every patient were treated by a policy.",
     "Verdict": "What the held-out check found: that tailoring helps, that it was not shown to, or that the "
     "rules did worse than one arm for everyone.",
