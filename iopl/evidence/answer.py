@@ -7,6 +7,7 @@ from scipy.special import ndtri
 from iopl.cohort.cohort import Cohort
 from iopl.evidence import wording
 from iopl.evidence.findings import Estimate, HeldOutEvaluation, SingleArms
+from iopl.evidence.intervals import good_side
 from iopl.phrases import counted, join_words
 from iopl.policy import Policy, Provenance
 
@@ -140,28 +141,31 @@ class ArmComparison:
         return " ".join(parts)
 
 
+@dataclass(frozen=True)
+class Rival:
+    """A way of not tailoring, which a policy must beat."""
+
+    words: str
+    lead: Estimate
+    """The policy minus this rival."""
+    arm: int | None
+    """None for the costly arm given at random."""
+
+
 def rivals(
     cohort: Cohort, check: HeldOutEvaluation, costly: tuple[bool, ...], max_share: float | None
-) -> list[tuple[str, Estimate]]:
-    """What a policy must beat, each with the policy's lead over it. The hardest to beat comes first."""
-    budget = max_share is not None and check.vs_random is not None
+) -> list[Rival]:
+    """The hardest to beat comes first: one that clearly won, or else one that was not clearly beaten."""
+    random = check.vs_random if max_share is not None else None
     found = [
-        (f"giving everyone {arm.title}", check.vs_arms[k])
+        Rival(f"giving everyone {arm.title}", check.vs_arms[k], k)
         for k, arm in enumerate(cohort.arms)
-        if not (budget and costly[k])
+        if not (random and costly[k])
     ]
-    if budget and check.vs_random:
-        found.append((f"giving {_names(cohort, costly)} to as many patients at random", check.vs_random))
+    if random:
+        found.append(Rival(f"giving {_names(cohort, costly)} to as many patients at random", random, None))
     sign = cohort.outcome.sign
-    # A rival that clearly won comes first, then any that the policy did not clearly beat.
-    return sorted(
-        found,
-        key=lambda rival: (
-            max(sign * rival[1].low, sign * rival[1].high) >= 0,
-            min(sign * rival[1].low, sign * rival[1].high) > 0,
-            sign * rival[1].estimate,
-        ),
-    )
+    return sorted(found, key=lambda rival: (good_side(rival.lead, sign), sign * rival.lead.estimate))
 
 
 def _names(cohort: Cohort, chosen: tuple[bool, ...]) -> str:
@@ -185,7 +189,7 @@ class _RuleComparison:
         return "In this trial" if self.validation else "On held-out patients"
 
     @property
-    def _rival(self) -> tuple[str, Estimate]:
+    def _rival(self) -> Rival:
         return rivals(self.cohort, self.check, self.costly, self.max_share)[0]
 
     @property
@@ -202,7 +206,7 @@ class _RuleComparison:
         return f"At most {100 * self.max_share:.4g}% of patients can have {_names(self.cohort, self.costly)}."
 
     def _result(self) -> str:
-        rival, lead = self._rival
+        rival, lead = self._rival.words, self._rival.lead
         return f"{self._where}{self._net}, the rules {wording.comparison(lead, self.cohort.outcome, rival)}."
 
     def helped(self) -> tuple[str, list[str]]:
@@ -220,7 +224,7 @@ class _RuleComparison:
         return headline, [self._result(), beaten, self._budget]
 
     def did_worse(self, overall: ArmComparison) -> tuple[str, list[str]]:
-        headline = f"The rules did worse than {self._rival[0]}"
+        headline = f"The rules did worse than {self._rival.words}"
         if not overall.arms.clearly:
             headline = "The rules did worse than not tailoring at all"
         if any(self.costs):
@@ -228,7 +232,7 @@ class _RuleComparison:
         return headline, [self._result(), f"{overall.headline()}.", overall.sentences(), self._budget]
 
     def not_shown(self) -> str:
-        (rival, lead), outcome = self._rival, self.cohort.outcome
+        rival, lead, outcome = self._rival.words, self._rival.lead, self.cohort.outcome
         against = f"{self._where.lower()}{self._net}, the rules"
         if lead.low == lead.high:
             finding = f"{against} made no difference from {rival}."

@@ -1,6 +1,7 @@
-"""Who falls under each rule, how they fared, and who is recommended which arm."""
+"""Groups of patients: how to form them from a column, how each fared, and what each gains."""
 
-from itertools import pairwise, product
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,97 +9,108 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
-from iopl.evidence.findings import BranchEffect, GroupShare, SurvivalCurve
+from iopl.evidence.findings import Estimate
 from iopl.evidence.intervals import mean_of
-from iopl.policy import Policy, as_text
+from iopl.evidence.survival_curves import survival_curve
+from iopl.policy import Column, as_text
 from iopl.scores.scores import Scores
-from iopl.scores.survival import kaplan_meier
+
+Mask = NDArray[np.bool_]
+Contrast = tuple[int, int]
+"""An arm, and the arm that it is compared with."""
 
 LEAST_IN_ARM = 5
-"""With fewer patients on an arm, an interval for the effect would claim more than is known."""
-_MOST_GROUPS = 20
-_MOST_NUMBERS_AS_GROUPS = 8
+"""With fewer independent patients or clusters on an arm, an interval would claim more than is known."""
 
 
-def effect_among(
-    cohort: Cohort, scores: Scores, mask: NDArray[np.bool_], rule: int | None = None, flattered: bool = False
-) -> BranchEffect:
-    treated, control = mask & cohort.is_treated, mask & ~cohort.is_treated
-    counts = int(treated.sum()), int(control.sum())
-    effect = mean_of(scores.gain()[mask]) if min(counts) >= LEAST_IN_ARM else None
-    return BranchEffect(
-        rule, *counts, _observed(cohort, treated), _observed(cohort, control), effect, flattered
-    )
+@dataclass(frozen=True)
+class Group:
+    name: str
+    rows: Mask
 
 
-def _observed(cohort: Cohort, mask: NDArray[np.bool_]) -> float | None:
-    """The plain mean outcome; for time to event, the area under the Kaplan–Meier curve up to the horizon."""
-    if not mask.any():
+def patients_in(cohort: Cohort, rows: Mask) -> int:
+    """The number of patients in a group. One who is in it in only some imputations counts in part."""
+    if cohort.design.patient is None:
+        return int(rows.sum())
+    return round(float(np.sum(1 / np.bincount(cohort.design.patient)[cohort.design.patient[rows]])))
+
+
+def as_benefit(difference: Estimate, sign: int) -> Estimate:
+    """A difference in the outcome, turned so that more is better."""
+    if sign > 0:
+        return difference
+    return Estimate(0.0 - difference.estimate, 0.0 - difference.high, 0.0 - difference.low)
+
+
+def benefit_among(cohort: Cohort, scores: Scores, rows: Mask, contrast: Contrast) -> Estimate | None:
+    """How much better a group did on one arm than another, doubly robust. None if it has too few."""
+    units = cohort.design.units(len(cohort))
+    if min(len(np.unique(units[rows & (cohort.arm == arm)])) for arm in contrast) < LEAST_IN_ARM:
+        return None
+    return mean_of(cohort.outcome.sign * scores.difference(*contrast), cohort.design, among=rows)
+
+
+def observed_mean(cohort: Cohort, rows: Mask) -> float | None:
+    """The unadjusted mean outcome, or the area under the Kaplan–Meier curve up to the horizon.
+
+    None for very few patients, whose mean says little and would give their own outcomes away.
+    """
+    if patients_in(cohort, rows) < LEAST_IN_ARM:
         return None
     if cohort.event is None:
-        return float(cohort.y[mask].mean())
-    times, survival = _curve(cohort, mask)
-    return float(np.diff(times, append=cohort.outcome.horizon or times[-1]) @ survival)
+        return float(np.average(cohort.y[rows], weights=cohort.weights[rows]))
+    return survival_curve(cohort, rows).restricted_mean
 
 
-def _curve(cohort: Cohort, mask: NDArray[np.bool_]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    assert cohort.event is not None
-    time, horizon = cohort.y[mask], cohort.outcome.horizon or np.inf
-    times, survival = kaplan_meier(np.minimum(time, horizon), cohort.event[mask] & (time <= horizon))
-    return np.insert(times, 0, 0.0), np.insert(survival, 0, 1.0)
+def arm_shares(cohort: Cohort, assigned: NDArray[np.intp], rows: Mask) -> tuple[float, ...]:
+    """The share of a group that is assigned each arm."""
+    totals = np.bincount(assigned[rows], cohort.weights[rows], len(cohort.arms))
+    return tuple((totals / totals.sum()).tolist())
 
 
-def branch_effects(
-    cohort: Cohort, scores: Scores, policy: Policy, learned: bool = True
-) -> tuple[BranchEffect, ...]:
-    """One for each rule, of the patients it takes, and last the "else" branch."""
-    branch = policy.branch(cohort.covariates)
-    numbers = [*range(1, len(policy.rules) + 1), None]
-    flattered = learned and bool(policy.rules)
-    return tuple(effect_among(cohort, scores, branch == j, rule, flattered) for j, rule in enumerate(numbers))
+def groups_of(column: Column, values: "pd.Series[Any]", *, bands: int = 4, most: int = 20) -> list[Group]:
+    """A column's `most` commonest categories and the rest, or about equal `bands` of a number.
+
+    Patients with no value come last. Empty groups are left out.
+    """
+    if column.kind == "number" and values.nunique() > bands:
+        groups = _bands(values.to_numpy(dtype=float, na_value=np.nan), bands)
+    else:
+        groups = _categories(column, values, most)
+    groups.append(Group("Not recorded", values.isna().to_numpy()))
+    return [group for group in groups if group.rows.any()]
 
 
-def survival_curves(cohort: Cohort, policy: Policy) -> tuple[SurvivalCurve, ...]:
-    """By arm, inside and outside the rules, up to the horizon. Empty groups are left out."""
-    if cohort.event is None:
-        return ()
-    held = policy.branch(cohort.covariates) < len(policy.rules)
-    curves = []
-    for inside, treated in product((True, False), repeat=2):
-        mask = (held == inside) & (cohort.is_treated == treated)
-        if mask.any():
-            curves.append(SurvivalCurve(inside, treated, int(mask.sum()), *_curve(cohort, mask)))
-    return tuple(curves)
-
-
-def shares(groups: "pd.Series[Any]", treats: NDArray[np.bool_]) -> tuple[GroupShare, ...]:
-    """The share recommended the treated arm in each group. A number with many values is cut into bands."""
-    masks = _bands(groups) if _needs_bands(groups) else _categories(groups)
-    masks.append(("Not recorded", groups.isna().to_numpy()))
-    return tuple(
-        GroupShare(name, int(mask.sum()), float(treats[mask].mean())) for name, mask in masks if mask.any()
-    )
-
-
-def _needs_bands(groups: "pd.Series[Any]") -> bool:
-    return groups.dtype.kind in "fiu" and groups.nunique() > _MOST_NUMBERS_AS_GROUPS
-
-
-def _bands(groups: "pd.Series[Any]") -> list[tuple[str, NDArray[np.bool_]]]:
-    values = groups.to_numpy(dtype=float, na_value=np.nan)
+def _bands(values: NDArray[np.float64], bands: int) -> list[Group]:
     finite = values[np.isfinite(values)]
-    quartiles = np.quantile(finite, [0.25, 0.5, 0.75], method="lower")
-    spread = (quartiles[2] - quartiles[0]) or np.ptp(finite)
-    cuts = np.unique(np.round(quartiles, -int(np.floor(np.log10(spread / 3)))))
-    bands = [(f"At most {as_text(cuts[0])}", values <= cuts[0])]
-    bands += [
-        (f"Above {as_text(a)}, at most {as_text(b)}", (values > a) & (values <= b)) for a, b in pairwise(cuts)
-    ]
-    return [*bands, (f"Above {as_text(cuts[-1])}", values > cuts[-1])]
+    spread = np.ptp(np.quantile(finite, [0.25, 0.75], method="lower")) or np.ptp(finite)
+    quantiles = np.quantile(finite, np.arange(1, bands) / bands, method="lower")
+    cuts = np.unique(np.round(quantiles, -int(np.floor(np.log10(spread / 1.5)))))
+    cuts = cuts[(finite.min() <= cuts) & (cuts < finite.max())]
+    if not len(cuts):
+        below_top = finite[finite < finite.max()]
+        cuts = np.array([min(quantiles[0], below_top.max())])
+    groups = [Group(f"At most {as_text(cuts[0])}", values <= cuts[0])]
+    for low, high in pairwise(cuts):
+        groups.append(
+            Group(f"Above {as_text(low)}, at most {as_text(high)}", (values > low) & (values <= high))
+        )
+    return [*groups, Group(f"Above {as_text(cuts[-1])}", values > cuts[-1])]
 
 
-def _categories(groups: "pd.Series[Any]") -> list[tuple[str, NDArray[np.bool_]]]:
-    codes, names = pd.factorize(groups, sort=True)
-    commonest = np.sort(np.argsort(-np.bincount(codes[codes >= 0]), kind="stable")[:_MOST_GROUPS])
-    masks = [(as_text(names[code]), codes == code) for code in commonest]
-    return [*masks, ("All others", (codes >= 0) & ~np.isin(codes, commonest))]
+def _categories(column: Column, values: "pd.Series[Any]", most: int) -> list[Group]:
+    codes, levels = pd.factorize(values, sort=True)
+    kept = np.sort(np.argsort(-np.bincount(codes[codes >= 0]), kind="stable")[:most])
+    title = as_text if column.kind == "number" else column.level_title
+    groups = [Group(title(levels[code]), codes == code) for code in kept]
+    return [*groups, Group("All others", (codes >= 0) & ~np.isin(codes, kept))]
+
+
+def effect_among(cohort: Cohort, scores: Scores, mask: Mask, flattered: bool = False) -> Any:  # TRANSITION
+    from iopl.evidence.findings import BranchEffect
+
+    arms = [mask & (cohort.arm == k) for k in (1, 0)]
+    effect = benefit_among(cohort, scores, mask, (1, 0))
+    counts, means = [int(rows.sum()) for rows in arms], [observed_mean(cohort, rows) for rows in arms]
+    return BranchEffect(None, *counts, *means, effect and as_benefit(effect, cohort.outcome.sign), flattered)

@@ -16,10 +16,19 @@ HEADLINES = {
     "not_checked": "Not checked on held-out patients",
 }
 
-CAUTION = (
-    "These rules are exploratory and need confirming in new patients. Harms and costs outside the chosen "
-    "outcome were not weighed. The decision is the clinician's."
-)
+_UNWEIGHED = "Harms and costs outside the chosen outcome were not measured. The decision is the clinician's."
+CAUTION = f"These rules are exploratory and need confirming in new patients. {_UNWEIGHED}"
+
+
+def caution(policy: Policy) -> str:
+    return CAUTION if policy.rules else _UNWEIGHED
+
+
+def tried(cohort: Cohort, most: int = 40) -> str:
+    """A sentence on the characteristics that rules could use."""
+    titles = [column.title for column in cohort.columns]
+    named = titles if len(titles) <= most else [*titles[:most], f"{len(titles) - most:,} more"]
+    return f"Characteristics tried: {join_words(named, 'and')}."
 
 
 def _factor(outcome: Outcome) -> int:
@@ -56,6 +65,10 @@ def possible(estimate: Estimate, outcome: Outcome, difference: bool = False) -> 
     most = 1.0 if outcome.kind == "binary" else outcome.horizon or math.inf
     least = -most if difference else 0.0
     return Estimate(*(min(most, max(least, value)) for value in astuple(estimate)))
+
+
+def possible_value(value: float, outcome: Outcome) -> float:
+    return possible(Estimate(value, value, value), outcome).estimate
 
 
 def number(value: float, outcome: Outcome, digits: int, signed: bool = False) -> str:

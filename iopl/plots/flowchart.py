@@ -21,13 +21,13 @@ GUTTER = 108
 SIZE = 14.5
 LINE = leading(SIZE)
 SPINE = MARGIN + 26
-STACKED_BELOW = 500
+_STACKED_BELOW = 500
 """In a narrower chart each arm goes under its conditions instead of beside them."""
 
 _WARNINGS = {
     "one_arm_better": "Unconfirmed: these rules were not shown to help",
     "unsettled": "Unconfirmed: these rules were not shown to help",
-    "rules_worse": "For study only: these rules did worse than not tailoring",
+    "rules_worse": "For study only: these rules did worse",
     "unchecked": "Nobody has checked these rules",
 }
 
@@ -97,7 +97,7 @@ class _Flowchart:
         self.policy, self.path, self.width, self.evidence = policy, path, width, evidence
         self.warning = _WARNINGS.get(policy.provenance.state, "") if evidence else ""
         self.total = sum(policy.counts) if counts else 0
-        self.stacked = width < STACKED_BELOW
+        self.stacked = width < _STACKED_BELOW
         longest = max(text_width(arm.title, SIZE, bold=True) for arm in policy.arms)
         self.arm_width = max(0.22 * width, 146 if self.total else 0, min(longest + 52, 0.3 * width))
         if self.stacked:

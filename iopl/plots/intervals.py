@@ -1,19 +1,15 @@
-"""Estimates with their intervals, one to a row: the policy values, and the forest plot."""
+"""Estimates with their intervals, one to a row: policy values, differences and forest plots."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from iopl.cohort.cohort import Outcome
+from iopl.evidence import wording
 from iopl.evidence.findings import Estimate
-from iopl.evidence.wording import amount, decimals, span
-from iopl.plots.parts import EDGE, WIDTH, row_label, x_axis
+from iopl.plots.parts import EDGE, WIDTH, Key, RowLayout, legend, row_label, x_axis
 from iopl.plots.scale import Scale
-from iopl.plots.style import Theme
-from iopl.plots.svg import Canvas, leading, wrap
-from iopl.policy.policy import Side
-
-_LABELS = 232
-_LEFT, _RIGHT = 256, 574
+from iopl.plots.style import LIGHT, shorten
+from iopl.plots.svg import Canvas, Line, text_width, wrap
 
 
 @dataclass(frozen=True)
@@ -22,42 +18,38 @@ class Row:
     note: str
     value: Estimate | float | str
     """Text says why there is no number."""
-    side: Side | None = None
-    flattered: bool = False
+    arm: int | None = None
+    """Whose colour and shape the mark takes."""
+    in_sample: bool = False
+    """Drawn hollow and dashed, since it is no evidence."""
     leads: bool = False
+    shrunken: float | None = None
+    heading: str = ""
+    """Written above the first of the rows that share it."""
 
 
 def intervals_svg(
-    rows: Sequence[Row], outcome: Outcome, title: str, colors: Theme, sides: tuple[str, str] | None = None
+    rows: Sequence[Row],
+    outcome: Outcome,
+    title: str,
+    *,
+    width: int = WIDTH,
+    sides: tuple[str, str] | None = None,
+    reference: tuple[str, float] | None = None,
 ) -> str:
-    """With `sides`, the values are differences, and those words say what lies left and right of zero."""
-    canvas, factor = Canvas(WIDTH, colors), outcome_factor(outcome)
-    ends = [end * factor for row in rows for end in _ends(row.value)]
-    scale = Scale.around([*ends, 0.0] if sides else ends, _LEFT, _RIGHT)
-    canvas.text(WIDTH - EDGE, 10, "Estimate, and 95% interval", 11.5, colors.muted, "end")
-    digits = decimals((row.value for row in rows if isinstance(row.value, Estimate)), outcome)
-    words = [_words(row, outcome, bool(sides), digits) for row in rows]
-    top = 22.0
-    for row, said in zip(rows, words, strict=True):
-        canvas.line([(EDGE, top), (WIDTH - EDGE, top)], colors.grid)
-        bottom = row_label(canvas, top, _LABELS, row.label, row.note, row.leads, 9 if row.note else 17)
-        if isinstance(row.value, str):
-            canvas.text(WIDTH - EDGE, (top + bottom) / 2, row.value, 12.5, colors.muted, "end")
-        else:
-            bottom = max(bottom, _numbers(canvas, top, row, said))
-            _estimate(canvas, (top + bottom) / 2, row, [scale(end * factor) for end in _ends(row.value)])
-        top = bottom
-    bottom = x_axis(canvas, scale, top, title)
+    """With `sides`, the values are differences, and those words say what lies left and right of zero.
+
+    `reference` is a named value, drawn as a dashed line through all rows.
+    """
+    chart = _Chart(rows, outcome, width, signed=sides is not None, reference=reference)
+    top = chart.header()
+    for k, row in enumerate(rows):
+        top = chart.row(top, row, opens=not k or not row.heading or row.heading != rows[k - 1].heading)
+    bottom = x_axis(chart.canvas, chart.scale, top, title)
     if sides:
-        zero = scale(0)
-        canvas.line([(zero, 22), (zero, top)], colors.line, 1.2)
-        left, right = wrap(f"← {sides[0]}", zero - 24, 12), wrap(f"{sides[1]} →", WIDTH - zero - 24, 12)
-        bottom = max(
-            canvas.lines(zero - 10, bottom + 3, left, 12, color=colors.muted, anchor="end"),
-            canvas.lines(zero + 10, bottom + 3, right, 12, color=colors.muted),
-        )
-    spoken = " ".join(f"{row.label}: {', '.join(said)}." for row, said in zip(rows, words, strict=True))
-    return canvas.svg(bottom + 8, title, spoken)
+        bottom = chart.sides(bottom, *sides)
+    spoken = (f"{row.heading} {row.label}: {', '.join(chart.words(row))}.".strip() for row in rows)
+    return chart.canvas.svg(bottom + 8, title, " ".join(spoken))
 
 
 def outcome_factor(outcome: Outcome) -> int:
@@ -67,43 +59,130 @@ def outcome_factor(outcome: Outcome) -> int:
 
 def outcome_unit(outcome: Outcome) -> str:
     """To follow an axis title."""
-    unit = "patients in 100" if outcome.kind == "binary" else outcome.unit
+    unit = "patients in 100" if outcome.kind == "binary" else wording.unit(outcome)
     return f" ({unit})" if unit else ""
 
 
-def _ends(value: Estimate | float | str) -> list[float]:
-    if isinstance(value, Estimate):
-        return [value.estimate, value.low, value.high]
-    return [] if isinstance(value, str) else [value]
-
-
-def _words(row: Row, outcome: Outcome, signed: bool, digits: int) -> list[str]:
-    if isinstance(row.value, Estimate):
-        return [amount(row.value.estimate, outcome, signed, digits), span(row.value, outcome, signed, digits)]
-    return [row.value if isinstance(row.value, str) else amount(row.value, outcome, signed, digits)]
-
-
-def _numbers(canvas: Canvas, top: float, row: Row, said: list[str]) -> float:
-    value, *interval = said
-    colors, x, room = canvas.theme, WIDTH - EDGE, WIDTH - EDGE - _RIGHT - 8
-    size = 16 if row.leads else 13.5
-    y = top + 9 - (leading(size) - leading(13.5)) / 2
-    ink = colors.muted if row.flattered and not interval else colors.ink
-    y = canvas.lines(x, y, wrap(value, room, size, row.leads), size, anchor="end", color=ink)
-    for words in interval:
-        y = canvas.lines(x, y, wrap(words, room, 12), 12, anchor="end", color=colors.muted)
-    return y + 9
-
-
-def _estimate(canvas: Canvas, y: float, row: Row, places: list[float]) -> None:
-    colors = canvas.theme
-    color, symbol = colors.accent, "square"
-    if row.side:
-        color, symbol = colors.arm(row.side).color, colors.arm(row.side).symbol
-    if ends := places[1:]:
-        canvas.line(
-            [(x, y) for x in ends], color, 3 if row.leads else 2, "dash" if row.flattered else "solid"
+class _Chart:
+    def __init__(
+        self,
+        rows: Sequence[Row],
+        outcome: Outcome,
+        width: int,
+        *,
+        signed: bool,
+        reference: tuple[str, float] | None,
+    ) -> None:
+        self.rows, self.outcome, self.signed, self.reference = rows, outcome, signed, reference
+        self.canvas, self.factor = Canvas(width), outcome_factor(outcome)
+        self.layout = RowLayout(self.canvas)
+        intervals = [row.value for row in rows if isinstance(row.value, Estimate)]
+        self.digits = wording.decimals(intervals, outcome)
+        if signed and len(intervals) <= 6:
+            self.digits = max((wording.difference_decimals(e, outcome) for e in intervals), default=1)
+        self.numbers = 10 + max(
+            sum(text_width(words, 13, bold) for words, bold in self._figures(row)) for row in rows
         )
-        for x in ends:
-            canvas.line([(x, y - 4), (x, y + 4)], color, 1.5)
-    canvas.marker(places[0], y, symbol, color, 6.5 if row.leads else 5.5, hollow=row.flattered)
+        self.numbers = min(self.numbers, (0.6 if self.layout.stacked else 0.3) * width)
+        values = [end for row in rows for end in self._ends(row)]
+        values += [row.shrunken for row in rows if row.shrunken is not None]
+        values += [0.0] * signed + ([reference[1]] if reference else [])
+        right = width - EDGE - (14 if self.layout.stacked else self.numbers + 6)
+        self.scale = Scale.around([self.factor * value for value in values], self.layout.left, right)
+
+    def _ends(self, row: Row) -> tuple[float, ...]:
+        """The estimate, and the ends of its interval if it has one."""
+        if isinstance(row.value, str):
+            return ()
+        value = row.value if isinstance(row.value, Estimate) else Estimate(*[row.value] * 3)
+        ends: tuple[float, ...] = astuple(wording.possible(value, self.outcome, self.signed))
+        return ends if isinstance(row.value, Estimate) else ends[:1]
+
+    def words(self, row: Row) -> list[str]:
+        if isinstance(row.value, str):
+            return [row.value]
+        said = [wording.amount(self._ends(row)[0], self.outcome, self.signed, self.digits)]
+        if isinstance(row.value, Estimate):
+            said.append(wording.span(row.value, self.outcome, self.signed, self.digits))
+        if row.shrunken is not None:
+            said.append(f"shrunken {wording.number(row.shrunken, self.outcome, self.digits, self.signed)}")
+        return said
+
+    def _figures(self, row: Row) -> Line:
+        if isinstance(row.value, str):
+            return [(row.value, False)]
+        value = wording.number(self._ends(row)[0], self.outcome, self.digits, self.signed)
+        interval = f" ({self.words(row)[1]})" if isinstance(row.value, Estimate) else ""
+        return [(value, not row.in_sample), (interval, False)]
+
+    def header(self) -> float:
+        canvas, keys = self.canvas, []
+        if any(row.shrunken is not None for row in self.rows):
+            keys += [
+                Key("As observed", "square", LIGHT.accent),
+                Key("Shrunken: a better guess for new patients", "circle", LIGHT.caution, hollow=True),
+            ]
+        if self.reference:
+            keys.append(Key(self.reference[0], "dash", LIGHT.muted))
+        top = legend(canvas, 4, keys)
+        unit = outcome_unit(self.outcome)[2:-1] or "Estimate"
+        lines = wrap(f"{unit} (95% interval)", canvas.width - 2 * EDGE, 12)
+        return canvas.lines(canvas.width - EDGE, top, lines, 12, color=LIGHT.muted, anchor="end") + 3
+
+    def row(self, top: float, row: Row, *, opens: bool) -> float:
+        canvas, stacked, start = self.canvas, self.layout.stacked, top
+        if opens:
+            canvas.line([(EDGE, top), (canvas.width - EDGE, top)], LIGHT.grid)
+        if opens and row.heading:
+            room = (canvas.width if stacked else self.layout.left) - 2 * EDGE
+            top = row_label(canvas, top, room, shorten(row.heading, 120), bold=True, pad=5) - 5
+        label, note, pad = row.label, row.note, 9
+        if row.heading:
+            label, note, pad = f"{label} ({note})" if note else label, "", 3
+        y, bottom = self.layout.row(top, label, note, bold=row.leads, pad=pad, spare=self.numbers)
+        figures = wrap(self._figures(row), self.numbers, 13)
+        figures_top = top + pad if stacked else max(top, y - 9.1 * len(figures))
+        ink = LIGHT.muted if row.in_sample or isinstance(row.value, str) else LIGHT.ink
+        end = canvas.lines(canvas.width - EDGE, figures_top, figures, 13, anchor="end", color=ink)
+        if stacked and end + 12 > y:
+            y, bottom = end + 12, end + 20 + pad
+        bottom = max(bottom, end)
+        self._guides(*((y - 11, y + 11) if stacked else (start, bottom)))
+        self._marks(y, row)
+        return bottom
+
+    def _guides(self, top: float, bottom: float) -> None:
+        if self.signed:
+            self.canvas.line([(self.scale(0), top), (self.scale(0), bottom)], LIGHT.line, 1.2)
+        if self.reference:
+            x = self.scale(self.factor * self.reference[1])
+            self.canvas.line([(x, top), (x, bottom)], LIGHT.muted, 1, "dash")
+
+    def _marks(self, y: float, row: Row) -> None:
+        if isinstance(row.value, str):
+            return
+        canvas, (middle, *ends) = self.canvas, [self.scale(self.factor * end) for end in self._ends(row)]
+        color, symbol = LIGHT.accent, "square"
+        if row.arm is not None:
+            color, symbol = LIGHT.arm(row.arm).color, LIGHT.arm(row.arm).symbol
+        if ends:
+            canvas.line(
+                [(x, y) for x in ends], color, 2.5 if row.leads else 1.8, "dash" if row.in_sample else "solid"
+            )
+            for x in ends:
+                canvas.line([(x, y - 4), (x, y + 4)], color, 1.5)
+        canvas.marker(
+            middle, y, symbol, color, 6 if row.leads else 4.5 if row.heading else 5.5, row.in_sample
+        )
+        if row.shrunken is not None:
+            with canvas.group(tooltip=self.words(row)[-1], data_shrunken=row.shrunken):
+                canvas.marker(self.scale(self.factor * row.shrunken), y + 5, "circle", LIGHT.caution, 4, True)
+
+    def sides(self, top: float, left: str, right: str) -> float:
+        canvas = self.canvas
+        middle = min(max(self.scale(0), 0.35 * canvas.width), 0.65 * canvas.width)
+        before, after = wrap(f"← {left}", middle - 22, 12), wrap(f"{right} →", canvas.width - middle - 22, 12)
+        return max(
+            canvas.lines(middle - 10, top + 3, before, 12, color=LIGHT.muted, anchor="end"),
+            canvas.lines(middle + 10, top + 3, after, 12, color=LIGHT.muted),
+        )

@@ -1,186 +1,170 @@
 """Patients as points and rules as rectangles, on any two covariates."""
 
-from collections.abc import Callable, Mapping
-from textwrap import wrap
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
-from iopl.plots.projection import MOST_POINTS, Axis, Projection, default_axes
-from iopl.plots.style import SIDES, Theme, literal, plotly_layout, shorten, theme, translucent
+from iopl.evidence.subgroups import Contrast
+from iopl.plots.intervals import outcome_factor, outcome_unit
+from iopl.plots.parts import EDGE, WIDTH, Key, arm_key, label_room, legend, x_axis, y_axis, y_title
+from iopl.plots.plotly_overlay import overlay  # TRANSITION
+from iopl.plots.projection import MOST_POINTS, Projection, default_axes
+from iopl.plots.scale import Scale, round_ticks
+from iopl.plots.style import LIGHT, shorten
+from iopl.plots.svg import Canvas, wrap
 from iopl.policy import Policy
 
-__all__ = ["Truth", "default_axes", "overlay", "overlay_notes"]
+__all__ = [
+    "Marks",
+    "Truth",
+    "by_arm",
+    "by_benefit",
+    "default_axes",
+    "overlay",
+    "overlay_notes",
+    "overlay_svg",
+]
 
 Truth = Callable[[pd.DataFrame], NDArray[np.float64]]
 """From a frame of the two covariates on show, a number whose sign says which arm is truly better."""
-Spec = dict[str, Any]
 
 
-def overlay(
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """How the patients are told apart."""
+
+    title: str
+    keys: Sequence[Key]
+    key_of_row: NDArray[np.intp]
+
+
+def by_arm(cohort: Cohort, arms: NDArray[np.intp], title: str) -> Marks:
+    keys = [arm_key(shorten(arm.title, 80), k)._replace(opacity=0.75) for k, arm in enumerate(cohort.arms)]
+    return Marks(title, keys, arms)
+
+
+def by_benefit(cohort: Cohort, benefit: NDArray[np.float64], contrast: Contrast) -> Marks:
+    """Each patient has the mark of the arm that is estimated to suit them, stronger for a larger benefit.
+
+    The scale starts from zero, so that a benefit which hardly varies is drawn in one shade.
+    """
+    values = outcome_factor(cohort.outcome) * benefit
+    low, high = np.quantile(values, [0.02, 0.98]).tolist()
+    low, high = min(low, 0), max(high, 0)
+    ticks = round_ticks(low, high, 6) if high > low else {0.0: "0"}
+    cuts, labels = list(ticks), list(ticks.values())
+    names = [f"Below {labels[0]}", *(f"{a} to {b}" for a, b in pairwise(labels)), f"Above {labels[-1]}"]
+    zero, keys = cuts.index(0), []
+    steps = max(zero + 1, len(cuts) - zero)
+    for k, name in enumerate(names):
+        strength = (k - zero if k > zero else zero + 1 - k) / steps
+        keys.append(arm_key(name, contrast[k <= zero])._replace(opacity=0.08 + 0.92 * strength**1.4))
+    arm, reference = (shorten(cohort.arms[k].title, 60) for k in contrast)
+    title = f"Estimated benefit of {arm} over {reference}{outcome_unit(cohort.outcome)}"
+    return Marks(title, keys, np.searchsorted(cuts, values))
+
+
+def overlay_svg(
     policy: Policy,
     cohort: Cohort,
     x: str,
     y: str,
     *,
+    width: int = WIDTH,
     patient: Mapping[str, Any] | None = None,
+    marks: Marks | None = None,
     truth: Truth | None = None,
-    dark: bool = False,
-    received: bool = False,
     most_points: int | None = MOST_POINTS,
-) -> go.Figure:
-    """Points are marked by the arm recommended, or with `received` by the arm given in the trial.
+) -> str:
+    """By default patients are marked by the policy's arm. Put `overlay_notes` under the picture.
 
-    A cohort larger than `most_points` is shown by a random sample. Put `overlay_notes` under the figure.
+    A cohort larger than `most_points` is shown by a random sample.
     """
-    plane, colors = Projection(policy, cohort, x, y, patient), theme(dark)
-    traces = _patients(plane, policy, cohort, colors, received, most_points)
-    if truth is not None and x != y and plane.x.lanes is None and plane.y.lanes is None:
-        traces.append(_boundary(plane, truth, colors))
-    shapes, annotations = _rectangles(plane, policy, colors), _labels(plane, policy, colors)
-    traces += _patient(plane, colors)
-    layout = plotly_layout(
-        dark, xaxis=_axis(plane.x), yaxis=_axis(plane.y), legend={"itemsizing": "constant"}, showlegend=True
-    )
-    return go.Figure(traces, {**layout, "height": 540, "shapes": shapes, "annotations": annotations})
+    plane, canvas = Projection(policy, cohort, x, y, patient), Canvas(width)
+    marks = marks or by_arm(cohort, policy.assign(cohort.covariates), f"The rules {policy.stance.verb}")
+    rows, xs, ys = plane.points(most_points)
+    drawn = np.unique(marks.key_of_row[rows]).tolist()
+    has_boundary = truth is not None and x != y and plane.x.lanes is None and plane.y.lanes is None
+    keys = [marks.keys[k] for k in drawn] + [Key("True boundary", "solid", LIGHT.ink)] * has_boundary
+    top = canvas.lines(EDGE, 4, wrap(marks.title, width - 2 * EDGE, 12.5, bold=True), 12.5)
+    top = y_title(canvas, legend(canvas, top + 3, keys), plane.y.title)
+    y_ticks = {place: shorten(label, max(12, width // 32)) for place, label in plane.y.ticks().items()}
+    across = Scale(*plane.x.extent, min(label_room(y_ticks), width / 2), width - EDGE - 6)
+    up = Scale(*plane.y.extent, top + min(340, 0.85 * width), top)
+    y_axis(canvas, up, across, y_ticks)
+    radius = 1.5 if len(rows) > MOST_POINTS else 2.2 if width < 500 else 2.9
+    with canvas.group(data_patients=len(rows)):
+        for k in sorted(drawn, key=lambda k: marks.keys[k].opacity or 1):
+            key, own = marks.keys[k], marks.key_of_row[rows] == k
+            with canvas.group(opacity=key.opacity, data_key=k, data_points=int(own.sum())):
+                points = zip(map(across, xs[own].tolist()), map(up, ys[own].tolist()), strict=True)
+                canvas.cloud(points, key.symbol, key.color, radius)
+    if truth and has_boundary:
+        _boundary(canvas, plane, truth, across, up)
+    _rules(canvas, plane, policy, across, up)
+    ticks = plane.x.ticks()
+    if plane.x.lanes is not None:
+        letters = max(3, int((across.end - across.start) / len(ticks) / 7))
+        ticks = {place: shorten(label, letters) for place, label in ticks.items()}
+    bottom = x_axis(canvas, across, up.start, plane.x.title, ticks)
+    _patient(canvas, plane, across, up)
+    description = f"{marks.title}. Across: {plane.x.title}. Up: {plane.y.title}."
+    return canvas.svg(bottom + 6, "Patients and rules on two characteristics", description)
 
 
 def overlay_notes(
     policy: Policy, cohort: Cohort, x: str, y: str, most_points: int | None = MOST_POINTS
 ) -> list[str]:
     notes = Projection(policy, cohort, x, y).notes()
-    if most_points is not None and len(cohort) > most_points:
-        notes.append(f"A random {most_points:,} of the {len(cohort):,} patients are drawn.")
+    if most_points is not None and cohort.patients > most_points:
+        notes.append(f"A random {most_points:,} of the {cohort.patients:,} patients are drawn.")
     return notes
 
 
-def _axis(axis: Axis) -> Spec:
-    low, high = axis.extent
-    edge = 0.006 * (high - low)
-    spec: Spec = {
-        "title": {"text": literal(axis.title), "standoff": 10},
-        "range": [low - edge, high + edge],
-        "showgrid": axis.lanes is None,
-        "showline": True,
-    }
-    if axis.lanes is not None or axis.has_missing:
-        ticks = axis.ticks()
-        spec |= {"tickvals": list(ticks), "ticktext": [literal(label) for label in ticks.values()]}
-    return spec
-
-
-def _patients(
-    plane: Projection, policy: Policy, cohort: Cohort, colors: Theme, received: bool, most: int | None
-) -> list[Spec]:
-    rows, xs, ys = plane.points(most)
-    treated = (cohort.is_treated if received else policy.treats(cohort.covariates))[rows]
-    crowded = len(rows) > MOST_POINTS
-    titles = [literal(shorten(axis.column.title, 40)) for axis in (plane.x, plane.y)]
-    traces = []
-    for side, arm, chosen in zip(SIDES, (policy.treated, policy.control), (treated, ~treated), strict=True):
-        style = colors.arm(side)
-        values = [[literal(word) for word in axis.words(rows[chosen])] for axis in (plane.x, plane.y)]
-        name = f"{'Received' if received else 'Recommended'} {literal(shorten(arm.title, 40))}"
-        traces.append(
-            {
-                "type": "scattergl" if crowded else "scatter",
-                "mode": "markers",
-                "name": name,
-                "x": xs[chosen],
-                "y": ys[chosen],
-                "customdata": np.array(values, dtype=object).T,
-                "hovertemplate": f"{titles[0]}: %{{customdata[0]}}<br>{titles[1]}: %{{customdata[1]}}"
-                f"<br>{name}<extra></extra>",
-                "marker": {
-                    "symbol": style.symbol,
-                    "color": translucent(style.color, 0.45 if crowded else 0.7),
-                    "size": 4 if crowded else 6,
-                },
-            }
-        )
-    return traces
-
-
-def _rectangles(plane: Projection, policy: Policy, colors: Theme) -> list[Spec]:
-    color = colors.arm(policy.inner).color
-    shapes: list[Spec] = []
+def _rules(canvas: Canvas, plane: Projection, policy: Policy, across: Scale, up: Scale) -> None:
     for footprint in plane.footprints:
-        partial = bool(footprint.hidden)
-        name = "Projection of a rule*" if partial else f"Rule for {literal(shorten(policy.inside.title, 40))}"
-        for (x0, x1), (y0, y1) in footprint.rectangles:
-            shapes.append(
-                {"type": "rect", "x0": x0, "x1": x1, "y0": y0, "y1": y1, "name": name}
-                | {
-                    "fillcolor": translucent(color, 0.05 if partial else 0.12),
-                    "line": {"color": color, "width": 2, "dash": "dash" if partial else "solid"},
-                    "legendgroup": name,
-                    "showlegend": all(shape["name"] != name for shape in shapes),
-                }
-            )
-    return shapes
+        color = LIGHT.arm(policy.rules[footprint.rule - 1].arm).color
+        with canvas.group(data_rule=footprint.rule):
+            for (x0, x1), (y0, y1) in footprint.rectangles:
+                corners = [(across(x), up(y)) for x, y in ((x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0))]
+                canvas.line(corners, color, 2, "dash" if footprint.hidden else "solid")
+    for footprint, x, y in plane.labels(66 / (across.end - across.start), 24 / (up.start - up.end)):
+        rule = policy.rules[footprint.rule - 1]
+        with canvas.group(tooltip=f"{rule.in_words(policy.used)}: {policy.arms[rule.arm].title}"):
+            canvas.rect(across(x) - 29, up(y) - 10, 58, 20, LIGHT.arm(rule.arm).color, rx=3)
+            canvas.text(across(x), up(y), footprint.label, 12, LIGHT.paper, "middle", bold=True)
 
 
-def _labels(plane: Projection, policy: Policy, colors: Theme) -> list[Spec]:
-    return [
-        {
-            "x": x,
-            "y": y,
-            "text": f"<b>{footprint.label}</b>",
-            "hovertext": "<br>".join(
-                map(literal, wrap(policy.rules[footprint.rule - 1].in_words(policy.used), 50))
-            ),
-            "showarrow": False,
-            "font": {"color": colors.paper, "size": 12},
-            "bgcolor": colors.arm(policy.inner).color,
-            "bordercolor": colors.paper,
-            "borderwidth": 2,
-            "borderpad": 2,
-        }
-        for footprint, x, y in plane.labels(0.11, 0.07)
-    ]
+def _boundary(canvas: Canvas, plane: Projection, truth: Truth, across: Scale, up: Scale) -> None:
+    """A dot wherever the true benefit changes sign on a grid so fine that the dots run together."""
+    xs = np.linspace(*plane.x.recorded, round((across.end - across.start) / 2))
+    ys = np.linspace(*plane.y.recorded, round((up.start - up.end) / 2))
+    grid_x, grid_y = np.meshgrid(xs, ys)
+    frame = pd.DataFrame({plane.x.column.name: grid_x.ravel(), plane.y.column.name: grid_y.ravel()})
+    helped = np.reshape(np.asarray(truth(frame)) > 0, grid_x.shape)
+    changes = (helped[:-1, :-1] != helped[1:, :-1]) | (helped[:-1, :-1] != helped[:-1, 1:])
+    with canvas.group(data_mark="boundary"):
+        canvas.cloud([(across(xs[j]), up(ys[i])) for i, j in np.argwhere(changes)], "circle", LIGHT.ink, 1.2)
 
 
-def _boundary(plane: Projection, truth: Truth, colors: Theme) -> Spec:
-    xs, ys = (np.linspace(*axis.recorded, 160) for axis in (plane.x, plane.y))
-    across, up = np.meshgrid(xs, ys)
-    benefit = truth(pd.DataFrame({plane.x.column.name: across.ravel(), plane.y.column.name: up.ravel()}))
-    return {
-        "type": "contour",
-        "name": "True boundary",
-        "x": xs,
-        "y": ys,
-        "z": np.asarray(benefit, dtype=np.float32).reshape(across.shape),
-        "contours": {"coloring": "none", "start": 0, "end": 0, "size": 1},
-        "line": {"color": colors.ink, "width": 2},
-        "showlegend": True,
-        "showscale": False,
-        "hoverinfo": "skip",
-    }
-
-
-def _patient(plane: Projection, colors: Theme) -> list[Spec]:
-    """A star, or a line across the plot if only one of the two values is known."""
+def _patient(canvas: Canvas, plane: Projection, across: Scale, up: Scale) -> None:
+    """A ring, or a line across the plot if only one of the two values is known."""
     x, y = plane.x.patient, plane.y.patient
     if x is None and y is None:
-        return []
-    return [
-        {
-            "type": "scatter",
-            "name": "This patient",
-            "mode": "lines" if x is None or y is None else "markers",
-            "x": plane.x.extent if x is None else [x] * (2 if y is None else 1),
-            "y": plane.y.extent if y is None else [y] * (2 if x is None else 1),
-            "line": {"color": colors.ink, "width": 2.5, "dash": "dot"},
-            "marker": {
-                "symbol": "star",
-                "size": 22,
-                "color": colors.ink,
-                "line": {"color": colors.paper, "width": 2},
-            },
-            "hoverinfo": "name",
-        }
-    ]
+        return
+    with canvas.group(data_mark="patient"):
+        if x is not None and y is not None:
+            canvas.shape(
+                "circle", cx=across(x), cy=up(y), r=10, fill=LIGHT.paper, stroke=LIGHT.ink, stroke_width=3
+            )
+            canvas.marker(across(x), up(y), "circle", LIGHT.ink, 4.5)
+        elif x is not None:
+            canvas.line([(across(x), up.start), (across(x), up.end)], LIGHT.ink, 2.5, "dot")
+        elif y is not None:
+            canvas.line([(across.start, up(y)), (across.end, up(y))], LIGHT.ink, 2.5, "dot")

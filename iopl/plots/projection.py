@@ -20,10 +20,10 @@ FEW_VALUES = 8
 MOST_POINTS = 2000
 
 
-def default_axes(policy: Policy) -> tuple[str, str]:
-    """The two covariates that the rules use most. With only one covariate, that one twice."""
+def default_axes(policy: Policy, likely: Sequence[str] = ()) -> tuple[str, str]:
+    """The two covariates that the rules use most, then the `likely` ones. With only one, that one twice."""
     spare = sorted(policy.columns, key=lambda column: column.kind != "number")
-    names = list(dict.fromkeys([*policy.used, *(column.name for column in spare)]))
+    names = list(dict.fromkeys([*policy.used, *likely, *(column.name for column in spare)]))
     return names[0], names[min(1, len(names) - 1)]
 
 
@@ -116,7 +116,7 @@ class Projection:
     ) -> None:
         columns = {c.name: c for c in (*cohort.adjust_columns, *cohort.columns, *policy.columns)}
         self.x, self.y = (Axis(columns[name], cohort.covariates[name], patient) for name in (x, y))
-        self._size = len(cohort)
+        self._patients = cohort.first_rows
         self.footprints: list[Footprint] = []
         self.undrawn: list[int] = []
         """Rules on other covariates alone, which would cover the whole plane, and rules that miss it."""
@@ -133,7 +133,7 @@ class Projection:
     def points(self, most: int | None) -> tuple[NDArray[np.intp], NDArray[np.float64], NDArray[np.float64]]:
         """The rows to draw and their positions. A fixed seed keeps points still between redraws."""
         rng = np.random.default_rng(0)
-        rows = np.sort(rng.permutation(self._size)[:most])
+        rows = np.sort(rng.permutation(self._patients)[:most])
         return rows, self.x.positions(rows, rng), self.y.positions(rows, rng)
 
     def labels(self, width: float, height: float) -> list[tuple[Footprint, float, float]]:
@@ -169,7 +169,7 @@ class Projection:
         if self.undrawn:
             numbers = join_words([str(number) for number in self.undrawn], "and")
             subject = f"Rules {numbers} have" if len(self.undrawn) > 1 else f"Rule {numbers} has"
-            notes.append(f"{subject} no rectangle on these two covariates.")
+            notes.append(f"{subject} no rectangle on these two axes.")
         if self.x.lanes is not None or self.y.lanes is not None:
             notes.append("Patients with the same value are spread out a little, so that each can be seen.")
         return notes

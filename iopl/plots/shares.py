@@ -1,32 +1,39 @@
-"""The share of each group that is recommended each arm."""
+"""The share of each group that a policy gives each arm."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-from iopl.evidence.findings import GroupShare
-from iopl.plots.parts import EDGE, WIDTH, legend, row_label
-from iopl.plots.style import SIDES, Theme, count, percent, shorten
+from iopl.plots.parts import EDGE, WIDTH, RowLayout, arm_key, legend
+from iopl.plots.style import LIGHT, count, percent, shorten
 from iopl.plots.svg import Canvas
-from iopl.policy import Policy
-
-_LEFT, _RIGHT = 290, WIDTH - EDGE - 62
+from iopl.policy import Arm
 
 
-def shares_svg(groups: Sequence[GroupShare], policy: Policy, title: str, colors: Theme) -> str:
-    canvas, treated, control = Canvas(WIDTH, colors), *map(colors.arm, SIDES)
-    arms = ((policy.treated, treated), (policy.control, control))
-    top = legend(
-        canvas, 6, [(f"Recommended {a.title}", style.symbol, style.color, False) for a, style in arms]
-    )
+@dataclass(frozen=True)
+class GroupShares:
+    name: str
+    patients: int
+    by_arm: tuple[float, ...]
+
+
+def shares_svg(groups: Sequence[GroupShares], arms: Sequence[Arm], title: str, *, width: int = WIDTH) -> str:
+    """The first group is all patients."""
+    canvas = Canvas(width)
+    layout, given = RowLayout(canvas), [k for k in range(len(arms)) if groups[0].by_arm[k]]
+    top = legend(canvas, 6, [arm_key(shorten(arms[k].title, 80), k) for k in given])
+    start, spoken = EDGE if layout.stacked else layout.left, []
     for group in groups:
-        label = shorten(group.group, 120)
-        bottom = row_label(canvas, top, _LEFT - 80, label, count(group.patients), group is groups[0], pad=6)
-        y, cut = (top + bottom) / 2, _LEFT + group.treated * (_RIGHT - _LEFT)
-        canvas.rect(_LEFT, y - 10, _RIGHT - _LEFT, 20, control.tint, stroke=control.color)
-        canvas.rect(_LEFT, y - 10.5, cut - _LEFT, 21, treated.color)
-        canvas.marker(_LEFT - 56, y, treated.symbol, treated.color, 4.5)
-        canvas.text(_LEFT - 8, y, percent(group.treated), 13, anchor="end")
-        canvas.text(_RIGHT + 8, y, percent(1 - group.treated), 13)
-        canvas.marker(_RIGHT + 56, y, control.symbol, control.color, 4.5)
-        top = bottom
-    spoken = " ".join(f"{group.group}: {percent(group.treated)} {policy.treated.title}." for group in groups)
-    return canvas.svg(top + 4, title, spoken)
+        y, top = layout.row(top, shorten(group.name, 120), count(group.patients), bold=group is groups[0])
+        x, parts = start, []
+        for k in (k for k in given if group.by_arm[k]):
+            style, length = LIGHT.arm(k), group.by_arm[k] * (width - EDGE - start)
+            parts.append(f"{percent(group.by_arm[k])} {arms[k].title}")
+            with canvas.group(tooltip=parts[-1]):
+                canvas.rect(x, y - 10, length, 21, style.tint, stroke=style.color)
+                if length > 20:
+                    canvas.marker(x + 11, y, style.symbol, style.color, 4.5)
+                if length > 56:
+                    canvas.text(x + 21, y, percent(group.by_arm[k]), 12.5)
+            x += length
+        spoken.append(f"{group.name}: {', '.join(parts)}.")
+    return canvas.svg(top + 4, title, " ".join(spoken))

@@ -1,50 +1,55 @@
-"""Kaplan–Meier curves by arm, inside and outside the rules."""
+"""Kaplan–Meier curves by arm, with numbers at risk."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from iopl.cohort.cohort import Cohort
-from iopl.evidence.findings import SurvivalCurve
+from iopl.evidence.survival_curves import KaplanMeier
 from iopl.plots.intervals import outcome_unit
-from iopl.plots.parts import EDGE, WIDTH, legend, x_axis, y_axis
-from iopl.plots.scale import Scale
-from iopl.plots.style import SIDES, Theme, count
-from iopl.plots.svg import Canvas
+from iopl.plots.parts import EDGE, WIDTH, Key, legend, x_axis, y_axis, y_title
+from iopl.plots.scale import Scale, round_ticks
+from iopl.plots.style import LIGHT, percent, shorten
+from iopl.plots.svg import Canvas, text_width
 
 _HEIGHT = 220
 
 
-def survival_svg(curves: Sequence[SurvivalCurve], cohort: Cohort, colors: Theme) -> str:
-    canvas = Canvas(WIDTH, colors)
-    arms = zip((cohort.treated, cohort.control), map(colors.arm, SIDES), strict=True)
-    top = legend(
-        canvas, 6, [(f"Received {arm.title}", style.dash, style.color, False) for arm, style in arms]
-    )
-    panels = [[curve for curve in curves if curve.inside == inside] for inside in (True, False)]
-    panels = [panel for panel in panels if panel]
-    latest = cohort.outcome.horizon or max(curve.times[-1] for curve in curves)
+def survival_svg(curves: Mapping[int, KaplanMeier], cohort: Cohort, title: str, *, width: int = WIDTH) -> str:
+    """`curves` is by the arm's position."""
+    canvas, keys = Canvas(width), []
+    for arm, curve in curves.items():
+        end = "" if curve.at_horizon is None else f": {percent(curve.at_horizon)} at the end"
+        keys.append(Key(shorten(cohort.arms[arm].title, 80) + end, LIGHT.arm(arm).dash, LIGHT.arm(arm).color))
+    top = legend(canvas, y_title(canvas, 0, title) - 6, keys) + 10
     # With few events the curves would all hug the top of a full axis.
-    floor = max(low for low in (0, 60, 80) if low <= 100 * min(curve.survival[-1] for curve in curves))
-    up, pitch, bottom = Scale(floor, 100, top + 52 + _HEIGHT, top + 52), (WIDTH - EDGE) / len(panels), 0.0
-    for place, panel in enumerate(panels):
-        across = Scale(0, latest, place * pitch + 52, (place + 1) * pitch - 12)
-        name = "Inside the rules" if panel[0].inside else "Outside the rules"
-        patients = count(sum(curve.patients for curve in panel))
-        heading = [("All" if len(panels) == 1 else name, True), (f" · {patients}", False)]
-        canvas.text(across.start, top + 16, heading, 13.5)
-        canvas.text(across.start, top + 35, "Share still free of the event", 12, colors.muted)
-        y_axis(canvas, up, across, {share: f"{share}%" for share in range(floor, 101, (100 - floor) // 4)})
-        bottom = max(bottom, x_axis(canvas, across, up.start, f"Time{outcome_unit(cohort.outcome)}"))
-        for curve in panel:
-            style = colors.arm("treated" if curve.treated else "control")
-            canvas.line(_steps(curve, across, up), style.color, 2.2, style.dash)
-    return canvas.svg(bottom + 6, "Kaplan–Meier curves by arm")
+    floor = max(low for low in (0, 40, 60, 80) if low <= 100 * min(c.survival[-1] for c in curves.values()))
+    horizon = max(curve.horizon for curve in curves.values())
+    across, up = Scale(0, horizon, 58, width - EDGE - 18), Scale(floor, 100, top + _HEIGHT, top)
+    y_axis(canvas, up, across, {share: f"{share}%" for share in range(floor, 101, (100 - floor) // 4)})
+    for arm, curve in curves.items():
+        style, points = LIGHT.arm(arm), _steps(curve, across, up)
+        with canvas.group(data_arm=arm):
+            canvas.line(points, style.color, 2.2, style.dash)
+            canvas.marker(*points[-1], style.symbol, style.color, 4.5)
+    widest = max(
+        text_width(f"{number:,.0f}", 12) for c in curves.values() for number in (c.followed[0], horizon)
+    )
+    ticks = round_ticks(0, horizon, int(min(7, max(2, (across.end - across.start) // (widest + 16)))))
+    y = x_axis(canvas, across, up.start, f"Time{outcome_unit(cohort.outcome)}", ticks) + 10
+    canvas.text(EDGE, y, "Number at risk", 12, bold=True)
+    for arm, curve in curves.items():
+        style, y = LIGHT.arm(arm), y + 19
+        canvas.marker(EDGE + 7, y, style.symbol, style.color, 4.5)
+        with canvas.group(data_at_risk=arm):
+            for time, patients in zip(ticks, curve.at_risk(list(ticks)), strict=True):
+                canvas.text(across(time), y, f"{patients:,}", 12, style.color, "middle")
+    return canvas.svg(y + 14, title, ". ".join(key.label for key in keys))
 
 
-def _steps(curve: SurvivalCurve, across: Scale, up: Scale) -> list[tuple[float, float]]:
+def _steps(curve: KaplanMeier, across: Scale, up: Scale) -> list[tuple[float, float]]:
     """The last step in each pixel is enough, however many patients there are."""
-    xs = np.round([across(time) for time in curve.times])
+    xs = np.round(np.interp(curve.times, (across.low, across.high), (across.start, across.end)))
     last = np.append(xs[1:] != xs[:-1], True)
     points = [(across.start, up(100))]
     for x, share in zip(xs[last], curve.survival[last], strict=True):

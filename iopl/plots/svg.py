@@ -13,7 +13,7 @@ from html import escape, unescape
 from itertools import pairwise
 from typing import Any
 
-from iopl.plots.style import FONT, Theme
+from iopl.plots.style import FONT, LIGHT, Theme
 
 Run = tuple[str, bool]
 """A piece of text, and whether it is bold."""
@@ -100,7 +100,7 @@ def _attributes(values: dict[str, Any]) -> str:
 class Canvas:
     """Shapes in the order they are painted. Keyword arguments are SVG attributes, with `_` for `-`."""
 
-    def __init__(self, width: float, theme: Theme) -> None:
+    def __init__(self, width: float, theme: Theme = LIGHT) -> None:
         self.width, self.theme = width, theme
         self._parts: list[str] = []
 

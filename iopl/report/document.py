@@ -1,71 +1,100 @@
-"""One HTML file that opens offline and prints on A4, and the policy as plain text."""
+"""One HTML file that opens offline, prints on A4 and holds no script."""
 
+from base64 import b64encode
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
 from functools import cache
 from pathlib import Path
-from textwrap import fill
 
 import jinja2
 
-from iopl.evidence.wording import CAUTION
+from iopl.evidence import wording
 from iopl.plots.flowchart import flowchart_pages
-from iopl.plots.overlay import overlay_notes
-from iopl.plots.projection import Projection, default_axes
-from iopl.plots.still_overlay import patients_svg
-from iopl.policy import Policy
-from iopl.report.sections import methods, robustness, rules, values
+from iopl.plots.parts import NARROW
+from iopl.report import raster
+from iopl.report.first_release import with_current_answer
+from iopl.report.sections import (
+    arms,
+    limits,
+    methods,
+    robustness,
+    rules,
+    search,
+    sizes,
+    values,
+    variation,
+    worth,
+)
 from iopl.report.sections.cohort import patients
-from iopl.report.sections.section import Section, table_html
+from iopl.report.sections.overlay import where_patients_fall
+from iopl.report.sections.section import Figure, Section, table_html
 from iopl.report.showing import Showing
-from iopl.report.trade_off import trade_off_svg
+from iopl.report.trial_source import SIMULATED, TrialSource, extent, slug
 from iopl.report.verdict import verdict_html
 from iopl.result import Result
 
 TEMPLATES = Path(__file__).parent / "templates"
-_FLOWCHART_HEIGHTS = (740, 920)
-"""What fits on the first page, beneath the verdict, and on a later one."""
+_SUMMARY_HEIGHT = 470
+"""The tallest flowchart that fits on the summary's page."""
+_PAGE_HEIGHT = 900
 
 
-def report_html(result: Result, *, patient_level: bool = False, explored: Showing | None = None) -> str:
-    """Nothing about single patients is in it, unless `patient_level` asks for the plot of them.
+def report_html(
+    result: Result,
+    *,
+    source: TrialSource | None = None,
+    patient_level: bool = False,
+    explored: Showing | None = None,
+) -> str:
+    """The report of an analysis: a one-page summary, and then the evidence and the methods.
 
-    The report is always of the analysis's own policy. An `explored` one is added after it, marked as such.
+    Nothing about single patients is in it, unless `patient_level` asks for the plot of them. It is always
+    of the analysis's own policy. An `explored` one is added after it, marked as such.
     """
-    showing = Showing.fitted(result)
+    result = with_current_answer(result)
+    cohort, showing, source = result.cohort, Showing.fitted(result), source or TrialSource.of(result.cohort)
+    has_rules, flowchart = bool(result.policy.rules), _flowchart(showing)
+    fits = has_rules and len(flowchart_pages(result.policy, _SUMMARY_HEIGHT, _PAGE_HEIGHT)) == 1
+    outcomes = Section("The outcome on each arm", figures=(arms.side_by_side(result),))
     chapters: dict[str, Sequence[Section | None]] = {
+        "The rules": [None if fits else flowchart, *rules.rule_by_rule(showing)] if has_rules else [],
         "The evidence": [
+            arms.which_arm(result),
             values.values(showing),
             values.differences(showing),
-            values.hundred(showing),
-            _sizes(showing),
+            sizes.how_many_rules(result),
         ],
-        "Rule by rule" if result.policy.rules else "The two arms": [
-            *rules.rule_by_rule(showing),
-            rules.survival(showing),
-            _overlay(showing) if patient_level else None,
+        "Further questions": [
+            variation.does_benefit_vary(result),
+            variation.forest(result),
+            worth.who_gains_enough(result, worth.costly_contrast(result), result.settings.min_benefit),
+            variation.could_it_have_shown(result),
+            where_patients_fall(showing, shared=True) if patient_level else None,
         ],
-        "Stability": robustness.stability(showing),
-        "Overlap and balance": robustness.overlap(showing),
-        "The cohort": patients(result.cohort),
+        "Stability": robustness.stability(result) or [robustness.why_no_stability(result)],
+        "Overlap and balance": robustness.overlap(result),
+        "The patients": patients(cohort),
     }
-    is_other = explored is not None and not explored.is_fitted
+    if explored is not None and explored.is_fitted:
+        explored = None
     return _template().render(
+        source=source,
+        today=date.today(),
         result=result,
-        caution=CAUTION,
-        policy=_policy(showing, "The policy"),
-        chapters={title: list(filter(None, parts)) for title, parts in chapters.items() if parts},
-        explored=explored if is_other else None,
-        explored_sections=[_policy(explored, ""), values.values(explored)] if explored and is_other else [],
-        limits=methods.limits(result),
-        methods=[methods.methods(result), methods.search(result)],
+        extent=extent(cohort),
+        simulated=SIMULATED if source.simulated else "",
+        summary=flowchart if fits else outcomes,
+        rules_follow=has_rules and not fits,
+        notes=[*cohort.design.notes, wording.tried(cohort, most=20), wording.caution(result.policy)],
+        chapters={title: kept for title, parts in chapters.items() if (kept := list(filter(None, parts)))},
+        explored=explored,
+        explored_sections=[replace(_flowchart(explored), title=""), values.values(explored)]
+        if explored
+        else [],
+        limits=limits.limits(result),
+        methods=[methods.methods(result), search.how_it_ended(result), methods.repeat(result, source)],
     )
-
-
-def policy_text(policy: Policy) -> str:
-    """The rules, with what a reader needs in order to judge them."""
-    about = policy.provenance
-    before = [fill(text, 100) for text in (about.question, about.origin, about.sentence) if text]
-    return "\n\n".join([*before, str(policy), fill(CAUTION, 100)]) + "\n"
 
 
 @cache
@@ -77,28 +106,28 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(table=table_html, verdict=verdict_html)
+    environment.filters.update(table=table_html, verdict=verdict_html, slug=slug, files=_files, day=_day)
+    environment.globals.update(NARROW=NARROW)
     return environment.get_template("report.html")
 
 
-def _policy(showing: Showing, title: str) -> Section:
-    return Section(
-        title, rules.policy_lead(showing), tuple(flowchart_pages(showing.policy, *_FLOWCHART_HEIGHTS))
-    )
+def _flowchart(showing: Showing) -> Section:
+    """Cut between branches, so that a long one is printed over pages instead of shrunk."""
+    section = rules.the_rules(showing)
+    pages = tuple(flowchart_pages(showing.policy, _PAGE_HEIGHT - 100, _PAGE_HEIGHT))
+    return replace(section, figures=(replace(section.figures[0], pages=pages),))
 
 
-def _sizes(showing: Showing) -> Section | None:
-    if not showing.result.sizes:
-        return None
-    return Section("How many rules?", values.TRADE_OFF, (trade_off_svg(showing.result, showing.colors),))
+def _files(figure: Figure) -> dict[str, str]:
+    """By extension, a `data:` address that holds the figure."""
+    svg = figure.file()
+    files = {("svg", "image/svg+xml"): svg.encode(), ("png", "image/png"): raster.png(svg)}
+    return {
+        extension: f"data:{kind};base64,{b64encode(content).decode()}"
+        for (extension, kind), content in files.items()
+        if content
+    }
 
 
-def _overlay(showing: Showing) -> Section:
-    policy, cohort = showing.policy, showing.cohort
-    axes = default_axes(policy)
-    return Section(
-        "Where the patients fall",
-        "Each mark is one patient, so share this report only with people who may see the data.",
-        (patients_svg(Projection(policy, cohort, *axes), policy, cohort, showing.colors),),
-        note=" ".join(overlay_notes(policy, cohort, *axes)),
-    )
+def _day(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"

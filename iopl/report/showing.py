@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
 from iopl.evidence.findings import HeldOutEvaluation
-from iopl.plots.style import Theme, theme
+from iopl.evidence.subgroups import Contrast
 from iopl.policy import Policy
 from iopl.result import Result
 
@@ -19,7 +19,6 @@ class Showing:
     policy: Policy
     """The fitted policy, another size from the trade-off chart, or an edited variant."""
     check: HeldOutEvaluation | None
-    dark: bool = False
 
     @staticmethod
     def fitted(result: Result) -> "Showing":
@@ -30,27 +29,22 @@ class Showing:
         return self.result.cohort
 
     @property
-    def colors(self) -> Theme:
-        return theme(self.dark)
-
-    @property
     def is_fitted(self) -> bool:
         return self.policy == self.result.policy
 
     @cached_property
-    def treats(self) -> NDArray[np.bool_]:
-        return self.policy.treats(self.cohort.covariates)
+    def assigned(self) -> NDArray[np.intp]:
+        return self.policy.assign(self.cohort.covariates)
 
     @property
     def training(self) -> float:
-        return float(self.result.scores.under(self.treats).mean())
+        return float(np.average(self.result.scores.under(self.assigned), weights=self.cohort.weights))
 
     @property
-    def training_lead(self) -> float:
-        """The training value less the better single arm's, net of any least worthwhile benefit."""
-        sign = self.cohort.outcome.sign
-        effect = sign * self.result.scores.gain(sign, self.result.settings.cost)
-        return float(np.mean(effect * (self.treats - float(self.result.arms.better == "treated"))))
+    def training_cost(self) -> float:
+        """The mean least worthwhile benefit of the arms that the policy gives these patients."""
+        costs = np.array(self.result.settings.costs(self.cohort.arms))
+        return float(np.average(costs[self.assigned], weights=self.cohort.weights))
 
     @property
     def caveat(self) -> str:
@@ -59,12 +53,20 @@ class Showing:
             return ""
         if self.check is None:
             return "This policy was edited by hand. The analysis's held-out check does not apply to it."
-        if self.check.verdict == "tailoring_helps" or not self.policy.rules:
+        if self.policy.provenance.state == "tailoring_helps" or not self.policy.rules:
             return (
-                "This is another size of policy, opened for exploring. Picking a size by its result "
-                "flatters that result, so the analysis's own verdict is the one to quote."
+                "This is another size of policy, opened for exploring. A size that is picked by its result "
+                "looks better than it is, so the analysis's own answer is the one to quote."
             )
         return (
             "These rules are not supported by the evidence. They are shown for exploring only, and are not "
             "the policy that the analysis arrived at."
         )
+
+
+def main_contrast(result: Result) -> Contrast:
+    """The best arm besides the control, and the control."""
+    if result.heterogeneity:
+        return result.heterogeneity.contrast
+    sign, values = result.cohort.outcome.sign, result.arms.values
+    return max(range(1, len(values)), key=lambda arm: sign * values[arm].estimate), 0

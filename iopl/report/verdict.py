@@ -1,35 +1,40 @@
-"""The verdict as a banner, the same on every page and in the report."""
+"""The answer as a banner, the same on every page and in the report."""
 
 from html import escape
 
 from iopl.evidence.wording import HEADLINES
 from iopl.plots.style import translucent
-from iopl.policy import Provenance
+from iopl.policy import EvidenceState, Provenance
 
 # None of these is an arm's colour, and a finding of no benefit is not painted as a failure.
-_LOOKS = {
-    "tailoring_helps": ("#12805c", "✓"),
-    "not_shown": ("#66748a", "≈"),
-    "single_arm_better": ("#7a5fc0", "1"),
-    "not_checked": ("#9a7000", "?"),
+_COLORS: dict[EvidenceState, str] = {
+    "tailoring_helps": "#12a074",
+    "one_arm_better": "#4f86a8",
+    "unsettled": "#7b8799",
+    "rules_worse": "#c2564e",
+    "unchecked": "#c08f14",
 }
 
 
-def verdict_html(provenance: Provenance, compact: bool = False) -> str:
+def verdict_html(provenance: Provenance, compact: bool = False, has_rules: bool = True) -> str:
     """The text takes the page's own colour, so one banner serves light and dark."""
-    verdict = provenance.verdict if provenance.verdict in _LOOKS else "not_checked"
-    color, sign = _LOOKS[verdict]
-    headline, sentence = HEADLINES[verdict], provenance.sentence
-    opening, colon, rest = sentence.partition(": ")
-    if colon and headline.startswith(opening):
-        sentence = rest[:1].upper() + rest[1:]
-    origin = f'<div style="margin-top:.3em;font-size:.9em">{escape(provenance.origin)}</div>'
+    verdict = provenance.verdict if provenance.verdict in HEADLINES else "not_checked"
+    state, headline, sentence = provenance.state, provenance.headline, provenance.sentence
+    if state == "rules_worse" and not has_rules:
+        state = "unsettled" if provenance.better_arm is None else "one_arm_better"
+    if not headline:
+        # A policy file of the first release opens its sentence with the verdict.
+        headline = HEADLINES[verdict]
+        opening, colon, rest = sentence.partition(": ")
+        if colon and headline.startswith(opening):
+            sentence = rest[:1].upper() + rest[1:]
+    color = _COLORS[state]
+    origin = f'<div style="margin-top:.3em">{escape(provenance.origin)}</div>' if provenance.origin else ""
+    padding, size, large = (".7em 1em", 0.9, 1.15) if compact else ("1em 1.25em", 1, 1.5)
     return (
-        f'<div role="status" data-verdict="{verdict}" style="display:flex;gap:.9em;padding:.9em 1.1em;'
-        f"font-size:{0.9 if compact else 1}em;border-radius:10px;border-left:6px solid {color};"
+        f'<div role="status" data-verdict="{verdict}" style="padding:{padding};font-size:{size}em;'
+        f"line-height:1.5;border-radius:10px;border-left:6px solid {color};"
         f'background:{translucent(color, 0.11)};overflow-wrap:anywhere">'
-        f'<div aria-hidden="true" style="flex:none;width:1.9em;height:1.9em;line-height:1.9em;color:#fff;'
-        f'border-radius:50%;text-align:center;font-weight:700;background:{color}">{sign}</div>'
-        f'<div><div style="font-size:{1.1 if compact else 1.3}em;font-weight:700;line-height:1.5">'
-        f"{headline}</div><div>{escape(sentence)}</div>{origin if provenance.origin else ''}</div></div>"
+        f'<div style="font-size:{large}em;font-weight:700;line-height:1.25;margin-bottom:.3em">'
+        f"{escape(headline)}</div><div>{escape(sentence)}</div>{origin}</div>"
     )

@@ -10,13 +10,13 @@ def patients(cohort: Cohort) -> list[Section]:
     return [
         Section(
             "Every row accounted for",
-            f"The cohort is {count(len(cohort))}, from {count(cohort.rows_read, 'row')} read.",
+            f"The cohort is {count(cohort.patients)}, from {count(cohort.rows_read, 'row')} read.",
             table=account_table(cohort),
         ),
         Section(
             "Baseline characteristics",
             "The results speak only for patients like these.",
             table=baseline_table(cohort),
-            note="A covariate with no “not recorded” line has no missing values.",
+            note="A characteristic with no “not recorded” line has no missing values.",
         ),
     ]

@@ -1,167 +1,170 @@
-"""How the analysis was done, how its search ended, and what it cannot show."""
+"""How the analysis was done, as a paper's methods would put it, and how to repeat it."""
 
-from dataclasses import asdict
-
-import pandas as pd
-
+from iopl.cohort.baseline_table import display_order
 from iopl.cohort.cohort import Cohort
-from iopl.evidence.wording import amount
+from iopl.evidence.wording import exact_amount
 from iopl.phrases import join_words
 from iopl.plots.style import count
-from iopl.policy import as_text
+from iopl.report.command import fit_command
+from iopl.report.first_release import is_first_release
 from iopl.report.sections.section import Section
+from iopl.report.trial_source import TrialSource
 from iopl.result import Result
 
-_SCORES = {
-    "dr": "doubly robust scores",
-    "ips": "inverse propensity scores",
-    "dm": "the direct method",
-}
-_ENDINGS = {
-    "work_limit": "used its fixed amount of work",
-    "node_limit": "reached its limit on branches",
-    "time_limit": "reached its time limit",
-    "stopped": "was stopped",
-}
+_SCORES = {"dr": "doubly robust scores", "ips": "inverse propensity scores", "dm": "the direct method"}
+_OUTCOME_MODELS = {"kernel": "kernel regression", "forest": "a random forest"}
 
 
 def methods(result: Result) -> Section:
-    paragraph = " ".join([_design(result), _fitting(result), _judging(result)])
+    parts = [
+        _patients(result.cohort),
+        _design(result.cohort),
+        _scores(result),
+        _rules(result),
+        _judging(result),
+    ]
+    return Section("Methods", "\n\n".join(filter(None, parts)))
+
+
+def repeat(result: Result, source: TrialSource) -> Section:
     versions = ", ".join(f"{name} {version}" for name, version in result.versions.items())
-    record = (
-        f"Seed {result.settings.seed}. Software: {versions}. SHA-256 of the data: {result.cohort.checksum}."
+    lead = "Run this in the folder that holds the data. On Windows, write it on one line with double quotes."
+    if not source.file:
+        lead = "The data did not come from a file. Save the table as one, and put its name in place of FILE."
+    if is_first_release(result):
+        lead += " This analysis was made by an earlier version of IOPL, and today's may find other rules."
+    elif result.settings.time_limit or result.search.status == "stopped":
+        lead += " The search was cut off by the clock or by hand, so it may end elsewhere another time."
+    return Section(
+        "To repeat this analysis",
+        lead,
+        code=fit_command(result.setup, result.settings, source),
+        note=f"Software: {versions}. SHA-256 of the data: {result.cohort.checksum}.",
     )
-    return Section("Methods", paragraph, note=f"{record} Settings: {_settings(result)}.")
 
 
-def _design(result: Result) -> str:
-    cohort = result.cohort
-    treated = int(cohort.is_treated.sum())
+def _patients(cohort: Cohort) -> str:
+    outcome = cohort.outcome
+    sizes = [f"{cohort.arm_sizes[k]:,} on {cohort.arms[k].title}" for k in display_order(len(cohort.arms))]
     text = (
-        f"We analysed {count(len(cohort))} from "
-        f"{'observational data' if cohort.observational else 'a randomised trial'}, {treated:,} on "
-        f"{cohort.treated.title} and {len(cohort) - treated:,} on {cohort.control.title}. "
-        f"{_outcome(cohort)} Rules could use {join_words([c.title for c in cohort.columns], 'and')}."
+        f"We analysed {count(cohort.patients, 'simulated patient' if cohort.simulated else 'patient')} from "
+        f"{'observational data' if cohort.observational else 'a randomised trial'}: "
+        f"{join_words(sizes, 'and')}. The outcome was “{outcome.label}”, with {outcome.better} values better"
     )
+    if outcome.kind == "survival" and outcome.horizon:
+        text += f", as restricted mean survival time to {exact_amount(outcome.horizon, outcome)}"
+    text += f". Rules could use {join_words([column.title for column in cohort.columns], 'and')}."
     if cohort.adjust_columns:
         text += f" We also adjusted for {join_words([c.title for c in cohort.adjust_columns], 'and')}."
     return text
 
 
-def _outcome(cohort: Cohort) -> str:
-    outcome = cohort.outcome
-    text = f"The outcome was “{outcome.label}”, with {outcome.better} values better"
-    if outcome.kind == "survival":
-        horizon = f"{as_text(outcome.horizon)} {outcome.unit}".strip()
-        text += f", as restricted mean survival time to {horizon} with weights for censoring"
-    return f"{text}."
+def _design(cohort: Cohort) -> str:
+    design, parts = cohort.design, []
+
+    def column(field: str) -> str:
+        return f" ({design.sources[field]})" if field in design.sources else ""
+
+    if design.clusters:
+        parts.append(
+            f"Patients were grouped in {count(design.clusters, 'cluster')}{column('cluster')}. Folds and "
+            "resamples kept clusters whole, and intervals used the bias-reduced cluster-robust variance with "
+            "Bell and McCaffrey's degrees of freedom."
+        )
+    if design.imputations:
+        parts.append(
+            f"The data held {count(design.imputations, 'stacked imputation')}{column('imputation')}. One "
+            "policy was fitted to them all, a patient's rows stayed in one fold, and estimates were pooled "
+            "by Rubin's rules."
+        )
+    elif design.patient is not None:
+        parts.append(
+            f"A patient's several rows{column('patient')} stayed in one fold, and counted as one patient."
+        )
+    if design.stratum is not None:
+        parts.append(
+            f"Allocation ratios were estimated within each of {design.stratum.max() + 1} "
+            f"strata{column('stratum')}, which also entered the outcome model."
+        )
+    if design.weight is not None:
+        parts.append(f"Sampling weights{column('weight')} entered the models, the search and the intervals.")
+    return " ".join([*parts, *design.notes])
 
 
-def _fitting(result: Result) -> str:
+def _scores(result: Result) -> str:
+    settings, cohort, old = result.settings, result.cohort, is_first_release(result)
+    propensity = "the arms' shares as the propensity"
+    if cohort.observational:
+        propensity = "an estimated propensity score"
+    default = "a ridge regression for each arm"
+    if not old:
+        default = "one adaptive ridge regression for all arms, with shrunken differences between them"
+        default += ", on the log odds" * (cohort.outcome.kind == "binary")
+    text = (
+        f"Each patient's outcome on each arm was estimated by {_SCORES[settings.method]}, cross-fitted, with "
+        f"{propensity}. The outcome model was {_OUTCOME_MODELS.get(settings.outcome_model, default)}."
+    )
+    if cohort.outcome.kind == "survival":
+        text += " Censoring was allowed for by " + (
+            "inverse probability of censoring weights."
+            if old
+            else "augmented inverse probability of censoring weighting, with Cox models of the event and "
+            "of censoring."
+        )
+    if settings.smoothed and not old:
+        text += (
+            " The scores were then smoothed, by Bayesian averaging over small models of how benefit varies "
+            "with the characteristics and with baseline risk, shrunken towards the same benefit for all. "
+            "The rules were fitted to the smoothed effects."
+        )
+    return text
+
+
+def _rules(result: Result) -> str:
     settings, cohort = result.settings, result.cohort
-    propensity = "an estimated propensity score" if cohort.observational else "a constant propensity"
-    size = f"The policy could have at most {count(settings.most_rules, 'rule')}"
+    text = (
+        "Rules were sought by interpretable off-policy learning (Tschernutter, Hatt and Feuerriegel, ICML "
+        f"2022). The policy could have at most {count(settings.most_rules, 'rule')}"
+    )
     if settings.max_conditions:
-        size += f" of at most {count(settings.max_conditions, 'condition')}"
-    size += f", each holding at least {count(settings.least_patients(len(cohort)))}."
-    if settings.automatic:
-        size += (
-            " Cross-validation chose the simplest size within one standard error of the best, with no rule "
-            "at all among the candidates; a single rule's second condition had to lead by a quarter of one. "
-            "Candidates with fewer conditions than the limit had one cut-off to a condition."
+        text += f" of at most {count(settings.max_conditions, 'condition')}"
+    text += f", each holding at least {count(settings.least_patients(cohort.patients))}."
+    if settings.automatic and is_first_release(result):
+        text += " Cross-validation chose the simplest size within one standard error of the best."
+    elif settings.automatic:
+        text += (
+            " Each rule and condition had to earn its place by the smoothed effects, starting from no rule."
         )
     if settings.penalty:
-        size += f" A rule had to add {amount(settings.penalty, cohort.outcome)} to be kept."
+        text += f" A rule had to add {exact_amount(settings.penalty, cohort.outcome)} to be kept."
+    costly = [arm.title for arm, dear in zip(cohort.arms, settings.costly(cohort.arms), strict=True) if dear]
     if settings.min_benefit:
-        costly = cohort.treated if settings.costly_arm == "treated" else cohort.control
-        size += (
-            f" The least worthwhile benefit of {costly.title} was "
-            f"{amount(settings.min_benefit, cohort.outcome)}."
+        least = exact_amount(settings.min_benefit, cohort.outcome)
+        text += (
+            f" The least worthwhile benefit of {join_words(costly)} was {least}, and comparisons are net of "
+            "it."
         )
-    return (
-        f"Each patient's gain from treatment was estimated by {_SCORES[settings.method]}, cross-fitted, "
-        f"with {propensity}. Rules were sought by interpretable off-policy learning (Tschernutter, Hatt and "
-        f"Feuerriegel, ICML 2022). {size}"
-    )
+    if settings.budget:
+        text += f" At most {100 * settings.budget:.4g}% of patients could be given {join_words(costly)}."
+    return text
 
 
 def _judging(result: Result) -> str:
     if result.check is None:
-        return "The fit was stopped before the policy had been checked on held-out patients."
-    return (
-        "The whole procedure was judged by repeated cross-validation, stratified by arm, with doubly "
-        "robust scores. Tailoring was taken to help only if the 95% intervals of its paired differences "
-        "from both single-arm policies excluded zero in its favour."
+        return f"The policy was not checked on held-out patients. {result.unchecked}".strip()
+    rivals = "every single-arm policy"
+    if result.settings.budget:
+        rivals = "giving the costly arm to the same share at random, and from every arm that is not costly,"
+    text = (
+        "The whole procedure was judged by repeated cross-validation, with unsmoothed doubly robust scores. "
+        f"Tailoring was taken to help only if the 95% intervals of its paired differences from {rivals} "
+        "excluded zero in its favour."
     )
-
-
-def search(result: Result) -> Section:
-    """Kept apart from the verdict: a finished search is no evidence of benefit."""
-    summary, outcome = result.search, result.cohort.outcome
-    lines = {
-        "Training value (the empirical policy value)": amount(result.training, outcome),
-        "Empirical risk Jₙ (lower is better)": f"{result.empirical_risk:.5g}",
-    }
-    if summary.status == "no_rule":
-        lead = "No rule was to be kept, so no final search was needed."
-    else:
-        ending = _ENDINGS.get(summary.status, "ended")
-        lead = (
-            f"The search {ending}. These are the best rules it found; it did not prove that none fits better."
+    if len(result.cohort.arms) > 2:
+        text += " An arm was called the best only after allowing for the number of comparisons."
+    if result.heterogeneity:
+        text += (
+            " Whether benefit varies was tested separately, by a wild bootstrap of an average Bayes factor "
+            "over steps, boxes and slopes."
         )
-        if summary.status == "optimal":
-            lead = (
-                "The search finished, and proved that no policy of this size and form fits the training "
-                "patients better."
-            )
-        lines |= {
-            "Objective: mean gain over the control, less any penalty": f"{summary.objective:.5g}",
-            "Proven upper bound on the objective": f"{summary.bound:.5g}",
-            "Time taken by the search": f"{summary.seconds:.1f} s",
-        }
-    return Section(
-        "How the search ended",
-        lead,
-        table=pd.DataFrame(lines.items(), columns=["On the training patients", "Value"]),
-        note="None of these numbers shows that the rules help new patients. Only the held-out check can.",
-    )
-
-
-def _settings(result: Result) -> str:
-    """Under the names that `iopl fit` and `iopl.analyze` take, so that the analysis can be run again."""
-    setup = {name: value for name, value in asdict(result.setup).items() if value}
-    # Labels and units only change what is shown, and the report shows them throughout.
-    shown = [name for name in setup if name not in ("rename", "units", "value_labels")]
-    shown.sort(key=lambda name: isinstance(setup[name], dict))
-    options = {name: setup[name] for name in shown} | asdict(result.settings)
-    return "; ".join(f"{name} = {_plain(value)}" for name, value in options.items())
-
-
-def _plain(value: object) -> str:
-    if isinstance(value, dict):
-        return f"({'; '.join(f'{name}: {_plain(each)}' for name, each in value.items())})"
-    if isinstance(value, tuple | list):
-        return ", ".join(map(_plain, value))
-    return "not set" if value is None else as_text(value)
-
-
-def limits(result: Result) -> list[str]:
-    cohort = result.cohort
-    found = [
-        "The values are averages over similar patients. They cannot say how one patient will respond.",
-        "The results hold only for patients like those in the cohort, treated and followed in the same way.",
-        "The intervals do not allow for trying several outcomes, cohorts or settings and keeping the best.",
-    ]
-    if result.verdict == "not_shown":
-        found.append(
-            "A benefit that was not shown may still exist: finding one takes a much larger trial than "
-            "finding an overall effect."
-        )
-    if cohort.observational:
-        found.append(
-            "Treatment was not randomised. Anything unrecorded that affected both the choice of arm and "
-            "the outcome biases these results."
-        )
-    if cohort.outcome.kind == "survival":
-        found.append("Patients lost to follow-up are taken to have fared like similar patients who stayed.")
-    return found
+    return text

@@ -3,31 +3,40 @@
 from iopl.plots.overlap import BALANCED, balance_svg, propensity_svg
 from iopl.plots.stability import agreement_svg, cut_offs_svg, usage_svg
 from iopl.plots.style import count, percent
-from iopl.report.sections.section import Section
-from iopl.report.showing import Showing
+from iopl.report.sections.section import Figure, Section
+from iopl.result import Result
 
 _MOST_COVARIATES = 15
 _MOST_CUT_OFFS = 6
 _MOST_BALANCE_ROWS = 25
 
 
-def stability(showing: Showing) -> list[Section]:
+def why_no_stability(result: Result) -> Section:
+    """What a report says in place of the sections of `stability`, when there are none."""
+    if result.stability is not None or (result.check is not None and not result.policy.rules):
+        return Section("", "No rule was kept, so there are no rules whose stability could be shown.")
+    return Section(
+        "",
+        "Stability is missing from this report: the rules had not been refitted to resamples of the patients "
+        "when it was made. In the dashboard, see Results, The rules, Stability, and download the report "
+        "again. In Python, pass stability=True.",
+    )
+
+
+def stability(result: Result) -> list[Section]:
     """Always of the fitted policy, since the resamples were fitted at its size."""
-    result, colors = showing.result, showing.colors
-    found, policy = result.stability, result.policy
-    if found is None:
+    found, policy, cohort = result.stability, result.policy, result.cohort
+    if found is None or not (policy.rules or any(found.usage.values())):
         return []
-    agreement = found.agreement(policy.treats(result.cohort.covariates))
-    refitted = "New rules were fitted" if policy.rules else "The better single arm was picked afresh"
+    agreement = found.agreement(policy.assign(cohort.covariates))[cohort.first_rows]
+    resampled = "patients" if cohort.design.cluster is None else "clusters"
     sections = [
         Section(
-            "How often patients keep their recommendation",
-            f"{refitted} in each of {len(found.policies)} resamples of the patients. On average a patient "
-            f"keeps their recommendation in {percent(float(agreement.mean()))} of them.",
-            (agreement_svg(agreement, colors),),
-            note="A recommendation that holds in about half of the resamples is no firmer than a coin's "
-            "toss. "
-            "A stable one is not thereby shown to help.",
+            "How often patients keep their arm",
+            f"New rules were fitted in each of {len(found.policies)} resamples of the {resampled}. On "
+            f"average a patient keeps their arm in {percent(float(agreement.mean()))} of them.",
+            (Figure("stability of arms", lambda width: agreement_svg(agreement, width=width)),),
+            note="Rules that are stable are not thereby shown to help.",
         )
     ]
     used = [c for c in result.cohort.columns if found.usage[c.name] or c.name in policy.used]
@@ -37,11 +46,16 @@ def stability(showing: Showing) -> list[Section]:
         rest = len(result.cohort.columns) - len(listed)
         sections.append(
             Section(
-                "Which covariates the rules use",
-                "A long bar does not show that a covariate matters: one with many values, such as age, can "
-                "turn up in every resample by chance alone. A short bar is a reason for doubt.",
-                (usage_svg(found, listed, policy, colors),),
-                note=f"Not shown: {count(rest, 'covariate')} used less often, or never." if rest else "",
+                "Which characteristics the rules use",
+                "A long bar does not show that a characteristic matters: one with many values, such as age, "
+                "can turn up in every resample by chance alone. A short bar is a reason for doubt.",
+                (
+                    Figure(
+                        "stability of characteristics",
+                        lambda width: usage_svg(found, listed, policy, width=width),
+                    ),
+                ),
+                note=f"Not shown: {count(rest, 'characteristic')} used less often, or never." if rest else "",
             )
         )
     if numbers := [c for c in used if c.name in found.cut_offs][:_MOST_CUT_OFFS]:
@@ -50,21 +64,30 @@ def stability(showing: Showing) -> list[Section]:
                 "Where the cut-offs fall",
                 "A narrow heap means that the data pin a cut-off down. A wide one means that it could as "
                 "well have been elsewhere.",
-                (cut_offs_svg(found, numbers, policy, colors),),
+                (
+                    Figure(
+                        "stability of cut-offs",
+                        lambda width: cut_offs_svg(found, numbers, policy, width=width),
+                    ),
+                ),
             )
         )
     return sections
 
 
-def overlap(showing: Showing) -> list[Section]:
-    found = showing.result.overlap
+def overlap(result: Result) -> list[Section]:
+    found, cohort = result.overlap, result.cohort
     if found is None:
         return []
+
+    def chance_of(arm: int) -> Figure:
+        return Figure(f"propensity {arm}", lambda width: propensity_svg(found, cohort, arm, width=width))
+
     extreme = f"{percent(found.extreme_share)} of patients had almost no chance (under 5%) of one arm."
     finding = (
         f"Overlap is poor. {extreme} The data say little about how such patients would fare on that arm."
         if found.poor
-        else f"Overlap is adequate: most kinds of patient are found on both arms. {extreme}"
+        else f"Overlap is adequate: most kinds of patient are found on every arm. {extreme}"
     )
     balance = sorted(found.balance, key=lambda each: -max(abs(each.before), abs(each.after)))
     uneven = sum(abs(each.after) > BALANCED for each in balance)
@@ -76,9 +99,9 @@ def overlap(showing: Showing) -> list[Section]:
         note = f"The {_MOST_BALANCE_ROWS} largest differences are shown. {note}"
     return [
         Section(
-            "Are like patients found on both arms?",
+            "Are like patients found on every arm?",
             finding,
-            (propensity_svg(found, showing.cohort, showing.colors),),
+            tuple(map(chance_of, range(len(cohort.arms)) if len(cohort.arms) > 2 else [1])),
             note="The chance is the propensity score, estimated from the covariates. Bars are shares of "
             "an arm.",
         ),
@@ -86,7 +109,7 @@ def overlap(showing: Showing) -> list[Section]:
             "Does weighting make the arms alike?",
             f"After weighting, the arms are within the usual limit on {len(balance) - uneven} of "
             f"{count(len(balance), 'characteristic')}.",
-            (balance_svg(balance[:_MOST_BALANCE_ROWS], showing.colors),),
+            (Figure("balance", lambda width: balance_svg(balance[:_MOST_BALANCE_ROWS], width=width)),),
             note=note,
         ),
     ]

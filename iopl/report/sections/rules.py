@@ -1,135 +1,170 @@
 """The policy, and the patients under each of its rules."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from iopl.evidence.findings import BranchEffect, GroupShare
-from iopl.evidence.subgroups import LEAST_IN_ARM, branch_effects, effect_among, shares, survival_curves
-from iopl.evidence.wording import amount
+from iopl.cohort.baseline_table import display_order
+from iopl.evidence import wording
+from iopl.evidence.subgroups import (
+    LEAST_IN_ARM,
+    Group,
+    arm_shares,
+    as_benefit,
+    benefit_among,
+    groups_of,
+    observed_mean,
+    patients_in,
+)
+from iopl.evidence.survival_curves import survival_curve
+from iopl.plots.flowchart import flowchart_svg
 from iopl.plots.intervals import Row, intervals_svg, outcome_unit
-from iopl.plots.shares import shares_svg
-from iopl.plots.style import count, other, shorten
+from iopl.plots.shares import GroupShares, shares_svg
+from iopl.plots.style import count
 from iopl.plots.survival import survival_svg
-from iopl.report.sections.section import Section
+from iopl.policy import Column, Policy
+from iopl.report.sections.benefits import TOO_FEW, benefit_figure
+from iopl.report.sections.section import Figure, Section
 from iopl.report.showing import Showing
 
-_TOO_FEW = "Too few patients on an arm"
 _MOST_SPELT_OUT = 5
+_IN_SAMPLE = (
+    "These groups were picked on these same patients, so the true differences are likely to be smaller. "
+    "They are not evidence that the rules help."
+)
 
 
-def policy_lead(showing: Showing) -> str:
-    """What to make of the flowchart, given the evidence."""
-    result, policy = showing.result, showing.policy
-    if policy.rules:
-        reading = "Read from the top: the first rule that fits a patient gives their arm."
-        if policy.provenance.verdict == "tailoring_helps":
-            return reading
-        return (
-            "These rules have not been shown to beat one arm for all, so treat them as ideas to test. "
-            f"{reading}"
-        )
-    opening = ""
-    if showing.is_fitted and showing.check and result.settings.automatic:
-        opening = "No set of rules did reliably better on held-out patients than one arm for all. "
-    if result.arms.clearly and other(policy.inner) == result.arms.better:
-        return f"{opening}The better single arm is {policy.outside.title}."
-    return f"{opening}The estimates lean towards {policy.outside.title}, but neither arm is clearly better."
+def for_export(showing: Showing) -> Policy:
+    """The policy with its caveat, for a file that travels alone."""
+    about = showing.policy.provenance
+    return replace(
+        showing.policy, provenance=replace(about, origin=f"{about.origin} {showing.caveat}".strip())
+    )
+
+
+def the_rules(showing: Showing) -> Section:
+    policy = showing.policy
+    title = "The rules" if policy.stance.recommends else "The rules that were found"
+    figure = Figure(
+        "flowchart",
+        lambda width: flowchart_svg(policy, width=width),
+        standalone=lambda: flowchart_svg(for_export(showing), caption=True),
+    )
+    lead = "Read from the top: the first rule that fits a patient decides." if len(policy.rules) > 1 else ""
+    return Section(title if showing.is_fitted else "The policy you are exploring", lead, (figure,))
 
 
 def rule_by_rule(showing: Showing) -> list[Section]:
-    cohort, policy, scores = showing.cohort, showing.policy, showing.result.scores
-    outcome = cohort.outcome
-    branches = branch_effects(cohort, scores, policy) if policy.rules else ()
-    everyone = effect_among(cohort, scores, np.ones(len(cohort), dtype=bool))
-    rows = [_forest_row(showing, branch) for branch in branches]
-    rows.append(Row("All patients", count(len(cohort)), showing.result.arms.difference))
-    left, right = (
-        f"Favours {shorten(arm.title, 80)}" for arm in (cohort.control, cohort.treated)[:: outcome.sign]
-    )
-    title = f"Effect of {cohort.treated.title} against {cohort.control.title}{outcome_unit(outcome)}"
-    flattery = (
-        "Hollow marks with dashed intervals are flattered by selection: these groups were picked on these "
-        "same patients, so the true effects are likely to be smaller. They are not evidence that the rules "
-        "help."
-    )
-    measure = {
-        "continuous": "The mean outcome",
-        "binary": "How often the outcome occurred",
-        "survival": "The mean time free of the event, up to the horizon,",
-    }[outcome.kind]
-    return [
-        Section(
-            "The effect under each rule" if branches else "The effect of treatment",
-            "A patient counts under the first rule that fits them." if branches else "",
-            (intervals_svg(rows, outcome, title, showing.colors, (left, right)),),
-            note=flattery if branches else "",
-        ),
-        Section(
-            "Patients and outcomes by arm",
-            f"{measure} on the arm that patients received, as observed and without adjustment.",
-            table=pd.DataFrame(
-                [_table_row(showing, _name(branch), branch) for branch in branches]
-                + [_table_row(showing, "All patients", everyone)],
-                columns=["Group", "Policy gives"]
-                + [
-                    f"{what} on {arm.title}"
-                    for what in ("Patients", "Outcome")
-                    for arm in (cohort.treated, cohort.control)
-                ],
-            ),
-        ),
-    ]
+    cohort, policy = showing.cohort, showing.policy
+    branch = policy.branch(cohort.covariates)
+    names = [*(f"Rule {k + 1}" for k in range(len(policy.rules))), "Everyone else"]
+    groups = [Group(name, branch == k) for k, name in enumerate(names)]
+    return [_effects(showing, groups), _outcomes(showing, groups), *filter(None, [_survival(showing)])]
 
 
-def _name(branch: BranchEffect) -> str:
-    return f"Rule {branch.rule}" if branch.rule else "Everyone else"
+def _effects(showing: Showing, groups: list[Group]) -> Section:
+    """With two arms, the same comparison in each branch. With more, each branch's arm against its rival."""
+    cohort, policy, result = showing.cohort, showing.policy, showing.result
+    outcome, two_arms, rows = cohort.outcome, len(cohort.arms) == 2, []
+    for k, (group, arm) in enumerate(zip(groups, policy.branch_arms, strict=True)):
+        contrast = (1, 0) if two_arms else (arm, _rival(showing, arm))
+        note = count(patients_in(cohort, group.rows))
+        if not two_arms:
+            note = f"{cohort.arms[arm].title} against {cohort.arms[contrast[1]].title}; {note}"
+        elif k < len(policy.rules) <= _MOST_SPELT_OUT:
+            note += f": {policy.rules[k].in_words(policy.used)}"
+        benefit = benefit_among(cohort, result.scores, group.rows, contrast)
+        rows.append(Row(group.name, note, benefit or TOO_FEW, arm, in_sample=True))
+    if two_arms:
+        overall = as_benefit(result.arms.differences[1][0], outcome.sign)
+        rows.append(Row("All patients", count(cohort.patients), overall))
+        figure = benefit_figure("rule by rule", rows, cohort, (1, 0))
+    else:
+        title, sides = f"Benefit of the rule's arm{outcome_unit(outcome)}", ("It did worse", "It did better")
+        figure = Figure(
+            "rule by rule", lambda width: intervals_svg(rows, outcome, title, width=width, sides=sides)
+        )
+    return Section("The benefit under each rule", _IN_SAMPLE, (figure,))
 
 
-def _forest_row(showing: Showing, branch: BranchEffect) -> Row:
-    policy = showing.policy
-    note = count(branch.treated + branch.control)
-    if branch.rule and len(policy.rules) <= _MOST_SPELT_OUT:
-        note = f"{note}: {policy.rules[branch.rule - 1].in_words(policy.used)}"
-    side = policy.inner if branch.rule else other(policy.inner)
-    label = _name(branch) + " (flattered)" * branch.flattered
-    return Row(label, note, branch.effect or _TOO_FEW, side, branch.flattered)
+def _rival(showing: Showing, arm: int) -> int:
+    """The default arm; or, for that one itself, the best of the others overall."""
+    if arm != showing.policy.default:
+        return showing.policy.default
+    sign, values = showing.cohort.outcome.sign, showing.result.arms.values
+    return max((k for k in range(len(values)) if k != arm), key=lambda k: sign * values[k].estimate)
 
 
-def _table_row(showing: Showing, name: str, branch: BranchEffect) -> list[str]:
-    policy, outcome = showing.policy, showing.cohort.outcome
-    arm = policy.inside if branch.rule else policy.outside
-    is_mixed = policy.rules and name != _name(branch)
-    # The mean of very few patients says little, and would give their own outcomes away.
-    means = [
-        "too few" if mean is None or patients < LEAST_IN_ARM else amount(mean, outcome)
-        for patients, mean in ((branch.treated, branch.treated_mean), (branch.control, branch.control_mean))
-    ]
-    return [name, "–" if is_mixed else arm.title, f"{branch.treated:,}", f"{branch.control:,}", *means]
+def _outcomes(showing: Showing, groups: list[Group]) -> Section:
+    cohort, order = showing.cohort, display_order(len(showing.cohort.arms))
+    digits = wording.decimals(showing.result.arms.values, cohort.outcome)
 
+    def cell(group: Group, arm: int) -> str:
+        rows = group.rows & (cohort.arm == arm)
+        mean = observed_mean(cohort, rows)
+        shown = "too few" if mean is None else wording.amount(mean, cohort.outcome, digits=digits)
+        return f"{shown} (n = {patients_in(cohort, rows):,})"
 
-def survival(showing: Showing) -> Section | None:
-    curves = survival_curves(showing.cohort, showing.policy)
-    if not curves:
-        return None
-    note = "Kaplan–Meier curves up to the horizon, without adjustment."
-    if showing.policy.rules:
-        note += " The rules were picked on these same patients, so the gaps between the curves are flattered."
-    picture = survival_svg(curves, showing.cohort, showing.colors)
-    return Section("Time to the event", "How patients fared over time on each arm.", (picture,), note=note)
-
-
-def who_gets_what(showing: Showing, groups: "pd.Series[Any]", title: str) -> Section:
-    """`groups` has a value for each patient of the cohort."""
-    everyone = GroupShare("All patients", len(groups), float(showing.treats.mean()))
-    heading = f"Recommendations by {title}"
+    given = [*(cohort.arms[arm].title for arm in showing.policy.branch_arms), "–"]
+    groups = [*groups, Group("All patients", np.ones(len(cohort), dtype=bool))]
     return Section(
-        heading,
-        pictures=(
-            shares_svg([everyone, *shares(groups, showing.treats)], showing.policy, heading, showing.colors),
+        "Outcomes by rule and arm",
+        f"{wording.measure(cohort.outcome)} on the arm that patients received, without adjustment. "
+        "A patient counts under the first rule that fits them.",
+        table=pd.DataFrame(
+            [
+                [group.name, arm, *(cell(group, k) for k in order)]
+                for group, arm in zip(groups, given, strict=True)
+            ],
+            columns=["Group", "The rule's arm", *(f"On {cohort.arms[k].title}" for k in order)],
         ),
-        note="A policy can treat groups differently through related covariates, even if no rule names them."
-        if showing.policy.rules
-        else "With no rule, every group gets the same arm.",
+    )
+
+
+def _survival(showing: Showing) -> Section | None:
+    """A panel for the patients that the rules give each arm."""
+    cohort = showing.cohort
+    if cohort.event is None:
+        return None
+
+    def panel(given: int) -> Figure | None:
+        rows = {k: (showing.assigned == given) & (cohort.arm == k) for k in display_order(len(cohort.arms))}
+        curves = {
+            k: survival_curve(cohort, own)
+            for k, own in rows.items()
+            if patients_in(cohort, own) >= LEAST_IN_ARM
+        }
+        title = (
+            f"Patients {showing.policy.stance.participle} {cohort.arms[given].title}, by the arm they "
+            "received"
+        )
+        name = f"survival in group {given + 1}"
+        return (
+            Figure(name, lambda width: survival_svg(curves, cohort, title, width=width)) if curves else None
+        )
+
+    figures = tuple(filter(None, map(panel, dict.fromkeys(showing.policy.branch_arms))))
+    return Section(
+        "Time to the event, under the rules", "The share still free of the event.", figures, note=_IN_SAMPLE
+    )
+
+
+def who_gets_what(showing: Showing, column: Column, values: "pd.Series[Any]") -> Section:
+    """`values` has an entry for each row of the cohort."""
+    cohort = showing.cohort
+    groups = [Group("All patients", np.ones(len(cohort), dtype=bool)), *groups_of(column, values)]
+    shares = [
+        GroupShares(
+            group.name, patients_in(cohort, group.rows), arm_shares(cohort, showing.assigned, group.rows)
+        )
+        for group in groups
+    ]
+    title = f"The arm that the rules give, by {column.title}{f' ({column.unit})' if column.unit else ''}"
+    return Section(
+        title,
+        figures=(Figure("who gets what", lambda width: shares_svg(shares, cohort.arms, title, width=width)),),
+        note="A policy can treat groups differently through related characteristics, even if no "
+        "rule names them.",
     )

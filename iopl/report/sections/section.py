@@ -1,20 +1,41 @@
-"""What a section is made of."""
+"""What a section is made of. The Results page and the report show the same sections."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
 
 import pandas as pd
+
+from iopl.plots.parts import WIDTH
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    name: str
+    """A few words of our own, for the name of its file."""
+    draw: Callable[[int], str]
+    """From a width to an SVG."""
+    standalone: Callable[[], str] | None = None
+    """For a figure that must carry more words when it is downloaded."""
+    pages: tuple[str, ...] = ()
+    """For a figure that is cut up to be printed."""
+
+    def svg(self) -> str:
+        return self.draw(WIDTH)
+
+    def file(self) -> str:
+        return (self.standalone or self.svg)()
 
 
 @dataclass(frozen=True, eq=False)
 class Section:
     title: str
     lead: str = ""
-    pictures: tuple[str, ...] = ()
-    """As SVG."""
+    figures: tuple[Figure, ...] = ()
     table: pd.DataFrame | None = None
     """Of text. Its first column names the rows."""
     note: str = ""
+    code: str = ""
 
 
 def table_html(table: pd.DataFrame) -> str:
@@ -25,4 +46,7 @@ def table_html(table: pd.DataFrame) -> str:
         f"{''.join(f'<td>{escape(str(cell))}</td>' for cell in cells)}</tr>"
         for name, *cells in table.itertuples(index=False)
     )
-    return f'<table class="iopl-table"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+    return (
+        '<div class="iopl-scroll" tabindex="0">'
+        f'<table class="iopl-table"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+    )

@@ -1,130 +1,124 @@
 """What the policy achieves, beside giving everyone one arm."""
 
-import pandas as pd
+from dataclasses import astuple
 
-from iopl.evidence.wording import HEADLINES, amount, with_span
-from iopl.plots.hundred import hundred_svg, in_hundred
+from iopl.cohort.baseline_table import display_order
+from iopl.evidence import wording
+from iopl.evidence.answer import rivals
+from iopl.evidence.findings import Estimate
+from iopl.evidence.subgroups import as_benefit
+from iopl.phrases import join_words
 from iopl.plots.intervals import Row, intervals_svg, outcome_unit
-from iopl.policy.policy import Side
-from iopl.report.sections.section import Section
+from iopl.report.sections.section import Figure, Section
 from iopl.report.showing import Showing
-from iopl.report.trade_off import size_name
 from iopl.result import Result
-
-_MEASURES = {
-    "continuous": "The average outcome",
-    "binary": "How often the outcome would occur",
-    "survival": "The average time free of the event, counted up to the horizon,",
-}
-TRADE_OFF = (
-    "More rules nearly always look better on the patients they were fitted to. Only the held-out line "
-    "shows what to expect in new patients: a benefit is in doubt unless its whole interval lies above zero."
-)
 
 
 def values(showing: Showing) -> Section:
-    cohort, arms, check = showing.cohort, showing.result.arms, showing.check
-    outcome = cohort.outcome
-    rows = [
-        Row(f"Everyone gets {cohort.treated.title}", "", arms.treated, "treated"),
-        Row(f"Everyone gets {cohort.control.title}", "", arms.control, "control"),
-    ]
-    held_out = check.value if check else "Not checked"
-    rows.insert(0, Row(_policy_name(showing), "on held-out patients", held_out, leads=True))
-    if showing.policy.rules:
-        rows.append(
-            Row("The policy", "on its training patients: no evidence", showing.training, flattered=True)
-        )
-    title = f"{outcome.label}{outcome_unit(outcome)}; {outcome.better} is better"
+    result, rows, outcome = showing.result, value_rows(showing), showing.cohort.outcome
+    title = f"{net_title(result)}; {outcome.better} is better"
     return Section(
-        "What to expect",
-        f"{_MEASURES[outcome.kind]} if all patients like these were treated in each way.",
-        (intervals_svg(rows, outcome, title, showing.colors),),
-        note=_held_out_note(showing),
+        "What to expect from the rules" if showing.policy.rules else "Did searching for rules gain anything?",
+        _lead(showing),
+        (Figure("policy values", lambda width: intervals_svg(rows, outcome, title, width=width)),),
+        note=" ".join(filter(None, (_held_out_note(showing), _cost_note(result)))),
     )
 
 
-def _policy_name(showing: Showing) -> str:
-    searched = showing.is_fitted and showing.check is not None
-    return "Looking for rules" if searched and not showing.policy.rules else "The policy"
+def net_title(result: Result) -> str:
+    outcome = result.cohort.outcome
+    net = ", counting harms and costs" if result.settings.min_benefit else ""
+    unit = "" if outcome.kind == "survival" else outcome_unit(outcome)
+    return f"{wording.measure(outcome)}{unit}{net}"
+
+
+def value_rows(showing: Showing) -> list[Row]:
+    """Held out, each arm, and last in training. Like the answer, all are net of any least benefit."""
+    result, cohort, check = showing.result, showing.cohort, showing.check
+    outcome, arms, settings = cohort.outcome, result.arms, result.settings
+    costs, costly = settings.costs(cohort.arms), settings.costly(cohort.arms)
+
+    def net(value: Estimate, cost: float) -> Estimate:
+        return Estimate(*(end - outcome.sign * cost for end in astuple(value)))
+
+    def alone(value: float, cost: float) -> str:
+        shown = wording.possible_value(value, outcome)
+        digits = wording.decimals(arms.values, outcome)
+        return (
+            f"outcome alone: {wording.amount(shown, outcome, digits=digits)}" if any(costs) and cost else ""
+        )
+
+    rows = []
+    subject = "The rules" if showing.policy.rules else "The search for rules"
+    if check is not None:
+        cost = 0.0
+        if any(costs):
+            cost = costs[0] + outcome.sign * (
+                check.value.estimate - arms.values[0].estimate - check.vs_arms[0].estimate
+            )
+        note = alone(check.value.estimate, cost)
+        rows.append(Row(f"{subject}, on held-out patients", note, net(check.value, cost), leads=True))
+    elif showing.policy.rules:
+        rows.append(Row(f"{subject}, on held-out patients", "", "Not checked", leads=True))
+    for k in display_order(len(cohort.arms)):
+        notes = [
+            alone(arms.values[k].estimate, costs[k]),
+            "beyond the budget" * bool(settings.budget and costly[k]),
+        ]
+        label = f"Everyone gets {cohort.arms[k].title}"
+        rows.append(Row(label, "; ".join(filter(None, notes)), net(arms.values[k], costs[k]), k))
+    training = showing.training - outcome.sign * showing.training_cost
+    subject = "The rules" if showing.policy.rules else "The policy"
+    return [*rows, Row(f"{subject}, on training patients", "not evidence", training, in_sample=True)]
+
+
+def _lead(showing: Showing) -> str:
+    if showing.policy.rules or showing.check is None:
+        return "The average outcome if all patients like these were treated in each way."
+    return (
+        "A search that keeps no rule gives everyone one arm, so it does about as well as that arm. "
+        "This does not rule out a benefit from tailoring."
+    )
 
 
 def _held_out_note(showing: Showing) -> str:
     if showing.check is None:
-        return "Rules look better on the patients they were made for than they will be in new ones."
-    note = (
-        "Held out means that new rules were fitted without some of the patients, and then judged on "
-        "those patients alone."
+        return "A policy looks better on the patients it was made for than it will be in new ones."
+    return (
+        "Held out: the search was run again without some of the patients, and judged on those patients alone."
     )
-    if showing.policy.rules:
-        return f"{note} The training value flatters, because the rules were picked to make it look good."
-    return f"{note} Some of those searches may keep a rule, so this value can differ from both single arms."
+
+
+def _cost_note(result: Result) -> str:
+    settings, cohort = result.settings, result.cohort
+    if not settings.min_benefit:
+        return ""
+    costly = [arm.title for arm, dear in zip(cohort.arms, settings.costly(cohort.arms), strict=True) if dear]
+    least = wording.exact_amount(settings.min_benefit, cohort.outcome)
+    return f"For each patient given {join_words(costly)}, the outcome is counted as {least} worse."
 
 
 def differences(showing: Showing) -> Section | None:
+    """The comparisons behind the verdict. With no rule they are all but zero, and would only mislead."""
     cohort, check, settings = showing.cohort, showing.check, showing.result.settings
-    if check is None:
+    if check is None or not showing.policy.rules:
         return None
-    rows = [
-        Row(f"Against everyone getting {cohort.treated.title}", "", check.vs_treated, "treated"),
-        Row(f"Against everyone getting {cohort.control.title}", "", check.vs_control, "control"),
-    ]
     outcome = cohort.outcome
-    left, right = ("One arm for all is better", "Tailoring is better")[:: outcome.sign]
-    title = f"Held-out difference{outcome_unit(outcome)}"
-    note = "Each compares the same patients, so it can be more precise than the separate intervals suggest."
-    if settings.min_benefit:
-        costly = cohort.treated if settings.costly_arm == "treated" else cohort.control
-        note += (
-            f" Each patient given {costly.title} is charged the least worthwhile benefit, "
-            f"{amount(settings.min_benefit, outcome)}."
-        )
-    return Section(
-        "Is tailoring better than one arm for all?",
-        "Tailoring is shown to help only if both intervals lie wholly on its side of zero.",
-        (intervals_svg(rows, outcome, title, showing.colors, (left, right)),),
-        note=note,
-    )
-
-
-def hundred(showing: Showing) -> Section | None:
-    cohort, arms = showing.cohort, showing.result.arms
-    if cohort.outcome.kind != "binary":
-        return None
-    groups: list[tuple[str, float, Side | None]] = [
-        (f"if everyone gets {cohort.treated.title}", arms.treated.estimate, "treated"),
-        (f"if everyone gets {cohort.control.title}", arms.control.estimate, "control"),
+    rows = [
+        Row(f"Against {rival.words}", "", as_benefit(rival.lead, outcome.sign), rival.arm)
+        for rival in rivals(cohort, check, settings.costly(cohort.arms), settings.budget)
     ]
-    if showing.check and showing.policy.rules:
-        groups.insert(
-            0, ("if the policy is followed (held-out estimate)", showing.check.value.estimate, None)
-        )
-    first, *rest = [f"{_about(share)} {label}" for label, share, _ in groups]
+    net = ", counting harms and costs" if settings.min_benefit else ""
+    title = f"Benefit of the rules on held-out patients{outcome_unit(outcome)}{net}"
+    sides = ("The rules do worse", "The rules do better")
     return Section(
-        "Out of 100 patients",
-        f"Of 100 patients like these, the number with the outcome “{cohort.outcome.label}” is {first}, "
-        f"against {' and '.join(rest)}. {'More' if cohort.outcome.sign > 0 else 'Fewer'} is better.",
-        (hundred_svg(groups, cohort.outcome.label, showing.colors),),
+        "Do the rules beat not tailoring?",
+        "Tailoring is shown to help only if every interval lies wholly to the right of zero.",
+        (
+            Figure(
+                "held-out differences",
+                lambda width: intervals_svg(rows, outcome, title, width=width, sides=sides),
+            ),
+        ),
+        note="Each compares the same patients, so it can be more precise than separate intervals suggest.",
     )
-
-
-def _about(share: float) -> str:
-    return f"about {in_hundred(share)}" if in_hundred(share) else "fewer than 1"
-
-
-def sizes_table(result: Result) -> pd.DataFrame:
-    outcome = result.cohort.outcome
-    return pd.DataFrame(
-        {
-            "Size": size_label(result, position),
-            "Held-out value": with_span(p.check.value, outcome),
-            "Training value": amount(p.training, outcome),
-            "Finding": HEADLINES[p.policy.provenance.verdict] if p.policy.rules else "One arm for all",
-        }
-        for position, p in enumerate(result.sizes)
-    )
-
-
-def size_label(result: Result, position: int) -> str:
-    point = result.sizes[position]
-    return ", ".join(filter(None, size_name(point))) + " (fitted)" * point.chosen

@@ -8,11 +8,7 @@ import streamlit as st
 from iopl.plots.parts import NARROW, WIDTH
 from iopl.plots.style import DARK, LIGHT
 
-_HERE = Path(__file__).parent
-_SCRIPT = "".join(
-    path.read_text(encoding="utf-8")
-    for path in (_HERE.parent.parent / "report" / "templates" / "save_figure.js", _HERE / "picture.js")
-)
+_SCRIPT = Path(__file__).with_name("picture.js").read_text(encoding="utf-8")
 _HTML = (
     '<div class="frame"></div><div class="save" hidden>'
     '<button value="svg">SVG</button><button value="png">PNG</button></div>'

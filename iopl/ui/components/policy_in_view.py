@@ -7,6 +7,7 @@ import streamlit as st
 
 from iopl.evidence.findings import HeldOutEvaluation
 from iopl.policy import Policy
+from iopl.report.first_release import with_current_answer
 from iopl.result import Result
 from iopl.ui import session
 from iopl.ui.components import widgets
@@ -46,7 +47,7 @@ def finished_analysis() -> Analysis:
 
 
 def current_result() -> Result:
-    return session.workspace().result(finished_analysis().id)
+    return with_current_answer(session.workspace().result(finished_analysis().id))
 
 
 def size_key(position: int) -> str:
@@ -57,10 +58,10 @@ def size_key(position: int) -> str:
 def policies() -> list[Shown]:
     """The fitted policy, the analysis's variants, and the other sizes on the trade-off chart."""
     workspace, analysis = session.workspace(), finished_analysis()
-    result = workspace.result(analysis.id)
+    result = current_result()
     found = [Shown("", f"Fitted policy ({_size(result.policy)})", "fitted", result.policy, result.check)]
     for variant in workspace.variants(analysis.id):
-        found.append(Shown(variant.id, f"Variant: {variant.name}", "variant", variant.policy, None))
+        found.append(Shown(variant.id, f"Your edit: {variant.name}", "variant", variant.policy, None))
     for position, size in enumerate(result.sizes):
         if not size.chosen:
             label = f"Another size: {_size(size.policy)}"
@@ -88,7 +89,7 @@ def policy_picker() -> Shown:
             labels = {key: f"{n}. {label}" for n, (key, label) in enumerate(labels.items(), 1)}
         st.session_state["policy on show"] = shown.key
         st.selectbox(
-            "Policy on show",
+            "Which rules",
             list(labels),
             format_func=labels.__getitem__,
             key="policy on show",
@@ -105,5 +106,5 @@ def _on_show(found: list[Shown]) -> Shown:
 def _size(policy: Policy) -> str:
     rules, conditions = len(policy.rules), sum(len(rule.conditions) for rule in policy.rules)
     if not rules:
-        return "one arm for all"
+        return "no rule"
     return f"{rules} rule{'s' * (rules > 1)}, {conditions} condition{'s' * (conditions > 1)}"

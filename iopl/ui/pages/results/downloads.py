@@ -1,14 +1,16 @@
 """Results that leave the room. Each file is made only when it is asked for."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from iopl.plots.flowchart import flowchart_svg
-from iopl.policy.sql import policy_sql
-from iopl.report.document import policy_text, report_html
+from iopl.report.document import report_html
+from iopl.report.sections.rules import for_export
 from iopl.report.showing import Showing
-from iopl.ui.components import widgets
+from iopl.report.text import policy_text
+from iopl.ui import session
+from iopl.ui.components import exports, policy_in_view, widgets
+from iopl.ui.components.sql_export import sql_export
+from iopl.ui.pages.results.source import open_source, source_of
 
 
 def show_downloads(showing: Showing) -> None:
@@ -16,34 +18,38 @@ def show_downloads(showing: Showing) -> None:
         _show_files(showing)
 
 
+def show_sql(showing: Showing) -> None:
+    sql_export(for_export(showing), f"{open_source().stem}-policy", of=exports.open_analysis_id())
+
+
 @st.fragment
 def _show_files(showing: Showing) -> None:
-    policy = showing.policy
-    if showing.caveat:
-        origin = f"{policy.provenance.origin} {showing.caveat}".strip()
-        policy = replace(policy, provenance=replace(policy.provenance, origin=origin))
-    report = st.container()
+    workspace, analysis = session.workspace(), policy_in_view.finished_analysis()
+    policy, stem = for_export(showing), open_source().stem
+    above = st.container()
     patient_level = st.checkbox(
         "Plot single patients in the report", help="Otherwise the report holds only totals and averages."
     )
-    with report:
-        widgets.download(
-            "Report (HTML)",
-            lambda: report_html(
-                showing.result, patient_level=patient_level, explored=replace(showing, dark=False)
-            ),
-            "report.html",
-            type="primary",
-            width="stretch",
-        )
+
+    def report() -> str:
+        # Read afresh: stability may have arrived since the page was drawn.
+        result = workspace.result(analysis.id)
+        source = source_of(workspace, analysis, with_options=True)
+        explored = None if showing.is_fitted else showing
+        return report_html(result, source=source, patient_level=patient_level, explored=explored)
+
+    with above:
+        name = f"{stem}-report.html"
+        exports.download("Report (HTML)", report, name, of=analysis.id, type="primary", width="stretch")
+        if showing.result.policy.rules and showing.result.stability is None:
+            widgets.paragraph("Until the check of stability has run, the report goes without it.", small=True)
     files = {
         "Flowchart (SVG)": ("flowchart.svg", lambda: flowchart_svg(policy, caption=True)),
         "Policy file (JSON)": ("policy.json", policy.to_json),
         "Rules as text": ("policy.txt", lambda: policy_text(policy)),
-        "Rules as SQL": ("policy.sql", lambda: policy_sql(policy)),
     }
     for label, (name, make) in files.items():
-        widgets.download(label, make, name, width="stretch")
+        exports.download(label, make, f"{stem}-{name}", of=analysis.id, width="stretch")
     st.caption(
         "The report opens offline and prints on A4.  \nPatient lookup opens the policy file without the data."
     )

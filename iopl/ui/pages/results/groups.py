@@ -1,6 +1,4 @@
-"""Who is recommended which arm, by any column of the table."""
-
-from typing import Any
+"""Which arm the rules give whom, by any column of the table."""
 
 import pandas as pd
 import streamlit as st
@@ -8,6 +6,7 @@ import streamlit as st
 from iopl.cohort.covariates import read_covariate
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError
+from iopl.policy import Column
 from iopl.report.sections.rules import who_gets_what
 from iopl.report.showing import Showing
 from iopl.result import Result
@@ -21,13 +20,12 @@ _ASKED_FIRST = ("sex", "gender", "race", "ethnicity", "age")
 def show_groups(showing: Showing) -> None:
     result, analysis = showing.result, policy_in_view.finished_analysis()
     table = session.workspace().table(analysis.dataset_id)
-    show_heading(
-        "Who gets what?",
-        "Check how the recommendations fall across groups, whether or not the rules use them.",
-    )
+    show_heading("Who gets what?", "Check how the rules fall across groups, whether or not they use them.")
     labels = {**table.attrs.get("labels", {}), **result.setup.rename}
     titles = {column.name: column.title for column in (*result.cohort.columns, *result.cohort.adjust_columns)}
-    titles |= {name: labels.get(name) or name for name in table.columns if name not in titles}
+    # In a table of visits, the cohort's rows need not be those that hold a patient's other values.
+    if not result.setup.outcome_visit:
+        titles |= {name: labels.get(name) or name for name in table.columns if name not in titles}
     names = sorted(
         titles, key=lambda name: (*_ASKED_FIRST, titles[name].casefold()).index(titles[name].casefold())
     )
@@ -39,24 +37,18 @@ def show_groups(showing: Showing) -> None:
         "Group patients by", names, format_func=option, key=f"groups {analysis.id}", width=420
     )
     try:
-        groups, title = _groups(result, table, name)
+        column, values = _read(result, table, name)
     except InputError:
         widgets.notice(f"“{titles[name]}” has too many different values, or none, to make groups of.")
     else:
-        show_sections([who_gets_what(showing, groups, title)])
+        show_sections([who_gets_what(showing, column, values)])
 
 
-def _groups(result: Result, table: pd.DataFrame, name: str) -> tuple["pd.Series[Any]", str]:
+def _read(result: Result, table: pd.DataFrame, name: str) -> tuple[Column, pd.Series]:
     """With the labels and missing codes that the user set, so that it reads like the rest of the page."""
     cohort, setup = result.cohort, result.setup
-    column = next((c for c in (*cohort.columns, *cohort.adjust_columns) if c.name == name), None)
-    if column is None:
-        found = read_covariate(Variables(table).edited(setup, setup.treatment)[name], cohort.rows, "column")
-        column, values = found.column, pd.Series(found.values)
-    else:
-        values = cohort.covariates[name]
-    if column.kind != "number":
-        titles = [column.level_title(level) for level in values.cat.categories]
-        values = values.map(column.level_title, na_action="ignore").astype(object)
-        values = values.astype(pd.CategoricalDtype(list(dict.fromkeys(titles))))
-    return values, column.title + (f" ({column.unit})" if column.unit else "")
+    for column in (*cohort.columns, *cohort.adjust_columns):
+        if column.name == name:
+            return column, cohort.covariates[name]
+    found = read_covariate(Variables(table).edited(setup, setup.treatment)[name], cohort.rows, "column")
+    return found.column, pd.Series(found.values)

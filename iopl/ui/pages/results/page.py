@@ -1,64 +1,82 @@
-"""The verdict first, and beneath it one section of the evidence at a time."""
+"""The answer first, and beneath it one question at a time."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import streamlit as st
 
-from iopl.evidence.wording import CAUTION, HEADLINES
+from iopl.evidence import wording
 from iopl.report.document import TEMPLATES
-from iopl.report.sections import methods, robustness, rules
+from iopl.report.sections import arms, limits, methods, robustness, search, variation
 from iopl.report.sections.cohort import patients
 from iopl.report.showing import Showing
-from iopl.ui import session
+from iopl.report.trial_source import extent
+from iopl.ui import address, session
 from iopl.ui.components import policy_in_view, widgets
-from iopl.ui.components.job_progress import show_job
 from iopl.ui.components.verdict import show_verdict
-from iopl.ui.pages.results.downloads import show_downloads
-from iopl.ui.pages.results.groups import show_groups
+from iopl.ui.pages.results import rules
+from iopl.ui.pages.results.downloads import show_downloads, show_sql
 from iopl.ui.pages.results.overview import show_overview
 from iopl.ui.pages.results.parts import show_heading, show_sections
-from iopl.ui.pages.results.sizes import show_sizes
-
-READING_WIDTH = 900
-_WARNINGS_IN_VIEW = 2
+from iopl.ui.pages.results.source import open_source
+from iopl.ui.pages.results.variation import show_variation
+from iopl.ui.pages.results.worth import show_worth
 
 
 def show() -> None:
     st.html(TEMPLATES / "table.css")
-    with st.container(width=READING_WIDTH):
+    st.html(Path(__file__).with_name("results.css"))
+    analysis = session.current_analysis()
+    if analysis is None or not analysis.has_result:
         st.title("Results", anchor=False)
-        result, shown = policy_in_view.current_result(), policy_in_view.shown_policy()
-        showing = Showing(result, shown.policy, shown.check, widgets.is_dark())
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            widgets.paragraph(result.policy.provenance.question)
-            show_downloads(showing)
-        show_verdict(shown.policy.provenance)
-        widgets.paragraph(CAUTION, small=True)
+    result, shown = policy_in_view.current_result(), policy_in_view.shown_policy()
+    showing = Showing(result, shown.policy, shown.check)
+    with st.container(width=widgets.READING_WIDTH, key="results"):
+        _show_title(showing)
         # One container whatever it holds, so that what follows keeps its place, and with it the focus.
-        with st.container():
+        with st.container(gap="xsmall"):
             if shown.kind != "fitted":
                 _show_exploring(shown, showing)
+            show_verdict(shown.policy.provenance, has_rules=bool(shown.policy.rules))
+            if notes := result.cohort.design.notes:
+                widgets.paragraph(" ".join(notes), small=True)
             _show_warnings(result.warnings)
         _show_tabs(showing)
+        widgets.paragraph(wording.caution(shown.policy), small=True)
         widgets.next_step(
             ("lookup", "Look up a patient"),
-            ("editor", "Edit the rules"),
-            ("compare", "Compare with other methods"),
+            *[("validate", "Test the rules on another trial")] * bool(shown.policy.rules),
+            ("editor", "Edit the rules" if shown.policy.rules else "Write rules of your own"),
             ("fit", "Fit with other settings"),
         )
 
 
+def _show_title(showing: Showing) -> None:
+    source = open_source()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(gap=None):
+            widgets.heading(source.name, 1)
+            widgets.paragraph("Simulated patients · " * source.simulated + extent(showing.cohort), small=True)
+        if showing.policy.rules:
+            show_sql(showing)
+        show_downloads(showing)
+    with st.container():
+        if any(each.kind == "variant" for each in policy_in_view.policies()):
+            policy_in_view.policy_picker()
+
+
 def _show_warnings(warnings: tuple[str, ...]) -> None:
-    for warning in warnings[:_WARNINGS_IN_VIEW]:
+    """Only the first is in view, so that the answer and its picture still fit on one screen."""
+    for warning in warnings[:1]:
         widgets.notice(warning, "warning")
-    if rest := warnings[_WARNINGS_IN_VIEW:]:
+    if rest := warnings[1:]:
         with st.expander(f"{len(rest)} more warning{'s' * (len(rest) > 1)}", icon=":material/warning:"):
             for warning in rest:
                 widgets.notice(warning, "warning")
 
 
 def _show_exploring(shown: policy_in_view.Shown, showing: Showing) -> None:
-    own = f"The analysis's own verdict: {HEADLINES[showing.result.verdict].lower()}."
+    own = f"The analysis's own answer: {showing.result.policy.provenance.headline}."
     widgets.notice(f"{showing.caveat} {own}", "warning", f"You are exploring. {shown.label}")
     st.button(
         "Back to the fitted policy", icon=":material/undo:", on_click=policy_in_view.show_policy, args=("",)
@@ -66,46 +84,35 @@ def _show_exploring(shown: policy_in_view.Shown, showing: Showing) -> None:
 
 
 def _show_tabs(showing: Showing) -> None:
-    tabs: dict[str, Callable[[Showing], None]] = {
-        "Overview": show_overview,
-        "How many rules": show_sizes,
-        "Rule by rule": lambda showing: show_sections(rules.rule_by_rule(showing)),
-        "Stability": _show_stability,
-        "Who gets what": show_groups,
-        "Overlap": lambda showing: show_sections(robustness.overlap(showing)),
-        "Cohort": lambda showing: show_sections(patients(showing.cohort)),
-        "Details": _show_details,
-    }
-    if showing.result.overlap is None:
-        del tabs["Overlap"]
-    for tab, draw in zip(st.tabs(list(tabs), key="section", on_change="rerun"), tabs.values(), strict=True):
-        if tab.open:
-            with tab:
-                draw(showing)
+    result, has_rules = showing.result, bool(showing.policy.rules)
+    checked, detectable = result.check is not None, variation.could_it_have_shown(result)
+    offered: list[tuple[str, str, Callable[[Showing], None], bool]] = [
+        ("answer", "Answer", show_overview, True),
+        ("arms", "Which arm?", lambda _: show_sections([arms.which_arm(result)]), has_rules),
+        ("vary", "Does benefit vary?", show_variation, checked),
+        ("worth", "Who gains enough?", show_worth, checked and result.estimates is not None),
+        ("power", "Was it big enough?", lambda _: show_sections([detectable]), detectable is not None),
+        (
+            "rules",
+            "The rules" if result.policy.rules else "Rules tried",
+            rules.show_rules,
+            bool(rules.views(showing)),
+        ),
+        ("patients", "Patients", _show_patients, True),
+        ("details", "Details", _show_details, True),
+    ]
+    tabs = {name: (label, draw) for name, label, draw, says_something in offered if says_something}
+    opened, container = address.tabs({name: label for name, (label, _) in tabs.items()})
+    with container:
+        tabs[opened][1](showing)
 
 
-def _show_stability(showing: Showing) -> None:
-    if showing.result.stability is not None:
-        if not showing.is_fitted:
-            widgets.notice("Stability is that of the fitted policy, not of the one you are exploring.")
-        show_sections(robustness.stability(showing))
-        return
-    workspace, analysis = session.workspace(), policy_in_view.finished_analysis()
-    show_heading(
-        "Would other patients have given the same rules?",
-        "IOPL finds the rules again in many resamples of the cohort. This runs in the background, and the "
-        "answer appears here when it is ready.",
-    )
-    if jobs := workspace.jobs("stability", analysis.id):
-        show_job(jobs[0])
-    elif analysis.owner == workspace.user and st.button("Check stability"):
-        workspace.start_job("stability", {}, analysis.id)
-        st.rerun()
+def _show_patients(showing: Showing) -> None:
+    show_sections([*robustness.overlap(showing.result), *patients(showing.cohort)])
 
 
 def _show_details(showing: Showing) -> None:
     result = showing.result
-    show_heading("Limits")
-    for limit in methods.limits(result):
-        widgets.paragraph(limit)
-    show_sections([methods.search(result), methods.methods(result)])
+    show_heading("Limits", "\n".join(f"• {limit}" for limit in limits.limits(result)))
+    repeat = methods.repeat(result, open_source(with_options=True))
+    show_sections([methods.methods(result), search.how_it_ended(result), repeat])

@@ -1,0 +1,23 @@
+"""How a result shows itself in a notebook."""
+
+from html import escape
+
+from iopl.plots.flowchart import flowchart_svg
+from iopl.report.first_release import with_current_answer
+from iopl.report.sections.arms import side_by_side
+from iopl.report.trial_source import SIMULATED, extent
+from iopl.report.verdict import verdict_html
+from iopl.result import Result
+
+
+def result_html(result: Result) -> str:
+    """The answer, and beneath it the flowchart, or the arms side by side if there is no rule."""
+    result = with_current_answer(result)
+    policy, cohort = result.policy, result.cohort
+    picture = flowchart_svg(policy) + ("" if policy.rules else side_by_side(result).svg())
+    notes = [extent(cohort), *[SIMULATED] * cohort.simulated, *cohort.design.notes, *result.warnings]
+    return (
+        f'<div style="max-width:760px">{verdict_html(policy.provenance, has_rules=bool(policy.rules))}'
+        f'<div style="overflow-x:auto;margin:.6em 0">{picture}</div>'
+        f"{''.join(f'<p>{escape(note)}</p>' for note in notes)}</div>"
+    )

@@ -1,0 +1,91 @@
+"""Which arm is better overall?"""
+
+import numpy as np
+
+from iopl.cohort.baseline_table import display_order
+from iopl.evidence import wording
+from iopl.evidence.answer import ArmComparison
+from iopl.evidence.subgroups import as_benefit
+from iopl.evidence.survival_curves import KaplanMeier, survival_curve
+from iopl.phrases import join_words
+from iopl.plots.arm_cards import Card, arm_cards_svg
+from iopl.plots.intervals import Row, intervals_svg, outcome_unit
+from iopl.plots.style import count, percent, shorten
+from iopl.plots.survival import survival_svg
+from iopl.report.sections.section import Figure, Section
+from iopl.result import Result
+
+
+def which_arm(result: Result, *, said_above: bool = False) -> Section:
+    """With `said_above`, the answer stands just above the section, and is not repeated."""
+    cohort = result.cohort
+    comparison = ArmComparison(cohort, result.arms, result.settings.costs(cohort.arms))
+    lead = f"{wording.measure(cohort.outcome)}, if everyone were given the same arm."
+    if result.check is not None and not said_above:
+        lead = f"{comparison.headline()}. {comparison.sentences()}"
+    figures = [side_by_side(result)]
+    note = (
+        "The figures are adjusted for baseline characteristics, so they can differ a little from plain "
+        "averages."
+    )
+    if cohort.event is not None:
+        curves = {
+            k: survival_curve(cohort, np.asarray(cohort.arm == k)) for k in display_order(len(cohort.arms))
+        }
+        title = "Share still free of the event"
+        figures.append(Figure("survival", lambda width: survival_svg(curves, cohort, title, width=width)))
+        lead = f"{lead} {_at_horizon(result, curves)}".strip()
+        note += " The Kaplan–Meier curves are not adjusted."
+    if result.check is not None and (cohort.event is None or len(cohort.arms) > 2):
+        figures.append(_against_control(result))
+    if len(cohort.arms) > 2:
+        note += " Each interval stands alone; calling an arm the best allows for the number of comparisons."
+    question = f"Which arm is {'better' if len(cohort.arms) == 2 else 'best'} overall?"
+    return Section(question, lead, tuple(figures), note=note)
+
+
+def side_by_side(result: Result) -> Figure:
+    cohort = result.cohort
+    cards = [
+        Card(cohort.arms[k].title, result.arms.values[k], k, count(cohort.arm_sizes[k]))
+        for k in display_order(len(cohort.arms))
+    ]
+    title = f"{wording.measure(cohort.outcome)}, on each arm"
+    return Figure(
+        "arms",
+        lambda width: arm_cards_svg(cards, cohort.outcome, title, width=width),
+    )
+
+
+def _against_control(result: Result) -> Figure:
+    cohort, costs = result.cohort, result.settings.costs(result.cohort.arms)
+    outcome = cohort.outcome
+    # A costly control is the one whose gain is in question.
+    base = 1 if len(costs) == 2 and costs[0] > costs[1] else 0
+    others = [k for k in range(len(costs)) if k != base]
+    rows = [
+        Row(cohort.arms[k].title, "", as_benefit(result.arms.differences[k][base], outcome.sign), k)
+        for k in others
+    ]
+    control = shorten(cohort.arms[base].title, 60)
+    title = f"Benefit over {control}{outcome_unit(outcome)}"
+    least = max(costs[k] for k in others) - costs[base]
+    reference = ("Least worthwhile benefit", least) if least > 0 else None
+    sides = (f"Worse than {control}", f"Better than {control}")
+    return Figure(
+        "differences between arms",
+        lambda width: intervals_svg(rows, outcome, title, width=width, sides=sides, reference=reference),
+    )
+
+
+def _at_horizon(result: Result, curves: dict[int, KaplanMeier]) -> str:
+    cohort = result.cohort
+    shares = [
+        f"{percent(curve.at_horizon)} on {cohort.arms[k].title}"
+        for k, curve in curves.items()
+        if curve.at_horizon is not None
+    ]
+    if not shares:
+        return ""
+    horizon = wording.exact_amount(next(iter(curves.values())).horizon, cohort.outcome)
+    return f"At {horizon}, {join_words(shares, 'and')} were still free of the event."

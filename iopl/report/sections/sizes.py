@@ -1,0 +1,105 @@
+"""How many rules?"""
+
+from dataclasses import astuple
+
+import pandas as pd
+
+from iopl.evidence import wording
+from iopl.evidence.findings import Estimate, SizePoint
+from iopl.evidence.subgroups import as_benefit
+from iopl.plots.intervals import outcome_factor, outcome_unit
+from iopl.plots.style import count, shorten
+from iopl.plots.trade_off import SizeMark, trade_off_svg
+from iopl.report.sections.section import Figure, Section
+from iopl.report.showing import Showing
+from iopl.result import Result
+
+_FINDINGS = {"tailoring_helps": "Helps", "single_arm_better": "Did worse"}
+
+
+def how_many_rules(result: Result, selected: int | None = None) -> Section | None:
+    if len(result.sizes) < 2:
+        return None
+    outcome, base = result.cohort.outcome, _baseline(result)
+    factor = outcome_factor(outcome)
+    marks = [
+        SizeMark(
+            point.rules,
+            point.conditions,
+            factor * _training_lead(result, point),
+            Estimate(*(factor * end for end in astuple(_held_out_lead(result, point)))),
+            point.chosen,
+            f"{size_label(point)}: {wording.with_span(_held_out_lead(result, point), outcome, signed=True)}.",
+        )
+        for point in result.sizes
+    ]
+    net = ", counting harms and costs" if result.settings.min_benefit else ""
+    title = (
+        "Benefit over giving everyone "
+        f"{shorten(result.cohort.arms[base].title, 60)}{outcome_unit(outcome)}{net}"
+    )
+    return Section(
+        "How many rules?",
+        "More rules nearly always look better on the patients they were fitted to. Only the held-out line "
+        "shows what to expect in new patients.",
+        (
+            Figure(
+                "number of rules", lambda width: trade_off_svg(marks, title, width=width, selected=selected)
+            ),
+        ),
+    )
+
+
+def sizes_table(result: Result) -> pd.DataFrame:
+    outcome = result.cohort.outcome
+    return pd.DataFrame(
+        {
+            "Size": size_label(point),
+            "Held-out benefit": wording.with_span(_held_out_lead(result, point), outcome, signed=True),
+            "Held-out value": wording.with_span(point.check.value, outcome),
+            "Training value": wording.amount(point.training, outcome),
+            "Finding": _FINDINGS.get(point.policy.provenance.verdict, "Not shown to help")
+            if point.policy.rules
+            else "No rule",
+        }
+        for point in result.sizes
+    )
+
+
+def size_label(point: SizePoint) -> str:
+    """The most rules, and the most conditions in each."""
+    most = point.conditions
+    length = "any length" if most is None else f"{'up to ' * (most > 1)}{count(most, 'condition')}"
+    name = f"{count(point.rules, 'rule')} of {length}" if point.rules else "No rule"
+    return name + " (fitted)" * point.chosen
+
+
+def closest_size(result: Result) -> int | None:
+    """The position of the size with rules that did best on held-out patients."""
+    with_rules = [k for k, point in enumerate(result.sizes) if point.policy.rules]
+    return max(with_rules, key=lambda k: _held_out_lead(result, result.sizes[k]).estimate, default=None)
+
+
+def _baseline(result: Result) -> int:
+    """The best arm that everyone may have."""
+    arms, settings, sign = result.cohort.arms, result.settings, result.cohort.outcome.sign
+    if not settings.budget:
+        return result.arms.best
+    allowed = [k for k, costly in enumerate(settings.costly(arms)) if not costly]
+    return max(allowed, key=lambda k: sign * result.arms.values[k].estimate)
+
+
+def _held_out_lead(result: Result, point: SizePoint) -> Estimate:
+    return as_benefit(point.check.vs_arms[_baseline(result)], result.cohort.outcome.sign)
+
+
+def _training_lead(result: Result, point: SizePoint) -> float:
+    base, cohort = _baseline(result), result.cohort
+    lead = cohort.outcome.sign * (point.training - result.arms.values[base].estimate)
+    if not result.settings.min_benefit:
+        return lead
+    return (
+        lead
+        - Showing(result, point.policy, point.check).training_cost
+        + result.settings.costs(cohort.arms)[base]
+    )

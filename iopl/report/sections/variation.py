@@ -1,0 +1,173 @@
+"""Does benefit vary, and could this trial have shown it?"""
+
+import math
+
+from iopl.evidence import wording
+from iopl.evidence.detectable import detectable_difference
+from iopl.evidence.findings import Quarter
+from iopl.evidence.forest import subgroup_benefits
+from iopl.evidence.subgroups import Contrast, as_benefit
+from iopl.phrases import join_words
+from iopl.plots.bars import LabelledBar, bars_svg
+from iopl.plots.intervals import Row, outcome_factor, outcome_unit
+from iopl.plots.style import count
+from iopl.policy import Column
+from iopl.report.sections.benefits import TOO_FEW, benefit_figure
+from iopl.report.sections.section import Figure, Section
+from iopl.report.showing import main_contrast
+from iopl.result import Result
+
+MOST_IN_FOREST = 20
+_RISKS = ("Best outlook", "Second quarter", "Third quarter", "Worst outlook")
+_BENEFITS = ("Least predicted", "Second quarter", "Third quarter", "Most predicted")
+_SUBGROUPS = {"half": 0.5, "a quarter": 0.25, "a tenth": 0.1}
+
+
+def variation_sentence(result: Result) -> str:
+    """Empty if the analysis has no test of it."""
+    found = result.heterogeneity
+    if found is None:
+        return ""
+    p = "p < 0.001" if found.p_value < 0.001 else f"p = {found.p_value:.{3 if found.p_value < 0.1 else 2}f}"
+    if not found.varies:
+        return f"There is no clear sign that benefit varies between patients ({p})."
+    titles = {column.name: column.title for column in (*result.cohort.columns, *result.cohort.adjust_columns)}
+    named = [titles.get(name, name) for name in found.modifiers[:3]]
+    most = f", most with {join_words(named, 'and')}" if named else ""
+    sentence = f"Benefit seems to vary between patients ({p}){most}."
+    if result.verdict == "tailoring_helps":
+        return sentence
+    return f"{sentence} That alone does not show that anyone should get a different arm."
+
+
+def does_benefit_vary(result: Result) -> Section | None:
+    found, outcome = result.heterogeneity, result.cohort.outcome
+    if found is None:
+        return None
+    control = result.cohort.arms[found.contrast[1]].title
+    digits = wording.decimals(result.arms.values, outcome)
+
+    def rows(
+        heading: str, names: tuple[str, ...], quarters: tuple[Quarter, ...], *, outlook: bool
+    ) -> list[Row]:
+        return [
+            Row(
+                name,
+                _reference(result, quarter, digits) if outlook else "",
+                as_benefit(quarter.effect, outcome.sign) if math.isfinite(quarter.effect.low) else TOO_FEW,
+                heading=heading,
+            )
+            for name, quarter in zip(names, quarters, strict=False)
+        ]
+
+    both = [
+        *rows("By baseline risk", _RISKS, found.by_risk, outlook=True),
+        *rows("By predicted benefit", _BENEFITS, found.by_benefit, outlook=False),
+    ]
+    figure = benefit_figure(
+        "benefit by risk", both, result.cohort, found.contrast, _overall(result, found.contrast)
+    )
+    return Section(
+        "Does benefit vary?",
+        variation_sentence(result),
+        (figure,) if both else (),
+        note="Each row is a quarter of the patients, ranked by a model that was fitted without them. "
+        f"In brackets is their outcome on {control}.",
+    )
+
+
+def _reference(result: Result, quarter: Quarter, digits: int) -> str:
+    outcome = result.cohort.outcome
+    return wording.amount(wording.possible_value(quarter.reference, outcome), outcome, digits=digits)
+
+
+def _overall(result: Result, contrast: Contrast) -> tuple[str, float]:
+    arm, reference = contrast
+    return "Benefit in all patients", result.cohort.outcome.sign * result.arms.differences[arm][
+        reference
+    ].estimate
+
+
+def forest_columns(result: Result) -> list[Column]:
+    """Those that benefit seems to vary with, those in the rules, and then the rest in the file's order."""
+    first = [*(result.heterogeneity.modifiers if result.heterogeneity else ()), *result.policy.used]
+    return sorted(result.cohort.columns, key=lambda c: first.index(c.name) if c.name in first else len(first))
+
+
+def forest(
+    result: Result, contrast: Contrast | None = None, columns: list[Column] | None = None
+) -> Section | None:
+    if result.check is None:
+        return None
+    cohort, contrast = result.cohort, contrast or main_contrast(result)
+    columns = forest_columns(result)[:MOST_IN_FOREST] if columns is None else columns
+    rows = [
+        Row(
+            each.name,
+            f"n = {each.patients:,}",
+            each.raw or TOO_FEW,
+            shrunken=each.shrunken,
+            heading=each.column.title + (f" ({each.column.unit})" if each.column.unit else ""),
+        )
+        for each in subgroup_benefits(cohort, result.scores, result.estimates, contrast, columns)
+    ]
+    lead = "With this many subgroups, some stand out by chance."
+    if result.estimates:
+        lead += " The shrunken estimates allow for that."
+    else:
+        lead += " Fit this analysis again to get shrunken estimates, and a test of whether benefit varies."
+    rest = len(cohort.columns) - len(columns)
+    return Section(
+        "Benefit in subgroups",
+        lead,
+        (benefit_figure("forest plot", rows, cohort, contrast, _overall(result, contrast)),) if rows else (),
+        note=f"Not shown: {count(rest, 'more characteristic')}." if rest else "",
+    )
+
+
+def could_it_have_shown(result: Result) -> Section | None:
+    """Left out once tailoring is shown to help, since the trial then evidently could."""
+    cohort, outcome = result.cohort, result.cohort.outcome
+    arm, reference = main_contrast(result)
+    overall = result.arms.differences[arm][reference]
+    if (
+        result.check is None
+        or result.verdict == "tailoring_helps"
+        or not 0 < overall.high - overall.low < math.inf
+    ):
+        return None
+    gaps = {
+        name: detectable_difference(overall, share, len(cohort.columns)) for name, share in _SUBGROUPS.items()
+    }
+    digits, factor = wording.decimals([overall], outcome), outcome_factor(outcome)
+
+    def size(value: float) -> str:
+        return wording.amount(value, outcome, digits=digits)
+
+    bars = [
+        LabelledBar(f"Needed in {name} of patients", factor * gap, size(gap)) for name, gap in gaps.items()
+    ]
+    seen = abs(overall.estimate)
+    bars.append(
+        LabelledBar("For scale: the arms' difference overall", factor * seen, size(seen), solid=False)
+    )
+    names = f"{cohort.arms[arm].title} over {cohort.arms[reference].title}"
+    title = f"Gap in benefit between a subgroup and the rest{outcome_unit(outcome)}"
+    gap = gaps["a quarter"]
+    lead = (
+        f"Only if a subgroup stood out by about {size(gap)} or more, for a subgroup of a quarter of the "
+        "patients."
+    )
+    if wording.possible_value(gap, outcome) < gap:
+        lead = "Hardly: it is too small to detect any plausible subgroup effect."
+    elif not overall.low <= 0 <= overall.high:
+        lead += f" That is {gap / seen:.1f} times the difference between the arms overall."
+    return Section(
+        f"Could this {'study' if cohort.observational else 'trial'} have shown it?",
+        f"{lead} Smaller subgroup effects may well exist unseen.",
+        (Figure("detectable effects", lambda width: bars_svg(bars, title, width=width)),),
+        note=f"A rough guide, for the benefit of {names}: 80% power at the 5% level, allowing for a "
+        "search through "
+        f"{count(len(cohort.columns), 'characteristic')}. Showing that rules help takes more still, because "
+        "the best arm must change from one group to the other.",
+    )

@@ -1,0 +1,81 @@
+"""Who gains enough to be worth treating?"""
+
+from iopl.evidence import wording
+from iopl.evidence.benefit_curve import BenefitCurve
+from iopl.evidence.subgroups import Contrast
+from iopl.plots.benefit_curve import benefit_curve_svg
+from iopl.plots.style import percent
+from iopl.report.sections.section import Figure, Section
+from iopl.report.showing import main_contrast
+from iopl.result import Result
+
+TITLE = "Who gains enough to be worth treating?"
+NOT_FOR_TUNING = (
+    "The threshold must come from the arm's harms and costs. Do not tune it until the answer turns "
+    "favourable: that would find a benefit by chance."
+)
+
+
+def costly_contrast(result: Result) -> Contrast:
+    """The arm that carries harms and costs, and the one that patients would get otherwise."""
+    costly, usual = result.settings.costly(result.cohort.arms), main_contrast(result)
+    if costly[usual[0]]:
+        return usual
+    return (0, usual[0]) if costly[0] else (costly.index(True), 0)
+
+
+def who_gains_enough(result: Result, contrast: Contrast, least: float) -> Section | None:
+    """`least` is the least worthwhile benefit of the contrast's first arm. 0 stands for none chosen."""
+    if result.estimates is None or result.check is None:
+        return None
+    cohort = result.cohort
+    curve = BenefitCurve(cohort, result.scores, result.estimates, contrast)
+    points, chosen = curve.points(), curve.at(curve.share_gaining(least)) if least else None
+    lead = _for_threshold(result, curve, contrast, least) if least else _for_half(result, curve, contrast)
+    return Section(
+        TITLE,
+        lead,
+        (
+            Figure(
+                "benefit kept", lambda width: benefit_curve_svg(points, chosen, cohort, contrast, width=width)
+            ),
+        ),
+        note="Patients are ranked by a model that was fitted without them. The further the curve bows "
+        "above the dashed line, the more is gained by choosing whom to treat.",
+    )
+
+
+def _for_half(result: Result, curve: BenefitCurve, contrast: Contrast) -> str:
+    arm = result.cohort.arms[contrast[0]].title
+    return (
+        f"Suppose that only the half of patients predicted to gain most got {arm}. "
+        f"{_held_out(result, curve, 0.5)}"
+    )
+
+
+def _for_threshold(result: Result, curve: BenefitCurve, contrast: Contrast, least: float) -> str:
+    share, outcome = curve.share_gaining(least), result.cohort.outcome
+    gain = (
+        f"predicted to gain at least {wording.exact_amount(least, outcome)} from "
+        f"{result.cohort.arms[contrast[0]].title}"
+    )
+    if share in (0, 1):
+        overall = wording.with_span(curve.at(1).kept, outcome, signed=True)
+        return (
+            f"{'Every' if share else 'No'} kind of patient is {gain}. The benefit in all patients was "
+            f"{overall}."
+        )
+    return f"{percent(share)} of patients are {gain}. {_held_out(result, curve, share)}"
+
+
+def _held_out(result: Result, curve: BenefitCurve, share: float) -> str:
+    outcome, (treated, rest) = result.cohort.outcome, curve.either_side(share)
+    if treated is None or rest is None:
+        return "That leaves too few on one side to check on held-out patients."
+    first, second = (wording.with_span(benefit, outcome, signed=True) for benefit in (treated, rest))
+    sentence = f"On held-out patients, their benefit was {first}, and that of the rest {second}."
+    whole, kept = curve.at(1).kept, curve.at(share).kept.estimate
+    # A share of a benefit that may not exist would mean nothing.
+    if whole.low > 0 and 0 < kept < whole.estimate:
+        sentence += f" Treating only them keeps about {percent(kept / whole.estimate)} of the total benefit."
+    return sentence

@@ -1,0 +1,74 @@
+"""A result and a policy as plain text."""
+
+from textwrap import fill
+
+from iopl.cohort.baseline_table import display_order
+from iopl.evidence import wording
+from iopl.evidence.findings import Estimate
+from iopl.phrases import join_words
+from iopl.policy import Policy
+from iopl.report.first_release import with_current_answer
+from iopl.report.sections.values import net_title, value_rows
+from iopl.report.sections.variation import variation_sentence
+from iopl.report.showing import Showing
+from iopl.report.trial_source import SIMULATED
+from iopl.result import Result
+
+
+def summary(result: Result) -> str:
+    """What `iopl fit` prints: the answer, any rules, the values, and who was analysed."""
+    result = with_current_answer(result)
+    policy, about = result.policy, result.policy.provenance
+    parts = [
+        f"{about.headline}.\n{about.sentence}",
+        _rules(policy) if policy.rules else "",
+        f"{about.question}\n{_values(result)}",
+        variation_sentence(result),
+        _patients(result),
+        SIMULATED if result.cohort.simulated else "",
+        wording.caution(policy),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def policy_text(policy: Policy) -> str:
+    """The rules, with what a reader needs in order to judge them."""
+    about = policy.provenance
+    answer = f"{about.headline}. {about.sentence}" if about.headline else about.sentence
+    before = [fill(text, 100) for text in (about.question, answer, about.origin) if text]
+    return "\n\n".join([*before, _rules(policy), fill(wording.caution(policy), 100)]) + "\n"
+
+
+def _rules(policy: Policy) -> str:
+    return str(policy) if policy.stance.recommends else f"{policy.stance.note}\n{policy}"
+
+
+def _values(result: Result) -> str:
+    outcome, rows = result.cohort.outcome, value_rows(Showing.fitted(result))
+    digits = wording.decimals((row.value for row in rows if isinstance(row.value, Estimate)), outcome)
+    longest, lines = max(len(row.label) for row in rows), []
+    for row in rows:
+        if isinstance(row.value, Estimate):
+            value = wording.amount(wording.possible(row.value, outcome).estimate, outcome, digits=digits)
+            value += f" (95% interval {wording.span(row.value, outcome, digits=digits)})"
+        elif isinstance(row.value, str):
+            value = row.value
+        else:
+            shown = wording.possible_value(row.value, outcome)
+            value = f"{wording.amount(shown, outcome, digits=digits)} (not evidence)"
+        lines.append(f"  {row.label:<{longest}}  {value}")
+    return "\n".join([f"{net_title(result)}:", *lines])
+
+
+def _patients(result: Result) -> str:
+    cohort = result.cohort
+    sizes = [f"{cohort.arm_sizes[k]:,} on {cohort.arms[k].title}" for k in display_order(len(cohort.arms))]
+    patients = "" if cohort.patients == len(cohort) else f", of {cohort.patients:,} patients"
+    return "\n".join(
+        [
+            f"{len(cohort):,} of {cohort.rows_read:,} rows analysed{patients}: {join_words(sizes, 'and')}.",
+            *(f"  Left out {each.total:,}: {each.reason}" for each in cohort.exclusions),
+            *cohort.design.notes,
+            wording.tried(cohort),
+        ]
+    )

@@ -1,0 +1,58 @@
+"""Where an analysis's patients came from, as a report and its files name it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from iopl.cohort.cohort import Cohort
+from iopl.phrases import counted, join_words
+
+SIMULATED = "These patients are simulated. Nothing here applies to real ones."
+
+
+@dataclass(frozen=True)
+class TrialSource:
+    name: str
+    file: str = ""
+    """The first file's name. Empty for an example, or a table that was given in Python."""
+    file_options: Mapping[str, Any] = field(default_factory=dict)
+    """How the files were read and joined, under the names of the command line's options, with `_` for `-`."""
+    simulated: bool = False
+    analysed: date | None = None
+
+    @staticmethod
+    def of(cohort: Cohort, file_options: Mapping[str, Any] | None = None) -> "TrialSource":
+        """From what the cohort itself records."""
+        file = cohort.source.partition(" + ")[0]
+        unnamed = "Simulated trial" if cohort.simulated else "Unnamed trial"
+        return TrialSource(without_extension(file) or unnamed, file, file_options or {}, cohort.simulated)
+
+    @property
+    def stem(self) -> str:
+        """The name as it can begin a file's name on any system."""
+        return slug(self.name) or "trial"
+
+
+def without_extension(file_name: str) -> str:
+    return re.sub(r"(?<=.)\.[A-Za-z][A-Za-z0-9]{0,7}(\.gz|\.zip)?$", "", file_name)
+
+
+def slug(text: str) -> str:
+    return "-".join(re.findall(r"\w+", text))[:60].strip("-_")
+
+
+def extent(cohort: Cohort) -> str:
+    """One line on who and what was compared."""
+    patients, design, outcome = counted(cohort.patients, "patient"), cohort.design, cohort.outcome
+    if design.clusters:
+        patients += f" in {counted(design.clusters, 'cluster')}"
+    control, *others = (arm.title for arm in cohort.arms)
+    better = {
+        "continuous": ("higher", "lower"),
+        "binary": ("more", "fewer"),
+        "survival": ("longer", "shorter"),
+    }
+    direction = better[outcome.kind][outcome.sign < 0]
+    return f"{patients} · {join_words([*others, control])} · {outcome.label} ({direction} is better)"

@@ -1,0 +1,104 @@
+"""The tab on the rules: how they did, how many there should be, how stable they are, and whom they affect."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from iopl.report.sections import robustness, rules, sizes, values
+from iopl.report.showing import Showing
+from iopl.result import Result
+from iopl.ui import address, session
+from iopl.ui.components import policy_in_view, widgets
+from iopl.ui.components.job_progress import show_job
+from iopl.ui.pages.results.groups import show_groups
+from iopl.ui.pages.results.parts import show_body, show_heading, show_sections, show_table
+
+View = tuple[str, Callable[[Showing], None]]
+
+
+def views(showing: Showing) -> dict[str, View]:
+    """Those that have something to say, by their name in the address."""
+    result, has_rules = showing.result, bool(showing.policy.rules)
+    offered: list[tuple[str, View, bool]] = [
+        ("evidence", ("Rule by rule", _show_evidence), has_rules),
+        ("sizes", ("How many rules", _show_sizes), len(result.sizes) > 1),
+        ("stability", ("Stability", _show_stability), bool(result.policy.rules)),
+        ("groups", ("Who gets what", show_groups), has_rules),
+    ]
+    return {name: view for name, view, says_something in offered if says_something}
+
+
+def show_rules(showing: Showing) -> None:
+    offered = views(showing)
+    chosen = next(iter(offered))
+    if len(offered) > 1:
+        chosen = st.segmented_control(
+            "About the rules",
+            list(offered),
+            format_func=lambda name: offered[name][0],
+            label_visibility="collapsed",
+            required=True,
+            **address.bound("view", offered),
+        )
+    offered[chosen][1](showing)
+
+
+def _show_evidence(showing: Showing) -> None:
+    show_sections([values.differences(showing), *rules.rule_by_rule(showing)])
+
+
+def _key_of(result: Result, position: int) -> str:
+    return "" if result.sizes[position].chosen else policy_in_view.size_key(position)
+
+
+def _show_sizes(showing: Showing) -> None:
+    result = showing.result
+    keys = [_key_of(result, position) for position in range(len(result.sizes))]
+    selected = keys.index(session.policy_key()) if session.policy_key() in keys else None
+    section = sizes.how_many_rules(result, selected)
+    assert section is not None
+
+    def open_size(position: int | None) -> None:
+        address.keep("view", "sizes")
+        policy_in_view.show_policy("" if position is None else keys[position])
+
+    show_heading(section.title, f"{section.lead} Choose a size to see its rules.")
+    show_body(section, on_pick=lambda position: open_size(int(position)))
+    st.session_state["size on show"] = selected
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.selectbox(
+            "Open a size",
+            range(len(keys)),
+            index=None,
+            format_func=lambda position: sizes.size_label(result.sizes[position]),
+            key="size on show",
+            on_change=lambda: open_size(st.session_state["size on show"]),
+            help="A size is a limit: its policy may need fewer rules or conditions.",
+            width=360,
+        )
+        if not showing.policy.rules and (closest := sizes.closest_size(result)) is not None:
+            st.button("Explore the rules that came closest", on_click=open_size, args=(closest,))
+    with st.container():
+        if showing.policy.rules:
+            show_body(rules.the_rules(showing))
+    with st.expander("Every size in numbers"):
+        show_table(sizes.sizes_table(result))
+
+
+def _show_stability(showing: Showing) -> None:
+    if showing.result.stability is not None:
+        if not showing.is_fitted:
+            widgets.notice("Stability is that of the fitted policy, not of the one you are exploring.")
+        show_sections(robustness.stability(showing.result))
+        return
+    workspace, analysis = session.workspace(), policy_in_view.finished_analysis()
+    show_heading(
+        "Would other patients have given the same rules?",
+        "IOPL finds the rules again in many resamples of the patients. This runs in the background, and the "
+        "answer appears here when it is ready.",
+    )
+    if jobs := workspace.jobs("stability", analysis.id):
+        show_job(jobs[0])
+    elif analysis.owner == workspace.user and st.button("Check stability"):
+        workspace.start_job("stability", {}, analysis.id)
+        st.rerun()
