@@ -7,21 +7,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Outcome
-from iopl.cohort.design import find_design
-from iopl.cohort.exclusions import ExclusionLog, missing_outcome_warnings, select_rows
+from iopl.cohort.design import find_design, repeats_advice
+from iopl.cohort.exclusions import missing_outcome_warnings
+from iopl.cohort.groups import first_rows, renumbered, share_mixed
 from iopl.cohort.horizon import settle_horizon
 from iopl.cohort.outcomes import Measured, constant_outcome, measure
+from iopl.cohort.repetition import repetition_warnings
+from iopl.cohort.selection import Selection
 from iopl.cohort.setup import Setup
 from iopl.cohort.trial_design import TrialDesign
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError
+from iopl.phrases import counted, join_words
 from iopl.policy import as_text
 
 
 @dataclass(frozen=True, eq=False)
 class AnalysisSet:
-    account: ExclusionLog
+    selection: Selection
+    variables: Variables
+    """Where the covariates are read. With a row for each visit, these are the baseline values."""
     rows: NDArray[np.int64]
+    """Positions among the rows of `variables`."""
     arm: NDArray[np.intp]
     design: TrialDesign
     outcome: Outcome
@@ -32,12 +39,22 @@ class AnalysisSet:
     unadjusted: NDArray[np.float64] | None
     """Where the outcome is a change from `baseline`, the later value itself."""
     observational: bool
+    strata: tuple[str, ...]
+    """The columns whose strata have their own allocation ratios."""
     roles: dict[str, str]
-    """The columns that cannot be covariates because they have another part to play."""
+    """The columns that cannot be covariates. Each reason continues the words "it is"."""
     warnings: list[str]
-    """About the outcome. Those about the rows are in `account`."""
+    """About the outcome."""
+    design_warnings: list[str]
+    """About the rows and the design."""
+    value_lines: list[str]
+    """How each value of a categorical outcome was taken."""
 
-    # TRANSITION: two arms only.
+    # TRANSITION
+    @property
+    def account(self) -> Selection:
+        return self.selection
+
     @property
     def is_treated(self) -> NDArray[np.bool_]:
         return np.asarray(self.arm > 0)
@@ -47,8 +64,7 @@ class AnalysisSet:
         """With one row for each patient, as a test of significance needs."""
         if self.design.patient is None:
             return self
-        first = np.sort(np.unique(self.design.patient, return_index=True)[1])
-        cluster = self.design.cluster
+        first, cluster = first_rows(self.design.patient), self.design.cluster
         return replace(
             self,
             rows=self.rows[first],
@@ -76,37 +92,51 @@ def ranks(codes: NDArray[np.intp]) -> NDArray[np.float64]:
     return (np.cumsum(counts) - counts / 2)[codes]
 
 
-def find_patients(variables: Variables, setup: Setup) -> AnalysisSet:
-    roles = _roles(variables, setup)
-    account = select_rows(variables, setup)
-    measured = measure(variables, setup, account.kept.copy())
-    warnings = measured.warnings + _exclude_missing_outcomes(account, measured)
-    rows = np.flatnonzero(account.kept).astype(np.int64)
-    arm, y = account.allocation.index[rows], measured.y[rows]
+def find_analysis_set(selection: Selection, setup: Setup) -> AnalysisSet:
+    """Leaves `selection` as it was."""
+    selection, variables = replace(selection, log=selection.log.copy()), selection.variables
+    roles = _roles(selection, setup)
+    _require_one_outcome_each(selection, setup)
+    measured = measure(selection, setup)
+    warnings = measured.warnings + _exclude_missing_outcomes(selection, measured)
+    rows = np.flatnonzero(selection.log.kept).astype(np.int64)
+    arm, y = selection.log.allocation.index[rows], measured.y[rows]
     outcome, event = measured.outcome, None if measured.event is None else measured.event[rows] == 1
+    outcome_column = variables.name_of(setup.outcome, "outcome")
+    warnings += _baseline_as_outcome(selection, setup, rows)
     if event is None:
         _require_variation(outcome, y)
     else:
         outcome, notes = settle_horizon(outcome, y, event, arm)
         warnings += notes
+    design, design_warnings = find_design(selection, setup, rows)
+    if design.patient is None:
+        design_warnings += repetition_warnings(variables, rows, outcome_column, design.cluster is not None)
+    if selection.attended is not None and outcome_column not in roles:
+        variables = variables.labelled(outcome_column, f"{variables[outcome_column].title} at baseline")
     return AnalysisSet(
-        account=account,
+        selection=selection,
+        variables=variables,
         rows=rows,
         arm=arm,
-        design=find_design(variables, setup, rows),
+        design=design,
         outcome=outcome,
-        outcome_column=variables.name_of(setup.outcome, "outcome"),
+        outcome_column=outcome_column,
         y=y,
         event=event,
         baseline=variables.name_of(setup.baseline, "baseline") if setup.baseline else None,
         unadjusted=None if measured.baseline is None else y + measured.baseline[rows],
         observational=setup.observational,
+        strata=tuple(column.name for column in variables.get_all(setup.strata, "strata")),
         roles=roles,
         warnings=warnings,
+        design_warnings=selection.warnings + selection.cluster_doubts + design_warnings,
+        value_lines=measured.value_lines,
     )
 
 
-def _roles(variables: Variables, setup: Setup) -> dict[str, str]:
+def _roles(selection: Selection, setup: Setup) -> dict[str, str]:
+    variables, layout = selection.variables, selection.layout
     roles: dict[str, str] = {}
     for option, role in (("treatment", "the arm"), ("outcome", "the outcome"), ("event", "the event")):
         if wanted := getattr(setup, option):
@@ -114,19 +144,87 @@ def _roles(variables: Variables, setup: Setup) -> dict[str, str]:
             if name in roles:
                 raise InputError(f"“{name}” cannot be both {roles[name]} and {role}. Choose another.", option)
             roles[name] = role
-    if setup.patient_id:
-        roles.setdefault(variables.name_of(setup.patient_id, "patient_id"), "the patient's identifier")
-    return roles
+    others = {
+        "the patient's identifier": layout.identifier if setup.patient_id else None,
+        "the cluster, a group that was given its arm as a whole": selection.cluster,
+        "the number of the imputation": layout.stack.column if layout.stack else None,
+        "the weight": variables.get(setup.weights, "weights") if setup.weights else None,
+        "the start of follow-up": variables.get(setup.start, "start") if setup.start else None,
+        "the visit": layout.visits.column if layout.visits and selection.attended is not None else None,
+    }
+    roles = {column.name: role for role, column in others.items() if column is not None} | roles
+    if selection.attended is None:
+        return roles
+    outcome = variables.get(setup.outcome, "outcome")
+    repeated = layout.variables[outcome.name].codes
+    if len(outcome) and not setup.event and share_mixed(layout.case, repeated) > 0.05:
+        del roles[outcome.name]  # Its baseline value is a covariate like any other.
+    late = (
+        name
+        for name in variables.names
+        if len(layout.variables.plain(name)) and not len(variables.plain(name))
+    )
+    return dict.fromkeys(late, "recorded only after baseline") | roles
 
 
-def _exclude_missing_outcomes(account: ExclusionLog, measured: Measured) -> list[str]:
-    before = account.by_arm()
+def _require_one_outcome_each(selection: Selection, setup: Setup) -> None:
+    """Several rows at one visit are usually different measurements, which must not be averaged unasked."""
+    if selection.attended is not None and selection.repeated and setup.repeats is None:
+        raise InputError(
+            f"The outcome's visit has more than one row for {counted(selection.repeated, 'patient')}. "
+            f"{repeats_advice(selection)}",
+            "repeats",
+        )
+
+
+def _baseline_as_outcome(selection: Selection, setup: Setup, rows: NDArray[np.int64]) -> list[str]:
+    """For a table with a row for each visit, when the set-up takes no account of that."""
+    layout, visits = selection.layout, selection.layout.visits
+    if visits is None or selection.attended is not None or not (early := visits.early[rows]).any():
+        return []
+    outcome = layout.variables.get(setup.outcome, "outcome")
+    if share_mixed(layout.case, outcome.codes) == 0 or (
+        selection.repeated and setup.repeats is None and not early.all()
+    ):
+        return []
+    later = np.unique(visits.column.codes[outcome.recorded & visits.column.recorded & ~visits.early]).tolist()
+    whose = (
+        "every patient" if early.all() else counted(len(np.unique(selection.patient[rows[early]])), "patient")
+    )
+    message = (
+        f"The table has a row for each visit (“{visits.column.name}”), and for {whose} a baseline value of "
+        f"“{outcome.name}” would be taken as the outcome. Say which visit holds the outcome, with the option "
+        f"“outcome_visit”: {visits.column.listing(later, 'or')}."
+    )
+    filtered = any(layout.variables.name_of(f.column, "where") == visits.column.name for f in setup.where)
+    if early.all() and not (filtered or setup.repeats or visits.assumed):
+        raise InputError(message, "outcome_visit")
+    return [message.replace("would be taken", "was taken")]
+
+
+def _exclude_missing_outcomes(selection: Selection, measured: Measured) -> list[str]:
+    log, before, warnings = selection.log, selection.arm_sizes, []
+    if selection.attended is not None:
+        log.exclude(~selection.attended, "No row for the outcome's visit", "outcome_visit")
     if measured.baseline is not None:
-        account.exclude(np.isnan(measured.baseline), "Baseline value not recorded", "baseline")
-    account.exclude(np.isnan(measured.y), "Outcome not recorded", "outcome")
+        log.exclude(np.isnan(measured.baseline), "Baseline value not recorded", "baseline")
+    log.exclude(np.isnan(measured.y), "Outcome not recorded", "outcome")
     if measured.event is not None:
-        account.exclude(np.isnan(measured.event), "Not recorded whether the event happened", "event")
-    return missing_outcome_warnings(before, account)
+        log.exclude(np.isnan(measured.event), "Not recorded whether the event happened", "event")
+        if (backwards := log.kept & (measured.y < 0)).any():
+            warnings.append(_backwards_warning(selection, np.flatnonzero(backwards)))
+            log.exclude(backwards, "Follow-up ends before it starts", "start")
+    return warnings + missing_outcome_warnings(log.allocation.arms, before, selection.arm_sizes)
+
+
+def _backwards_warning(selection: Selection, rows: NDArray[np.intp]) -> str:
+    rows = rows[first_rows(renumbered(selection.patient[rows]))]
+    numbers = [f"{row + 1:,}" for row in selection.variables.table_rows[rows[:5]]]
+    listed = join_words(numbers + [f"{len(rows) - 5:,} more"] * (len(rows) > 5), "and")
+    return (
+        f"Follow-up ends before it starts for {counted(len(rows), 'patient')}, left out here (data "
+        f"{'row' if len(rows) == 1 else 'rows'} {listed}). Check the two dates."
+    )
 
 
 def _require_variation(outcome: Outcome, y: NDArray[np.float64]) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from iopl.cohort.cohort import Cohort, Exclusion
+from iopl.cohort.groups import crossed, first_rows
 from iopl.policy import Column
 
 
@@ -16,7 +17,8 @@ def display_order(arms: int) -> list[int]:
 
 def account_table(cohort: Cohort) -> pd.DataFrame:
     """Rows read, excluded for each reason, and analysed. Every cell is text."""
-    analysed = Exclusion("Analysed", tuple(np.bincount(cohort.arm, minlength=len(cohort.arms)).tolist()))
+    arm = cohort.arm[np.unique(cohort.rows, return_index=True)[1]]  # Imputations can share a row of the file.
+    analysed = Exclusion("Analysed", tuple(np.bincount(arm, minlength=len(cohort.arms)).tolist()))
     order, other = (
         display_order(len(cohort.arms)),
         "Neither arm" if len(cohort.arms) == 2 else "None of these",
@@ -33,7 +35,8 @@ def account_table(cohort: Cohort) -> pd.DataFrame:
 
 def baseline_table(cohort: Cohort) -> pd.DataFrame:
     """Each covariate by arm, as text. It has no p-values: in a trial any difference is chance."""
-    first = cohort.first_rows
+    patient = cohort.design.patient  # In a crossover trial a patient is counted in each arm.
+    first = np.arange(len(cohort)) if patient is None else first_rows(crossed(patient, cohort.arm))
     arms = [(cohort.arms[k], first[cohort.arm[first] == k]) for k in display_order(len(cohort.arms))]
     lines = []
     for column in (*cohort.columns, *cohort.adjust_columns):

@@ -3,12 +3,15 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
-from iopl.cohort.analysis_set import AnalysisSet, find_patients
+from iopl.cohort.analysis_set import AnalysisSet, find_analysis_set
 from iopl.cohort.cohort import Cohort
 from iopl.cohort.covariates import Covariate, read_covariate, reason_to_leave_out
+from iopl.cohort.layout import find_layout
 from iopl.cohort.post_baseline import timing_warning
+from iopl.cohort.selection import select_rows
 from iopl.cohort.setup import Setup
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError
@@ -17,39 +20,58 @@ from iopl.policy import Column
 
 def build_cohort(table: pd.DataFrame, setup: Setup, *, require_covariates: bool = True) -> Cohort:
     """Without `require_covariates`, a cohort is formed even if none of the covariates can be used."""
-    variables = Variables(table).edited(setup, setup.treatment)
-    return with_covariates(variables, setup, find_patients(variables, setup), require_covariates)
+    variables = Variables(table)
+    return with_covariates(variables, setup, _analysis_set(variables, setup), require_covariates)
+
+
+def outcome_lines(table: pd.DataFrame, setup: Setup) -> list[str]:
+    """A heading, and a line on how each value of a categorical outcome is taken. Empty for a measurement."""
+    return _analysis_set(Variables(table), setup).value_lines
+
+
+def baseline_cells(table: pd.DataFrame, setup: Setup) -> pd.DataFrame:
+    """The table's cells for each row of the cohort, from baseline if there is a row for each visit."""
+    patients = _analysis_set(Variables(table), setup)
+    columns = {name: patients.variables.raw(name).iloc[patients.rows] for name in patients.variables.names}
+    cells = pd.DataFrame({name: values.reset_index(drop=True) for name, values in columns.items()})
+    cells.attrs = table.attrs
+    return cells
+
+
+def _analysis_set(plain: Variables, setup: Setup) -> AnalysisSet:
+    layout = find_layout(plain.edited(setup, setup.treatment), setup)
+    return find_analysis_set(select_rows(layout, setup), setup)
 
 
 def with_covariates(
-    variables: Variables, setup: Setup, patients: AnalysisSet, require_covariates: bool = True
+    whole: Variables, setup: Setup, patients: AnalysisSet, require_covariates: bool = True
 ) -> Cohort:
-    for_rules, adjusting, notes = _covariates(variables, setup, patients)
+    """`whole` is the table as it was read."""
+    for_rules, adjusting, notes = _covariates(patients.variables, setup, patients)
     if require_covariates and not for_rules:
         message = ["No covariate is left for the rules to use.", *notes[:5], "Choose at least one other."]
         raise InputError(" ".join(message), "covariates")
-    account, titled = patients.account, _told_apart([c.column for c in for_rules + adjusting])
-    warnings = [*variables.table.attrs.get("warnings", ()), *account.warnings, *patients.warnings, *notes]
+    log, attrs, covariates = patients.selection.log, whole.table.attrs, for_rules + adjusting
+    titled = _told_apart([c.column for c in covariates])
+    warnings = [*attrs.get("warnings", ()), *patients.design_warnings, *patients.warnings, *notes]
     return Cohort(
-        covariates=pd.DataFrame(
-            {c.column.name: c.values for c in for_rules + adjusting}, index=range(len(patients.rows))
-        ),
+        covariates=pd.DataFrame({c.column.name: c.values for c in covariates}, range(len(patients.rows))),
         columns=titled[: len(for_rules)],
         adjust_columns=titled[len(for_rules) :],
         arm=patients.arm,
         y=patients.y,
         event=patients.event,
         outcome=patients.outcome,
-        arms=account.allocation.arms,
-        rows=patients.rows,
-        rows_read=len(variables.table),
+        arms=log.allocation.arms,
+        rows=patients.variables.table_rows[patients.rows].astype(np.int64),
+        rows_read=len(whole.table),
         observational=setup.observational,
-        exclusions=tuple(account.exclusions),
+        exclusions=tuple(log.exclusions),
         warnings=tuple(dict.fromkeys(warnings)),
-        checksum=variables.checksum(),
+        checksum=whole.checksum(),
         design=patients.design,
-        source=str(variables.table.attrs.get("source", "")),
-        simulated=bool(variables.table.attrs.get("simulated")),
+        source=str(attrs.get("source", "")),
+        simulated=bool(attrs.get("simulated")),
     )
 
 

@@ -1,24 +1,28 @@
 """Each row's outcome: an amount, a grade, yes or no, or the time to an event."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Outcome
-from iopl.cohort.kinds import is_measured, unusable, yes_and_no
+from iopl.cohort.dates import holds_dates
+from iopl.cohort.kinds import is_measured, yes_and_no
+from iopl.cohort.outcome_values import take_values, unknown_warnings, value_lines, without_unknown
+from iopl.cohort.selection import Selection
 from iopl.cohort.setup import Setup
-from iopl.cohort.suspect_values import as_numbers, code_warnings
-from iopl.cohort.variable import Variable
-from iopl.cohort.variables import Variables
-from iopl.cohort.vocabulary import answers_in, leading_number, means_unknown, natural_order
+from iopl.cohort.suspect_values import as_numbers, code_warnings, doubts_in
+from iopl.cohort.time_to_event import follow_up_time
+from iopl.cohort.variable import Variable, as_number
+from iopl.cohort.vocabulary import answers_in, leading_number, means_lost, means_unknown, natural_order
 from iopl.errors import InputError
 from iopl.phrases import join_words
 from iopl.policy.column import as_text, fold
 
 Numbers = NDArray[np.float64]
-_UNITS_OF_TIME = ("hours", "days", "weeks", "months", "years")
+_CDISC_VALUES = {"AVAL": "{}", "CHG": "Change in {}", "PCHG": "Percent change in {}"}
+MOST_LISTED = 20
+"""A scored outcome with more values than this is a measurement, whose values are not listed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,37 +34,104 @@ class Measured:
     warnings: list[str]
     event: Numbers | None = None
     baseline: Numbers | None = None
+    value_lines: list[str] = field(default_factory=list)
 
 
-def measure(variables: Variables, setup: Setup, wanted: NDArray[np.bool_]) -> Measured:
-    """Stray text is a fault only in the rows that are `wanted`."""
-    column = variables.get(setup.outcome, "outcome")
+def measure(selection: Selection, setup: Setup) -> Measured:
+    """Stray text is a fault only in the rows that are kept."""
+    at_outcome, at_baseline, wanted = selection.outcome_variables, selection.variables, selection.log.kept
+    column = at_outcome.get(setup.outcome, "outcome")
+    _check_options(column, setup)
+    names_events = bool(setup.event_value or setup.censored_value)
+    if setup.event:
+        start = at_baseline.get(setup.start, "start").only(wanted) if setup.start else None
+        measured = _time_to_event(column.only(wanted), start, at_outcome.get(setup.event, "event"), setup)
+    elif names_events or (not setup.baseline and column.chosen_kind in ("", "category") and _answers(column)):
+        measured = _yes_or_no(column, setup)
+    elif setup.baseline:
+        if (
+            baseline := at_baseline.get(setup.baseline, "baseline")
+        ).name == column.name and selection.attended is None:
+            raise InputError("The baseline is the outcome column itself. Choose the earlier one.", "baseline")
+        measured = _change(column, baseline, setup, wanted)
+    else:
+        y, warnings = _amounts(column, wanted, "outcome")
+        outcome = Outcome("continuous", column.title, setup.better, column.unit)
+        measured = Measured(outcome, y, warnings + _two_codes_warnings(column))
+    label = _cdisc_label(selection, setup, column) or measured.outcome.label
+    label = setup.outcome_name or label + _when(selection, setup)
+    return replace(
+        measured,
+        outcome=replace(measured.outcome, label=label),
+        value_lines=_value_lines(selection, setup, measured),
+    )
+
+
+def _cdisc_label(selection: Selection, setup: Setup, column: Variable) -> str:
+    """CDISC's "Analysis Value" says nothing of what was measured. The rows' one parameter does."""
+    variables, pattern = selection.outcome_variables, _CDISC_VALUES.get(column.name.upper())
+    if pattern is None or column.name in setup.rename or setup.event_value or not variables.has("PARAM"):
+        return ""
+    parameter = variables.get("PARAM", "outcome").among(selection.log.kept)
+    pattern = _CDISC_VALUES["CHG"] if setup.baseline else pattern
+    return pattern.format(parameter.shown(0)) if len(parameter) == 1 else ""
+
+
+def _when(selection: Selection, setup: Setup) -> str:
+    """Such as " at week 12"."""
+    visits = selection.layout.visits
+    if visits is None or not setup.outcome_visit or setup.event:
+        return ""
+    visit = visits.column.shown(visits.position(setup.outcome_visit, "outcome_visit")).replace("_", " ")
+    return f" at {visits.column.title} {visit}" if not np.isnan(as_number(visit)) else f" at {visit}"
+
+
+def _check_options(column: Variable, setup: Setup) -> None:
+    names_events = setup.event_value or setup.censored_value
     if len(column) == 0:
         raise InputError(f"Column “{column.name}” is empty. Choose another outcome.", "outcome")
-    if len(column) == 1 and not (column.is_flag and (setup.event_value or yes_and_no(column))):
+    if len(column) == 1 and not setup.start and not (column.is_flag and (names_events or yes_and_no(column))):
         raise constant_outcome(column.name, f"it is {column.listing()} for every patient")
-    if setup.horizon is not None and not setup.event:
-        raise InputError(
-            "A horizon is for a time to event. Name the event column too, or omit it.", "horizon"
-        )
-    if setup.baseline and (setup.event or setup.event_value):
+    for option, what in (("horizon", "A horizon"), ("start", "A start date")):
+        if getattr(setup, option) is not None and not setup.event:
+            raise InputError(f"{what} is for a time to event. Name the event column too, or omit it.", option)
+    if setup.baseline and (setup.event or names_events):
         raise InputError(
             "Only a measured outcome can be a change from baseline. Omit the baseline.", "baseline"
         )
-    if setup.event:
-        measured = _time_to_event(column.only(wanted), variables.get(setup.event, "event"), setup)
-    elif setup.event_value or (
-        not setup.baseline and column.chosen_kind in ("", "category") and yes_and_no(column)
-    ):
-        measured = _yes_or_no(column, setup)
-    elif setup.baseline:
-        measured = _change(column, variables.get(setup.baseline, "baseline"), setup, wanted)
-    else:
-        y, warnings = _amounts(column, wanted, "outcome")
-        measured = Measured(Outcome("continuous", column.title, setup.better, column.unit), y, warnings)
-    return replace(
-        measured, outcome=replace(measured.outcome, label=setup.outcome_name or measured.outcome.label)
-    )
+
+
+def _value_lines(selection: Selection, setup: Setup, measured: Measured) -> list[str]:
+    variables = selection.outcome_variables
+    rows = selection.log.kept if selection.attended is None else selection.log.kept & selection.attended
+    column = variables.before_recoding(variables.name_of(setup.event or setup.outcome, "outcome")).among(rows)
+    if measured.event is not None:
+        return value_lines(column, measured.event[rows], ("censored", "event"))
+    if measured.outcome.kind == "binary":
+        return value_lines(column, measured.y[rows], ("no event", "event"))
+    is_scale = len(column) <= (MOST_LISTED if column.value_labels or column.spellings else MOST_LISTED // 2)
+    return value_lines(column, measured.y[rows], None) if is_scale and not setup.baseline else []
+
+
+def _answers(column: Variable) -> dict[str, bool]:
+    """The values that say yes or no. Empty unless all the others mean "unknown"."""
+    known = without_unknown(column)[0]
+    return {known.text(i): says_yes for i, says_yes in yes_and_no(known).items()}
+
+
+def _two_codes_warnings(column: Variable) -> list[str]:
+    """Files code yes and no as 1 and 2, in either order, and the wrong guess reverses the result."""
+    known = without_unknown(column)[0]
+    if known.chosen_kind or len(known) > 5 or np.isnan(known.numbers).any():
+        return []
+    suspect = {doubt.value for doubt in doubts_in(known, as_number=True)}
+    if len(codes := [i for i in range(len(known)) if known.text(i) not in suspect]) != 2:
+        return []
+    return [
+        f"“{column.name}” has only the two values {known.listing(codes)}, which were averaged as a "
+        f"measurement, so “higher” means {known.listing(codes[1:])}. If they are codes for yes and no, say "
+        "which is the event, with the option “event_value”."
+    ]
 
 
 def constant_outcome(name: str, detail: str) -> InputError:
@@ -72,7 +143,8 @@ def constant_outcome(name: str, detail: str) -> InputError:
 
 def grades_of(column: Variable) -> dict[int, float] | None:
     """The points of each value of an ordered scale, from lowest to highest; None if it has no known order."""
-    known = [i for i in range(len(column)) if not means_unknown(column.text(i))]
+    real = {i for value in column.genuine for i in column.find(value)}
+    known = [i for i in range(len(column)) if i in real or not means_unknown(column.text(i))]
     if column.stored_as == "ordered":
         order = known
     elif found := natural_order([column.text(i) for i in known]):
@@ -86,13 +158,18 @@ def grades_of(column: Variable) -> dict[int, float] | None:
 
 
 def _amounts(column: Variable, wanted: NDArray[np.bool_], option: str) -> tuple[Numbers, list[str]]:
-    if column.stored_as == "date" or (not column.is_numeric and unusable(column) == "date"):
-        raise InputError(f"Column “{column.name}” holds dates. Choose a column of numbers.", option)
+    if not column.is_numeric and holds_dates(column):
+        raise InputError(
+            f"Column “{column.name}” holds dates. Choose a column of numbers, or for a time to an event name "
+            "the “event” and the “start” date.",
+            option,
+        )
+    column, unknown = without_unknown(column)
     numeric_rows = column.counts[~np.isnan(column.numbers)].sum()
     is_amount = is_measured(column) or numeric_rows > column.counts.sum() / 2
     if column.chosen_kind == "number" or (is_amount and column.chosen_kind != "ordered"):
         column, notes = as_numbers(column.only(wanted), option)
-        return column.per_row(column.numbers), notes + code_warnings(column, as_number=True)
+        return column.per_row(column.numbers), unknown + notes + code_warnings(column, as_number=True)
     if not (grades := grades_of(column)):
         texts = np.flatnonzero(np.isnan(column.numbers)).tolist()
         raise InputError(
@@ -102,12 +179,12 @@ def _amounts(column: Variable, wanted: NDArray[np.bool_], option: str) -> tuple[
         )
     scale = ", ".join(f"{column.shown(i)} = {as_text(float(points))}" for i, points in grades.items())
     y = column.per_row([grades.get(i, np.nan) for i in range(len(column))])
-    return y, [f"“{column.name}” was scored in points, and “higher” means more points: {scale}."]
+    return y, [f"“{column.name}” was scored in points, and “higher” means more points: {scale}.", *unknown]
 
 
 def _change(column: Variable, baseline: Variable, setup: Setup, wanted: NDArray[np.bool_]) -> Measured:
-    if baseline.name == column.name:
-        raise InputError("The baseline is the outcome column itself. Choose the earlier one.", "baseline")
+    if len(baseline) == 0:
+        raise InputError(f"Column “{baseline.name}” has no baseline values. Choose another.", "baseline")
     after, warnings = _amounts(column, wanted, "outcome")
     before, more = _amounts(baseline, wanted, "baseline")
     # Points given by rank differ between two columns as soon as one of them lacks a grade.
@@ -128,73 +205,66 @@ def _change(column: Variable, baseline: Variable, setup: Setup, wanted: NDArray[
 
 
 def _yes_or_no(column: Variable, setup: Setup) -> Measured:
-    answers = yes_and_no(column)
-    if setup.event_value:
-        events = column.positions(setup.event_value, "event_value")
-    else:
-        events = [i for i, says_yes in answers.items() if says_yes]
-        if any(column.numbers[i] == 0 for i in events):
+    if not (setup.event_value or setup.censored_value):
+        yes = tuple(text for text, says_yes in _answers(column).items() if says_yes)
+        if "0" in yes:
             raise InputError(
                 f"In “{column.name}”, 0 is labelled yes. Say which value is the event.", "event_value"
             )
-    y, warnings = _flags(column, events)
+        setup = replace(setup, event_value=yes)
+    flags, y, warnings = _flags(column, setup)
+    events = np.flatnonzero(flags == 1).tolist()
+    said = answers_in([column.shown(i) for i in range(len(column))]) if _answers(column) else {}
     label = column.title
-    said = answers_in([column.shown(i) for i in range(len(column))]) if answers else {}
-    if not all(said.get(i) for i in events):
+    if setup.censored_value and len(events) > 2:
+        label += f" is not {join_words([column.shown(i) for i in np.flatnonzero(flags == 0).tolist()])}"
+    elif not all(said.get(i) for i in events):
         label += f" is {join_words([column.shown(i) for i in events])}"
     return Measured(Outcome("binary", label, setup.better), y, warnings)
 
 
-def _flags(column: Variable, events: Sequence[int]) -> tuple[Numbers, list[str]]:
-    """1 for an event and 0 for none."""
-    flags = np.isin(np.arange(len(column)), events).astype(float)
+def _flags(column: Variable, setup: Setup) -> tuple[Numbers, Numbers, list[str]]:
+    """1 for an event, 0 for none and NaN for unknown: for each value, and for each row."""
+    codes = {"event": 1.0, "no event": 0.0, "unknown": np.nan}
+    flags = np.array([codes[taken] for taken in take_values(column, setup)])
     if column.is_flag and flags.all():
         note = f"“{column.name}” holds only {column.listing()} and blanks, so a blank was read as no event."
-        return np.nan_to_num(column.per_row(flags)), [note]
-    answers = yes_and_no(column)
-    settled = {*events, *(i for value in column.genuine for i in column.find(value))}
-    unknown = [
-        i
-        for i in range(len(column))
-        if i not in settled and (i not in answers if answers else means_unknown(column.shown(i)))
-    ]
-    flags[unknown] = np.nan
-    warnings = [f"In “{column.name}”, {column.listing(unknown)} was read as not recorded."] if unknown else []
-    rest = column.arranged(np.flatnonzero(~np.isnan(flags)))
+        return flags, np.nan_to_num(column.per_row(flags)), [note]
+    warnings = unknown_warnings(column, np.flatnonzero(np.isnan(flags)).tolist())
+    # A value that the user has named, or that is censored because the patient was lost, raises no doubt.
+    named = column.positions(setup.event_value + setup.censored_value, "event_value")
+    plain = [i for i in np.flatnonzero(~np.isnan(flags)).tolist() if not means_lost(column.shown(i))]
+    rest = replace(column.arranged(plain), genuine=(*column.genuine, *map(column.text, named)))
+    how, others = ("events", flags == 1) if setup.censored_value else ("no event", flags == 0)
     for warning in code_warnings(rest):
-        warnings.append(
-            f"{warning} Counted as no event: {column.listing(np.flatnonzero(flags == 0).tolist())}."
-        )
-    return column.per_row(flags), warnings
+        warnings.append(f"{warning} Counted as {how}: {column.listing(np.flatnonzero(others).tolist())}.")
+    return flags, column.per_row(flags), warnings
 
 
-def _time_to_event(time: Variable, status: Variable, setup: Setup) -> Measured:
-    if not setup.event_value:
+def _time_to_event(time: Variable, start: Variable | None, status: Variable, setup: Setup) -> Measured:
+    if not (setup.event_value or setup.censored_value):
         raise InputError(
-            f"Say which value of “{status.name}” means that the event happened. "
+            f"Say which value of “{status.name}” means that the event happened, or which means censored. "
             f"It holds {status.listing()}; files differ in whether 1 means an event or censored.",
             "event_value",
         )
-    events = status.positions(setup.event_value, "event_value")
-    event, warnings = _flags(status, events)
-    if fold(status.name) == "cnsr" and 0 not in status.numbers[events]:
+    flags, event, warnings = _flags(status, setup)
+    if fold(status.name) == "cnsr" and 0 not in status.numbers[flags == 1]:
         warnings.append("In CDISC files “CNSR” is 0 for an event and 1 for censored. Check the event value.")
-    if len(censored := np.unique(status.codes[event == 0])) > 1:
+    censored = np.flatnonzero(flags == 0).tolist()
+    if setup.event_value and sum(not means_lost(status.shown(i)) for i in censored) > 1:
         warnings.append(
-            f"In “{status.name}”, {status.listing(censored.tolist())} all count as censored. "
+            f"In “{status.name}”, {status.listing(censored)} all count as censored. "
             "If one is a competing event, such as death from another cause, consider counting it as an event."
         )
-    time, notes = as_numbers(time, "outcome")
-    if len(negative := np.flatnonzero(time.numbers < 0)):
+    outcome, y, notes = follow_up_time(time, start, setup)
+    if (event == 0).any() and not np.isfinite(y[event == 0]).any() and np.isfinite(y[event == 1]).any():
         raise InputError(
-            f"A follow-up time cannot be negative, but “{time.name}” holds "
-            f"{time.listing(negative.tolist())}. Mark such a value as missing, or correct it.",
+            f"“{time.name}” is recorded only for patients who had the event. Choose a column that also says "
+            "when the others were last seen.",
             "outcome",
         )
-    unit = time.unit or next((word for word in time.wording.split() if word in _UNITS_OF_TIME), "")
-    label = "Time to the event" if fold(time.title) in (unit, "time") else time.title
-    outcome = Outcome("survival", label, setup.better, unit, setup.horizon)
-    return Measured(outcome, time.per_row(time.numbers), notes + code_warnings(time, True) + warnings, event)
+    return Measured(outcome, y, notes + warnings, event)
 
 
 def _mid_sentence(column: Variable) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from iopl.cohort.kinds import BOUND, kind_of, yes_and_no
 from iopl.cohort.variable import MOST_CATEGORIES, Variable
-from iopl.cohort.vocabulary import means_unknown
+from iopl.cohort.vocabulary import is_redcap_code, means_unknown
 from iopl.errors import InputError
 from iopl.phrases import counted, quoted
 from iopl.policy import as_text
@@ -69,7 +69,7 @@ def code_warnings(variable: Variable, as_number: bool | None = None) -> list[str
 def _text_doubt(variable: Variable, position: int) -> Doubt:
     text, rows = variable.text(position), int(variable.counts[position])
     if not (bound := BOUND.fullmatch(text)):
-        return Doubt("unknown" if means_unknown(text) else "text", text, rows)
+        return Doubt("unknown" if means_unknown(text) or is_redcap_code(text) else "text", text, rows)
     number = float(bound[2] or bound[3])
     if number % 1 == 0 and not np.nansum(variable.numbers % 1):
         number += {">": 1, "<": -1}.get(bound[1], 0)

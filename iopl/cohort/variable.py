@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from iopl.cohort.vocabulary import answers_in, words_of
 from iopl.errors import InputError
 from iopl.phrases import quoted
-from iopl.policy.column import as_text, fold
+from iopl.policy.column import as_text, fold, widened
 
 T = TypeVar("T")
 MOST_CATEGORIES = 200
@@ -68,11 +68,21 @@ class Variable:
         """The name and the label as plain words, in which to look for clues."""
         return f"{words_of(self.name)} {words_of(self.label)}".strip()
 
+    @cached_property
+    def numbers_the_rows(self) -> bool:
+        """Whether each row has a text or a whole number of its own, as a running number gives."""
+        return len(self) == len(self.codes) and not (self.is_numeric and (self.numbers % 1).any())
+
     def text(self, position: int) -> str:
         return as_text(self.numbers[position]) if self.spellings is None else self.spellings[position]
 
     def shown(self, position: int) -> str:
         return self.value_labels.get(self.text(position), self.text(position))
+
+    def coded(self, position: int) -> str:
+        """The value with its label, such as "2 (Lost to follow-up)"."""
+        code, shown = self.text(position), self.shown(position)
+        return code if shown == code else f"{code} ({shown})"
 
     def listing(self, positions: Sequence[int] | None = None, last: str = "and") -> str:
         """Some values, or all, for a message."""
@@ -105,6 +115,10 @@ class Variable:
         """For some rows only, without the values that none of them has."""
         some = replace(self, codes=self.codes[rows])
         return some.arranged(np.flatnonzero(some.counts))
+
+    def at(self, rows: NDArray[np.intp]) -> "Variable":
+        """Like `among`, but a row of -1 gives a missing value."""
+        return replace(self, codes=np.append(self.codes, -1)).among(rows)
 
     def only(self, wanted: NDArray[np.bool_]) -> "Variable":
         """As long as before, but missing in the rows that are not wanted."""
@@ -143,6 +157,7 @@ class Variable:
 
 
 def read_variable(name: str, values: "pd.Series[Any]") -> Variable:
+    values = widened(values)
     if isinstance(values.dtype, pd.CategoricalDtype):
         texts = [as_text(level) for level in values.cat.categories]
         parts = _from_texts(values.cat.codes.to_numpy(dtype=np.intp), texts, keep_order=True)

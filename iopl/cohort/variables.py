@@ -1,13 +1,16 @@
 """A table's columns by name, with the user's edits applied."""
 
+import copy
 import hashlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from iopl.cohort.option_parsing import did_you_mean
 from iopl.cohort.setup import EVERY_COLUMN, Edits
@@ -20,6 +23,9 @@ from iopl.policy.column import fold
 _LABEL_AND_UNIT = re.compile(
     r"(.+?)\s*[(\[](years?|months?|weeks?|days?|hours?|k?g|mg|[cm]?m|m?l|mmhg|%|\S+/\S+)[)\]]", re.IGNORECASE
 )
+
+_SAMPLE = 5000
+Rows = NDArray[np.intp]
 
 
 class Variables:
@@ -34,6 +40,10 @@ class Variables:
         self._cells = table.copy(deep=False)
         self._cells.attrs = {}  # pandas would copy every label with each column that is taken.
         self.names = [str(name) for name in table.columns]
+        self.table_rows: Rows = np.arange(len(table))
+        """Each row's position in the table that was read."""
+        self._origin: tuple[Variables, Callable[[Variable], Rows]] | None = None
+        self._continuous: dict[str, bool] = {}
         self._plain: dict[str, Variable] = {}
         self._edited: dict[str, Variable] = {}
         self._edits = Edits()
@@ -41,12 +51,44 @@ class Variables:
         self._arm_column: str | None = None
 
     def edited(self, edits: Edits, arm_column: str | None = None) -> "Variables":
-        other = Variables(self.table)
-        other._plain = self._plain
+        other = self._copy()
         other._renamed = {self.name_of(name, "rename"): new for name, new in edits.rename.items()}
         other._edits = Edits(**{f.name: other._by_name(edits, f.name) for f in fields(Edits)})
         other._arm_column = arm_column and other.name_of(arm_column, "treatment")
         return other
+
+    def labelled(self, name: str, label: str) -> "Variables":
+        other = self._copy()
+        other._edits = replace(self._edits, rename=self._edits.rename | {name: label})
+        return other
+
+    def taking(self, rows: Rows, sources: Callable[[Variable], Rows] | None = None) -> "Variables":
+        """Some rows, with the same edits. `sources` can give each column other rows to take values from."""
+        other = Variables(self.table.iloc[rows])
+        other.table_rows, other._origin = self.table_rows[rows], (self, sources or (lambda _: rows))
+        other._edits, other._renamed, other._arm_column = self._edits, self._renamed, self._arm_column
+        other._continuous = self._continuous
+        return other
+
+    def grouping(self) -> Iterator[Variable]:
+        """The unedited columns whose values may put rows into groups. Fine measurements are not read."""
+        for name in dict.fromkeys(self.names):
+            if name not in self._continuous:
+                head = self._cells.iloc[:_SAMPLE, self.names.index(name)].dropna()
+                is_fine = (
+                    head.dtype.kind == "f" and len(head) > _SAMPLE / 2 and head.nunique() > 0.9 * len(head)
+                )
+                self._continuous[name] = bool(is_fine and (head % 1).any())
+            if not self._continuous[name]:
+                yield self.plain(name)
+
+    @cached_property
+    def blanks(self) -> Rows:
+        """How many cells of each row are empty."""
+        return np.asarray(self._cells.isna().sum(axis=1), dtype=np.intp)
+
+    def has(self, wanted: str) -> bool:
+        return len(self._candidates(wanted)) == 1
 
     def __iter__(self) -> Iterator[Variable]:
         return (self[name] for name in dict.fromkeys(self.names))
@@ -74,11 +116,18 @@ class Variables:
         return found[0]
 
     def raw(self, name: str) -> "pd.Series[Any]":
-        return self._cells.iloc[:, self.names.index(name)]
+        if self._origin is None:
+            return self._cells.iloc[:, self.names.index(name)]
+        origin, sources = self._origin
+        cells = origin.raw(name).reset_index(drop=True)
+        return cells.reindex(sources(origin.plain(name))).reset_index(drop=True)
 
     def plain(self, name: str) -> Variable:
         """A column as the file has it, before any edit."""
-        if name not in self._plain:
+        if name not in self._plain and self._origin is not None:
+            origin, sources = self._origin
+            self._plain[name] = origin.plain(name).at(sources(origin.plain(name)))
+        elif name not in self._plain:
             label = self.table.attrs.get("labels", {}).get(name) or ""
             parts = _LABEL_AND_UNIT.fullmatch(label)
             variable = _tidied(read_variable(name, self.raw(name)))
@@ -104,6 +153,13 @@ class Variables:
         except TypeError:
             rows = pd.util.hash_pandas_object(self.table.astype(str), index=False)
         return hashlib.sha256(repr(self.names).encode() + rows.to_numpy().tobytes()).hexdigest()
+
+    def _copy(self) -> "Variables":
+        """Shares the columns as the file has them, and nothing that depends on the edits."""
+        other = copy.copy(self)
+        other._edited = {}
+        vars(other).pop("_directory", None)
+        return other
 
     def _candidates(self, wanted: str) -> list[str]:
         named = self._directory.get(loose_key(wanted), [])

@@ -9,9 +9,32 @@ from iopl.policy.yes_no import ANSWERS
 BLANKS = frozenset({"na", "n/a", "#n/a", "nan", "null", ".", "<na>"})
 """Among numbers these can only mean "not recorded"."""
 
+_REDCAP_CODES = "ni|inv|unk|nask|asku|nav|navu|msk|na|np|qs|qi|trc|unc|der|pinf|ninf|oth"
 _UNKNOWN = re.compile(
-    r"unk(nown)?|missing|n\.?[adk]\.?|n/[adk]|\?+|-+|–|—|refused|declined|no (data|answer)"
-    r"|(don'?t|do not) know|not (known|done|recorded|available|measured|assessed|reported|stated|collected)"
+    r"((vital |survival )?status |outcome |result |data |value |response )?"
+    r"(unk(nown|own)?|missing|n\.?[adk]\.?|n/[adk]|\?+|-+|–|—|refused?( to answer)?|declined( to answer)?"
+    r"|no (data|answer|info(rmation)?|record)|(don['’]?t|do not|does not) know|prefer not to (say|answer)"
+    r"|not (known|done|recorded|available|measured|assessed|reported|stated|collected|asked|answered"
+    r"|applicable|evaluable|evaluated|assessable|ascertained|obtained|documented|determined|performed|tested)"
+    r"|(unable to|cannot|can't|could not)( be)? (assess|determine|evaluate|ascertain)(e?d)?"
+    r"|(non|un)-?(evaluable|assessable|determined|available|recorded)|asked but unknown"
+    r"|temporarily unavailable|masked|invalid|ni|inv|nask|asku|nav|navu|msk"
+    r"|unbekannt|inconnue?|desconocido|onbekend)"
+    r"( (status|outcome|data|value))?"
+    rf"|.+ \(({_REDCAP_CODES})\)"
+)
+_LOST = re.compile(
+    r"(alive,? (but |and )?)?(patient |participant |subject )?"
+    r"(lost|los[st][ -](to|in|at|during)[ -](follow[ -]?up|f/?u)|ltfu?|lfu|lost contact|untrace(able|d)"
+    r"|(uncontactable|not contactable|unable to (contact|reach))|withdr(ew|awn|awal)( (of )?consent)?"
+    r"|withdrawal by (subject|patient|participant)|consent withdrawn|drop(ped)?[ -]?out|emigrated|moved away)"
+)
+_CODE_BEFORE_LABEL = re.compile(r"^-?\d+ ?[=:.,)_ -]+(?=[a-z])")
+_CLUSTER = re.compile(
+    r"\b(clust(er)?|site|cent(re|er)|hosp(ital)?|clinic|practice|gp|ward|icu|unit|facility|institution|school"
+    r"|class(room)?|teacher|village|community|district|town|city|county|municipality|neighbou?rhood|household"
+    r"|hh|family|home|team|worksite|workplace|pharmacy|physician|doctor|provider|therapist|surgeon|nurse|psu)"
+    r"s?( ?(id|no|nr|num|number|code|name))?$"
 )
 
 _SCALES = [
@@ -45,7 +68,37 @@ def answers_in(texts: Sequence[str]) -> dict[int, bool]:
 
 
 def means_unknown(text: str) -> bool:
-    return fold(text) in BLANKS or bool(_UNKNOWN.fullmatch(fold(text)))
+    """Such as "NASK", "9 = not known" or "Lost to follow-up", but not "Dead, cause unknown"."""
+    return fold(text) in BLANKS or _each_part_says(text, _UNKNOWN, _LOST)
+
+
+def means_lost(text: str) -> bool:
+    """Whether the patient left the trial, and so is censored in a time to event."""
+    return means_unknown(text) and any(_LOST.fullmatch(part) for part in (_label(text), *_parts(text)))
+
+
+def is_redcap_code(text: str) -> bool:
+    """One of REDCap's codes for missing data. Some, such as "NP" and "OTH", can be real values elsewhere."""
+    return fold(text) in _REDCAP_CODES.split("|")
+
+
+def names_a_cluster(*titles: str) -> bool:
+    return any(_CLUSTER.search(words_of(title)) for title in titles)
+
+
+def _label(text: str) -> str:
+    return _CODE_BEFORE_LABEL.sub("", fold(text)).replace("_", " ")
+
+
+def _parts(text: str) -> list[str]:
+    return [part for part in re.split(r" ?[/,;(] ?| or | - |\)", _label(text)) if part]
+
+
+def _each_part_says(text: str, *patterns: re.Pattern[str]) -> bool:
+    def says(part: str) -> bool:
+        return any(pattern.fullmatch(part) for pattern in patterns)
+
+    return says(_label(text)) or (len(parts := _parts(text)) > 1 and all(map(says, parts)))
 
 
 def leading_number(text: str) -> float | None:

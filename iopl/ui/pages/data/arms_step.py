@@ -1,107 +1,117 @@
-"""The step that says which two arms are compared, and on which rows."""
+"""The step that says which arms are compared, and on which rows."""
 
+import numpy as np
 import streamlit as st
 
-from iopl.cohort.kinds import kind_of
-from iopl.cohort.option_parsing import RELATIONS
-from iopl.cohort.suggest import MOST_ARMS
+from iopl.cohort.baseline_table import display_order
+from iopl.cohort.groups import crossed, first_rows
+from iopl.cohort.variable import MOST_CATEGORIES, Variable
+from iopl.phrases import join_words
+from iopl.policy import MOST_ARMS
 from iopl.ui.components import widgets
+from iopl.ui.pages.data import design_controls, row_controls
 from iopl.ui.pages.data import draft as drafts
-from iopl.ui.pages.data.form import Form, value_options
+from iopl.ui.pages.data.form import Form, harmless, show_warnings, value_options
 
-_DESIGNS = {False: "At random, in a randomised trial", True: "In another way, in an observational study"}
-_REPEATS = {"first": "Use each patient's first row", "last": "Use the last row", "keep": "Use every row"}
+_ALLOCATIONS = {False: "At random, in a randomised trial", True: "In another way, in an observational study"}
+_POOLING = {True: "Compare each as an arm of its own", False: "Pool them into two arms"}
 
 
 def summary(form: Form) -> str:
-    account = form.review.account
-    assert account is not None
-    arms, (control, treated) = account.allocation.arms, account.by_arm()
-    design = "Observational." if form.review.setup.observational else "Randomised."
-    filtered = " Rows are filtered." if form.review.setup.where else ""
-    return f"{arms[1].title} ({treated:,}) against {arms[0].title} ({control:,}). {design}{filtered}"
+    selection, setup = form.review.selection, form.review.setup
+    assert selection is not None
+    arms, sizes = selection.log.allocation.arms, selection.arm_sizes
+    *others, control = (f"{arms[k].title} ({sizes[k]:,})" for k in display_order(len(arms)))
+    how = "Observational" if setup.observational else "Randomised"
+    parts = [f"{join_words(others, 'and')} against {control}.", f"{how}."]
+    if selection.cluster is not None:
+        parts[1] = f"{how}, in clusters ({selection.cluster.title})."
+    parts += ["Stacked imputations."] * (selection.layout.stack is not None)
+    parts += ["Stratified."] * bool(setup.strata) + ["Weighted."] * bool(setup.weights)
+    return " ".join(parts + ["Rows are filtered."] * bool(setup.where))
 
 
 def show(form: Form) -> None:
     name = form.column("Which column holds the arm?", ("treatment",))
-    if not name or len(column := form.variables[name]) < 2:
+    if not name or len(column := form.review.whole[name]) < 2:
         return
-    if len(column) > MOST_ARMS:
-        widgets.notice(f"“{name}” has {len(column):,} different values, so it may not be the arm.", "warning")
-    for side, place in zip(("treated", "control"), st.columns(2), strict=True):
-        with place:
-            _arm(form, side, value_options(column))
+    with st.container():  # Controls come and go in these, so that the expander below stays open.
+        _arms(form, column)
     form.radio(
         "How were patients given their arm?",
         ("observational",),
-        _DESIGNS,
+        _ALLOCATIONS,
         default=False,
+        horizontal=True,
         help="Without randomisation, each patient's chance of treatment (the propensity) is estimated from "
         "the covariates, and results hold only if these include everything that drove the choice of arm.",
     )
-    _repeats(form)
-    _filters(form)
+    with st.container():
+        _recognised(form)
+        if not form.review.visits:
+            row_controls.repeats(form)
+        row_controls.filters(form)
+    design_controls.show(form)
 
 
-def _arm(form: Form, side: str, options: dict[str, str]) -> None:
-    word = "Treatment" if side == "treated" else "Control"
-    chosen = form.many(
-        f"{word} arm", (side,), options, placeholder="Choose an arm", help="Choose several to pool them."
-    )
-    if chosen:
-        form.text(f"Name for the {word.lower()} arm", (f"{side}_name",), placeholder="Optional")
-
-
-def _repeats(form: Form) -> None:
-    account = form.review.account
-    if not (account and account.repeated) and not form.draft.get("repeats"):
-        return
-    if account and account.warnings:
-        widgets.notice(f"{account.repeated} Choose which row to use, or add a filter below.", "warning")
-    form.radio("Patients with more than one row", ("repeats",), _REPEATS, horizontal=True)
-
-
-def _filters(form: Form) -> None:
-    filters = drafts.filters(form.draft)
-    if filters:
-        widgets.heading("Use only the rows in which", 4)
-    for number in filters:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            _filter(form, number)
-    form.show_fault("where")
-    number = str(max(map(int, filters), default=0) + 1)
-    st.button(
-        "Add a row filter",
-        icon=":material/filter_alt:",
-        type="tertiary",
-        on_click=form.choose,
-        args=(("filters", number), {"relation": "="}),
-    )
-
-
-def _filter(form: Form, number: str) -> None:
-    path, hidden = ("filters", number), {"label_visibility": "collapsed"}
-    name = form.column(f"Column of filter {number}", (*path, "column"), **hidden)
-    if name:
-        column = form.variables[name]
-        comparable = kind_of(column) == "number" or column.is_numeric
-        relations = {sign: words for sign, words in RELATIONS.items() if comparable or sign in ("=", "!=")}
-        sign = form.one(
-            f"Relation of filter {number}", (*path, "relation"), relations, "=", width=140, **hidden
+def _arms(form: Form, column: Variable) -> None:
+    if len(column) > MOST_CATEGORIES / 4:
+        text = f"“{column.name}” has {len(column):,} different values, so it may not be the arm."
+        widgets.notice(text, "warning")
+    options, chosen = _patient_options(form, column), []
+    separate = form.review.setup.arms
+    for side, word, place in zip(
+        ("treated", "control"), ("Treatment", "Control"), st.columns(2), strict=True
+    ):
+        with place:
+            more = {"help": "Choose several to compare them all, or to pool them."} if len(column) > 2 else {}
+            values = form.many(f"{word} arm", (side,), options, placeholder="Choose an arm", **more)
+            if values and not separate:
+                form.text(f"Name for the {word.lower()} arm", (f"{side}_name",), placeholder="Optional")
+            chosen += values
+    form.show_fault("arms")
+    if len(chosen) > 2:
+        form.radio("With more than two chosen", ("separate",), _POOLING, default=False, horizontal=True)
+    if len(set(chosen)) < len(column) and 2 < len(column) <= MOST_ARMS:
+        st.button(
+            f"Compare all {len(column)} arms",
+            icon=":material/add:",
+            on_click=form.update,
+            args=(drafts.choose_every_arm, column),
         )
-        if sign in ("=", "!="):
-            form.many(
-                f"Values of filter {number}",
-                (*path, "values"),
-                value_options(column),
-                placeholder="Values",
-                width=260,
-                **hidden,
-            )
-        else:
-            form.number(
-                f"Limit of filter {number}", (*path, "values"), placeholder="A number", width=260, **hidden
-            )
-    st.button(
-        "Remove", key=f"remove filter {number}", type="tertiary", on_click=form.choose, args=(path, None)
-    )
+    if separate:
+        _names(form, column, list(dict.fromkeys(chosen))[:MOST_ARMS])
+
+
+def _patient_options(form: Form, column: Variable) -> dict[str, str]:
+    """Counted in patients, since a patient may have a row for each visit or imputation."""
+    layout = form.review.layout
+    if layout is None or (layout.stack is not None and layout.stack.patient is None):
+        return value_options(column)
+    codes = layout.variables[column.name].codes
+    counts = np.bincount(codes[first_rows(crossed(layout.patient, codes))] + 1, minlength=len(column) + 1)
+    return value_options(column, counts[1:], "patient")
+
+
+def _names(form: Form, column: Variable, values: list[str]) -> None:
+    in_file = form.plain[column.name]
+    bare_codes = in_file.is_numeric and not in_file.value_labels
+    with st.expander("Names for the arms", bare_codes), st.container(horizontal=True):
+        for value in values:
+            shown = next((in_file.shown(i) for i in in_file.find(value)), value)
+            path = ("value_labels", column.name, value)
+            form.text(f"Name for arm {harmless(value)}", path, placeholder=shown, width=250)
+
+
+def _recognised(form: Form) -> None:
+    review = form.review
+    if review.selection is None:
+        return
+    if review.visits:
+        widgets.notice(
+            f"This file has a row for each visit (“{review.visits.column.name}”). Each patient is counted "
+            "once, and the next step asks which visit holds the outcome."
+        )
+    for note in review.design_notes:
+        widgets.notice(note)
+    show_warnings(review.selection.cluster_doubts)

@@ -14,10 +14,12 @@ from iopl.ui.pages.results.parts import show_table
 def show(form: Form) -> None:
     cohort = form.review.cohort
     assert cohort is not None
-    widgets.paragraph(f"{len(cohort):,} patients will be analysed, from {cohort.rows_read:,} rows.")
+    widgets.paragraph(f"{cohort.patients:,} patients will be analysed, from {cohort.rows_read:,} rows.")
     if example := EXAMPLES.get(form.dataset.example or ""):
         widgets.paragraph(f"They are simulated, so the truth is known. {example.best_policy}", small=True)
-    show_warnings(cohort.warnings)
+    for note in cohort.design.notes:
+        widgets.notice(note)
+    show_warnings(warning for warning in cohort.warnings if warning not in cohort.design.notes)
     if st.button("Continue to Fit", type="primary", icon=":material/arrow_forward:", icon_position="right"):
         session.go_to("fit", dataset=form.dataset.id)
     st.html(TEMPLATES / "table.css")

@@ -1,20 +1,27 @@
 """The Data page's choices so far, as plain JSON: the options of `Setup.of`, and a few of the page's own."""
 
+import re
 from typing import Any
 
 from iopl.codec import to_plain
 from iopl.cohort import suggest
+from iopl.cohort.dates import holds_dates
 from iopl.cohort.kinds import kind_of
 from iopl.cohort.option_parsing import Filter
+from iopl.cohort.outcome_values import unknown_values, without_unknown
 from iopl.cohort.outcomes import grades_of
 from iopl.cohort.setup import Setup, unfinished_setup
+from iopl.cohort.suspect_values import doubts_in
+from iopl.cohort.variable import Variable
 from iopl.cohort.variables import Variables
+from iopl.policy import MOST_ARMS
 
 Draft = dict[str, Any]
 Path = tuple[str, ...]
 """An option, and for those that are mappings the keys within it."""
 
 FILE, ARMS, OUTCOME, COVARIATES, CHECK = range(5)
+_START = re.compile(r"rand|start|enrol|entry|incl|base|admis|index|trtsdt|begin", re.IGNORECASE)
 
 
 def suggested(variables: Variables) -> Draft:
@@ -29,17 +36,31 @@ def of_setup(variables: Variables, setup: Setup) -> Draft:
     """The finished draft that gives this set-up."""
     draft = {**to_plain(setup), "step": CHECK, "furthest": CHECK, "columns": variables.names}
     draft["filters"] = {str(number): _as_drafted(rule) for number, rule in enumerate(setup.where, 1)}
-    column = variables.edited(setup).get(setup.outcome, "outcome")
+    edited = variables.edited(setup)
+    draft |= _drafted_arms(edited.get(setup.treatment, "treatment"), setup)
+    column = edited.get(setup.outcome, "outcome")
     draft["kinds"].pop(column.name, None)
     if setup.event:
         return draft | {"outcome_kind": "time"}
+    if setup.censored_value:
+        return draft | {"outcome_kind": "yes_no"}
     is_measured = setup.baseline or column.chosen_kind == "number"
-    if events := setup.event_value or (not is_measured and suggest.suggest_events(column)):
+    if events := setup.event_value or (
+        not is_measured and suggest.suggest_events(without_unknown(column)[0])
+    ):
         return draft | {"outcome_kind": "yes_no", "event_value": list(events)}
     if not is_measured and kind_of(column) == "ordered":
         draft["order"][column.name] = [column.text(i) for i in grades_of(column) or []]
         return draft | {"outcome_kind": "grades"}
     return draft | {"outcome_kind": "measurement"}
+
+
+def _drafted_arms(column: Variable, setup: Setup) -> Draft:
+    """The page has a control for the treatments and one for the reference, however many arms there are."""
+    if not setup.arms:
+        return {"separate": len(setup.treated) == len(setup.control) == 1}
+    reference, *others = (column.text(i) for i in column.positions(setup.arms, "arms"))
+    return {"arms": [], "control": [reference], "treated": others, "separate": True}
 
 
 def _as_drafted(rule: Filter) -> dict[str, Any]:
@@ -50,6 +71,9 @@ def _as_drafted(rule: Filter) -> dict[str, Any]:
 def as_setup(draft: Draft) -> Setup:
     options = {name: draft.get(name) for name in Setup.__dataclass_fields__}
     options["where"] = [rule for rule in filters(draft).values() if {"column", "values"} <= rule.keys()]
+    arms = [*draft.get("control", []), *draft.get("treated", [])]
+    if draft.get("separate") and len(arms) > 2 and draft.get("control"):
+        options |= {"arms": arms, **dict.fromkeys(("treated", "control", "treated_name", "control_name"))}
     options["horizon"] = options["horizon"] or None
     if draft.get("outcome_kind") == "measurement" and draft.get("outcome"):
         options["kinds"] = {**draft.get("kinds", {}), draft["outcome"]: "number"}
@@ -59,6 +83,32 @@ def as_setup(draft: Draft) -> Setup:
 def filters(draft: Draft) -> dict[str, dict[str, Any]]:
     """By a number that stays with each filter when another is removed."""
     return draft.get("filters", {})
+
+
+def add_filter(draft: Draft, column: str | None = None, value: str | None = None) -> None:
+    number = str(max(map(int, filters(draft)), default=0) + 1)
+    chosen = {"column": column, "values": [value]} if column and value else {}
+    write(draft, ("filters", number), {"relation": "=", **chosen})
+
+
+def choose_every_arm(draft: Draft, column: Variable) -> None:
+    reference = next(
+        iter(draft.get("control") or [v for v in column.texts if v not in draft.get("treated", [])])
+    )
+    draft |= {
+        "control": [reference],
+        "treated": [v for v in column.texts if v != reference],
+        "separate": True,
+    }
+
+
+def take_value(draft: Draft, column: str, value: str, doubtful: bool, how: str) -> None:
+    """Say how one value of the outcome is taken. A `doubtful` one would otherwise be read as unknown."""
+    settle(draft, column, value, "missing" if how == "unknown" else "genuine" if doubtful else None)
+    option, listed = (
+        ("censored_value", "no event") if draft.get("censored_value") else ("event_value", "event")
+    )
+    write(draft, (option,), [v for v in draft.get(option, []) if v != value] + [value] * (how == listed))
 
 
 def read(draft: Draft, path: Path) -> Any:
@@ -90,20 +140,31 @@ def choose(draft: Draft, variables: Variables, path: Path, value: Any) -> None:
     if option == "step":
         draft["furthest"] = max(value, draft.get("furthest", FILE))
     elif option == "treatment":
-        draft["treated"], draft["control"] = suggest.suggest_arms(variables[value]) if value else ([], [])
-        _forget(draft, "treated_name", "control_name")
+        _renew_arms(draft, variables[value] if value else None)
     elif option in ("treated", "control"):
         _forget(draft, f"{option}_name")
+        other = "control" if option == "treated" else "treated"
+        if len(draft.get(other, [])) > 1:  # An arm moves across, as long as one is left behind.
+            write(draft, (other,), [arm for arm in draft[other] if arm not in value])
+    elif option == "visit":
+        _forget(draft, "outcome_visit", "baseline_visit", "repeats")
+        if draft.get("baseline") == draft.get("outcome"):
+            _forget(draft, "baseline")
+    elif option == "baseline_visit" and value == draft.get("outcome_visit"):
+        _forget(draft, "outcome_visit")
+    elif option == "start":
+        _forget(draft, "date_order")
     elif option == "outcome":
-        write(draft, ("outcome_kind",), value and suggest.suggest_outcome_kind(variables, variables[value]))
+        write(draft, ("outcome_kind",), value and _likely_kind(variables, variables[value]))
         _renew_outcome(draft, variables)
     elif option == "outcome_kind":
         _renew_outcome(draft, variables)
     elif option == "baseline":
         _forget(draft, "outcome_name")
     elif option == "event":
-        _forget(draft, "event_value")
-    elif option == "event_value":
+        _forget(draft, "event_value", "censored_value")
+    elif option in ("event_value", "censored_value"):
+        _forget(draft, "censored_value" if option == "event_value" else "event_value")
         for event in value:
             settle(draft, draft.get("event") or draft["outcome"], event, None)
     elif option in ("covariates", "adjust_for"):
@@ -129,19 +190,54 @@ def settled(draft: Draft, column: str, value: str) -> str | None:
     return next(listed, read(draft, ("replace", column, value)))
 
 
+def _renew_arms(draft: Draft, column: Variable | None) -> None:
+    """Where the control is evident, every other arm is compared with it."""
+    _forget(draft, "treated_name", "control_name")
+    draft["treated"], draft["control"] = ([], []) if column is None else suggest.suggest_arms(column)
+    draft["separate"] = True
+    if column is not None and draft["control"] and len(column) <= MOST_ARMS and column.counts.min() >= 10:
+        choose_every_arm(draft, column)
+
+
+def _likely_kind(variables: Variables, column: Variable) -> str:
+    if holds_dates(column) and (not column.is_numeric or _likely_start(variables, column.name)):
+        return "time"
+    return suggest.suggest_outcome_kind(variables, _without_doubts(column))
+
+
+def _without_doubts(column: Variable) -> Variable:
+    known = without_unknown(column)[0]
+    return known.recoded({doubt.value: None for doubt in doubts_in(known) if doubt.kind == "code"})
+
+
+def _likely_start(variables: Variables, end: str) -> str | None:
+    named = (name for name in variables.names if name != end and _START.search(variables[name].wording))
+    return next((name for name in named if holds_dates(variables[name])), None)
+
+
 def _renew_outcome(draft: Draft, variables: Variables) -> None:
     """The direction is asked again too, since it belonged to the old outcome."""
-    _forget(draft, "better", "baseline", "event", "event_value", "horizon", "outcome_name")
+    _forget(draft, "better", "baseline", "event", "event_value", "censored_value", "horizon", "outcome_name")
+    _forget(draft, "start", "date_order")
     name, kind = draft.get("outcome"), draft.get("outcome_kind")
     if not name:
         return
     column = variables[name]
     if kind == "yes_no":
-        draft["event_value"] = suggest.suggest_events(column)
+        draft["event_value"] = suggest.suggest_events(_without_doubts(column))
+        # Beside two values, a code such as 9 starts out as unknown, and not as "no event".
+        for doubt in doubts_in(without_unknown(column)[0]):
+            if doubt.kind == "code" and not settled(draft, name, doubt.value):
+                settle(draft, name, doubt.value, "missing")
     elif kind == "time":
+        write(draft, ("start",), _likely_start(variables, name) if holds_dates(column) else None)
         write(draft, ("event",), suggest.suggest_event_column(variables, name, draft.get("treatment")))
     elif kind == "grades" and len(column) <= suggest.MOST_GRADES:
         write(draft, ("order", name), [column.text(i) for i in grades_of(column) or []])
+    if kind != "yes_no":
+        for i in unknown_values(column):
+            if not settled(draft, name, column.text(i)):
+                settle(draft, name, column.text(i), "missing")
 
 
 def _forget(draft: Draft, *options: str) -> None:

@@ -51,6 +51,7 @@ class Form:
     def one(
         self, label: str, path: Path, options: Mapping[Any, str], default: Any = None, **more: Any
     ) -> Any:
+        """Without a default, `shown` may say what stands in the control until the draft has a choice."""
         return self._single(st.selectbox, label, path, options, default, more)
 
     def column(self, label: str, path: Path, but: str | None = None, **more: Any) -> Any:
@@ -70,7 +71,9 @@ class Form:
     def many(self, label: str, path: Path, options: Mapping[str, str], **more: Any) -> list[str]:
         chosen = [value for value in drafts.read(self.draft, path) or [] if value in options]
         binding = self._bound(path, chosen, options)
-        st.multiselect(label, options, format_func=options.__getitem__, select_all=False, **binding, **more)
+        st.multiselect(
+            label, options, format_func=options.__getitem__, select_all=False, wrap=True, **binding, **more
+        )
         self.show_fault(path[0])
         return chosen
 
@@ -110,7 +113,8 @@ class Form:
         more: dict[str, Any],
     ) -> Any:
         chosen = drafts.read(self.draft, path)
-        chosen = chosen if chosen in options else default
+        shown = more.pop("shown", default)
+        chosen = chosen if chosen in options else shown if shown in options else default
         index = None if default is None else 0  # Only a choice without a default can be cleared.
         widget(label, options, index, options.__getitem__, **self._bound(path, chosen, options), **more)
         self.show_fault(path[0])
@@ -120,13 +124,13 @@ class Form:
         return self.bind((path, options), value, lambda new: self.choose(path, new))
 
 
-def value_options(variable: Variable) -> dict[str, str]:
+def value_options(variable: Variable, counts: Any = None, noun: str = "row") -> dict[str, str]:
     """Options for choosing among a column's values. A column of very many offers the commonest."""
-    options = {}
-    for i in sorted((-variable.counts).argsort(kind="stable")[:MOST_CATEGORIES].tolist()):
+    options, counts = {}, variable.counts if counts is None else counts
+    for i in sorted((-counts).argsort(kind="stable")[:MOST_CATEGORIES].tolist()):
         code, shown = variable.text(i), variable.shown(i)
         named = code if shown == code else f"{code}: {shown}"
-        options[code] = f"{named} ({counted(int(variable.counts[i]), 'row')})"
+        options[code] = f"{named} ({counted(int(counts[i]), noun)})"
     return options
 
 

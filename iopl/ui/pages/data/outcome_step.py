@@ -1,14 +1,21 @@
 """The step that says what the outcome is, and which way is better."""
 
+import numpy as np
 import streamlit as st
 
-from iopl.cohort.analysis_set import Patients
+from iopl.cohort.analysis_set import AnalysisSet
+from iopl.cohort.baseline_table import display_order
+from iopl.cohort.dates import holds_dates, needs_date_order
+from iopl.cohort.outcomes import MOST_LISTED
 from iopl.cohort.suggest import MOST_GRADES
+from iopl.cohort.suspect_values import doubts_in
+from iopl.cohort.trial_design import TrialDesign
 from iopl.phrases import counted
 from iopl.policy import as_text
 from iopl.ui.components import widgets
+from iopl.ui.pages.data import outcome_values, row_controls
 from iopl.ui.pages.data.column_edits import order_control, settle_values
-from iopl.ui.pages.data.form import Form, show_warnings, value_options
+from iopl.ui.pages.data.form import Form, show_warnings
 
 _KINDS = {
     "measurement": "A measurement",
@@ -22,6 +29,7 @@ _DIRECTIONS = {
     "yes_no": ("The event is good, like recovery", "The event is bad, like a complication"),
     "time": ("A longer time is better, as with survival", "A shorter time is better, as with recovery"),
 }
+_DATE_ORDERS = {"day-first": "Day first: 03/04 is 3 April", "month-first": "Month first: 03/04 is March 4"}
 _VERDICTS = {
     "continuous": ("Higher is better.", "Lower is better."),
     "binary": ("The event is good.", "The event is bad."),
@@ -43,14 +51,20 @@ def show(form: Form) -> None:
     name = form.column(
         "Which column holds the outcome?",
         ("outcome",),
-        help="For a time to an event, choose the follow-up time.",
+        help="For a time to an event, choose the follow-up time, or the date on which follow-up ended.",
     )
     if not name:
         return
+    if visits := form.review.visits:
+        row_controls.visit_choice(form, visits)
+        if form.review.setup.outcome_visit:
+            row_controls.repeats(form)
+        if form.draft.get("filters"):
+            row_controls.filters(form)
     kind = form.radio(
         "What kind of outcome is it?", ("outcome_kind",), _KINDS, "measurement", horizontal=True
     )
-    {"measurement": _measurement, "yes_no": _events, "grades": _grades, "time": _time}[kind](form, name)
+    {"measurement": _measurement, "yes_no": _yes_or_no, "grades": _grades, "time": _time}[kind](form, name)
     form.radio(
         "What is better for the patient?",
         ("better",),
@@ -63,7 +77,7 @@ def show(form: Form) -> None:
     left, right = st.columns([2, 1])
     with left:
         form.text("Name for the outcome", ("outcome_name",), placeholder="Optional")
-    if kind in ("measurement", "time"):
+    if kind in ("measurement", "time") and not form.draft.get("start"):
         with right:
             form.text(
                 "Unit", ("units", name), placeholder="Such as days" if kind == "time" else "Such as mmHg"
@@ -71,31 +85,20 @@ def show(form: Form) -> None:
 
 
 def _measurement(form: Form, name: str) -> None:
+    options = form.columns(other for other in form.plain.names if other != name)
+    if (visits := form.review.visits) and (form.review.whole[name].recorded & visits.early).any():
+        options = {name: "Yes, from its own value at the baseline visit"} | options
     baseline = form.one(
-        "Measure it as the change from a baseline column?",
-        ("baseline",),
-        form.columns(other for other in form.plain.names if other != name),
-        placeholder="No, use it as it is",
+        "Measure it as the change from baseline?", ("baseline",), options, placeholder="No, use it as it is"
     )
-    settle_values(form, [name, baseline] if baseline else [name], as_number=True)
+    column, in_doubt = form.plain[name], [name, baseline or name]
+    if len(column) <= MOST_LISTED and not np.isnan(column.numbers).any() and not doubts_in(column, True):
+        outcome_values.scores(form, name)
+    settle_values(form, list(dict.fromkeys(in_doubt)), as_number=True)
 
 
-def _events(form: Form, name: str) -> None:
-    options = value_options(form.variables.before_recoding(name))
-    left, right = st.columns(2)
-    with left:
-        events = form.many(
-            "Which values count as the event?", ("event_value",), options, placeholder="Choose values"
-        )
-    if len(options) > 2:
-        with right:
-            form.many(
-                "Which mean “not known”?",
-                ("missing", name),
-                {value: text for value, text in options.items() if value not in events},
-                placeholder="None",
-                help="Patients with such a value are left out. Every other value counts as no event.",
-            )
+def _yes_or_no(form: Form, name: str) -> None:
+    outcome_values.events(form, name, timed=False)
 
 
 def _grades(form: Form, name: str) -> None:
@@ -103,40 +106,66 @@ def _grades(form: Form, name: str) -> None:
         widgets.notice(f"“{name}” has too many different values to be grades. Choose another kind.", "error")
         return
     order_control(form, name, "The grades, from lowest to highest")
-    form.many(
-        "Values that mean “not known”", ("missing", name), value_options(form.plain[name]), placeholder="None"
-    )
+    outcome_values.scores(form, name)
 
 
 def _time(form: Form, name: str) -> None:
-    settle_values(form, [name], as_number=True)
-    event = form.column(
-        "Which column says whether the event happened?",
-        ("event",),
-        but=name,
-        help="Patients without the event are censored: they count for as long as they were followed.",
-    )
+    from_dates = bool(form.draft.get("start")) or holds_dates(form.review.whole[name])
+    if from_dates:
+        _dates(form, name)
+    else:
+        settle_values(form, [name], as_number=True)
+    event = form.column("Which column says whether the event happened?", ("event",), but=name)
     if event:
-        _events(form, event)
+        outcome_values.events(form, event, timed=True)
     form.number(
         "Count time up to",
         ("horizon",),
         min_value=0.0,
         step=1.0,
-        placeholder="A horizon, in the column's own unit",
+        placeholder="A horizon, in days" if from_dates else "A horizon, in the column's own unit",
         help="The arms are compared by the average time without the event up to this horizon "
         "(the restricted mean survival time).",
     )
 
 
-def _by_arm(patients: Patients) -> str:
-    """Figures known from the trial's report show at once whether the outcome is coded rightly."""
-    arms, parts = patients.account.allocation.arms, []
-    for arm, rows in ((arms[1], patients.is_treated), (arms[0], ~patients.is_treated)):
-        y = (patients.y if patients.event is None else patients.event)[rows]
-        continuous = patients.outcome.kind == "continuous"
-        figure = (
-            f"average {as_text(float(f'{y.mean():.4g}'))}" if continuous else counted(int(y.sum()), "event")
+def _dates(form: Form, name: str) -> None:
+    whole = form.review.whole
+    dated = [
+        n
+        for n in form.plain.names
+        if n != name and (n == form.draft.get("start") or holds_dates(form.plain[n]))
+    ]
+    start = form.one(
+        "The outcome is a date. On which date did follow-up begin?",
+        ("start",),
+        form.columns(dated or (other for other in form.plain.names if other != name)),
+        placeholder="Such as the date of randomisation",
+        required=True,
+    )
+    if start and (form.draft.get("date_order") or needs_date_order(whole[start], whole[name])):
+        form.radio("How are the dates written?", ("date_order",), _DATE_ORDERS, horizontal=True)
+    if form.plain[name].is_numeric and not start:
+        st.button(
+            "These numbers are lengths of time, not dates",
+            on_click=form.choose,
+            args=(("kinds", name), "number"),
         )
-        parts.append(f"{arm.title}: {figure} in {counted(len(y), 'patient')}.")
+
+
+def _by_arm(patients: AnalysisSet) -> str:
+    """Figures known from the trial's report show at once whether the outcome is coded rightly."""
+    arms, parts = patients.selection.log.allocation.arms, []
+    weights = TrialDesign(patient=patients.design.patient).row_weights(len(patients.y))
+    for k in display_order(len(arms)):
+        rows, patient = patients.arm == k, patients.design.patient
+        size = int(rows.sum()) if patient is None else len(np.unique(patient[rows]))
+        mean = np.average(
+            (patients.y if patients.event is None else patients.event)[rows], weights=weights[rows]
+        )
+        if patients.outcome.kind == "continuous":
+            figure = f"average {as_text(float(f'{mean:.4g}'))} in {counted(size, 'patient')}"
+        else:
+            figure = f"{counted(round(mean * size), 'event')} in {counted(size, 'patient')} ({mean:.1%})"
+        parts.append(f"{arms[k].title}: {figure}.")
     return " ".join(parts)

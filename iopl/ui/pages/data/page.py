@@ -23,15 +23,22 @@ _STEPS = (
     ("Check the cohort", check_step),
 )
 _ICONS = {FILE: ":material/table:", CHECK: ":material/expand_more:"}
+_MOVED = "data page: a step was opened"
+_HEADING_STYLE = "outline: none; scroll-margin-top: 6rem"
+_TAKE_FOCUS = """<script>setTimeout(() => {{
+    const heading = document.getElementById("step-{step}");
+    heading?.focus({{preventScroll: true}});
+    heading?.scrollIntoView({{block: "start"}});
+}}, 150)</script>"""
 _HANDED = "setup from data"
 """What this page last gave the Fit page. Another set-up there came from an example or a saved analysis."""
 
 
 def show() -> None:
     dataset = session.current_dataset()
-    with st.container(width=880):
+    with st.container(width=widgets.READING_WIDTH):
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            st.title("Data")
+            st.title("Data", anchor=False)
             if dataset:
                 st.button(
                     "Use another file",
@@ -89,7 +96,10 @@ def _draft(workspace: Workspace, dataset: Dataset, plain: Variables) -> Draft:
 
 def _open_step(form: Form, step: int) -> None:
     title, module = _STEPS[step]
-    widgets.heading(f"{step + 1}. {title}", 3)
+    # The button that opened this step has gone, and would take the keyboard's focus with it.
+    script = _TAKE_FOCUS.format(step=step) if st.session_state.get(_MOVED) else ""
+    heading = f'<h2 class="iopl-text iopl-h3" id="step-{step}" tabindex="-1" style="{_HEADING_STYLE}">'
+    st.html(f"{heading}{step + 1}. {title}</h2>{script}", unsafe_allow_javascript=True)
     module.show(form)
     if step == CHECK:
         return
@@ -97,9 +107,7 @@ def _open_step(form: Form, step: int) -> None:
     if not ready:
         form.show_fault()
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(
-            "Next", type="primary", disabled=not ready, on_click=form.choose, args=(("step",), step + 1)
-        )
+        st.button("Next", type="primary", disabled=not ready, on_click=_move, args=(form, step + 1))
         if not ready and form.review.wanted:
             widgets.paragraph(form.review.wanted, small=True)
 
@@ -111,7 +119,7 @@ def _closed_step(form: Form, step: int) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.container(gap=None):
             if seen:
-                widgets.heading(f"{step + 1}. {title}", 4)
+                widgets.heading(f"{step + 1}. {title}", 2, size=4)
             else:
                 widgets.paragraph(f"{step + 1}. {title}", small=True)
             if seen and step < form.review.reached:
@@ -122,6 +130,11 @@ def _closed_step(form: Form, step: int) -> None:
                 label,
                 icon=_ICONS.get(step, ":material/edit:"),
                 type="tertiary",
-                on_click=form.choose,
-                args=(("step",), step),
+                on_click=_move,
+                args=(form, step),
             )
+
+
+def _move(form: Form, step: int) -> None:
+    st.session_state[_MOVED] = True
+    form.choose(("step",), step)

@@ -3,16 +3,26 @@
 from dataclasses import replace
 from functools import cached_property
 
-from iopl.cohort.analysis_set import Patients, find_patients
+import numpy as np
+
+from iopl.cohort.analysis_set import AnalysisSet, find_analysis_set
 from iopl.cohort.arms import arm_column
 from iopl.cohort.build import with_covariates
 from iopl.cohort.cohort import Cohort
 from iopl.cohort.covariates import reason_to_leave_out
-from iopl.cohort.exclusions import ExclusionLog, select_rows
-from iopl.cohort.setup import Setup
+from iopl.cohort.dates import holds_dates, needs_date_order
+from iopl.cohort.design import find_design
+from iopl.cohort.layout import RowLayout, find_layout
+from iopl.cohort.outcome_values import without_unknown
+from iopl.cohort.selection import Selection, select_rows
+from iopl.cohort.setup import Setup, is_off
+from iopl.cohort.suspect_values import doubts_in
 from iopl.cohort.variables import Variables
+from iopl.cohort.visits import Visits, could_name_visits
 from iopl.errors import InputError
 from iopl.ui.pages.data.draft import ARMS, CHECK, COVARIATES, OUTCOME, Draft, as_setup
+
+_OF_THE_DESIGN = ("cluster", "imputation", "strata", "weights")
 
 
 class Review:
@@ -21,10 +31,13 @@ class Review:
     def __init__(self, plain: Variables, draft: Draft) -> None:
         self._draft = draft
         self.setup = _without_unfinished_orders(plain, as_setup(draft))
-        self.variables = plain.edited(self.setup, self.setup.treatment)
-        self.account: ExclusionLog | None = None
-        self.patients: Patients | None = None
+        self.whole = plain.edited(self.setup, self.setup.treatment)
+        """Every row of the table, with the edits."""
+        self.layout: RowLayout | None = None
+        self.selection: Selection | None = None
+        self.patients: AnalysisSet | None = None
         self.cohort: Cohort | None = None
+        self.design_notes: list[str] = []
         self.reached = ARMS
         """The first step that is not complete."""
         self.fault: InputError | None = None
@@ -34,6 +47,17 @@ class Review:
             self.wanted = self._arms() or self._outcome() or self._covariates()
         except InputError as error:
             self.fault = error
+            self.reached = ARMS if error.field in _OF_THE_DESIGN else self.reached
+
+    @property
+    def variables(self) -> Variables:
+        """Where the covariates are read. Once there are `patients`, their `rows` are positions in these."""
+        return self.whole if self.patients is None else self.patients.variables
+
+    @property
+    def visits(self) -> Visits | None:
+        """Those that the outcome is to be chosen from, in a table with a row for each."""
+        return self.layout.visits if self.layout and self.setup.visit else None
 
     @cached_property
     def left_out(self) -> dict[str, str]:
@@ -45,34 +69,88 @@ class Review:
     def _arms(self) -> str:
         if not self.setup.treatment:
             return "Choose the column that holds the arm."
-        arm_column(self.variables, self.setup.treatment)
-        if not (self.setup.treated and self.setup.control):
-            return "Choose the two arms to compare."
-        self.account, self.reached = select_rows(self.variables, self.setup), OUTCOME
+        arm_column(self.whole, self.setup.treatment)
+        self.layout = find_layout(self.whole, self.setup)
+        setup = self.setup = self._with_visits(self.layout)
+        if not (setup.arms or (setup.treated and setup.control)):
+            return "Choose the arms to compare."
+        # The outcome decides which of a patient's visits is used, and who needs a weight.
+        early = replace(setup, outcome="", outcome_visit=None, repeats=None) if self.visits else setup
+        selection = self.selection = select_rows(self.layout, early)
+        rows = np.flatnonzero(selection.log.kept)
+        design, _ = find_design(selection, replace(early, weights=None, repeats="keep"), rows)
+        elsewhere = (selection.repeats_sentence, selection.visit_note or selection.repeats_sentence)
+        self.design_notes = [note for note in design.notes if not note.startswith(elsewhere)]
+        if selection.repeated and not (setup.repeats or self.visits):
+            return "Say which row to use for each patient."
+        self.reached = OUTCOME
         return ""
 
+    def _with_visits(self, layout: RowLayout) -> Setup:
+        """Visits that are recognised are asked about, unless the rows have been settled in another way."""
+        setup, visits = self.setup, layout.visits
+        if visits is None or is_off(setup.visit):
+            return setup
+        filtered = any(could_name_visits(self.whole.get(rule.column, "where")) for rule in setup.where)
+        if not (setup.visit or setup.outcome_visit) and (filtered or setup.repeats):
+            return setup
+        later = np.unique(visits.column.codes[~visits.early & visits.column.recorded])
+        only = visits.column.text(int(later[0])) if len(later) == 1 else None
+        return replace(setup, visit=visits.column.name, outcome_visit=setup.outcome_visit or only)
+
     def _outcome(self) -> str:
-        setup, kind = self.setup, self._draft.get("outcome_kind")
+        setup = self.setup
+        assert self.layout is not None
         if not setup.outcome:
             return "Choose the column that holds the outcome."
-        if kind == "time" and not setup.event:
-            return "Choose the column that says whether the event happened."
-        if len(column := self.variables[setup.outcome]) > 1:
-            if kind in ("yes_no", "time") and not setup.event_value:
-                return "Say which values count as the event."
-            if kind == "grades" and column.name not in setup.order:
-                return "Give every grade its place."
-        self.patients = find_patients(self.variables, setup)
+        if self.visits:
+            if not setup.outcome_visit:
+                return "Choose the visit that holds the outcome."
+            self.selection = select_rows(self.layout, setup)
+            if self.selection.repeated and not setup.repeats:
+                return "Say which row holds the outcome."
+        if lacking := self._lacking_for_outcome():
+            return lacking
+        assert self.selection is not None
+        self.patients = find_analysis_set(self.selection, setup)
+        if doubtful := self._doubtful_outcome():
+            return f"Say whether “{doubtful}” is a real value."
         if not setup.better:
             return "Say what is better for the patient."
         self.reached = COVARIATES
         return ""
 
+    def _lacking_for_outcome(self) -> str:
+        setup, kind, column = self.setup, self._draft.get("outcome_kind"), self.whole[self.setup.outcome]
+        if kind == "time":
+            if not setup.start and holds_dates(column):
+                return "Choose the date on which follow-up began."
+            if setup.start and not setup.date_order and needs_date_order(self.whole[setup.start], column):
+                return "Say how the dates are written."
+            if not setup.event:
+                return "Choose the column that says whether the event happened."
+        if len(column) > 1:
+            if kind in ("yes_no", "time") and not (setup.event_value or setup.censored_value):
+                return "Say which values count as the event."
+            if kind == "grades" and column.name not in setup.order:
+                return "Give every grade its place."
+        return ""
+
+    def _doubtful_outcome(self) -> str | None:
+        """A likely missing code, such as 999, is not scored in silence. A finished set-up stays as it is."""
+        assert self.patients is not None
+        measured = self._draft.get("outcome_kind") in ("measurement", "time") and not self.setup.start
+        if not measured or self._draft.get("furthest", 0) > OUTCOME:
+            return None
+        column = self.patients.selection.outcome_variables[self.setup.outcome].among(self.patients.rows)
+        doubts = doubts_in(without_unknown(column)[0], as_number=True)
+        return next((doubt.value for doubt in doubts if doubt.kind == "code"), None)
+
     def _covariates(self) -> str:
         assert self.patients is not None
         if not self.setup.covariates:
             return "Choose at least one covariate for the rules."
-        self.cohort, self.reached = with_covariates(self.variables, self.setup, self.patients), CHECK
+        self.cohort, self.reached = with_covariates(self.whole, self.setup, self.patients), CHECK
         return ""
 
 

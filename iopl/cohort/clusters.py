@@ -1,0 +1,144 @@
+"""Recognising that patients were given their arm in groups, such as clinics or schools."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from iopl.cohort.groups import count_groups, first_rows, mixed_groups, renumbered, singles_for_missing
+from iopl.cohort.trial_design import Codes
+from iopl.cohort.variable import Variable
+from iopl.cohort.variables import Variables
+from iopl.cohort.vocabulary import names_a_cluster, words_of
+
+_TREATMENT = re.compile(
+    r"\b(dos(e|es|age|ing)\w*|m?c?g|ml|drug|medic\w+|regimen|therapy|treat(ment|ed)?|trt\w*|rx\w*|arm\w*|kit|lot"
+    r"|batch|pack|bottle|vial|formulation|product|device|sessions?|allocation|sequence|received|exposure"
+    r"|conc\w*|level|count|score|age|weight|days|duration|strat(um|a))\b"
+)
+_PAIRING = re.compile(r"\b(pair\w*|block|match\w*|triplet|strat(um|a))\b")
+_BY_CHANCE = np.log(1e-5)
+"""How seldom singly randomised patients may seem clustered. A file can have hundreds of columns."""
+_FEWEST_UNNAMED = 6
+
+
+@dataclass(frozen=True, eq=False)
+class _Candidate:
+    column: Variable
+    codes: Codes
+    named: bool
+
+    @property
+    def groups(self) -> int:
+        return int(self.codes.max()) + 1
+
+
+def recognise_clusters(
+    variables: Variables, rows: NDArray[np.intp], arm: Codes, taken: set[str]
+) -> tuple[Variable | None, list[str]]:
+    """The column whose groups were randomised, or else warnings of any that come close.
+
+    `rows` has one row for each patient, and `arm` their arms. The columns in `taken` have other roles.
+    """
+    found, warnings = [], []
+    for column in variables.grouping():
+        if column.name in taken or len(column) < 3:
+            continue
+        named, held = _is_named(column), column.codes[rows]
+        if np.bincount(arm, held >= 0).min() == 0 or (held >= 0).mean() < (0.5 if named else 0.9):
+            continue
+        if mixed_groups(singles_for_missing(held), arm).any():
+            warnings += _nearly_within_arms(column, held, arm) if named else []
+            continue
+        candidate = _Candidate(column, renumbered(singles_for_missing(held)), named)
+        if not _is_grouping(candidate, arm) or (
+            not named and _follows_from_the_arm(variables, candidate, rows, arm)
+        ):
+            continue
+        if named or candidate.groups >= _FEWEST_UNNAMED:
+            found.append(candidate)
+        else:
+            warnings.append(
+                f"Each of the {candidate.groups} groups of “{column.name}” lies within one arm. If these "
+                "groups were randomised as wholes, name it as the cluster column, or results look too sure."
+            )
+    return (variables[_randomised(found, arm).column.name], []) if found else (None, warnings[:2])
+
+
+def _is_named(column: Variable) -> bool:
+    return names_a_cluster(column.name, column.label)
+
+
+def _is_grouping(candidate: _Candidate, arm: Codes) -> bool:
+    """Rules out identifiers, measurements that tie by accident, and copies of the arm."""
+    sizes = np.bincount(candidate.codes)
+    in_groups = sizes[sizes > 1].sum() / len(arm)
+    if in_groups < (0.1 if candidate.named else 0.5) or _log_chance(sizes, arm) > _BY_CHANCE:
+        return False
+    by_arm = np.bincount(arm[first_rows(candidate.codes)])
+    return bool(by_arm.max() > 1 if candidate.named else by_arm.min() > 1)
+
+
+def _log_chance(sizes: NDArray[np.intp], arm: Codes) -> float:
+    """That groups of these sizes would each lie within one arm, if their members were randomised singly."""
+    shares = np.bincount(arm) / len(arm)
+    return float(np.logaddexp.reduce(np.outer(sizes, np.log(shares[shares > 0])), axis=1).sum())
+
+
+def _follows_from_the_arm(
+    variables: Variables, candidate: _Candidate, rows: NDArray[np.intp], arm: Codes
+) -> bool:
+    """Whether the column is a dose, an effect of treatment, or the arm combined with another column."""
+    column, codes = candidate.column.among(rows), candidate.codes
+    if _TREATMENT.search(column.wording) or column.unit:
+        return True
+    if column.is_numeric:
+        changes = np.count_nonzero(np.diff(arm[column.recorded][np.argsort(column.codes[column.recorded])]))
+        if changes < len(np.unique(arm)) and not _like_codes(column):
+            return True
+    elif np.mean([bool(re.search(r"\d ?(m?c?g|ml|iu)\b", text.lower())) for text in column.texts]) >= 0.5:
+        return True
+    for other in variables.grouping():
+        is_factor = 2 <= len(other) <= candidate.groups / 2 and not _PAIRING.search(words_of(other.name))
+        held = other.codes[rows]
+        if is_factor and count_groups(arm, held) == count_groups(codes, held) == candidate.groups:
+            return True
+    return False
+
+
+def _like_codes(column: Variable) -> bool:
+    """Doses are round numbers. A measurement's counts rise and fall smoothly, and have thin tails."""
+    if (column.numbers % 1).any() or (
+        np.median(np.diff(column.numbers)) > 1 and not (column.numbers % 5).any()
+    ):
+        return False
+    deviations = column.counts - column.counts.mean()
+    smooth = deviations[1:] @ deviations[:-1] > 0.4 * (deviations @ deviations)
+    return not (smooth and column.counts.min() <= column.counts.max() / 8)
+
+
+def _randomised(found: list[_Candidate], arm: Codes) -> _Candidate:
+    """Of classes within schools, the schools. But a coarser grouping can lie within arms by luck."""
+    best, *others = sorted(found, key=lambda each: (not each.named, -each.groups))
+    for other in sorted(others, key=lambda each: (-each.groups, not each.named)):
+        if other.groups >= best.groups or mixed_groups(best.codes, other.codes).any():
+            continue
+        units = first_rows(best.codes)
+        luck = _log_chance(np.bincount(other.codes[units]), arm[units])
+        if luck < np.log(0.001 if best.named and not other.named else 0.1):
+            best = other
+    return best
+
+
+def _nearly_within_arms(column: Variable, held: Codes, arm: Codes) -> list[str]:
+    counts = np.zeros((len(column), arm.max() + 1))
+    np.add.at(counts, (held[held >= 0], arm[held >= 0]), 1)
+    counts = counts[counts.sum(axis=1) >= 5]
+    usual = counts.max(axis=1, initial=0).sum()
+    if len(counts) < 4 or usual < 0.95 * counts.sum() or len(np.unique(counts.argmax(axis=1))) < 2:
+        return []
+    return [
+        f"Nearly every group of “{column.name}” has its patients in one arm. If these groups were randomised "
+        "as wholes, name it as the cluster column, or results look too sure."
+    ]

@@ -1,0 +1,33 @@
+"""Which rows pass a filter such as "age>=18"."""
+
+import operator
+
+import numpy as np
+
+from iopl.cohort.groups import Mask
+from iopl.cohort.option_parsing import RELATIONS, Filter
+from iopl.cohort.suspect_values import as_numbers
+from iopl.cohort.variable import as_number
+from iopl.cohort.variables import Variables
+from iopl.errors import InputError
+from iopl.phrases import join_words
+
+COMPARISONS = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt}
+
+
+def apply_filter(variables: Variables, rule: Filter) -> tuple[Mask, str]:
+    """The rows that pass, and the reason to give for leaving out the others."""
+    column = variables.get(rule.column, "where")
+    if rule.relation in COMPARISONS:
+        if len(rule.values) != 1 or np.isnan(limit := as_number(rule.values[0])):
+            raise InputError(
+                f"The filter on “{column.name}” needs one number after “{rule.relation}”.", "where"
+            )
+        column, _ = as_numbers(column, "where", bounds=True)
+        passing, values = COMPARISONS[rule.relation](column.per_row(column.numbers), limit), rule.values[0]
+    else:
+        if not (positions := column.positions(rule.values, "where")):
+            raise InputError(f"The filter on “{column.name}” needs a value.", "where")
+        passing = np.isin(column.codes, positions, invert=rule.relation == "!=")
+        values = join_words([column.shown(i) for i in positions])
+    return passing, f"Outside the filter “{column.title} {RELATIONS[rule.relation]} {values}”"

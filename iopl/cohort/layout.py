@@ -1,0 +1,77 @@
+"""How a table's rows relate to its patients: one row each, stacked imputations, or a row for each visit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from iopl.cohort.arms import arm_column
+from iopl.cohort.groups import crossed, renumbered
+from iopl.cohort.identifier import Identifier, find_identifier, identifier_beside
+from iopl.cohort.imputations import Stack, find_stack, with_shared_rows
+from iopl.cohort.setup import Setup, is_off
+from iopl.cohort.trial_design import Codes
+from iopl.cohort.variable import Variable
+from iopl.cohort.variables import Variables
+from iopl.cohort.visits import Visits, describe_visits, names_visits, recognise_visit_column
+from iopl.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class RowLayout:
+    variables: Variables
+    identifier: Variable | None
+    patient: Codes
+    """Each row's patient."""
+    stack: Stack | None
+    visits: Visits | None
+    """Named or recognised, whether or not the set-up uses them."""
+
+    @property
+    def case(self) -> Codes:
+        """Each row's patient within its imputation: what should have a single row in the end."""
+        return self.patient if self.stack is None else crossed(self.patient, self.stack.copy)
+
+
+def find_layout(variables: Variables, setup: Setup) -> RowLayout:
+    identifier = find_identifier(variables, setup.patient_id) or _beside_visits(variables, setup)
+    patient = np.arange(len(variables.table)) if identifier is None else identifier.codes
+    if stack := find_stack(variables, setup, identifier):
+        if shared := with_shared_rows(stack):
+            variables, stack, patient = variables.taking(shared[0]), stack.taking(*shared), patient[shared[0]]
+        patient = patient if stack.patient is None else stack.patient
+    patient = renumbered(patient)
+    case = patient if stack is None else crossed(patient, stack.copy)
+    visits = _visits(variables, setup, case, identifier)
+    return RowLayout(variables, identifier and identifier.column, patient, stack, visits)
+
+
+def _beside_visits(variables: Variables, setup: Setup) -> Identifier | None:
+    if is_off(setup.visit):
+        return None
+    names = (
+        [variables.name_of(setup.visit, "visit")] if setup.visit else filter(names_visits, variables.names)
+    )
+    columns = (variables.plain(name) for name in names)
+    found = (
+        identifier_beside(variables, c) for c in columns if setup.visit or 10 * len(c) <= len(c.codes) / 2
+    )
+    return next(filter(None, found), None)
+
+
+def _visits(variables: Variables, setup: Setup, case: Codes, identifier: Identifier | None) -> Visits | None:
+    if is_off(setup.visit):
+        if setup.outcome_visit:
+            raise InputError("An outcome visit needs a visit column. Name one, or omit both.", "visit")
+        return None
+    arm = arm_column(variables, setup.treatment)
+    if setup.visit and identifier is None:
+        raise InputError("Name the column that identifies a patient, to link the visits.", "patient_id")
+    if setup.visit:
+        column: Variable | None = variables.get(setup.visit, "visit")
+    else:
+        column = identifier and recognise_visit_column(variables, case, arm)
+    if column is None:
+        if setup.outcome_visit or setup.baseline_visit:
+            raise InputError("Name the column that says which visit a row is from.", "visit")
+        return None
+    return describe_visits(variables, column, arm, setup.baseline_visit)

@@ -1,0 +1,101 @@
+"""How each value of a categorical outcome is taken: as an event, as none, as a score or as unknown."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from iopl.cohort.kinds import yes_and_no
+from iopl.cohort.setup import Setup
+from iopl.cohort.variable import MOST_CATEGORIES, Variable
+from iopl.cohort.vocabulary import answers_in, is_redcap_code, means_lost, means_unknown
+from iopl.errors import InputError
+from iopl.phrases import counted
+from iopl.policy.column import as_text
+
+Taken = Literal["event", "no event", "unknown"]
+_COMPLETED = re.compile(r"complete(d|r)?\b", re.IGNORECASE)
+_CENSORED = re.compile(r"\bcensor", re.IGNORECASE)
+
+
+def unknown_values(column: Variable) -> list[int]:
+    """The values whose code or label says that the outcome is not known, unless the user calls them real."""
+    worded = np.flatnonzero(np.isnan(column.numbers)).tolist()
+    labelled = [i for code in column.value_labels for i in column.find(code)]
+    candidates = sorted({*worded[: 10 * MOST_CATEGORIES], *labelled} - _genuine(column))
+    # "-" beside "+" is a result.
+    found = [i for i in candidates if means_unknown(column.shown(i)) and "+" not in (column.spellings or ())]
+    # A code such as "NP" could be a real category, but not among numbers or beside yes and no.
+    coded = [i for i in candidates if i not in found and is_redcap_code(column.text(i))]
+    rest = [column.text(i) for i in worded if i not in (*found, *coded)] if coded else []
+    return sorted(found + coded) if len(answers_in(rest)) == len(rest) else found
+
+
+def without_unknown(column: Variable) -> tuple[Variable, list[str]]:
+    if not (unknown := unknown_values(column)):
+        return column, []
+    return column.arranged(np.setdiff1d(np.arange(len(column)), unknown)), unknown_warnings(column, unknown)
+
+
+def unknown_warnings(column: Variable, unknown: Sequence[int]) -> list[str]:
+    if not (rows := int(column.counts[list(unknown)].sum())):
+        return []
+    verb = "was" if len(unknown) == 1 else "were"
+    return [
+        f"In “{column.name}”, {column.listing(unknown)} {verb} read as not recorded ({counted(rows, 'row')})."
+    ]
+
+
+def take_values(column: Variable, setup: Setup) -> list[Taken]:
+    """For each value of a yes/no outcome, or of the column that says how follow-up ended."""
+    if setup.event_value and setup.censored_value:
+        raise InputError(
+            "Give either “event_value” or “censored_value”, not both: each decides the other.",
+            "censored_value",
+        )
+    positions = range(len(column))
+    unknown = set(unknown_values(column))
+    if answers := yes_and_no(column):
+        unknown |= set(positions) - set(answers) - _genuine(column)
+    lost = {i for i in positions if means_lost(column.shown(i))} - _genuine(column)
+    if setup.event:  # Such a patient was followed up to the recorded time, and is censored there.
+        lost |= {i for i in positions if _CENSORED.search(column.shown(i))} - _genuine(column)
+        unknown -= lost
+    if setup.censored_value:
+        none = set(column.positions(setup.censored_value, "censored_value"))
+        unknown -= none
+        events = set(positions) - none - unknown - lost
+    else:
+        events = set(column.positions(setup.event_value, "event_value"))
+        unknown -= events
+    # Where the outcome is whether a patient stayed in the trial, leaving it is no unknown.
+    others = set(positions) - events - unknown
+    if any(_COMPLETED.fullmatch(column.shown(i)) for i in positions) or (events and not others):
+        events |= (unknown & lost) if setup.censored_value else set()
+        unknown -= lost
+    return ["event" if i in events else "unknown" if i in unknown else "no event" for i in positions]
+
+
+def value_lines(column: Variable, taken: NDArray[np.float64], words: Sequence[str] | None) -> list[str]:
+    """Every value that the file has, with its count and what was made of it.
+
+    `taken` is each row's result. `words` name the results 0 and 1; without them it is a score.
+    """
+
+    def line(shown: str, rows: NDArray[np.bool_]) -> str:
+        result = float(np.nanmax(taken[rows], initial=-np.inf))
+        if np.isinf(result):
+            how = "unknown, left out"
+        else:
+            how = f"scored {as_text(result)}" if words is None else words[int(result)]
+        return f"  {shown}: {counted(int(rows.sum()), 'row')}, {how}"
+
+    lines = [line(column.coded(i), column.codes == i) for i in range(len(column))]
+    lines += [] if column.recorded.all() else [line("(blank)", ~column.recorded)]
+    return [f"How the values of “{column.name}” were taken:", *lines]
+
+
+def _genuine(column: Variable) -> set[int]:
+    return {i for value in column.genuine for i in column.find(value)}

@@ -1,0 +1,89 @@
+"""Every value of a categorical outcome, with its count and a control for how it is taken."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+from numpy.typing import NDArray
+
+from iopl.cohort.outcome_values import take_values, unknown_values
+from iopl.cohort.suspect_values import doubts_in
+from iopl.cohort.variable import Variable
+from iopl.errors import InputError
+from iopl.phrases import counted
+from iopl.ui.components import widgets
+from iopl.ui.pages.data import draft as drafts
+from iopl.ui.pages.data.form import Form, harmless, value_options
+
+_MOST_ROWS = 25
+
+
+def events(form: Form, name: str, timed: bool) -> None:
+    """For a yes/no outcome, or for the column that says how follow-up ended."""
+    column = form.review.whole.before_recoding(name)
+    options = value_options(column, _counts(form, column), "row")
+    if len(column) > _MOST_ROWS:
+        form.many("Which values count as the event?", ("event_value",), options, placeholder="Choose")
+        form.many("Which mean “not known”?", ("missing", name), options, placeholder="None")
+    else:
+        words = {"event": "Event", "no event": "Censored" if timed else "No event", "unknown": "Unknown"}
+        with st.container(border=True, gap="xsmall"):
+            widgets.paragraph("Which values count as the event?")
+            _rows(form, column, words, _taken(form, name))
+            censored = " Censored patients count for as long as they were followed." * timed
+            widgets.paragraph(f"Patients with an unknown outcome are left out.{censored}", small=True)
+        form.show_fault("event_value")
+    if len(column) - len(unknown_values(column)) > 2 or form.draft.get("censored_value"):
+        label = "Or count all but these as the event"
+        form.many(label, ("censored_value",), options, placeholder="Such as “alive”")
+
+
+def scores(form: Form, name: str) -> None:
+    """For grades, or a scale with few values."""
+    column, edited = form.review.whole.before_recoding(name), form.review.whole[name]
+    unknown = {edited.text(i) for i in unknown_values(edited)}
+    taken = {text: "scored" for text in edited.texts if text not in unknown}
+    doubtful = bool(unknown_values(column) or doubts_in(column))
+    with st.expander("How each value is taken", expanded=doubtful), st.container(gap="xsmall"):
+        _rows(form, column, {"scored": "Scored", "unknown": "Unknown, left out"}, taken)
+
+
+def _taken(form: Form, name: str) -> dict[str, str]:
+    edited = form.review.whole[name]
+    try:
+        return dict(zip(edited.texts, take_values(edited, form.review.setup), strict=True))
+    except InputError:  # A chosen value has gone, and the step says so.
+        return dict.fromkeys(edited.texts, "no event")
+
+
+def _counts(form: Form, column: Variable) -> NDArray[np.intp]:
+    """In the rows that are analysed, once those are known."""
+    selection = form.review.selection
+    if selection is None or (form.review.visits and not form.review.setup.outcome_visit):
+        return column.counts
+    held = selection.outcome_variables.plain(column.name).among(selection.log.kept)
+    counts = dict(zip(held.texts, held.counts, strict=True))
+    return np.array([counts.get(text, 0) for text in column.texts])
+
+
+def _rows(form: Form, column: Variable, words: dict[str, str], taken: dict[str, str]) -> None:
+    name, counts = column.name, _counts(form, column)
+    doubtful = {doubt.value for doubt in doubts_in(column)} | {column.text(i) for i in unknown_values(column)}
+    chosen = [*form.draft.get("event_value", []), *form.draft.get("censored_value", [])]
+    for i, value in enumerate(column.texts):
+        if not counts[i] and value not in chosen:
+            continue
+        how = taken.get(drafts.read(form.draft, ("replace", name, value)) or value, "unknown")
+        store = partial(form.update, drafts.take_value, name, value, value in doubtful)
+        left, right = st.columns([1, 1], vertical_alignment="center")
+        with left:
+            widgets.paragraph(f"{column.coded(i)[:120]}: {counted(int(counts[i]), 'row')}")
+        right.radio(
+            f"Value {i + 1}, {harmless(column.shown(i))}, counts as",
+            words,
+            0,
+            words.__getitem__,
+            horizontal=True,
+            label_visibility="collapsed",
+            **form.bind(("taken", name, value, words), how, store),
+        )
