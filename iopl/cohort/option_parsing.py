@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from typing import Any, NoReturn
 
 import numpy as np
+import pandas as pd
 
 from iopl.errors import InputError
 from iopl.policy.column import as_text, fold
@@ -33,6 +34,83 @@ class Filter:
     values: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class _ForColumn:
+    """An option's text, already parted into a column and what is said of it."""
+
+    column: str
+    rest: str
+
+
+@dataclass(frozen=True)
+class _Whole:
+    """A column's name that is not to be split at its commas."""
+
+    name: str
+
+
+_RELATION = "==|!=|>=|<=|=|>|<"
+_AFTER_COLUMN = {
+    **dict.fromkeys(("rename", "units", "kinds", "order", "missing", "genuine"), "="),
+    **dict.fromkeys(("replace", "value_labels"), ":"),
+    "where": _RELATION,
+}
+"""For each option that starts with a column, the signs that can follow the column's name."""
+
+
+def with_columns(options: Mapping[str, Any], table: pd.DataFrame) -> dict[str, Any]:
+    """The options, ready for `Setup.of`, with each text parted where the table shows that a name ends.
+
+    Without the table, a name that holds "=", ">", ":" or "," can be cut in the wrong place.
+    """
+    titles = {fold(title) for title in (*table.columns, *table.attrs.get("labels", {}).values())}
+    found = dict(options)
+    for option, signs in _AFTER_COLUMN.items():
+        if (value := options.get(option)) is not None and not isinstance(value, Mapping):
+            found[option] = [_parted_after(item, signs, titles) for item in _items(value)]
+        if option == "rename" and value is not None:
+            titles |= {fold(new) for _, new in _pairs(found[option], option, "COLUMN=VALUE")}
+    for option in ("covariates", "adjust_for", "strata"):
+        if (value := options.get(option)) is not None:
+            found[option] = [name for item in _items(value) for name in _names_in(as_text(item), titles)]
+    return found
+
+
+def _parted_after(item: Any, signs: str, titles: set[str]) -> Any:
+    if isinstance(item, str):
+        for at in reversed(_positions(item, signs)):
+            if fold(item[:at]) in titles:
+                return _ForColumn(item[:at].strip(), item[at:])
+    return item
+
+
+def _names_in(listed: str, titles: set[str]) -> list[str | _Whole]:
+    pieces = listed.split(",")
+    longest = 1 + max(title.count(",") for title in titles)
+    names: list[str | _Whole] = []
+    while pieces:
+        sizes = range(min(longest, len(pieces)), 1, -1)
+        size = next((size for size in sizes if fold(",".join(pieces[:size])) in titles), 1)
+        names.append(_Whole(",".join(pieces[:size]).strip()) if size > 1 else pieces[0])
+        del pieces[:size]
+    return names
+
+
+def _positions(text: str, signs: str) -> list[int]:
+    return [match.start() for match in re.finditer(f"(?=(?:{signs}))", text) if text[: match.start()].strip()]
+
+
+def _parted(item: Any, signs: str) -> _ForColumn | None:
+    """Without the table: at the first sign outside brackets, as in "History (choice=Stroke)=Checked"."""
+    if isinstance(item, _ForColumn):
+        return item
+    given = as_text(item)
+    positions = _positions(given, signs)
+    outside = (at for at in positions if sum(map(given[:at].count, "([")) <= sum(map(given[:at].count, ")]")))
+    at = next(outside, next(iter(positions), None))
+    return None if at is None else _ForColumn(given[:at].strip(), given[at:])
+
+
 def did_you_mean(wanted: str, names: Iterable[str]) -> str:
     by_fold = {fold(name): name for name in names}
     close = get_close_matches(fold(wanted), by_fold, n=1)
@@ -48,8 +126,8 @@ def text(value: Any, option: str) -> str:
 
 def texts(value: Any, option: str) -> tuple[str, ...]:
     """Commas separate, and a name that holds one is put together again when it is looked up."""
-    pieces = (piece.strip() for item in _items(value) for piece in as_text(item).split(","))
-    return tuple(piece for piece in pieces if piece)
+    split = ([item.name] if isinstance(item, _Whole) else as_text(item).split(",") for item in _items(value))
+    return tuple(piece.strip() for pieces in split for piece in pieces if piece.strip())
 
 
 def one_of(*choices: str) -> Reader:
@@ -98,11 +176,11 @@ def by_value(value: Any, option: str) -> dict[str, dict[str, str]]:
             found[as_text(column)] = {old: text(new, option) for old, new in _pairs(pairs, option, "OLD=NEW")}
         return found
     for item in _items(value):
+        parted = _parted(item, ":")
         # OLD may itself begin with a sign that holds "=", as ">=8" does.
-        if not (match := re.fullmatch(r"([^:]+):\s*([<>]=[^=]+|[^=]+)=(.+)", as_text(item))):
+        if not parted or not (match := re.fullmatch(r":\s*([<>]=[^=]+|[^=]+)=(.+)", parted.rest)):
             _refuse(option, "written as COLUMN:OLD=NEW", item)
-        column, old, new = (part.strip() for part in match.groups())
-        found.setdefault(column, {})[old] = new
+        found.setdefault(parted.column, {})[match[1].strip()] = match[2].strip()
     return found
 
 
@@ -119,9 +197,10 @@ def _filter(item: Any, option: str) -> Filter:
         return Filter(
             item["column"], one_of(*RELATIONS)(item["relation"], option), texts(item["values"], option)
         )
-    if not (match := re.fullmatch(r"(.+?)(==|!=|>=|<=|=|>|<)(.+)", as_text(item))):
+    parted = _parted(item, _RELATION)
+    if not parted or not (match := re.fullmatch(f"({_RELATION})(.+)", parted.rest)):
         _refuse(option, "written like “etype=2”, “site!=3,4” or “age>=18”", item)
-    return Filter(match[1].strip(), match[2].replace("==", "="), texts(match[3], option))
+    return Filter(parted.column, match[1].replace("==", "="), texts(match[2], option))
 
 
 def _pairs(value: Any, option: str, form: str, otherwise: str | None = None) -> list[tuple[str, Any]]:
@@ -129,9 +208,9 @@ def _pairs(value: Any, option: str, form: str, otherwise: str | None = None) -> 
         return [(as_text(key), given) for key, given in value.items()]
     pairs: list[tuple[str, Any]] = []
     for item in _items(value):
-        key, sign, given = as_text(item).partition("=")
-        if sign and key.strip():
-            pairs.append((key.strip(), given))
+        # No kind has "=" in its name, so there the last one ends the column's.
+        if parted := _parted(item, "=[^=]*$" if option == "kinds" else "="):
+            pairs.append((parted.column, parted.rest[1:]))
         elif otherwise:
             pairs.append((otherwise, item))
         else:
@@ -146,4 +225,5 @@ def _items(value: Any) -> list[Any]:
 
 
 def _refuse(option: str, requirement: str, value: Any) -> NoReturn:
+    value = value.column + value.rest if isinstance(value, _ForColumn) else value
     raise InputError(f"The option “{option}” must be {requirement}; got {value!r}.", option)

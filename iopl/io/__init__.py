@@ -3,7 +3,8 @@
 from iopl.io.decoding import ENCODINGS
 from iopl.io.limits import MAX_BYTES
 from iopl.io.options import DECIMALS, SEPARATORS, AmbiguousFile, ReadOptions
-from iopl.io.reader import list_tables, load_file, read_bytes, read_table
+from iopl.io.paths import read_table
+from iopl.io.reader import list_tables, load_file, read_bytes
 
 __all__ = [
     "DECIMALS",

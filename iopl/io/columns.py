@@ -57,7 +57,7 @@ def assemble(
     unique = _unique(names)
     kept = _kept(unique, options.as_written)
     texts = {
-        name: Text(name, values, name in kept)
+        name: Text(name, values, name in kept, account)
         for name, values in zip(unique, columns, strict=True)
         if isinstance(values, Words)
     }

@@ -72,7 +72,7 @@ def with_keys(
     shared = [(name, found) for name in first.cells.columns if name != left and (found := second.find(name))]
     for mine, theirs in shared:
         # Patient numbers often start again at each site.
-        if names_a_site(mine) and _tells_more(first, mine) and _tells_more(second, theirs):
+        if names_a_site(mine) and (_tells_more(first, mine) or _tells_more(second, theirs)):
             first, second = first.keyed(mine), second.keyed(theirs)
     if not second.has_repeats:
         return first, second

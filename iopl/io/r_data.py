@@ -25,11 +25,21 @@ from iopl.io.decoding import guess_code_page, is_utf8, known
 from iopl.io.options import ReadOptions
 from iopl.io.read_log import ReadLog
 from iopl.io.source import Source
+from iopl.io.stored_times import DAY, TimeScale
 from iopl.io.typed import Columns
 from iopl.policy.column import fold
 
 # Flags that end in the type of a string, its length, and its bytes, none of which R lets be zero.
 _STRING = re.compile(rb"\x00..\x09....[^\x00]*", re.DOTALL)
+_SCALES = {"Date": TimeScale(DAY), "POSIXct": TimeScale(1)}
+_UNITS = {
+    **dict.fromkeys(("secs", "Duration", "Period"), "seconds"),
+    "mins": "minutes",
+    "hours": "hours",
+    "days": "days",
+    "weeks": "weeks",
+}
+_PERIOD = {"year": 365.25 * DAY, "month": 365.25 * DAY / 12, "day": DAY, "hour": 3600, "minute": 60}
 _info = cache(parse_r_object_info)
 
 
@@ -188,7 +198,17 @@ def _add(columns: Columns, name: str, node: RObject, label: str | None, encoding
     if ends := listed("na_range"):
         missing.append((ends[0], ends[1]))
     label = next(iter(_strings(about.get("label"), encoding)), label)
-    columns.add(name, values, label, {c: m for c, m in value_labels.items() if c is not None}, missing)
+    classes = _strings(about.get("class"))
+    units = _strings(about.get("units")) if "difftime" in classes else []
+    columns.add(
+        name,
+        values,
+        label,
+        {code: meaning for code, meaning in value_labels.items() if code is not None},
+        missing,
+        scale=next((_SCALES[each] for each in classes if each in _SCALES), None),
+        unit=next((_UNITS[each] for each in (*units, *classes) if each in _UNITS), ""),
+    )
 
 
 def _vector(node: RObject, encoding: str) -> pa.Array | None:
@@ -212,7 +232,7 @@ def _typed(values: pa.Array | None, about: dict[str, RObject], encoding: str) ->
         codes = pa.array(numbers - 1, pa.int32(), from_pandas=True)
         levels = pa.array(_strings(about["levels"], encoding), pa.string())
         return pa.DictionaryArray.from_arrays(codes, levels, ordered="ordered" in classes)
-    if "Date" in classes or "POSIXct" in classes:
-        seconds = np.round(numbers * (86400.0 if "Date" in classes else 1.0))
-        return pa.array(seconds, mask=~np.isfinite(seconds)).cast(pa.int64()).cast(pa.timestamp("s"))
+    if "Period" in classes:  # lubridate keeps the seconds in the vector, and larger units beside it.
+        parts = (about[part].value * size for part, size in _PERIOD.items() if part in about)
+        return pa.array(numbers + sum(parts), from_pandas=True)
     return values

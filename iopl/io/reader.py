@@ -12,36 +12,12 @@ from iopl.errors import InputError
 from iopl.io import formats, limits
 from iopl.io.delimited import open_text
 from iopl.io.formats import NAMED, TITLES, Format
-from iopl.io.options import AmbiguousFile, ReadOptions
+from iopl.io.options import ReadOptions
 from iopl.io.read_log import ReadLog, quote
 from iopl.io.source import Source, choose, ranked, warn_of_rivals
 from iopl.phrases import counted
 
 AUTOMATIC = ReadOptions()
-
-
-def read_table(
-    path: str | os.PathLike[str],
-    *,
-    table: str | None = None,
-    encoding: str | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    header_row: int | None = None,
-    last_row: int | None = None,
-    as_written: Sequence[str] = (),
-) -> pd.DataFrame:
-    """A trial file as a table. The options override what is worked out from the file.
-
-    The frame's `attrs` hold the file's `labels` and `value_labels`, `notes` on how it was read, and
-    `warnings` of what to check. A file that cannot be read, or can be read in two ways, raises `InputError`.
-    """
-    kept = (as_written,) if isinstance(as_written, str) else tuple(as_written)
-    options = ReadOptions(table, encoding, separator, decimal, header_row, last_row, kept)
-    try:
-        return read_bytes(load_file(path), Path(path).name, options)
-    except AmbiguousFile as doubt:
-        raise doubt.spelled(lambda option, value: f"{option}={value!r}") from None
 
 
 def load_file(path: str | os.PathLike[str]) -> bytes:

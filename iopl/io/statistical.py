@@ -17,6 +17,7 @@ from iopl.io.formats import Format
 from iopl.io.options import ReadOptions
 from iopl.io.read_log import ReadLog
 from iopl.io.source import Source
+from iopl.io.stored_times import scale_of
 from iopl.io.typed import Columns
 from iopl.policy.column import fold
 
@@ -56,7 +57,8 @@ def _members(content: bytes) -> list[bytes]:
 def _load(kind: Format, content: bytes, encoding: str | None, **how: Any) -> tuple[dict[str, Any], Any]:
     if encoding and kind != "portable":
         how["encoding"] = {"mac-roman": "macintosh"}.get(encoding, encoding.replace("iso8859", "iso-8859"))
-    return _READERS[kind](io.BytesIO(content), output_format="dict", **how)
+    # pyreadstat's own conversion wraps durations at 24 hours, and gives up on a file for one bad date.
+    return _READERS[kind](io.BytesIO(content), output_format="dict", disable_datetime_conversion=True, **how)
 
 
 def _read(kind: Format, content: bytes, options: ReadOptions, account: ReadLog) -> pd.DataFrame:
@@ -71,7 +73,8 @@ def _read(kind: Format, content: bytes, options: ReadOptions, account: ReadLog) 
         values = pa.array(data.pop(name), from_pandas=True)
         if about.readstat_variable_types[name] == "float" and pa.types.is_floating(values.type):
             values = values.cast(pa.float32())
-        if kind in ("sas", "xport") and (format := about.original_variable_types.get(name)):
+        format = about.original_variable_types.get(name)
+        if format and kind in ("sas", "xport"):
             account.formats[name] = format
         columns.add(
             name,
@@ -79,6 +82,7 @@ def _read(kind: Format, content: bytes, options: ReadOptions, account: ReadLog) 
             about.column_names_to_labels.get(name),
             about.variable_value_labels.get(name),
             [(span["lo"], span["hi"]) for span in about.missing_ranges.get(name, ())],
+            scale=scale_of(kind, format),
         )
     return columns.table(options)
 

@@ -10,6 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from iopl.io.durations import label_with_unit, read_durations
+from iopl.io.false_dates import undo_false_dates
 from iopl.io.grid import Words
 from iopl.io.numerals import Numerals, settle, unsettled
 from iopl.io.read_log import ReadLog, quote, some
@@ -34,18 +36,45 @@ def narrow(values: Any) -> Any:
 class Text:
     """A column of text, and whether it is in truth one of numbers."""
 
-    def __init__(self, name: str, cells: Words, as_written: bool) -> None:
+    def __init__(self, name: str, cells: Words, as_written: bool, account: ReadLog) -> None:
         self.name, self.codes, self.counts, self.as_written = name, cells.codes, cells.counts(), as_written
         self.words = cells.untidied if as_written else cells.distinct
         self.absent = among(cells.distinct, frozenset({""}) if as_written else MISSING_AMONG_NUMBERS)
+        stored = cells.stored()
+        if not as_written:
+            stored |= self._undo_false_dates(account) | self._read_durations(stored, account)
         self.unit = "" if as_written else self._unit()
         bare = pc.utf8_trim(self.words, f"{self.unit} ") if self.unit else self.words
-        self.numerals = Numerals(name, bare, ~self.absent & (not as_written), cells.stored())
+        self.numerals = Numerals(name, bare, ~self.absent & (not as_written), stored)
         self.is_code = self._is_code()
         numbers, present = self.counts[self.numerals.valid].sum(), self.counts[~self.absent].sum()
         self.is_numeric = (
             not as_written and not self.is_code and 2 * numbers >= present and not self.numerals.lists_codes()
         ) and bool(numbers or among(self.words, MISSING | SIGNS_OF_MISSING).all())
+
+    def _undo_false_dates(self, account: ReadLog) -> NDArray[np.bool_]:
+        """Returns which words were changed, as does the next method."""
+        changed = np.zeros(len(self.words), dtype=bool)
+        if typed := undo_false_dates(self.name, self.words, self.counts, ~self.absent, account):
+            changed[list(typed)] = True
+            self.words = pc.replace_with_mask(self.words, changed, pa.array(typed.values(), self.words.type))
+        return changed
+
+    def _read_durations(self, stored: NDArray[np.bool_], account: ReadLog) -> NDArray[np.bool_]:
+        title = account.labels.get(self.name, self.name)
+        found = read_durations(title, self.words, self.counts, ~self.absent, stored)
+        if found is None or _IDENTIFIER.search(self.name):
+            return np.zeros(len(self.words), dtype=bool)
+        bare = self.words.filter(matches(self.words, "[0-9.,]*[1-9][0-9.,]*", ~found.converted)).to_pylist()
+        self.words = found.words
+        account.labels[self.name] = label_with_unit(title, found.unit)
+        account.notes.append(f"{quote(self.name)} was read as a number of {found.unit}: {found.example}.")
+        if bare:
+            account.warnings.append(
+                f"{quote(self.name)} holds durations, and also plain numbers ({some(bare)}), which were "
+                f"taken to be {found.unit}."
+            )
+        return found.converted
 
     def _unit(self) -> str:
         """A sign that every value bears. A few values, many times over, are doses that name the arms."""

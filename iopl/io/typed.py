@@ -9,10 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from iopl.io.columns import Values, assemble
+from iopl.io.durations import label_with_unit
 from iopl.io.grid import Words
 from iopl.io.options import ReadOptions
-from iopl.io.read_log import ReadLog, some
+from iopl.io.read_log import ReadLog, quote, some
 from iopl.io.spelling import MISSING, REGIONS, tidy_all
+from iopl.io.stored_times import TimeScale, read_times
 from iopl.policy.column import as_text
 
 
@@ -33,8 +35,6 @@ def from_arrow(values: pa.Array) -> Values | None:
         return Words.of(values.cast(pa.string()))
     if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_null(kind):
         return values.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
-    if pa.types.is_duration(kind):
-        return (values.to_pandas() / pd.Timedelta(days=1)).to_numpy()
     try:
         text = values.cast(pa.string())
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
@@ -44,6 +44,15 @@ def from_arrow(values: pa.Array) -> Values | None:
     elif pa.types.is_temporal(kind):
         text = pc.replace_substring_regex(text, r"( 00:00:00)?(\.0+)?$", "")
     return Words.of(text)
+
+
+def _with_unit(values: pa.Array, unit: str) -> tuple[pa.Array, str]:
+    """Arrow's durations as days, and its times of day as hours. Anything else stays, with `unit`."""
+    if pa.types.is_duration(values.type):
+        return pa.array(values.to_pandas() / pd.Timedelta(days=1)), "days"
+    if pa.types.is_time(values.type):
+        return pc.divide(values.cast(pa.time64("ns")).cast(pa.int64()), 3.6e12), "hours"
+    return values, unit
 
 
 def categories(codes: np.ndarray, levels: Sequence[str], ordered: bool) -> pd.Categorical:
@@ -84,10 +93,19 @@ class Columns:
         label: str | None = None,
         value_labels: Mapping[Any, str] | None = None,
         missing: Sequence[tuple[Any, Any]] = (),
+        *,
+        scale: TimeScale | None = None,
+        unit: str = "",
     ) -> None:
+        """Numbers with a `scale` are dates or durations, and those with a `unit` are durations."""
         if values is not None and missing and values.null_count < len(values):
             self._coded.append(name)
             values = declared_missing(values, missing)
+        if values is not None and scale is not None and not pa.types.is_string(values.type):
+            values, unit = read_times(name, values, scale, self.account)
+            value_labels = None
+        if values is not None:
+            values, unit = _with_unit(values, unit)
         column = None if values is None else from_arrow(values)
         if values is None or column is None:
             self._unreadable.append(name)
@@ -96,6 +114,9 @@ class Columns:
         self.values.append(column)
         if label and label.strip():
             self.account.labels[name] = " ".join(label.split())
+        if unit:
+            self.account.labels[name] = label_with_unit(self.account.labels.get(name, name), unit)
+            self.account.notes.append(f"{quote(name)} was read as a number of {unit}.")
         is_text = pa.types.is_string(values.type)
         labels = {
             as_text(code): " ".join(text.split())

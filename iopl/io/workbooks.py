@@ -15,6 +15,7 @@ from iopl.errors import InputError
 from iopl.io import limits
 from iopl.io.columns import build_table
 from iopl.io.delimited import read_wrapped
+from iopl.io.durations import written_duration
 from iopl.io.extents import check_extents
 from iopl.io.formats import LOCKED
 from iopl.io.grid import Grid, Row
@@ -100,4 +101,4 @@ def _as_cell(value: Any) -> str:
         return str(value).upper()
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
-    return str(value)
+    return written_duration(value) if isinstance(value, datetime.timedelta) else str(value)

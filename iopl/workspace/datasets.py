@@ -3,11 +3,15 @@
 import io
 import json
 import sqlite3
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import pandas as pd
 
+from iopl.codec import from_plain, to_plain
+from iopl.io.attachments import Attachment
 from iopl.workspace.database import Database
 from iopl.workspace.items import Item, Items, NotFound, new_id
 from iopl.workspace.records import Dataset
@@ -21,6 +25,7 @@ class Datasets(Items):
         content: bytes = b"",
         options: dict[str, Any] | None = None,
         example: str | None = None,
+        attachments: Sequence[Attachment] = (),
     ) -> Dataset:
         """`name` is the file's, or the example's title. An example needs no `content`."""
         stored = _stored(table, options or {})
@@ -30,23 +35,40 @@ class Datasets(Items):
                 "INSERT INTO datasets VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 (dataset_id, name, example, *stored, content),
             )
+            _put_attachments(db, dataset_id, attachments)
         return self.dataset(dataset_id)
 
-    def reread(self, dataset_id: str, table: pd.DataFrame, options: dict[str, Any]) -> Dataset:
-        """Keep another reading of the same file. It is a new data set if anyone relies on the old table."""
+    def reread(
+        self,
+        dataset_id: str,
+        table: pd.DataFrame,
+        options: dict[str, Any],
+        attachments: Sequence[Attachment] | None = None,
+    ) -> Dataset:
+        """Keep another reading of the file, with other `attachments` if they are given.
+
+        It is a new data set if an analysis relies on the old table.
+        """
         stored = _stored(table, options)
         with self.database.write() as db:
-            old = _dataset(db, self.readable(db, dataset_id, "dataset"))
+            old = _dataset(db, self.owned(db, dataset_id, "dataset"))
+            before = _attachments(db, dataset_id)
+            attachments = before if attachments is None else attachments
             in_use = db.execute("SELECT 1 FROM items WHERE parent = ?", (dataset_id,)).fetchone()
-            self.owned(db, dataset_id)
             if not in_use:
                 db.execute(
                     "UPDATE datasets SET (options, rows, columns, revision, parquet) = (?, ?, ?, ?, ?) "
                     "WHERE id = ?",
                     (*stored, dataset_id),
                 )
+                _put_attachments(db, dataset_id, attachments)
         if in_use:
-            return self.add_dataset(old.file_name, table, self.content(dataset_id), options, old.example)
+            content = self.content(dataset_id)
+            return self.add_dataset(old.file_name, table, content, options, old.example, attachments)
+        if {each.content for each in before} - {each.content for each in attachments} - {b""}:
+            # A file that was taken out leaves nothing behind, on the disk or in memory.
+            cached_table.cache_clear()
+            self.database.compact()
         return self.dataset(dataset_id)
 
     def dataset(self, dataset_id: str) -> Dataset:
@@ -59,12 +81,21 @@ class Datasets(Items):
 
     def table(self, dataset_id: str) -> pd.DataFrame:
         revision = self.dataset(dataset_id).revision
+        self.record_opening(dataset_id)
         return cached_table(self.database, dataset_id, revision).copy(deep=False)
 
     def content(self, dataset_id: str) -> bytes:
+        self.record_opening(dataset_id)
         with self.database.read() as db:
             self.readable(db, dataset_id, "dataset")
             return db.execute("SELECT content FROM datasets WHERE id = ?", (dataset_id,)).fetchone()[0]
+
+    def attachments(self, dataset_id: str) -> list[Attachment]:
+        """The data set's further files and sheets, in the order in which they were added."""
+        self.record_opening(dataset_id)
+        with self.database.read() as db:
+            self.readable(db, dataset_id, "dataset")
+            return _attachments(db, dataset_id)
 
     def draft(self, dataset_id: str, page: str) -> dict[str, Any]:
         """This user's latest choices on a page, or nothing."""
@@ -104,3 +135,25 @@ def _dataset(db: sqlite3.Connection, item: Item) -> Dataset:
         "SELECT file_name, example, options, rows, columns, revision FROM datasets WHERE id = ?", (item.id,)
     ).fetchone()
     return Dataset(**vars(item), **{**dict(row), "options": json.loads(row["options"])})
+
+
+def _attachments(db: sqlite3.Connection, dataset_id: str) -> list[Attachment]:
+    rows = db.execute(
+        "SELECT file_name, options, content FROM attachments WHERE dataset = ? ORDER BY position",
+        (dataset_id,),
+    )
+    return [
+        replace(from_plain({"name": name, **json.loads(options)}, Attachment), content=content)
+        for name, options, content in rows
+    ]
+
+
+def _put_attachments(db: sqlite3.Connection, dataset_id: str, attachments: Sequence[Attachment]) -> None:
+    db.execute("DELETE FROM attachments WHERE dataset = ?", (dataset_id,))
+    for position, attachment in enumerate(attachments):
+        options = to_plain(replace(attachment, content=b""))
+        del options["name"], options["content"]
+        db.execute(
+            "INSERT INTO attachments VALUES (?, ?, ?, ?, ?)",
+            (dataset_id, position, attachment.name, json.dumps(options), attachment.content),
+        )

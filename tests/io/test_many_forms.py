@@ -27,7 +27,9 @@ SETUP = Setup.of(
 
 def assert_same(table, clean):
     pd.testing.assert_frame_equal(table, clean, check_exact=True)
-    cohorts = [replace(build_cohort(each, SETUP), checksum="", warnings=()) for each in (table, clean)]
+    cohorts = [
+        replace(build_cohort(each, SETUP), checksum="", source="", warnings=()) for each in (table, clean)
+    ]
     assert to_plain(cohorts[0]) == to_plain(cohorts[1])
 
 
