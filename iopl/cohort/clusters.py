@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from iopl.cohort.groups import count_groups, first_rows, mixed_groups, renumbered, singles_for_missing
@@ -17,6 +18,7 @@ _TREATMENT = re.compile(
     r"|batch|pack|bottle|vial|formulation|product|device|sessions?|allocation|sequence|received|exposure"
     r"|conc\w*|level|count|score|age|weight|days|duration|strat(um|a))\b"
 )
+_NO_GROUP = re.compile(r"0|9{2,}|none|no \w+|n ?a|not applicable|control|usual care|wait(ing)? ?list|")
 _PAIRING = re.compile(r"\b(pair\w*|block|match\w*|triplet|strat(um|a))\b")
 _BY_CHANCE = np.log(1e-5)
 """How seldom singly randomised patients may seem clustered. A file can have hundreds of columns."""
@@ -77,7 +79,11 @@ def _is_grouping(candidate: _Candidate, arm: Codes) -> bool:
     if in_groups < (0.1 if candidate.named else 0.5) or _log_chance(sizes, arm) > _BY_CHANCE:
         return False
     by_arm = np.bincount(arm[first_rows(candidate.codes)])
-    return bool(by_arm.max() > 1 if candidate.named else by_arm.min() > 1)
+    if by_arm.min() > 1 or not candidate.named or by_arm.max() == 1:
+        return bool(by_arm.min() > 1)
+    # One clinic can be a whole arm. But where only the treated meet in groups, the others have a 0 or "none".
+    column = candidate.column
+    return not any(_NO_GROUP.fullmatch(words_of(column.shown(i))) for i in range(len(column)))
 
 
 def _log_chance(sizes: NDArray[np.intp], arm: Codes) -> float:
@@ -94,8 +100,7 @@ def _follows_from_the_arm(
     if _TREATMENT.search(column.wording) or column.unit:
         return True
     if column.is_numeric:
-        changes = np.count_nonzero(np.diff(arm[column.recorded][np.argsort(column.codes[column.recorded])]))
-        if changes < len(np.unique(arm)) and not _like_codes(column):
+        if _is_amount(column, arm):
             return True
     elif np.mean([bool(re.search(r"\d ?(m?c?g|ml|iu)\b", text.lower())) for text in column.texts]) >= 0.5:
         return True
@@ -107,15 +112,25 @@ def _follows_from_the_arm(
     return False
 
 
-def _like_codes(column: Variable) -> bool:
-    """Doses are round numbers. A measurement's counts rise and fall smoothly, and have thin tails."""
-    if (column.numbers % 1).any() or (
-        np.median(np.diff(column.numbers)) > 1 and not (column.numbers % 5).any()
-    ):
+def _is_amount(column: Variable, arm: Codes) -> bool:
+    """Whether numbers that never occur in two arms are doses or measurements, and not codes."""
+    arm_of_value = np.zeros(len(column), dtype=np.intp)
+    arm_of_value[column.codes[column.recorded]] = arm[column.recorded]
+    numbers, arms = column.numbers, np.unique(arm)
+    # Codes run on without a break, or have the arms mixed among them. Amounts lie in a range for each arm.
+    changes = np.count_nonzero(np.diff(arm_of_value))
+    if (np.diff(numbers) == 1).all() or changes >= len(arms) + 0.15 * len(column):
         return False
-    deviations = column.counts - column.counts.mean()
-    smooth = deviations[1:] @ deviations[:-1] > 0.4 * (deviations @ deviations)
-    return not (smooth and column.counts.min() <= column.counts.max() / 8)
+    if changes < len(arms) and ((numbers % 1).any() or not (numbers % 5).any()):
+        return True
+    # A measurement is commonest in the middle of each arm's range. A group's size is unrelated to its code.
+    middles = np.array([np.median(column.per_row(numbers)[column.recorded & (arm == k)]) for k in arms])
+    distance = pd.Series(np.abs(numbers - middles[np.searchsorted(arms, arm_of_value)])).rank()
+    if np.ptp(column.counts) == 0 or distance.nunique() == 1:
+        return False
+    correlation = np.corrcoef(distance, column.counts)[0, 1]
+    thin_tails = column.counts.min() <= max(1, column.counts.max() / 8)
+    return bool(thin_tails and correlation < -max(0.25, 2.2 / np.sqrt(len(column))))
 
 
 def _randomised(found: list[_Candidate], arm: Codes) -> _Candidate:

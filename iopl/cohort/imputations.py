@@ -18,9 +18,7 @@ from iopl.cohort.vocabulary import words_of
 from iopl.errors import InputError
 
 _SOFTWARE = re.compile(r"X?(_?imputation_|_mi_m|_mj|\.imp)", re.IGNORECASE)
-_SUGGESTIVE = re.compile(
-    r"(x )?(mi )?(imp|impute|imputed|imputation|mi|mj|mi m)( ?(n[or]|num|number|id|set))?"
-)
+_SUGGESTIVE = re.compile(r"(mi )?(imp|impute|imputed|imputation)( ?(n[or]|num|number|id|set))?|mi m|mj")
 _ORIGINAL = re.compile(r"\b(orig(inal)?|observed|raw|unimputed|incomplete)\b")
 _MOST_COPIES, _FEWEST_ROWS, _COLUMNS_COMPARED = 1000, 10, 200
 
@@ -85,7 +83,8 @@ def _named(variables: Variables, column: Variable, identifier: Identifier | None
 
 def _candidates(variables: Variables, setup: Setup) -> Iterator[tuple[Variable, bool]]:
     """Columns that may number the copies, each with whether its name says so."""
-    named = [name for name in variables.names if _SUGGESTIVE.fullmatch(words_of(name))]
+    named = [name for name in variables.names if _SOFTWARE.fullmatch(name)]
+    named += [name for name in variables.names if _SUGGESTIVE.fullmatch(words_of(name)) and name not in named]
     yield from ((variables.plain(name), True) for name in named if len(variables.plain(name)) <= _MOST_COPIES)
     taken = {
         variables.name_of(name, "visit")
@@ -132,7 +131,7 @@ def _repeats_patients(
         return False
     first, second = np.flatnonzero(copy == 0), np.flatnonzero(copy == 1)
     others = _others(variables, column)
-    if not others or (len(first) != len(second) and not by_name):
+    if not others or abs(len(first) - len(second)) > (0.05 * len(first) if by_name else 0):
         return False
     patient = _match(variables, column, copy, identifier)
     if patient is None:

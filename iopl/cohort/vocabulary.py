@@ -31,10 +31,12 @@ _LOST = re.compile(
 )
 _CODE_BEFORE_LABEL = re.compile(r"^-?\d+ ?[=:.,)_ -]+(?=[a-z])")
 _CLUSTER = re.compile(
-    r"\b(clust(er)?|site|cent(re|er)|hosp(ital)?|clinic|practice|gp|ward|icu|unit|facility|institution|school"
-    r"|class(room)?|teacher|village|community|district|town|city|county|municipality|neighbou?rhood|household"
-    r"|hh|family|home|team|worksite|workplace|pharmacy|physician|doctor|provider|therapist|surgeon|nurse|psu)"
-    r"s?( ?(id|no|nr|num|number|code|name))?$"
+    r"(\b(clust(er)?|cent(re|er)|hosp(ital)?|clinic|practice|gp|ward|facility|institution|school|classroom"
+    r"|teacher|village|community|district|town|city|county|municipality|neighbou?rhood|household|hh|worksite"
+    r"|workplace|pharmacy|physician|doctor|provider|therapist|surgeon|nurse|psu)"
+    # After another word these mean something else: "Killip class", "injection site", "discharged home".
+    r"|^(study |trial |care |nursing )?(site|class|unit|icu|family|home|team))"
+    r"s?( ?(id|identifier|no|nr|num|number|code|name))?$"
 )
 
 _SCALES = [

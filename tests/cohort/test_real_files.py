@@ -85,10 +85,10 @@ def test_both_layouts_of_actg_175_give_the_papers_cohort(shared):
     tables = [read_table(shared / "data" / name) for name in ("ACTG175.txt", "actg175-uci-layout.csv")]
     first, second = (build_cohort(table, paper_setup(Variables(table))) for table in tables)
     assert (len(first), len(first.columns), first.warnings) == (1056, 12, ())
-    assert (first.treated.name, first.control.name, first.treated.value) == ("ZDV+ZAL", "ZDV", 2)
+    assert (first.arms[1].name, first.arms[0].name, first.arms[1].value) == ("ZDV+ZAL", "ZDV", 2)
     assert first.columns == second.columns
     assert np.array_equal(first.y, second.y)
-    assert [first.y[rows].mean().round(1) for rows in (first.is_treated, ~first.is_treated)] == [19.3, -17.1]
+    assert [first.y[first.arm == k].mean().round(1) for k in (1, 0)] == [19.3, -17.1]
     assert paper_setup(Variables(trial())) is None
 
 

@@ -20,18 +20,18 @@ from tests.cohort.trial import cohort_of, refusal, trial
 def test_an_arm_keeps_the_value_that_the_data_has(values, treated, control, expected):
     table = trial(arm=values)
     cohort = cohort_of(table, treated=treated, control=control)
-    found = (cohort.treated.value, cohort.control.value)
+    found = tuple(arm.value for arm in reversed(cohort.arms))
     assert found == expected
     assert list(map(type, found)) == list(map(type, expected))
-    assert (cohort.is_treated == (table["arm"] == expected[0])).all()
+    assert (cohort.arm == (table["arm"] == expected[0])).all()
 
 
 def test_labelled_arms_are_pooled_by_code_or_label():
     table = trial(arm=[0, 1, 2, 3])
     table.attrs["value_labels"] = {"arm": {"0": "Placebo", "1": "Low", "2": "High"}}
     cohort = cohort_of(table, treated="high,1", control=0, control_name="Usual care")
-    assert (cohort.treated, cohort.control) == (Arm(2, "High or Low"), Arm(0, "Usual care"))
-    assert (cohort.is_treated.sum(), len(cohort)) == (100, 150)
+    assert cohort.arms[::-1] == (Arm(2, "High or Low"), Arm(0, "Usual care"))
+    assert (cohort.arm.sum(), len(cohort)) == (100, 150)
 
 
 def test_a_missing_code_for_every_column_spares_the_arm():
