@@ -1,5 +1,6 @@
 """Hand-made policies and a cohort to match, with every kind of covariate."""
 
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -15,7 +16,9 @@ COLUMNS = (
     Column("af", "category", "Atrial fibrillation", levels=("0", "1"), level_labels={"0": "no", "1": "yes"}),
     Column("score", label="Performance score"),
 )
-ARMS = Arm(1, "Aspirin"), Arm(0, "Usual care")
+ARMS = tuple(
+    Arm(k, name) for k, name in enumerate(["Usual care", "Aspirin", "B drug", "C drug", "D drug", "E drug"])
+)
 RULES = (
     Rule((Interval("age", 45, 70.5), Interval("sbp", high=140, missing=True))),
     Rule((Categories("site", ("front", "side")), Categories("af", ("1",)), Interval("age", low=60))),
@@ -23,7 +26,7 @@ RULES = (
 )
 
 
-def cohort(n=300, seed=0):
+def cohort(n=300, seed=0, arms=2):
     rng = np.random.default_rng(seed)
     frame = pd.DataFrame(
         {
@@ -35,23 +38,16 @@ def cohort(n=300, seed=0):
         }
     )
     outcome = Outcome("continuous", "Recovery", "higher")
-    return Cohort(
-        frame,
-        COLUMNS,
-        (rng.random(n) < 0.5).astype(np.intp),
-        rng.normal(size=n),
-        outcome,
-        ARMS[::-1],
-        np.arange(n),
-        n,
-    )
+    arm = rng.integers(arms, size=n)
+    return Cohort(frame, COLUMNS, arm, rng.normal(size=n), outcome, ARMS[:arms], np.arange(n), n)
 
 
-def policy(rules=RULES, inner="treated"):
-    return Policy(tuple(rules), COLUMNS, ARMS[::-1]).with_inner(inner).with_counts(cohort().covariates)
+def policy(rules=None, default=0, arms=2):
+    rules = [replace(rule, arm=1 - default) for rule in RULES] if rules is None else rules
+    return Policy(tuple(rules), COLUMNS, ARMS[:arms], default).with_counts(cohort().covariates)
 
 
-def random_policy(rng, size):
+def random_policy(rng, size, arms=2):
     def condition(column):
         missing = column.optional and bool(rng.integers(2))
         if column.levels:
@@ -64,8 +60,8 @@ def random_policy(rng, size):
         return Interval(column.name, *ends[rng.integers(3)], missing)
 
     picks = [rng.choice(len(COLUMNS), rng.integers(1, 4), replace=False) for _ in range(size)]
-    rules = [Rule(tuple(condition(COLUMNS[j]) for j in pick)) for pick in picks]
-    return policy(rules, ["treated", "control"][rng.integers(2)])
+    rules = [Rule(tuple(condition(COLUMNS[j]) for j in pick), int(rng.integers(arms))) for pick in picks]
+    return policy(rules, int(rng.integers(arms)), arms)
 
 
 def parse(svg):

@@ -46,26 +46,28 @@ def follow_by_hand(svg, patient):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_reading_the_chart_gives_what_predict_gives_also_on_cut_offs_and_with_missing_values(seed):
-    policy = samples.random_policy(np.random.default_rng(seed), 1 + seed)
+    policy = samples.random_policy(np.random.default_rng(seed), 1 + seed, arms=2 + seed % 5)
     patients = samples.cohort(40, seed).covariates.to_dict("records")
     for condition in (c for rule in policy.rules for c in rule.conditions):
         cuts = [getattr(condition, end, None) for end in ("low", "high")]
         patients += [{**p, condition.column: cut} for cut in filter(None, cuts) for p in patients[:4]]
-    svg = flowchart_svg(policy, counts=False)
+    svg = flowchart_svg(policy, counts=False, width=(760, 320)[seed % 2])
     assert [follow_by_hand(svg, p) for p in patients] == [policy.explain(p).arm.title for p in patients]
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_lit_branch_is_the_one_that_explain_names(seed):
     rng = np.random.default_rng(seed)
-    policy = samples.random_policy(rng, 4)
+    policy = samples.random_policy(rng, 4, arms=2 + seed % 3)
     for patient in samples.cohort(12, seed).covariates.to_dict("records"):
         patient.pop(rng.choice(["age", "af", "nothing"]), None)
         decision = policy.explain(patient)
-        expected = [str(number) for number in decision.rules[:1]]
-        if decision.arm == policy.outside:
-            expected = ["else"]
-        assert lit(flowchart_svg(policy, patient=patient)) == expected
+        svg = flowchart_svg(policy, patient=patient)
+        shown = [int(arm.get("data-arm")) for arm in parse(svg).findall(".//*[@data-taken]")]
+        assert [policy.arms[arm] for arm in shown] == ([] if decision.branch is None else [decision.arm])
+        assert lit(svg) == [
+            ["1", "2", "3", "4", "else"][k] for k in policy.match(patient).decide().branches if k >= 0
+        ]
 
 
 def test_conditions_are_ticked_crossed_or_unknown_and_later_matches_are_named():
@@ -92,9 +94,27 @@ def test_each_branch_shows_the_patients_it_takes():
     assert "patients" not in words(parse(flowchart_svg(policy, counts=False)))
 
 
-@pytest.mark.parametrize(("inner", "arm"), [("treated", "Usual care"), ("control", "Aspirin")])
-def test_no_rule_is_a_picture_of_the_one_arm(inner, arm):
-    assert f"Everyone gets {arm}" in words(parse(flowchart_svg(samples.policy([], inner), evidence=False)))
+@pytest.mark.parametrize(
+    ("verdict", "better_arm", "title"),
+    [
+        ("not_shown", 1, "The same arm for everyone: Aspirin"),
+        ("not_shown", None, "No rule, and no clear choice of arm"),
+        ("not_shown", 0, "No ruleWhere an arm must be named"),
+        ("not_checked", None, "No ruleWhere an arm must be named"),
+    ],
+)
+def test_with_no_rule_only_an_arm_that_was_shown_to_be_better_is_put_forward(verdict, better_arm, title):
+    about = Provenance(verdict=verdict, headline="A headline", better_arm=better_arm)
+    assert words(parse(flowchart_svg(replace(samples.policy([], 1), provenance=about)))).startswith(title)
+
+
+@pytest.mark.parametrize("verdict", ["tailoring_helps", "not_shown", "single_arm_better", "not_checked"])
+def test_only_rules_that_help_fill_the_patients_arm(verdict):
+    policy = replace(samples.policy(), provenance=Provenance(verdict=verdict))
+    for evidence in (True, False):
+        svg = flowchart_svg(policy, patient={"age": 50, "sbp": 120}, evidence=evidence)
+        box = parse(svg).find(".//*[@data-taken]/{*}rect")
+        assert (box.get("fill") == box.get("stroke")) == (verdict == "tailoring_helps" or not evidence)
 
 
 def test_a_rule_without_conditions_takes_everyone():

@@ -1,0 +1,211 @@
+"""Every combination of evidence, against what its words claim and what the tables beside it show."""
+
+import re
+from dataclasses import replace
+from functools import cache
+from itertools import product
+
+import numpy as np
+import pytest
+
+from iopl.cohort.cohort import Outcome
+from iopl.evidence.answer import answer
+from iopl.evidence.findings import Estimate, HeldOutEvaluation, SingleArms
+from iopl.plots.flowchart import flowchart_svg
+from iopl.policy import Arm, Interval, Policy, Rule
+from iopl.report.sections.values import value_rows
+from iopl.report.showing import Showing
+from iopl.result import Result
+from iopl.scores.scores import Scores
+from iopl.settings import Settings
+from tests.plots import samples
+
+NAMES = ("Usual", "Alpha", "Beta", "Gamma", "Delta", "Omega")
+# The outcome on the control, and the half-width of an interval, which is the unit of all benefits below.
+KINDS = {"continuous": (50, 4, "points"), "binary": (0.4, 0.02, ""), "survival": (200, 10, "")}
+NUMBER = r"[\d,.]+"
+
+
+@cache
+def patients():
+    return samples.cohort(30)
+
+
+def around(value, half):
+    return Estimate(value, value - half, value + half)
+
+
+def case(kind, better, arm_count, effect, lead, least, budget, has_rules):
+    """Arm 1 beats the control by `effect`, and the policy beats the best arm allowed by `lead`."""
+    level, half, unit = KINDS[kind]
+    outcome = Outcome(kind, "Result", better, unit, 400 if kind == "survival" else None)
+    arms, sign = tuple(Arm(k, name) for k, name in enumerate(NAMES[:arm_count])), outcome.sign
+    cohort = replace(patients(), outcome=outcome, arms=arms)
+    settings = Settings(min_benefit=least * half, max_share=budget)
+    costs = np.array(settings.costs(arms))
+    gains = half * np.array([0, effect, -0.2, -3, -2.5, -4][:arm_count])
+    values, net = level + sign * gains, gains - costs
+    best = int(net.argmax())
+    single = SingleArms(
+        tuple(around(value, half) for value in values),
+        tuple(tuple(around(a - b, half * (a != b)) for b in values) for a in values),
+        best,
+        bool(net[best] - np.delete(net, best).max() > half * (1 if arm_count == 2 else 1.4)),
+    )
+    at_random = budget and budget * net[1]
+    achieved = (max(net[0], at_random) if budget else net[best]) + lead * half
+    check = None
+    if not np.isnan(lead):
+        check = HeldOutEvaluation(
+            around(level + sign * (achieved + 0.3 * costs[1]), half),
+            tuple(around(sign * (achieved - each), half) for each in net),
+            "tailoring_helps" if lead > 1 else "single_arm_better" if lead < -1 else "not_shown",
+            around(sign * (achieved - at_random), half) if budget else None,
+        )
+    rules = (Rule((Interval("age", 60),), 1),) if has_rules else ()
+    policy = Policy(rules, cohort.columns, arms, 0 if has_rules or budget else best)
+    about = answer(
+        cohort, policy, check, single, costs=tuple(costs), costly=settings.costly(arms), max_share=budget
+    )
+    policy, scores = replace(policy, provenance=about), Scores(np.tile(values, (30, 1)))
+    return Result(None, settings, cohort, scores, None, policy, 0, 0, single, check, (), None, (), {})
+
+
+def cases(kind, better, arm_count):
+    leads = (2, 1.003, 0.4, 0, -0.4, -2, np.nan)
+    for rest in product((-3, -0.5, 0.001, 0.5, 1.2, 5), leads, (0, 2), (None, 0.3), (True, False)):
+        yield case(kind, better, arm_count, *rest)
+
+
+def shown(text, kind):
+    return float(text.replace(",", "")) / (100 if kind == "binary" else 1)
+
+
+def check_claims(result):
+    about, policy, arms = result.policy.provenance, result.policy, result.arms
+    headline, text = about.headline, f"{about.headline}. {about.sentence}"
+    checked, best = result.check is not None, NAMES[arms.best]
+    helps = checked and result.check.verdict == "tailoring_helps" and bool(policy.rules)
+    worse = checked and result.check.verdict == "single_arm_better" and bool(policy.rules)
+    assert ("Tailoring helps" in headline) == helps == (about.verdict == "tailoring_helps")
+    assert ("rules did worse" in headline) == worse
+    assert ("not been checked" in headline) == (not checked)
+    assert ("not shown to help" in text) == (checked and not helps and not worse)
+    assert ("the rules did better" in text) == helps
+    assert policy.rules or not re.search("[Tt]he(se)? rules", text)
+    assert "Give" not in text
+    assert about.better_arm == (arms.best if checked and arms.clearly else None)
+    if checked and not helps:
+        assert ("does not settle" in text) != arms.clearly
+        assert ("Overall," in text) == arms.clearly
+    if winner := re.search(
+        r"Overall, (\w+) (did better|did best|gained)|worse than giving everyone (\w+)", headline
+    ):
+        assert arms.clearly
+        assert (winner[1] or winner[3]) == best or result.settings.budget
+    if "did not gain enough" in headline:
+        assert best == "Usual"
+    picture = flowchart_svg(policy)
+    assert ("Unconfirmed" in picture or "For study only" in picture or "Nobody has checked" in picture) == (
+        bool(policy.rules) and not helps
+    )
+    assert "for everyone" not in picture or about.better_arm == policy.default
+
+
+def check_numbers(result):
+    outcome, text = result.cohort.outcome, result.policy.provenance.sentence
+    kind, tolerance = outcome.kind, 0.06 * KINDS[outcome.kind][1]
+    table = {row.label: row.value for row in value_rows(Showing.fitted(result))}
+    unit = {"continuous": "points", "binary": "in 100", "survival": "time units"}[kind]
+    ways = "higher|lower|more|fewer|longer|shorter"
+    between_arms = re.search(
+        rf"({NUMBER}) (?:{unit} )?({ways}) (?:patients in 100 )?with (\w+) than with (\w+)", text
+    )
+    if between_arms:
+        size, way, *pair = between_arms.groups()
+        first, second = (result.arms.values[NAMES.index(name)].estimate for name in pair)
+        direction = 1 if way in ("higher", "more", "longer") else -1
+        assert direction * shown(size, kind) == pytest.approx(first - second, abs=tolerance)
+        assert unit in between_arms[0]
+    against_arm = re.search(
+        rf"rules did (better|worse) than giving everyone (\w+) by ({NUMBER}) {unit} ", text
+    )
+    if against_arm:
+        way, name, size = against_arm.groups()
+        lead = table["The rules, on held-out patients"].estimate - table[f"Everyone gets {name}"].estimate
+        assert (1 if way == "better" else -1) * shown(size, kind) == pytest.approx(
+            outcome.sign * lead, abs=tolerance
+        )
+        assert name == "Usual" or not result.settings.budget
+    if result.verdict == "tailoring_helps":
+        assert shown(re.search(rf"95% interval ({NUMBER}) to", text)[1], kind) > 0
+        assert against_arm or "at random" in text
+    assert not re.search(r"[−-]\d| 0(\.0+)? (in 100|points|more|fewer)|  |\.\.", text)
+    return bool(between_arms), bool(against_arm)
+
+
+@pytest.mark.parametrize("arm_count", [2, 3, 6])
+@pytest.mark.parametrize("better", ["higher", "lower"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_sentence_contradicts_another_or_its_table(kind, better, arm_count):
+    compared = []
+    for result in cases(kind, better, arm_count):
+        check_claims(result)
+        compared.append(check_numbers(result))
+    assert np.sum(compared, axis=0).min() > 30
+
+
+def words(result, **more):
+    arms = result.cohort.arms
+    costs, costly = result.settings.costs(arms), result.settings.costly(arms)
+    about = answer(
+        more.pop("cohort", result.cohort),
+        result.policy,
+        result.check,
+        result.arms,
+        costs=costs,
+        costly=costly,
+        max_share=result.settings.budget,
+        **more,
+    )
+    return f"{about.headline}. {about.sentence}"
+
+
+def test_the_usual_finding_names_the_better_arm_and_what_was_tried():
+    assert words(case("continuous", "higher", 2, 5, 0, 0, None, False)) == (
+        "Overall, Alpha did better than Usual. Result was 20.0 points higher with Alpha than with Usual "
+        "(95% interval 16.0 to 24.0). Tailoring was not shown to help: none of 5 characteristics reliably "
+        "picked out anyone who does better on Usual."
+    )
+
+
+@pytest.mark.parametrize("lead", [2, 0.4, -2])
+def test_a_validation_speaks_of_this_trial(lead):
+    text = words(case("binary", "lower", 2, 5, lead, 0, None, True), validation=True)
+    assert "held-out" not in text
+    assert "in this trial" in text.lower()
+    assert ("This trial confirms" in text) == (lead > 1)
+
+
+def test_a_policy_that_was_allowed_no_rule_says_nothing_of_the_characteristics():
+    assert "characteristics" not in words(case("binary", "lower", 2, 5, 0, 0, None, False), searched=False)
+
+
+def test_observational_data_are_named_in_the_headline():
+    result = case("binary", "lower", 2, 0.5, 0, 0, None, False)
+    text = words(result, cohort=replace(result.cohort, observational=True))
+    assert "(observational data). " in text
+    assert "trial" not in text
+
+
+def test_the_reason_for_no_check_is_given():
+    assert "Too few clusters." in words(
+        case("binary", "lower", 2, 5, np.nan, 0, None, True), unchecked="Too few clusters."
+    )
+
+
+def test_with_several_arms_those_clearly_behind_are_named_and_no_others():
+    assert "Clearly behind Alpha: Gamma, Delta and Omega." in words(
+        case("binary", "lower", 6, 0.5, 0, 0, None, False)
+    )
+    assert "that could be chance" in words(case("binary", "lower", 6, 1.2, 0, 0, None, False))
