@@ -105,11 +105,14 @@ def check_claims(result):
         assert (winner[1] or winner[3]) == best or result.settings.budget
     if "did not gain enough" in headline:
         assert best == "Usual"
-    picture = flowchart_svg(policy)
-    assert ("Unconfirmed" in picture or "For study only" in picture or "Nobody has checked" in picture) == (
-        bool(policy.rules) and not helps
-    )
-    assert "for everyone" not in picture or about.better_arm == policy.default
+
+
+def test_the_flowchart_is_no_firmer_than_the_answer():
+    for result in cases("binary", "lower", 2):
+        policy, picture = result.policy, flowchart_svg(result.policy)
+        warned = re.search("Unconfirmed|For study only|Nobody has checked", picture)
+        assert bool(warned) == (bool(policy.rules) and result.verdict != "tailoring_helps")
+        assert "for everyone" not in picture or policy.provenance.better_arm == policy.default
 
 
 def check_numbers(result):

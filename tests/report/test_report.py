@@ -1,22 +1,35 @@
+import base64
+import io
 import re
+import shlex
 from dataclasses import replace
-from html import unescape
+from datetime import date
 from html.parser import HTMLParser
 
+import numpy as np
 import pytest
+from PIL import Image
 
+from iopl.cli import fit
+from iopl.cohort.setup import Setup
 from iopl.evidence.wording import CAUTION
 from iopl.plots.flowchart import flowchart_svg
-from iopl.plots.overlay import default_axes, overlay
 from iopl.policy import Arm, Provenance
-from iopl.report.document import policy_text, report_html
+from iopl.report import raster
+from iopl.report.command import fit_command
+from iopl.report.document import report_html
+from iopl.report.first_release import with_current_answer
+from iopl.report.notebook import result_html
 from iopl.report.sections.rules import who_gets_what
 from iopl.report.showing import Showing
-from iopl.report.trade_off import trade_off_figure
+from iopl.report.text import policy_text, summary
+from iopl.report.trial_source import TrialSource, without_extension
 from iopl.report.verdict import verdict_html
+from iopl.settings import Settings
 from tests.plots import samples
 from tests.plots.hostile import TEXT, hostile_result
 from tests.plots.samples import parse, words
+from tests.report.results import as_first_released, clustered, six_arms, stopped
 from tests.trials import small_result
 
 
@@ -34,99 +47,167 @@ class Page(HTMLParser):
         self.text += data
 
 
-def strings(value):
-    if isinstance(value, str):
-        yield value
-    elif not isinstance(value, int | float | None):
-        for each in value.values() if isinstance(value, dict) else value:
-            yield from strings(each)
+@pytest.fixture
+def without_png(monkeypatch):
+    """Most of a report's time goes into its PNG files."""
+    monkeypatch.setattr(raster, "png", lambda svg: None)
 
 
-def test_the_report_has_every_part_with_the_verdict_first():
-    result = small_result()
-    text = Page(report_html(result)).text
-    parts = ["Who should get", "Tailoring helps", CAUTION, "ELSE", "What to expect", "How many rules?"]
+def test_the_report_opens_with_a_dated_summary_of_a_named_trial(without_png):
+    result, source = small_result(), TrialSource("SPRINT pilot", "pilot.csv", simulated=True)
+    text = Page(report_html(result, source=source).partition("<body>")[2]).text
+    parts = [f"{date.today():%B %Y}", "SPRINT pilot", "are simulated", "Tailoring helps", "ELSE"]
+    parts += ["Characteristics tried: age, weight", CAUTION, "File: pilot.csv", result.cohort.checksum]
+    parts += ["Which arm is better overall?", "How many rules?", "Does benefit vary?", "Who gains enough"]
     parts += [
+        "Stability is missing",
         "Every row accounted for",
-        "Baseline",
         "Limits",
         "Methods",
-        "Seed 0",
+        "iopl fit pilot.csv",
         "numpy",
-        result.cohort.checksum,
     ]
     places = [text.index(part) for part in parts]
     assert places == sorted(places)
-    assert text.count(CAUTION) == 1
+    assert "simulated" not in Page(report_html(result)).text
 
 
-def test_the_report_needs_nothing_from_elsewhere():
+def test_each_figure_downloads_as_svg_and_png_under_the_trials_name():
+    html = report_html(stopped(), source=TrialSource("My trial: 2/3"))
+    files = dict(re.findall(r'<a download="(.*?)" href="data:image/.*?;base64,(.*?)"', html))
+    assert len(files) == 2 * html.count("<figure>") > 0
+    svg, png = (base64.b64decode(files[f"My-trial-2-3-flowchart.{kind}"]) for kind in ("svg", "png"))
+    assert "have not been checked" in words(parse(svg))
+    image = Image.open(io.BytesIO(png)).convert("L")
+    assert image.width > 2000
+    # The question is written at the very top, where there is nothing but text.
+    assert np.asarray(image)[:90].min() < 80
+
+
+def test_the_report_needs_nothing_from_elsewhere(without_png):
     html = report_html(hostile_result(), patient_level=True)
     page = Page(html)
     assert not page.tags & {"script", "link", "img", "iframe", "object", "image", "use"}
-    assert all(value.startswith("#") for name, value in page.attributes if name in ("href", "src"))
+    assert all(value.startswith(("#", "data:")) for name, value in page.attributes if name in ("href", "src"))
     assert not re.search(r"url\(|@import|https?:", html.replace('xmlns="http://www.w3.org/2000/svg"', ""))
 
 
-def test_single_patients_are_shown_only_when_asked_for():
+def test_single_patients_are_shown_only_when_asked_for(without_png):
     result = small_result()
     assert "data-patients" not in report_html(result)
     assert f'data-patients="{len(result.cohort)}"' in report_html(result, patient_level=True)
 
 
-def test_a_stopped_fit_makes_no_claim():
-    result = small_result()
-    stopped = replace(result, check=None, sizes=(), policy=replace(result.policy, provenance=Provenance()))
-    text = Page(report_html(stopped)).text
-    assert "Not checked on held-out patients" in text
-    assert "Tailoring helps" not in text
-    assert "was judged by" not in text
+@pytest.mark.parametrize("make", [stopped, lambda: clustered(4)])
+def test_an_unchecked_fit_makes_no_claim(make, without_png):
+    for text in (Page(report_html(make())).text, summary(make())):
+        assert "not been checked" in text
+        assert not re.search("Tailoring helps|was judged by|did better|Overall,|benefit varies", text)
 
 
-def test_explored_rules_follow_the_analysis_and_are_marked():
+def test_the_design_is_in_the_methods(without_png):
+    text = Page(report_html(clustered())).text
+    assert "600 patients in 30 clusters" in text
+    assert all(words in text for words in ("cluster-robust", "Sampling weights (", "--cluster clinic"))
+
+
+def test_each_of_six_arms_is_in_every_export(without_png):
+    result = six_arms()
+    for text in (Page(report_html(result, patient_level=True)).text, summary(result)):
+        assert all(f"Everyone gets {arm.title}" in text for arm in result.cohort.arms)
+
+
+@pytest.mark.parametrize("effect", [0, 1.5])
+def test_an_analysis_of_the_first_release_gets_todays_answer_and_keeps_its_own_methods(effect, without_png):
+    new = small_result(effect=effect)
+    old = as_first_released(new)
+    assert with_current_answer(old).policy == new.policy
+    text = Page(report_html(old)).text
+    assert new.policy.provenance.headline in text
+    assert "within one standard error" in text
+    assert not re.search(r"Old\.|were then smoothed|Who gains enough|Shrunken:", text)
+
+
+def test_explored_rules_follow_the_analysis_and_are_marked(without_png):
     result = small_result(effect=0)
-    point = result.sizes[-1]
-    text = Page(report_html(result, explored=Showing(result, point.policy, point.check))).text
-    assert text.index("Give everyone") < text.index("not supported by the evidence") < text.rindex("ELSE IF")
+    explored = Showing(result, replace(small_result().policy, provenance=Provenance()), None)
+    text = Page(report_html(result, explored=explored)).text
+    assert text.index("does not settle") < text.index("check does not apply") < text.index("ELSE")
     assert "for exploring" not in report_html(result, explored=Showing.fitted(result))
 
 
-def test_the_plain_text_carries_the_verdict():
-    policy = small_result().policy
-    assert str(policy) in policy_text(policy)
-    assert policy.provenance.sentence in policy_text(policy).replace("\n", " ")
+def test_plain_text_and_notebooks_lead_with_the_answer():
+    for result in (small_result(), small_result(effect=0)):
+        about = result.policy.provenance
+        assert summary(result).startswith(f"{about.headline}.\n{about.sentence}")
+        assert Page(result_html(result)).text.startswith(about.headline + about.sentence)
+        assert ("ELSE" in summary(result)) == ("ELSE" in result_html(result)) == bool(result.policy.rules)
+        assert about.sentence in policy_text(result.policy).replace("-\n", "-").replace("\n", " ")
+
+
+def test_the_command_gives_back_every_option():
+    setup = Setup.of(
+        **{
+            name: f"the {name}'s"
+            for name in ("treatment", "outcome", "baseline", "event", "patient_id", "start")
+        },
+        **{name: f"-{name}" for name in ("cluster", "imputation", "weights", "visit", "outcome_visit")},
+        **{name: ["a b", "$c"] for name in ("arms", "covariates", "adjust_for", "strata", "censored_value")},
+        better="lower",
+        observational=True,
+        horizon=365.25,
+        where=["site!=3,4", "age>=18"],
+        missing=["-9", "bmi=0,999"],
+        kinds="site=category",
+        units="age=years",
+        rename="age=Age, at entry",
+        order="grade=low,high",
+        replace="inj:>8=9",
+        value_labels=["sex:0=female", "sex:1=male"],
+    )
+    settings = Settings(
+        "ips", 3, 1e-7, None, 12, 0.01, "Drug A", "forest", "highs", 5, 7, smoothing="on", max_share=0.3
+    )
+    source = TrialSource(
+        "Trial", "my trial.xlsx", {"table": "Sheet 2", "header_row": 0, "as_written": ["a", "b"]}
+    )
+    command = shlex.split(fit_command(setup, settings, source).replace("\\\n", ""))
+    given = fit.command.make_context("fit", command[2:]).params
+    assert (str(given["file"]), given["table"], given["header_row"]) == ("my trial.xlsx", "Sheet 2", 0)
+    assert given["as_written"] == ("a", "b")
+    assert Settings(**{name: given[name] for name in vars(settings)}) == settings
+    assert Setup.of(**{name: given[name] for name in vars(setup) if name in given}) == setup
+
+
+def test_a_trial_is_named_after_its_file():
+    names = ["ACTG175.txt", "trial.v2.sas7bdat.gz", "Dose 2.5", ".csv"]
+    assert list(map(without_extension, names)) == ["ACTG175", "trial.v2", "Dose 2.5", ".csv"]
+    assert [TrialSource(name).stem for name in ("../Étude (2)", "???")] == ["Étude-2", "trial"]
 
 
 @pytest.mark.parametrize("kind", ["binary", "survival"])
-def test_hostile_text_stays_text_in_the_report_and_each_of_its_charts(kind):
+def test_hostile_text_stays_text_in_the_report_and_each_of_its_charts(kind, without_png):
     result = replace(hostile_result(kind), warnings=(f"warning {TEXT}",))
-    html = report_html(result, patient_level=True)
+    html = report_html(result, source=TrialSource(f"trial {TEXT}", TEXT), patient_level=True)
     page = Page(html)
-    assert not page.tags & {"b", "script"}
-    assert all(f"{name} {TEXT}" in page.text for name in ("warning", "outcome", "site", "old"))
+    assert not (page.tags | Page(result_html(result)).tags) & {"b", "script"}
+    assert all(f"{name} {TEXT}" in page.text for name in ("warning", "outcome", "site", "old", "trial"))
     pictures = [parse(svg) for svg in re.findall(r"<svg.*?</svg>", html, re.DOTALL)]
-    assert sum("<b>x</b> a_b*c* ![x](y)" in words(picture) for picture in pictures) >= 10
+    assert sum("<b>x</b> a_b*c* ![x](y)" in words(picture) for picture in pictures) >= 20
 
 
 def test_hostile_text_stays_text_in_the_flowchart_banner_and_shares():
     result = hostile_result()
-    policy, column = result.policy, f"site {TEXT}"
-    assert f"{column} is old {TEXT}" in words(parse(flowchart_svg(policy, caption=True)))
-    shares = who_gets_what(Showing.fitted(result), result.cohort.covariates[column], column)
-    assert f"young {TEXT}" in words(parse(shares.pictures[0]))
-    banner = Page(verdict_html(Provenance(TEXT, TEXT, TEXT, TEXT)))
-    assert (banner.tags, banner.text.count(TEXT)) == ({"div"}, 2)
-
-
-def test_hostile_text_stays_text_in_the_interactive_charts():
-    result = hostile_result()
-    plot = overlay(result.policy, result.cohort, *default_axes(result.policy))
-    for figure in (plot, trade_off_figure(result, 0)):
-        found = [s for part in (*figure.data, figure.layout) for s in strings(part.to_plotly_json())]
-        assert any("<b>x</b>" in unescape(each) for each in found)
-        assert not [each for each in found if re.search("<b>x|<script|</svg|%{x", each)]
+    policy, column = result.policy, result.cohort.columns[0]
+    assert re.search(
+        f"{re.escape(column.name)} is (old|young) ", words(parse(flowchart_svg(policy, caption=True)))
+    )
+    shares = who_gets_what(Showing.fitted(result), column, result.cohort.covariates[column.name])
+    assert f"young {TEXT}" in words(parse(shares.figures[0].svg()))
+    banner = Page(verdict_html(Provenance(TEXT, TEXT, TEXT, TEXT, TEXT)))
+    assert (banner.tags, banner.text.count(TEXT)) == ({"div"}, 3)
 
 
 def test_characters_that_xml_forbids_do_not_break_a_picture():
-    policy = replace(samples.policy(), treated=Arm(1, "a\x00b\x1bc"))
+    policy = replace(samples.policy(), arms=(Arm(0, "x"), Arm(1, "a\x00b\x1bc")))
     assert "a�b�c" in words(parse(flowchart_svg(policy)))

@@ -4,108 +4,168 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from iopl.evidence.wording import amount, decimals
-from iopl.plots.hundred import in_hundred
-from iopl.plots.style import DARK, LIGHT, percent
-from iopl.policy import Interval, Rule
-from iopl.report.sections import methods, robustness, rules, values
+from iopl.evidence.wording import amount, decimals, with_span
+from iopl.plots.style import percent
+from iopl.policy import Column, Interval, Rule
+from iopl.report.sections import arms, robustness, rules, search, sizes, values, variation, worth
 from iopl.report.showing import Showing
-from iopl.report.trade_off import trade_off_figure
+from tests.plots.hostile import hostile_result
 from tests.plots.samples import parse, words
+from tests.report.results import six_arms
 from tests.trials import small_result
 
 
-def text(section):
-    return words(parse(section.pictures[0]))
+def text(section, figure=0):
+    return words(parse(section.figures[figure].svg()))
+
+
+def with_rule(result, condition):
+    return Showing(result, replace(result.policy, rules=(Rule((condition,), 1),), default=0), None)
 
 
 def test_the_held_out_value_leads_and_the_training_value_is_marked():
     result = small_result()
-    shown, outcome = text(values.values(Showing.fitted(result))), result.cohort.outcome
-    numbers = (result.check.value, result.arms.treated, result.arms.control)
-    digits = decimals(numbers, outcome)
-    places = [shown.index(amount(number.estimate, outcome, digits=digits)) for number in numbers]
-    assert places == sorted(places)
-    assert f"no evidence{amount(result.training, outcome, digits=digits)}" in shown
+    held_out, drug, placebo, training = values.value_rows(Showing.fitted(result))
+    assert (held_out.value, (placebo.value, drug.value)) == (result.check.value, result.arms.values)
+    assert (training.value, training.note, training.in_sample) == (
+        pytest.approx(result.training),
+        "not evidence",
+        True,
+    )
+
+
+def test_with_a_least_benefit_the_values_are_net_of_it_and_the_outcome_alone_is_given():
+    result = small_result("binary", min_benefit=0.05)
+    showing, outcome = Showing.fitted(result), result.cohort.outcome
+    held_out, drug, placebo, training = values.value_rows(showing)
+    assert held_out.value.estimate == pytest.approx(
+        result.check.value.estimate + 0.05 * result.check.shares[1]
+    )
+    assert drug.value.estimate == pytest.approx(result.arms.values[1].estimate + 0.05)
+    assert drug.note == f"outcome alone: {amount(result.arms.values[1].estimate, outcome, digits=1)}"
+    assert (placebo.value, placebo.note) == (result.arms.values[0], "")
+    assert training.value == pytest.approx(result.training + 0.05 * showing.assigned.mean())
+
+
+def test_under_a_budget_the_rivals_are_chance_and_the_other_arm():
+    shown = text(values.differences(Showing.fitted(small_result(max_share=0.2))))
+    assert "at random" in shown
+    assert "everyone placebo" in shown
+    assert "everyone drug" not in shown
 
 
 def test_an_edited_policy_shows_no_held_out_value():
-    result = small_result()
-    edited = Showing(result, replace(result.policy, rules=(Rule((Interval("age", low=70),)),)), None)
+    edited = with_rule(small_result(), Interval("age", low=70))
     assert "on held-out patientsNot checked" in text(values.values(edited))
     assert values.differences(edited) is None
     assert "does not apply" in edited.caveat
 
 
-@pytest.mark.parametrize(("kind", "left"), [("continuous", "placebo"), ("binary", "drug")])
-def test_the_sides_of_zero_follow_the_direction_of_the_outcome(kind, left):
-    showing = Showing.fitted(small_result(kind))
-    assert f"← Favours {left}" in text(rules.rule_by_rule(showing)[0])
-    assert ("← Tailoring is better" in text(values.differences(showing))) == (kind == "binary")
+def test_with_no_rule_no_narrow_interval_seems_to_rule_tailoring_out():
+    showing = Showing.fitted(small_result(effect=0))
+    assert values.differences(showing) is None
+    assert "does not rule out" in values.values(showing).lead
 
 
-def test_counts_in_100_agree_in_sentence_and_picture():
+@pytest.mark.parametrize("kind", ["continuous", "binary"])
+def test_further_right_is_better_whichever_way_the_outcome_runs(kind):
+    helped = with_rule(small_result(kind), Interval("age", high=55))
+    shown = text(rules.rule_by_rule(helped)[0])
+    assert "← Favours placeboFavours drug →" in shown
+    assert "age is at most 55−" in shown, "The drug harms the young."
+
+
+def test_a_hundred_patients_show_each_arms_outcome():
     result = small_result("binary")
-    section = values.hundred(Showing.fitted(result))
-    counts = [round(100 * e.estimate) for e in (result.check.value, result.arms.treated, result.arms.control)]
-    squares = parse(section.pictures[0]).findall(".//*[@data-events]")
-    assert [len(square) for square in squares] == [100] * 3
-    assert [sum(mark.get("fill") != LIGHT.line for mark in square) for square in squares] == counts
-    assert f"about {counts[1]} if everyone gets drug" in section.lead
-    assert (in_hundred(-0.02), in_hundred(1.03)) == (0, 100)
+    crowds = parse(arms.side_by_side(result).svg()).findall(".//*[@data-events]")
+    counts = [round(100 * result.arms.values[arm].estimate) for arm in (1, 0)]
+    assert [len(crowd) - 1 for crowd in crowds] == counts
+    assert [crowd[-1].get("d").count("M") for crowd in crowds] == [100 - events for events in counts]
+
+
+def test_survival_has_a_curve_numbers_at_risk_and_a_share_at_the_horizon_for_each_arm():
+    result = six_arms()
+    section = arms.which_arm(result)
+    picture = parse(section.figures[1].svg())
+    starts = {
+        int(row.get("data-at-risk")): int(row[0].text) for row in picture.findall(".//*[@data-at-risk]")
+    }
+    assert starts == dict(enumerate(result.cohort.arm_sizes))
+    assert len(picture.findall(".//*[@data-arm]/{*}polyline")) == section.lead.count("% on ") == 6
+    assert "At 300 days" in section.lead
 
 
 def test_the_table_of_rules_agrees_with_a_plain_count():
-    result = small_result()
-    cohort, (forest, by_arm) = result.cohort, rules.rule_by_rule(Showing.fitted(result))
-    mask = (result.policy.branch(cohort.covariates) == 0) & cohort.is_treated
-    assert by_arm.table.loc[0, "Patients on drug"] == str(mask.sum())
-    assert by_arm.table.loc[0, "Outcome on drug"] == amount(cohort.y[mask].mean(), cohort.outcome)
-    assert "Rule 1 (flattered)" in text(forest)
-    assert "All patients (flattered)" not in text(forest)
+    showing = with_rule(small_result(), Interval("age", low=70))
+    cohort, (_, by_arm) = showing.cohort, rules.rule_by_rule(showing)
+    own = cohort.y[(cohort.covariates["age"] > 70) & (cohort.arm == 1)]
+    digits = decimals(showing.result.arms.values, cohort.outcome)
+    assert by_arm.table.loc[0, "On drug"] == f"{own.mean():.{digits}f} (n = {len(own)})"
 
 
 def test_a_rule_of_very_few_patients_gives_no_outcome_away():
     result = small_result()
-    heaviest = Rule((Interval("weight", low=float(result.cohort.covariates["weight"].nlargest(3).min())),))
-    forest, by_arm = rules.rule_by_rule(Showing(result, replace(result.policy, rules=(heaviest,)), None))
-    assert by_arm.table.iloc[0, -2:].tolist() == ["too few", "too few"]
+    heaviest = Interval("weight", low=float(result.cohort.covariates["weight"].nlargest(3).min()))
+    forest, by_arm = rules.rule_by_rule(with_rule(result, heaviest))
+    assert all(cell.startswith("too few") for cell in by_arm.table.iloc[0, -2:])
     assert "Too few patients" in text(forest)
 
 
-@pytest.mark.parametrize("kind", ["continuous", "binary"])
-def test_up_is_better_on_the_trade_off_chart(kind):
-    result = small_result(kind)
-    held_out, training = trade_off_figure(result, None).data
-    best = getattr(result.arms, result.arms.better).estimate
-    factor = -100 if kind == "binary" else 1
-    assert np.allclose(held_out.y, [factor * (p.check.value.estimate - best) for p in result.sizes])
-    assert np.allclose(training.y, [factor * (p.training - best) for p in result.sizes])
+@pytest.mark.parametrize("options", [{}, {"min_benefit": 0.05}])
+def test_up_is_better_on_the_trade_off_chart(options):
+    result = small_result("binary", **options)
+    columns = parse(sizes.how_many_rules(result).figures[0].svg()).findall(".//*[@data-pick]")
+    training, held_out = np.array(
+        [[float(r.get("y")) for r in column.findall("{*}rect")[1:]] for column in columns]
+    ).T
+    fitted = [point.chosen for point in result.sizes].index(True)
+    assert training[fitted] < training[0] - 50
+    assert held_out[fitted] < held_out[0] - 50
 
 
 def test_shares_are_those_of_each_group():
     showing = Showing.fitted(small_result())
-    groups = pd.Series(np.where(showing.treats, "helped", "others"))
-    shown = text(rules.who_gets_what(showing, groups, "group"))
-    assert f"helped{showing.treats.sum()} patients100%0%" in shown
+    groups = pd.Series(np.where(showing.assigned, "helped", "others"))
+    shown = text(rules.who_gets_what(showing, Column("group", "category"), groups))
+    assert f"helped{showing.assigned.sum()} patients100%others" in shown
     assert [percent(share) for share in (0, 0.001, 0.999, 1)] == ["0%", "<1%", ">99%", "100%"]
 
 
-def test_survival_has_a_curve_for_each_arm_inside_and_outside_the_rules():
-    picture = parse(rules.survival(Showing.fitted(small_result("survival"))).pictures[0])
-    lines = [line.get("points").split() for line in picture.findall(".//{*}polyline")]
-    curves = [[float(point.split(",")[1]) for point in line] for line in lines if len(line) > 2]
-    assert len(curves) == 4
-    assert all(heights == sorted(heights) for heights in curves)
-    assert curves[0][-1] < curves[1][-1], "Inside the rules, fewer should have died on the drug."
-    assert rules.survival(Showing.fitted(small_result())) is None
+def test_variation_is_reported_apart_from_the_verdict():
+    found, none = small_result(), small_result(effect=0)
+    assert "seems to vary" in variation.does_benefit_vary(found).lead
+    assert "no clear sign" in variation.does_benefit_vary(none).lead
+    assert "alone does not show" in variation.variation_sentence(
+        replace(none, heterogeneity=found.heterogeneity)
+    )
+    assert variation.could_it_have_shown(found) is None
+    assert "may well exist" in variation.could_it_have_shown(none).lead
+
+
+def test_shrinkage_pulls_chance_subgroups_together():
+    picture = parse(variation.forest(small_result(effect=0)).figures[0].svg())
+    shrunken = [float(mark.get("data-shrunken")) for mark in picture.findall(".//*[@data-shrunken]")]
+    assert len(shrunken) > 12
+    assert np.ptp(shrunken) < 0.2
+
+
+def test_a_threshold_picks_out_those_who_gain():
+    result = small_result()
+    lead = worth.who_gains_enough(result, (1, 0), 0.2).lead
+    assert 25 <= int(lead.partition("%")[0]) <= 45, "The drug helps 37% of these simulated patients."
+    assert "their benefit was +1." in lead
+    assert "the rest −1." in lead
+    assert "keeps about" not in lead, "There is no benefit overall to keep a share of."
+    nobody = worth.who_gains_enough(result, (1, 0), 50).lead
+    assert nobody.startswith("No kind of patient")
+    assert with_span(result.arms.differences[1][0], result.cohort.outcome, signed=True)[:5] in nobody
 
 
 def test_poor_overlap_is_said_in_words():
-    result = small_result(observational=True)
+    result = hostile_result()
     poor = replace(result, overlap=replace(result.overlap, poor=True, extreme_share=0.3))
-    assert robustness.overlap(Showing.fitted(result))[0].lead.startswith("Overlap is adequate")
-    assert robustness.overlap(Showing.fitted(poor))[0].lead.startswith("Overlap is poor. 30%")
+    assert robustness.overlap(result)[0].lead.startswith("Overlap is adequate")
+    assert robustness.overlap(poor)[0].lead.startswith("Overlap is poor. 30%")
 
 
 @pytest.mark.parametrize(
@@ -113,31 +173,23 @@ def test_poor_overlap_is_said_in_words():
 )
 def test_only_a_proof_is_called_one_and_never_a_benefit(status):
     result = small_result()
-    section = methods.search(replace(result, search=replace(result.search, status=status)))
+    section = search.how_it_ended(replace(result, search=replace(result.search, status=status)))
     assert ("proved that" in section.lead) == (status == "optimal")
-    assert "Only the held-out check" in section.note
+    assert "only the held-out check" in section.note
 
 
-@pytest.mark.parametrize("colors", [LIGHT, DARK])
-def test_text_can_be_read_on_its_background(colors):
-    def luminance(color):
-        parts = np.array(list(bytes.fromhex(color[1:]))) / 255
-        return np.where(parts <= 0.04045, parts / 12.92, ((parts + 0.055) / 1.055) ** 2.4) @ [
-            0.2126,
-            0.7152,
-            0.0722,
-        ]
-
-    inks = (colors.ink, colors.muted, colors.caution, colors.treated.color, colors.control.color)
-    pairs = [(ink, paper) for ink in inks for paper in (colors.paper, colors.card)]
-    for pair in [*pairs, (colors.muted, colors.treated.tint), (colors.muted, colors.control.tint)]:
-        low, high = sorted(luminance(color) + 0.05 for color in pair)
-        assert high / low >= 4.5, pair
+@pytest.mark.parametrize(
+    ("certified", "said"), [(0.926, "more than 8% above"), (0.2, "did not prove"), (None, "did not prove")]
+)
+def test_the_certificate_is_given_where_it_says_something(certified, said):
+    result = small_result()
+    ended = replace(result.search, status="work_limit", certified=certified, columns=1234, nodes=7)
+    section = search.how_it_ended(replace(result, search=ended))
+    assert said in section.lead
+    assert {"1,234", "7"} <= set(section.table["Value"])
 
 
-def test_a_covariate_that_noise_puts_in_most_resamples_is_not_said_to_matter():
-    result = small_result(effect=0, rules=5, stability=True)
-    assert result.stability.usage["weight"] > 0.9
-    agreement, usage, _ = robustness.stability(Showing.fitted(result))
-    assert agreement.lead.startswith("New rules were fitted in each of 100 resamples")
-    assert "does not show that a covariate matters" in usage.lead
+def test_stability_is_not_said_to_show_anything():
+    agreement, usage, *_ = robustness.stability(hostile_result())
+    assert "not thereby shown to help" in agreement.note
+    assert "does not show that a characteristic matters" in usage.lead

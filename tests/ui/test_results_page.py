@@ -5,6 +5,7 @@ import pytest
 from iopl.policy import Provenance
 from iopl.workspace import Workspace
 from tests.dashboard import app_test, literal_text, save_result
+from tests.report.results import as_first_released, clustered, six_arms, stopped
 from tests.trials import planted_trial, small_result
 
 
@@ -13,45 +14,63 @@ def results_page(result, table=None, **query):
     return app_test("results", analysis=analysis.id, **query)
 
 
-def section(app, name):
-    app.session_state["section"] = name
+def opened(app, **query):
+    app.query_params.update(query)
     app.run()
     assert not app.exception
     assert 'iopl-error"' not in "".join(each.proto.body for each in app.get("html"))
     return literal_text(app)
 
 
-def stopped():
-    result = small_result()
-    return replace(result, check=None, sizes=(), policy=replace(result.policy, provenance=Provenance()))
-
-
 def press(app, label):
     return next(button for button in app.button if button.label == label).click().run()
 
 
+TABS = {
+    "answer": "Where the patients fall",
+    "arms": "overall?",
+    "vary": "Benefit in subgroups",
+    "worth": "Who gains enough",
+    "power": "have shown it?",
+    "rules": "The benefit under each rule",
+    "patients": "Every row accounted for",
+    "details": "Empirical risk",
+}
+
+
 @pytest.mark.parametrize(
-    ("make", "headline"),
+    ("make", "headline", "left_out"),
     [
-        (lambda: small_result("binary"), "Tailoring helps"),
-        (lambda: small_result("survival"), "Tailoring helps"),
-        (lambda: small_result(observational=True), "Tailoring helps"),
-        (lambda: small_result(effect=0, stability=True), "Tailoring was not shown to help"),
-        (stopped, "Not checked on held-out patients"),
+        (lambda: small_result("binary", min_benefit=0.05), "Tailoring helps", {"power"}),
+        (lambda: as_first_released(small_result()), "Tailoring helps", {"power", "worth"}),
+        (six_arms, "(observational data)", set()),
+        (clustered, "does not settle", {"rules"}),
+        (stopped, "have not been checked", {"vary", "worth", "power"}),
     ],
 )
-def test_every_section_opens_beneath_the_verdict(make, headline):
-    app = results_page(make())
-    for name in [tab.label for tab in app.tabs]:
-        text = section(app, name)
+def test_every_tab_that_has_something_to_say_opens_beneath_the_answer(make, headline, left_out):
+    result = make()
+    app, left_out = (
+        results_page(result),
+        left_out | ({"power"} if result.verdict == "tailoring_helps" else set()),
+    )
+    for tab, words in TABS.items():
+        text = opened(app, tab=tab)
         assert headline in text
-        assert ("Where the patients fall" in text) == (name == "Overview")
-        assert ("Empirical risk" in text) == (name == "Details")
+        assert (words in text) == (tab not in left_out), tab
 
 
-def test_no_rule_invites_exploring_and_marks_what_is_explored():
-    app = press(results_page(small_result(effect=0)), "Explore rules anyway")
-    assert "not supported by the evidence" in literal_text(app)
+def test_the_page_is_titled_with_the_trial_and_states_its_design():
+    text = literal_text(results_page(clustered()))
+    assert text.split()[0] == "simulated"
+    assert "600 patients in 30 clusters" in text
+    assert all(note in text for note in clustered().cohort.design.notes)
+
+
+def test_another_size_is_marked_as_explored():
+    app = results_page(small_result(), tab="rules", view="sizes")
+    app.selectbox(key="size on show").set_value(0).run()
+    assert "You are exploring" in literal_text(app)
     assert "You are exploring" not in literal_text(press(app, "Back to the fitted policy"))
 
 
@@ -59,28 +78,44 @@ def test_a_variant_does_not_stand_under_the_verdict_of_the_fitted_policy():
     workspace, result = Workspace(), small_result()
     analysis = save_result(workspace, result)
     variant = workspace.add_variant(analysis.id, "Mine", replace(result.policy, provenance=Provenance()))
-    text = literal_text(app_test("results", analysis=analysis.id, policy=variant.id))
-    assert "Not checked on held-out patients" in text
-    assert "Tailoring helps" not in text
+    app = app_test("results", analysis=analysis.id, policy=variant.id)
+    [banner] = [each.proto.body for each in app.get("html") if "data-verdict" in each.proto.body]
+    assert 'data-verdict="not_checked"' in banner
+
+
+@pytest.mark.parametrize(("costly", "arm"), [("1", "treated"), ("0", "control")])
+def test_one_click_fits_rules_for_a_threshold_given_in_100_patients(costly, arm):
+    result = small_result("binary")
+    app = results_page(result, tab="worth", costly=costly)
+    assert "Do not tune it" in literal_text(app)
+    app.number_input[0].set_value(7.0).run()
+    assert "predicted to gain at least 7 in 100" in literal_text(app)
+    press(app, "Fit rules for this threshold")
+    new, _ = Workspace().analyses()
+    assert (new.setup, new.settings) == (
+        result.setup,
+        replace(result.settings, min_benefit=0.07, costly_arm=arm),
+    )
+
+
+@pytest.mark.parametrize("least", ["nan", "inf", "-3", "much", "1e9"])
+def test_a_threshold_that_makes_no_sense_in_the_address_does_no_harm(least):
+    assert "patients" in opened(results_page(small_result("binary")), tab="worth", least=least)
 
 
 def test_patients_can_be_grouped_by_any_column():
     table = planted_trial().assign(sex=["f", "m"] * 300, code=[f"P{k}" for k in range(600)], blank=None)
-    app = results_page(small_result(), table)
-    assert "Recommendations by sex" in section(app, "Who gets what")
-    for name in table.columns:
+    app = results_page(small_result(), table, tab="rules", view="groups")
+    assert "give, by sex" in literal_text(app)
+    for name in ("bmi", "grade", "arm", "days", "code", "blank"):
         app.selectbox[0].set_value(name)
-        text = section(app, "Who gets what")
-        assert ("to make groups of" if name == "code" else f"Recommendations by {name}") in text
+        assert ("to make groups of" if name == "code" else f"give, by {name}") in opened(app)
 
 
 def test_stability_can_be_asked_for_when_no_job_was_queued():
     workspace = Workspace()
     analysis = save_result(workspace, stopped())
-    app = app_test("results", analysis=analysis.id)
-    section(app, "Stability")
-    app.session_state["section"] = "Stability"
-    press(app, "Check stability")
+    press(app_test("results", analysis=analysis.id, tab="rules", view="stability"), "Check stability")
     assert len(workspace.jobs("stability", analysis.id)) == 1
 
 
@@ -88,9 +123,3 @@ def test_warnings_are_on_the_page():
     warnings = tuple(f"Warning number {k}." for k in range(4))
     text = literal_text(results_page(replace(small_result(), warnings=warnings)))
     assert all(warning in text for warning in warnings)
-
-
-def test_home_starts_the_example_in_one_click():
-    press(app_test("home"), "Try it on a simulated trial")
-    [analysis] = Workspace().analyses()
-    assert Workspace().dataset(analysis.dataset_id).example == "simulated"

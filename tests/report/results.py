@@ -1,0 +1,56 @@
+"""Finished analyses of simulated trials, of each shape that a report must handle."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+import iopl
+from iopl.evidence.answer import answer
+from tests.trials import COVARIATES, OUTCOMES, analyze, planted_trial, small_result
+
+
+@cache
+def six_arms():
+    """The drug, the placebo, and two more copies of each."""
+    table = planted_trial(900)
+    table["arm"] += np.resize(["", " B", " C"], len(table))
+    arms = ["placebo", "placebo B", "placebo C", "drug", "drug B", "drug C"]
+    options = {"covariates": COVARIATES[:2], "observational": True, **OUTCOMES["survival"]}
+    return iopl.analyze(table, treatment="arm", arms=arms, rules=2, smoothing="on", **options)
+
+
+@cache
+def clustered(clusters=30):
+    table = planted_trial(effect=0)
+    table["clinic"] = table["arm"] + (np.arange(len(table)) % (clusters // 2)).astype(str)
+    table["weight in sample"] = 1 + np.arange(len(table)) % 3
+    return analyze(table, "binary", cluster="clinic", weights="weight in sample")
+
+
+def stopped():
+    result = small_result()
+    about = answer(
+        result.cohort, result.policy, None, result.arms, costs=(0, 0), costly=(False, True), max_share=None
+    )
+    policy = replace(result.policy, provenance=about)
+    return replace(result, check=None, sizes=(), heterogeneity=None, estimates=None, policy=policy)
+
+
+def as_first_released(result):
+    """With only what the first release stored."""
+
+    def old(policy):
+        return replace(
+            policy, provenance=replace(policy.provenance, headline="", better_arm=None, sentence="Old.")
+        )
+
+    sizes = tuple(replace(point, policy=old(point.policy)) for point in result.sizes)
+    return replace(
+        result,
+        policy=old(result.policy),
+        sizes=sizes,
+        heterogeneity=None,
+        estimates=None,
+        versions={"iopl": "0.1.0"},
+    )
