@@ -6,18 +6,22 @@ import pytest
 from playwright.sync_api import expect
 
 from iopl.plots.flowchart import flowchart_svg
-from iopl.plots.introduction import introduction_svg
+from iopl.plots.parts import NARROW
+from iopl.plots.style import DARK
 from iopl.policy import Arm, Policy
+from iopl.report import raster
 from iopl.report.document import report_html
-from tests.dashboard import save_result, settle
+from tests.dashboard import choose, save_result, settle
 from tests.plots import samples
 from tests.plots.hostile import TEXT, hostile_result
+from tests.report.results import six_arms
 from tests.trials import small_result
 
 pytestmark = pytest.mark.browser
 
 # Text that leaves its picture, or lies over other text, as the browser has laid it out.
 MISPLACED = """() => [...document.querySelectorAll("svg")].flatMap(svg => {
+    if (!svg.checkVisibility()) return [];
     const frame = svg.getBoundingClientRect();
     const texts = [...svg.querySelectorAll("text")].map(t => [t.textContent, t.getBoundingClientRect()]);
     const meet = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
@@ -25,10 +29,13 @@ MISPLACED = """() => [...document.querySelectorAll("svg")].flatMap(svg => {
     return texts.filter(([, a], i) => a.left < frame.left || a.right > frame.right || a.top < frame.top
         || a.bottom > frame.bottom || texts.slice(0, i).some(([, b]) => meet(a, b))).map(([words]) => words);
 })"""
+SMALLEST_TEXT = """texts => Math.min(...texts.filter(text => text.ownerSVGElement.checkVisibility())
+    .map(text => text.getAttribute("font-size") * text.getScreenCTM().a))"""
 
 
-def test_no_text_is_clipped_or_overprinted_with_ten_rules_and_long_names(page):
-    policy = samples.random_policy(np.random.default_rng(0), 10)
+def test_no_text_is_clipped_or_overprinted_with_ten_rules_and_long_names(page, monkeypatch):
+    monkeypatch.setattr(raster, "png", lambda svg: None)
+    policy = samples.random_policy(np.random.default_rng(0), 10, arms=5)
     names = [
         "Weeks since the most recent admission to hospital " * 2,
         "W" * 70,
@@ -41,54 +48,83 @@ def test_no_text_is_clipped_or_overprinted_with_ten_rules_and_long_names(page):
         columns=tuple(
             replace(column, label=name) for column, name in zip(policy.columns, names, strict=True)
         ),
-        treated=Arm(1, names[0]),
-        control=Arm(0, names[1]),
+        arms=tuple(Arm(k, name) for k, name in enumerate(names)),
     )
     pictures = [
-        flowchart_svg(policy, caption=True),
-        flowchart_svg(policy, patient={"age": 50}, width=520),
-        flowchart_svg(replace(policy, rules=(), counts=())),
-        introduction_svg(),
+        flowchart_svg(each, width=width, caption=True, patient=patient)
+        for each, patient in (
+            (policy, None),
+            (policy, {"age": 50}),
+            (replace(policy, rules=(), counts=()), None),
+        )
+        for width in (760, 500, NARROW)
     ]
-    for html in ("".join(pictures), *(report_html(hostile_result(kind)) for kind in ("binary", "survival"))):
-        page.set_content(html)
-        assert page.evaluate(MISPLACED) == []
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    page.set_content("".join(pictures))
+    assert page.evaluate(MISPLACED) == []
+    for result in (hostile_result("binary"), six_arms(), small_result(effect=0), hostile_result("survival")):
+        page.set_content(report_html(result, patient_level=True))
+        for width in (390, 1366):
+            page.set_viewport_size({"width": width, "height": 768})
+            assert page.evaluate(MISPLACED) == []
+            assert page.locator("svg text").evaluate_all(SMALLEST_TEXT) >= 11.99
+            assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     sizes = re.findall(rb"/MediaBox \[0 0 (\d+)\S* (\d+)", page.pdf(prefer_css_page_size=True))
     assert all(abs(int(width) - 595) < 2 and abs(int(height) - 842) < 2 for width, height in sizes)
     assert len(sizes) > 1
 
 
-def test_a_size_is_opened_by_pointer_or_keyboard_and_its_files_say_that_it_is_unsupported(server, visit):
-    result = small_result(effect=0)
-    page = visit("results", analysis=save_result(server.workspace, result).id)
-    three = [point.rules for point in result.sizes].index(3)
-    page.get_by_role("tab", name="How many rules").click()
-    page.locator(".scatterlayer .trace:has(.errorbar) .point").nth(three).click(force=True)
-    expect(page).to_have_url(re.compile(f"policy=size-{three}"))
-    expect(page.get_by_text("not supported by the evidence")).to_be_visible()
+def test_an_explored_size_and_its_tab_survive_a_refresh_and_its_files_say_what_it_is(server, visit):
+    result = small_result(effect=0, rules=2)
+    page = visit("results", analysis=save_result(server.workspace, result).id, tab="rules", view="sizes")
+    other = next(k for k, point in enumerate(result.sizes) if point.policy.rules and not point.chosen)
+    page.locator("[data-pick='0']").click()
+    expect(page).to_have_url(re.compile("policy=size-0"))
     settle(page)
-
-    expect(page.get_by_role("combobox", name="Open a size")).to_have_value(re.compile("^3 rules"))
-    page.get_by_role("combobox", name="Open a size").focus()
-    page.keyboard.press("Control+A")
-    page.keyboard.type("5 rules")
-    expect(page.get_by_role("option")).to_have_count(1)
-    page.keyboard.press("ArrowDown")
-    page.keyboard.press("Enter")
-    expect(page).to_have_url(re.compile(f"policy=size-{len(result.sizes) - 1}"))
-    expect(page.get_by_text(f"Another size: {len(result.sizes[-1].policy.rules)} rules")).to_be_visible()
+    page.locator(f"[data-pick='{other}']").click()
+    expect(page).to_have_url(re.compile(f"policy=size-{other}"))
+    page.reload()
+    expect(page.get_by_text("not supported by the evidence")).to_be_visible()
+    expect(page.get_by_role("heading", name="How many rules?")).to_be_visible()
+    settle(page)
+    page.get_by_role("tab", name="Details").click()
+    expect(page.get_by_role("heading", name="Limits")).to_be_visible()
+    page.go_back()
+    expect(page.get_by_role("heading", name="How many rules?")).to_be_visible()
+    expect(page.get_by_text("not supported by the evidence")).to_be_visible()
     settle(page)
 
     page.get_by_test_id("stPopoverButton").filter(has_text="Download").click()
     files = {}
-    for label in ("Report (HTML)", "Flowchart (SVG)", "Policy file (JSON)", "Rules as text", "Rules as SQL"):
+    for label in ("Report (HTML)", "Flowchart (SVG)", "Policy file (JSON)", "Rules as text"):
         with page.expect_download() as download:
             page.get_by_role("button", name=label).click()
         files[download.value.suggested_filename] = download.value.path().read_text(encoding="utf-8")
-    assert Policy.from_json(files["policy.json"]).rules == result.sizes[-1].policy.rules
-    assert len(files) == 5
-    assert all("not supported by the evidence" in content for content in files.values())
+    assert Policy.from_json(files["simulated-policy.json"]).rules == result.sizes[other].policy.rules
+    assert "simulated-report.html" in files
+    assert all("not supported by the evidence" in " ".join(content.split()) for content in files.values())
+    page.keyboard.press("Escape")
+    choose(page, "Open a size", "(fitted)")
+    expect(page.get_by_text("You are exploring")).to_have_count(0)
+
+
+def test_the_first_screen_has_the_answer_and_its_charts_fit_a_phone_and_follow_the_theme(server, page, visit):
+    page.set_viewport_size({"width": 1366, "height": 768})
+    visit("results", analysis=save_result(server.workspace, small_result("binary")).id)
+    expect(page.locator("[data-branch='1']")).to_be_in_viewport(ratio=1)
+    for kind, opening in (("SVG", b"<svg"), ("PNG", b"\x89PNG")):
+        with page.expect_download() as download:
+            page.get_by_role("button", name=f"Download as {kind}: Flowchart").click()
+        assert download.value.suggested_filename == f"simulated-flowchart.{kind.lower()}"
+        assert download.value.path().read_bytes().startswith(opening)
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.emulate_media(color_scheme="dark")
+    page.reload()
+    settle(page)
+    flowchart = page.get_by_role("img", name="Flowchart of the policy")
+    expect(flowchart.locator("rect").first).to_have_css("fill", f"rgb{tuple(bytes.fromhex(DARK.paper[1:]))}")
+    assert flowchart.bounding_box()["width"] <= 390
+    assert page.locator("svg[role=img] text").evaluate_all(SMALLEST_TEXT) >= 11.99
 
 
 def test_hostile_names_stay_text_on_the_page(server, page, visit):
@@ -96,7 +132,9 @@ def test_hostile_names_stay_text_on_the_page(server, page, visit):
     page.on("request", lambda request: asked.append(request.url))
     visit("results", analysis=save_result(server.workspace, hostile_result()).id)
     expect(page.locator("[data-verdict]")).to_contain_text(TEXT)
-    expect(page.locator(".legendtext").first).to_contain_text("drug<b>x</b> a_b*c* ![x](y)")
-    page.get_by_role("tab", name="Cohort").click()
+    expect(page.locator("[data-branch='1']")).to_contain_text("<b>x</b> a_b*c* ![x](y)")
+    page.get_by_role("tab", name="Who gains enough?").click()
+    expect(page.get_by_text(f"got drug{TEXT}")).to_be_visible()
+    page.get_by_role("tab", name="Patients").click()
     expect(page.get_by_role("rowheader", name=f"old {TEXT}")).to_be_visible()
     assert [url for url in asked if url.endswith("/y") or not url.startswith(server.url)] == []

@@ -123,3 +123,9 @@ def test_warnings_are_on_the_page():
     warnings = tuple(f"Warning number {k}." for k in range(4))
     text = literal_text(results_page(replace(small_result(), warnings=warnings)))
     assert all(warning in text for warning in warnings)
+
+
+def test_home_starts_the_example_in_one_click():
+    press(app_test("home"), "Try it on a simulated trial")
+    [analysis] = Workspace().analyses()
+    assert Workspace().dataset(analysis.dataset_id).example == "simulated"
