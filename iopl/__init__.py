@@ -10,19 +10,20 @@ from iopl.errors import InputError
 from iopl.version import __version__
 
 if TYPE_CHECKING:
-    from iopl.analysis import analyze
+    from iopl.api import analyze, validate
     from iopl.io import read_table
     from iopl.learners.estimator import IOPL
     from iopl.policy import Policy
     from iopl.search import solve
 
-__all__ = ["IOPL", "InputError", "Policy", "__version__", "analyze", "read_table", "solve"]
+__all__ = ["IOPL", "InputError", "Policy", "__version__", "analyze", "read_table", "solve", "validate"]
 
 # Imported on first use: numba and scikit-learn would add seconds to the dashboard's first page.
 _HOMES = {
     "IOPL": "learners.estimator",
     "Policy": "policy",
-    "analyze": "analysis",
+    "analyze": "api",
+    "validate": "api",
     "read_table": "io",
     "solve": "search",
 }

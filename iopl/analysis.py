@@ -1,72 +1,36 @@
-"""One analysis, from a table to a policy with its evidence."""
+"""One analysis: table → cohort → scores → effects → search → policy → evidence."""
 
-from dataclasses import fields, replace
+from contextlib import suppress
+from dataclasses import replace
 from importlib.metadata import version
-from typing import Any
 
-import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from iopl.cohort.build import build_cohort
 from iopl.cohort.cohort import Cohort
 from iopl.cohort.setup import Setup
-from iopl.errors import InputError
-from iopl.evidence import trade_off
-from iopl.evidence.cautions import cautions, require_enough
-from iopl.evidence.folds import CrossFit
+from iopl.evidence.answer import STOPPED
+from iopl.evidence.cautions import cautions, reason_not_to_judge, require_enough
+from iopl.evidence.evaluator import PolicyEvaluator
+from iopl.evidence.findings import Heterogeneity, PatientEstimates, SingleArms, SizePoint
+from iopl.evidence.heterogeneity import heterogeneity
 from iopl.evidence.incumbent_reporter import IncumbentReporter
 from iopl.evidence.overlap import overlap
-from iopl.evidence.sizes import CAREFUL, Drafter, for_rules
+from iopl.evidence.procedure_check import ProcedureCheck, check_procedure
 from iopl.evidence.stability import stability
-from iopl.learners.default_arm import Size
-from iopl.learners.protocol import SearchSummary
-from iopl.learners.rule_learner import RuleLearner
-from iopl.parallel import cluster
-from iopl.policy import Policy
+from iopl.evidence.trade_off import PolicyLabeller, for_policy, size_points
+from iopl.learners.procedure import Procedure, ProcedureFit
+from iopl.learners.rules import Size
 from iopl.progress import SILENT, Monitor, Stopped, Update
 from iopl.result import Result
-from iopl.scores.estimate import Models, Nuisance
+from iopl.scores.cross_fitting import CrossFit
+from iopl.scores.nuisance import Models, Observations
 from iopl.scores.scores import empirical_risk
 from iopl.settings import Settings
 from iopl.version import __version__
 
 _LIBRARIES = ("numpy", "pandas", "scikit-learn", "numba", "highspy")
-
-
-def analyze(
-    table: pd.DataFrame,
-    *,
-    outcome_model: Any = "default",
-    propensity_model: Any = None,
-    mu_treated: ArrayLike | None = None,
-    mu_control: ArrayLike | None = None,
-    propensity: ArrayLike | None = None,
-    stability: bool = False,
-    scheduler: str | None = None,
-    **options: Any,
-) -> Result:
-    """Find rules for who should get which arm, and check them on held-out patients.
-
-    Name the `treatment` column, its `treated` and `control` values, the `outcome`, whether a "higher" or a
-    "lower" one is `better`, and the `covariates`. The other options of `iopl fit` keep their names.
-
-    `outcome_model` and `propensity_model` also take scikit-learn estimators. `mu_treated`, `mu_control` and
-    `propensity` take exact values, one for each row of the table or one for all, in place of estimates.
-    """
-    if not isinstance(table, pd.DataFrame):
-        raise InputError(
-            f"The table must be a DataFrame, as iopl.read_table gives; got {type(table).__name__}."
-        )
-    chosen = {f.name: options.pop(f.name) for f in fields(Settings) if f.name in options}
-    settings = Settings(
-        **chosen, outcome_model=outcome_model if isinstance(outcome_model, str) else "default"
-    )
-    models = Models(outcome_model, propensity_model, Nuisance(mu_treated, mu_control, propensity))
-    with cluster(scheduler):
-        result = run(table, Setup.of(**options), settings, models=models)
-        return with_stability(result) if stability else result
 
 
 def run(
@@ -78,89 +42,129 @@ def run(
 ) -> Result:
     """Once there is a first policy, a stop returns the best so far. Before that it raises `Stopped`."""
     cohort = build_cohort(table, setup)
-    require_enough(cohort, settings)
-    models = models or Models(settings.outcome_model)
-    models = replace(models, exact=models.exact.checked(len(table), cohort.rows))
-    monitor.report(Update("Estimating each patient's gain", 0.0))
+    return analyze_cohort(
+        cohort, setup, settings, monitor, models and models.for_rows(len(table), cohort.rows)
+    )
+
+
+def analyze_cohort(
+    cohort: Cohort, setup: Setup, settings: Settings, monitor: Monitor = SILENT, models: Models | None = None
+) -> Result:
+    require_enough(cohort, settings.min_patients)
     # The folds run side by side. Threads within them would only compete, and vary the last digits.
     with threadpool_limits(1, user_api="blas"):
-        return _analyze(cohort, setup, settings, CrossFit(cohort, settings, models, monitor.stopped), monitor)
+        return _analyze(cohort, setup, settings, monitor, models)
 
 
 def _analyze(
-    cohort: Cohort, setup: Setup, settings: Settings, cross_fit: CrossFit, monitor: Monitor
+    cohort: Cohort, setup: Setup, settings: Settings, monitor: Monitor, models: Models | None
 ) -> Result:
-    drafter = Drafter(cohort, settings)
-    leader = IncumbentReporter(cohort, settings, cross_fit, monitor)
+    # Scores.
+    monitor.report(Update("Estimating each patient's benefit", 0.0))
+    procedure = Procedure(cohort, settings)
+    cross_fit = score(cohort, settings, monitor, models)
+    evaluator = PolicyEvaluator.of(cross_fit.held_out_scores, cohort, settings)
+    arms, unchecked = evaluator.single_arms(), reason_not_to_judge(cohort)
 
-    def quick(size: Size) -> Policy:
-        rows = np.arange(len(cohort))
-        return drafter.drafts(rows, cross_fit.gain, [size], settings.seed, CAREFUL, settings.penalty)[
-            0
-        ].policy()
+    # Effects, and a first policy.
+    fit = procedure.fit(cross_fit.sample, settings.seed)
+    reporter = IncumbentReporter(cohort, arms.values[0].estimate)
+    monitor.report(reporter.first(fit.rules, 0.1))
 
-    size = drafter.sizes[2] if settings.automatic else drafter.asked
-    leader.start_from(quick(size), 0.1)
-    try:
-        held_out = trade_off.check_held_out(cross_fit, drafter, settings.automatic, monitor.part(0.1, 0.55))
-    except Stopped:
-        held_out = None
-    if held_out and held_out.size != size:
-        size = held_out.size
-        leader.start_from(quick(size), 0.55)
-    policy, search = _search(cohort, settings, cross_fit, size, leader)
+    # The same again, without each fold.
+    held_out = None
+    if unchecked:
+        arms = replace(arms, clearly=False)
+    else:
+        with suppress(Stopped):
+            held_out = check_procedure(procedure, cross_fit, evaluator, monitor.part(0.1, 0.65))
+        unchecked = "" if held_out else STOPPED
 
-    arms = cross_fit.evaluator.single_arms()
-    check = None
-    if held_out:
-        check = held_out.procedure if policy.rules else trade_off.unsupported(held_out.procedure)
-    policy = trade_off.with_evidence(policy, cohort, settings, check, arms)
-    points = trade_off.size_points(policy, cohort, settings, cross_fit, drafter, held_out) if held_out else ()
+    # Search.
+    rules = procedure.finish(fit, settings.seed, reporter.following(monitor.part(0.65, 0.98)))
+    assert rules.search is not None
+
+    # Policy and evidence.
+    label = PolicyLabeller(cohort, settings, arms)
+    check = held_out and for_policy(held_out.whole, rules.rules)
     balance = overlap(cohort, cross_fit.propensity) if cohort.observational else None
-    treats = policy.treats(cohort.covariates)
-    return Result(
+    raw_rewards = cross_fit.sample.scores.rewards(evaluator.sign, evaluator.costs)
+    result = Result(
         setup=setup,
         settings=settings,
         cohort=cohort,
         scores=cross_fit.scores,
-        rewards=np.outer(cross_fit.gain, [0.0, 1.0]),
-        policy=policy,
-        training=float(cross_fit.scores.under(treats).mean()),
-        empirical_risk=empirical_risk(np.outer(cross_fit.gain, [0, 1]), cohort.arm, treats.astype(np.intp)),
+        rewards=fit.rewards,
+        policy=label(rules.policy(), check, unchecked, searched=settings.rules != 0),
+        training=evaluator.value(rules.assigned),
+        empirical_risk=empirical_risk(raw_rewards * cohort.weights[:, None], cohort.arm, rules.assigned),
         arms=arms,
         check=check,
-        sizes=tuple(sorted(points, key=lambda point: (point.rules, point.conditions or np.inf))),
-        search=search,
+        sizes=(),
+        search=rules.search if fit.size.rules else replace(rules.search, status="no_rule"),
         warnings=(*cohort.warnings, *cautions(cohort, balance, cross_fit.censoring_weight)),
         versions={"iopl": __version__} | {name: version(name) for name in _LIBRARIES},
         overlap=balance,
+        unchecked=unchecked,
     )
+    if held_out is None:
+        return result
+    varies, estimates = _variation(cohort, procedure, cross_fit, fit, arms, held_out, settings.seed)
+    fits = dict(zip(procedure.sizes, fit.by_size, strict=True))
+    sizes = size_points(_own_point(result, fit.size), fits, held_out.by_size, label, evaluator)
+    return replace(result, sizes=sizes, heterogeneity=varies, estimates=estimates)
 
 
-def _search(
-    cohort: Cohort, settings: Settings, cross_fit: CrossFit, size: Size, leader: IncumbentReporter
-) -> tuple[Policy, SearchSummary]:
-    learner = RuleLearner(
-        size.rules,
-        size.conditions,
-        penalty=settings.penalty,
-        min_patients=settings.least_patients(len(cohort)),
-        one_sided=size.one_sided,
-        columns=cohort.columns,
-        solver=settings.solver,
-        time_limit=settings.time_limit,
+def score(
+    cohort: Cohort, settings: Settings, monitor: Monitor = SILENT, models: Models | None = None
+) -> CrossFit:
+    return CrossFit(
+        Observations.of(cohort),
+        models or Models(settings.outcome_model),
+        method=settings.method,
         seed=settings.seed,
-        monitor=leader.following(0.55, 0.98),
+        stopped=monitor.stopped,
     )
-    learner.fit(for_rules(cohort, settings), cross_fit.gain, [leader.first])
-    return learner.policy, learner.search if size.rules else replace(learner.search, status="no_rule")
 
 
-def with_stability(result: Result, monitor: Monitor = SILENT) -> Result:
+def _own_point(result: Result, size: Size) -> SizePoint:
+    """Where the analysis's own policy stands among the sizes. A penalty decides the number of rules itself."""
+    assert result.check is not None
+    rules = len(result.policy.rules) if result.settings.penalty else size.rules
+    conditions = size.conditions if rules else None
+    return SizePoint(rules, conditions, result.policy, result.training, result.check, chosen=True)
+
+
+def _variation(
+    cohort: Cohort,
+    procedure: Procedure,
+    cross_fit: CrossFit,
+    fit: ProcedureFit,
+    arms: SingleArms,
+    held_out: ProcedureCheck,
+    seed: int,
+) -> tuple[Heterogeneity, PatientEstimates]:
+    """From doubly robust scores, whatever the method: the direct method's would always seem to vary."""
+    sample = cross_fit.sample.doubly_robust()
+    effects = fit.effects if sample is cross_fit.sample else procedure.smoother.fit(sample, seed)
+    p_value, modifiers = procedure.smoother.test(sample, effects, seed)
+    return (
+        heterogeneity(cohort, cross_fit.scores, arms, held_out, p_value=p_value, modifiers=modifiers),
+        PatientEstimates(effects.expected, held_out.expected, held_out.benefit_rank),
+    )
+
+
+def with_stability(result: Result, monitor: Monitor = SILENT, models: Models | None = None) -> Result:
     """Adds how the policy varies over resamples. Raises `Stopped` if asked to stop."""
-    settings = result.settings
-    size = Size(settings.most_rules, settings.max_conditions)
-    for point in result.sizes:
-        if point.chosen and settings.automatic:
-            size = Size(point.rules, point.conditions, one_sided=point.conditions != settings.max_conditions)
-    return replace(result, stability=stability(result.cohort, settings, result.rewards[:, 1], size, monitor))
+    cohort, settings = result.cohort, result.settings
+    procedure, size = Procedure(cohort, settings), Size(settings.most_rules, settings.max_conditions)
+    if settings.automatic:
+        chosen = [(point.rules, point.conditions) for point in result.sizes if point.chosen]
+        size = next(
+            (each for each in procedure.sizes if each[:2] in chosen),
+            size._replace(rules=len(result.policy.rules)),
+        )
+    with threadpool_limits(1, user_api="blas"):
+        sample = score(cohort, settings, monitor, models).sample
+        found = stability(cohort, procedure, sample, size, seed=settings.seed, monitor=monitor)
+    return replace(result, stability=found)

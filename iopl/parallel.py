@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
-from itertools import takewhile
 from typing import Any, TypeVar
 
 from joblib import Parallel, ParallelBackendBase, delayed
@@ -38,16 +37,21 @@ def run_all(
     backend = _OnCluster(client) if client else "loky" if processes else "threading"
     if backend == "threading":
         task = partial(_watched, stopped, task)
-    calls = [delayed(task)(*each) for each in arguments]
+    skipped: list[bool] = []
+
+    def calls() -> Iterator[Any]:
+        for each in arguments:
+            if stopped():
+                skipped.append(True)
+                return
+            yield delayed(task)(*each)
+
     parallel = Parallel(-1, backend, return_as="generator", timeout=client and _SILENCE, batch_size=1)
-    done = 0
     try:
-        for result in parallel(takewhile(lambda _: not stopped(), calls)):
-            done += 1
-            yield result
+        yield from parallel(calls())
     except (TimeoutError, multiprocessing.TimeoutError) as error:
         raise InputError("The Dask cluster stopped answering. Check its workers.", "scheduler") from error
-    if done < len(calls):
+    if skipped:
         raise Stopped
 
 

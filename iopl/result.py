@@ -1,14 +1,18 @@
 """Everything that one analysis found."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from iopl.codec import to_plain
 from iopl.cohort.cohort import Cohort
 from iopl.cohort.setup import Setup
 from iopl.evidence.findings import (
+    Estimate,
     HeldOutEvaluation,
     Heterogeneity,
     Overlap,
@@ -25,6 +29,11 @@ from iopl.settings import Settings
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
+    """What `iopl.analyze` found. In a notebook it shows its answer and flowchart.
+
+    Its public members are `policy`, `verdict`, `answer`, `sentence`, `warnings` and `to_dict()`.
+    """
+
     setup: Setup
     settings: Settings
     cohort: Cohort
@@ -40,7 +49,7 @@ class Result:
     """The paper's J_n, from the scores that the rules were fitted with. Lower is better."""
     arms: SingleArms
     check: HeldOutEvaluation | None
-    """None if the fit was stopped before the check had finished."""
+    """None if the fit was stopped first, or the design leaves too little to judge by."""
     sizes: tuple[SizePoint, ...]
     search: SearchSummary
     warnings: tuple[str, ...]
@@ -55,43 +64,38 @@ class Result:
 
     @property
     def verdict(self) -> str:
+        """One of "tailoring_helps", "not_shown", "single_arm_better" and "not_checked"."""
         return self.policy.provenance.verdict
 
     @property
     def sentence(self) -> str:
         return self.policy.provenance.sentence
 
+    @property
+    def answer(self) -> str:
+        """The sentences that lead the Results page."""
+        return answer_of(self.policy)
+
+    @property
+    def confirming_patients(self) -> int | None:
+        """The size of a trial that could confirm the rules. None without rules or a held-out benefit."""
+        return self.policy.provenance.training.get("confirming_patients")
+
     def __repr__(self) -> str:
-        return f"{self.sentence}\n\n{self.policy}"
+        return f"{self.answer}\n\n{self.policy}"
+
+    def _repr_html_(self) -> str:
+        # By name, because the report is built on results.
+        return import_module("iopl.report.notebook").result_html(self)
 
     def to_dict(self) -> dict[str, Any]:
         """What `iopl fit --json` prints. docs/interface.md describes it."""
-        cohort, treated = self.cohort, int(self.cohort.is_treated.sum())
+        shared = evidence_as_dict(self.cohort, self.policy, self.arms, self.check)
+        shared["values"] = {"training": {"estimate": self.training}, **shared["values"]}
         return {
-            "verdict": self.verdict,
-            "sentence": self.sentence,
-            "patients": {
-                "read": cohort.rows_read,
-                "analyzed": len(cohort),
-                "treated": treated,
-                "control": len(cohort) - treated,
-                "excluded": [{"reason": each.reason, "rows": each.total} for each in cohort.exclusions],
-            },
-            "outcome": {
-                key: getattr(cohort.outcome, key) for key in ("kind", "label", "better", "unit", "horizon")
-            },
-            "policy": self.policy.to_dict(),
-            "values": {
-                "training": {"estimate": self.training},
-                "held_out": self.check and asdict(self.check.value),
-                "all_treated": asdict(self.arms.treated),
-                "all_control": asdict(self.arms.control),
-            },
-            "differences": {
-                "policy_vs_treated": self.check and asdict(self.check.vs_treated),
-                "policy_vs_control": self.check and asdict(self.check.vs_control),
-                "treated_vs_control": asdict(self.arms.difference),
-            },
+            **shared,
+            "heterogeneity": self.heterogeneity and to_plain(self.heterogeneity),
+            "confirming_patients": self.confirming_patients,
             "sizes": [
                 {
                     "rules": point.rules,
@@ -106,3 +110,58 @@ class Result:
             "search": asdict(self.search),
             "warnings": list(self.warnings),
         }
+
+
+def answer_of(policy: Policy) -> str:
+    return ". ".join(filter(None, [policy.provenance.headline, policy.provenance.sentence]))
+
+
+def evidence_as_dict(
+    cohort: Cohort, policy: Policy, arms: SingleArms, check: HeldOutEvaluation | None
+) -> dict[str, Any]:
+    """The keys that a fit and a validation share. Beyond two arms, those of treated and control are null."""
+    names, design = [arm.name for arm in cohort.arms], cohort.design
+
+    def by_name(estimates: Sequence[Estimate]) -> dict[str, Any]:
+        return dict(zip(names, map(asdict, estimates), strict=True))
+
+    def two_arm(estimates: Sequence[Estimate] | None, arm: int) -> dict[str, float] | None:
+        return asdict(estimates[arm]) if estimates and len(names) == 2 else None
+
+    vs_arms = check.vs_arms if check else None
+    return {
+        "verdict": policy.provenance.verdict,
+        "answer": answer_of(policy),
+        "sentence": policy.provenance.sentence,
+        "patients": {
+            "read": cohort.rows_read,
+            "analyzed": cohort.patients,
+            "treated": cohort.arm_sizes[1] if len(names) == 2 else None,
+            "control": cohort.arm_sizes[0] if len(names) == 2 else None,
+            "arms": dict(zip(names, cohort.arm_sizes, strict=True)),
+            "excluded": [{"reason": each.reason, "rows": each.total} for each in cohort.exclusions],
+        },
+        "design": {
+            "rows": len(cohort),
+            "clusters": design.clusters,
+            "imputations": design.imputations,
+            "columns": design.sources,
+        },
+        "outcome": {
+            key: getattr(cohort.outcome, key) for key in ("kind", "label", "better", "unit", "horizon")
+        },
+        "policy": policy.to_dict(),
+        "values": {
+            "held_out": check and asdict(check.value),
+            "all_treated": two_arm(arms.values, 1),
+            "all_control": two_arm(arms.values, 0),
+            "arms": by_name(arms.values),
+        },
+        "differences": {
+            "policy_vs_treated": two_arm(vs_arms, 1),
+            "policy_vs_control": two_arm(vs_arms, 0),
+            "treated_vs_control": two_arm(arms.differences[1], 0),
+            "policy_vs_arms": vs_arms and by_name(vs_arms),
+            "policy_vs_random": check and check.vs_random and asdict(check.vs_random),
+        },
+    }

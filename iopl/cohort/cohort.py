@@ -1,6 +1,6 @@
 """The patients of one analysis, in the form that everything downstream works on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -64,7 +64,7 @@ class Cohort:
     warnings: tuple[str, ...] = ()
     checksum: str = ""
     """SHA-256 of the file, or of the table's values where there was no file."""
-    design: TrialDesign = TrialDesign()
+    design: TrialDesign = field(default_factory=TrialDesign)
     source: str = ""
     """The name of the file or files, where there were any."""
     simulated: bool = False
@@ -92,6 +92,20 @@ class Cohort:
     def weights(self) -> NDArray[np.float64]:
         """What each row counts for in a mean. They average 1."""
         return self.design.row_weights(len(self))
+
+    def without(self, rows: NDArray[np.bool_], reason: str) -> "Cohort":
+        """With these rows left out, and accounted for."""
+        kept, by_arm = ~rows, np.bincount(self.arm[rows], minlength=len(self.arms))
+        return replace(
+            self,
+            covariates=self.covariates[kept].reset_index(drop=True),
+            arm=self.arm[kept],
+            y=self.y[kept],
+            rows=self.rows[kept],
+            event=None if self.event is None else self.event[kept],
+            design=self.design.among(kept),
+            exclusions=(*self.exclusions, Exclusion(reason, tuple(by_arm.tolist()))),
+        )
 
     # TRANSITION: two arms only.
     @property

@@ -1,6 +1,6 @@
 """How the rows of a cohort depend on each other, and how much each counts."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +37,15 @@ class TrialDesign:
     @property
     def imputations(self) -> int | None:
         return None if self.imputation is None else int(self.imputation.max()) + 1
+
+    def among(self, kept: NDArray[np.bool_]) -> "TrialDesign":
+        """For some of the rows, with the codes closed up."""
+        codes = {
+            name: np.unique(getattr(self, name)[kept], return_inverse=True)[1]
+            for name in ("cluster", "patient", "imputation", "stratum")
+            if getattr(self, name) is not None
+        }
+        return replace(self, **codes, weight=None if self.weight is None else self.weight[kept])  # type: ignore[arg-type]
 
     def units(self, rows: int) -> Codes:
         """Each row's independent unit: its cluster, or else its patient."""

@@ -8,18 +8,21 @@ from numpy.typing import NDArray
 from iopl.cohort.cohort import Cohort
 from iopl.errors import InputError
 from iopl.evidence.findings import Overlap
-from iopl.settings import Settings
 
 LEAST_IN_ARM = 10
 LEAST_EVENTS = 5
+LEAST_CLUSTERS_IN_ARM = 5
+_FEW_CLUSTERS = 30
 _FEW_IN_ARM = 100
 _FEW_EVENTS = 50
 _IMBALANCE = 0.25
 _HEAVY_WEIGHT = 10
+_UNEVEN = 0.25
+"""Kish's effective sample size, as a share of the patients."""
 
 
-def require_enough(cohort: Cohort, settings: Settings) -> None:
-    for arm, patients in zip((cohort.treated, cohort.control), _arm_sizes(cohort), strict=True):
+def require_enough(cohort: Cohort, min_patients: int | None = None) -> None:
+    for arm, patients in zip(cohort.arms, cohort.arm_sizes, strict=True):
         if patients < LEAST_IN_ARM:
             raise InputError(
                 f"Too few patients for an answer: {arm.title} has {patients}, and each arm needs at least "
@@ -33,21 +36,43 @@ def require_enough(cohort: Cohort, settings: Settings) -> None:
             "Choose another outcome or, for time to event, a later horizon.",
             "outcome",
         )
-    if settings.least_patients(len(cohort)) > len(cohort):
+    if min_patients and min_patients > cohort.patients:
         raise InputError(
-            f"A rule must hold {settings.min_patients} patients, but the cohort has {len(cohort)}. "
+            f"A rule must hold {min_patients} patients, but the cohort has {cohort.patients}. "
             "Ask for fewer patients in a rule.",
             "min_patients",
         )
 
 
+def reason_not_to_judge(cohort: Cohort) -> str:
+    """Empty, unless too few clusters were randomised for an interval to be trusted."""
+    if cohort.design.cluster is None:
+        return ""
+    counts = [len(np.unique(cohort.design.cluster[cohort.arm == k])) for k in range(len(cohort.arms))]
+    if min(counts) >= LEAST_CLUSTERS_IN_ARM:
+        return ""
+    return (
+        f"Too few groups were randomised to judge by: {cohort.arms[np.argmin(counts)].title} has {min(counts)} "
+        f"(“{cohort.design.sources.get('cluster', 'cluster')}”), and each arm needs at least "
+        f"{LEAST_CLUSTERS_IN_ARM}. A difference between the groups cannot be told from an effect of treatment."
+    )
+
+
 def cautions(cohort: Cohort, overlap: Overlap | None, censoring_weight: NDArray[np.float64]) -> Iterator[str]:
     unproven = "Tailoring could help and still not be shown here; a larger trial is needed to tell."
     events, words = _events(cohort)
-    if min(_arm_sizes(cohort)) < _FEW_IN_ARM:
-        yield f"Too few patients for a firm answer: one arm has {min(_arm_sizes(cohort))}. {unproven}"
+    if min(cohort.arm_sizes) < _FEW_IN_ARM:
+        yield f"Too few patients for a firm answer: one arm has {min(cohort.arm_sizes)}. {unproven}"
     if cohort.outcome.kind != "continuous" and events < _FEW_EVENTS:
         yield f"Too few events for a firm answer: there are {events} {words}. {unproven}"
+    if (clusters := cohort.design.clusters) and clusters < _FEW_CLUSTERS and not reason_not_to_judge(cohort):
+        yield f"Too few groups for a firm answer: {clusters} were randomised. {unproven}"
+    if (weight := cohort.design.weight) is not None and weight.mean() ** 2 < _UNEVEN * np.mean(weight**2):
+        worth = cohort.patients * weight.mean() ** 2 / np.mean(weight**2)
+        yield (
+            f"The weights are so uneven that the {cohort.patients:,} patients count as about {worth:,.0f}, and "
+            "the intervals may be too narrow. Check the largest weights, and consider capping them."
+        )
     if censoring_weight.max() > _HEAVY_WEIGHT or _follow_up_ends_early(cohort):
         yield (
             "Few or no patients on an arm were followed to the horizon, so a handful stand in for many and "
@@ -60,12 +85,12 @@ def cautions(cohort: Cohort, overlap: Overlap | None, censoring_weight: NDArray[
 def _observational(overlap: Overlap) -> Iterator[str]:
     if overlap.poor:
         yield (
-            f"Overlap is poor: {overlap.extreme_share:.0%} of patients were of a kind that almost always got "
-            "the same arm, so the data say little about how they would do on the other. Keep to patients who "
-            "could have had either arm."
+            f"Overlap is poor: {overlap.extreme_share:.0%} of patients were of a kind that almost never got "
+            "one of the arms, so the data say little about how they would do on it. Keep to patients who "
+            "could have had any arm."
         )
     # In a small study chance alone gives differences of this size, so they must exceed it too.
-    chance = 3 / np.sqrt(len(overlap.propensity) * overlap.propensity.mean(axis=0).prod())
+    chance = 3 * np.sqrt(np.sum(1 / np.sort(overlap.propensity.sum(axis=0))[:2]))
     if uneven := [b.label for b in overlap.balance if abs(b.after) > max(_IMBALANCE, chance)]:
         yield (
             f"Even after weighting, the arms differ in {', '.join(uneven)}. A difference in outcome may "
@@ -73,25 +98,21 @@ def _observational(overlap: Overlap) -> Iterator[str]:
         )
 
 
-def _arm_sizes(cohort: Cohort) -> tuple[int, int]:
-    return int(cohort.is_treated.sum()), int((~cohort.is_treated).sum())
-
-
 def _events(cohort: Cohort) -> tuple[int, str]:
     """The count that limits what can be learned, and its name."""
+    y = cohort.y[cohort.first_rows]
     if cohort.event is not None:
-        return int(
-            np.sum(cohort.event & (cohort.y <= (cohort.outcome.horizon or np.inf)))
-        ), "events by the horizon"
+        by_horizon = cohort.event[cohort.first_rows] & (y <= (cohort.outcome.horizon or np.inf))
+        return int(by_horizon.sum()), "events by the horizon"
     if cohort.outcome.kind == "binary":
-        events = int(cohort.y.sum())
-        return min((events, "patients with the event"), (len(cohort) - events, "patients without the event"))
-    return len(cohort), "patients"
+        events = int(y.sum())
+        return min((events, "patients with the event"), (len(y) - events, "patients without the event"))
+    return len(y), "patients"
 
 
 def _follow_up_ends_early(cohort: Cohort) -> bool:
     if cohort.event is None or cohort.outcome.horizon is None:
         return False
-    arms = (np.flatnonzero(arm) for arm in (cohort.is_treated, ~cohort.is_treated))
+    arms = (np.flatnonzero(cohort.arm == k) for k in range(len(cohort.arms)))
     last = [rows[cohort.y[rows].argmax()] for rows in arms]
     return any(cohort.y[i] < cohort.outcome.horizon and not cohort.event[i] for i in last)

@@ -1,14 +1,20 @@
-"""Means with intervals, and the comparison of a policy with each single arm."""
+"""Off-policy evaluation: a policy's value, and how it compares with each single arm."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.evidence.findings import HeldOutEvaluation, SingleArms, Verdict
+from iopl.cohort.cohort import Cohort
+from iopl.cohort.trial_design import TrialDesign
+from iopl.evidence.findings import Estimate, HeldOutEvaluation, SingleArms, Verdict
 from iopl.evidence.intervals import Mean, good_side, mean_of
 from iopl.scores.scores import Scores
+from iopl.settings import Settings
+
+Array = NDArray[np.float64]
+Assigned = NDArray[np.intp]
 
 _UNSTEADINESS = 3
 """Folds share training patients, and the policy that is returned is none of theirs: the plain standard error
@@ -18,38 +24,83 @@ benchmarks/evidence.py measures the coverage that results."""
 
 @dataclass(frozen=True, eq=False)
 class PolicyEvaluator:
-    """Doubly robust scores of held-out patients, one set for each repeated split."""
-
     scores: Sequence[Scores]
+    """Doubly robust and cross-fitted, one set for each repeated split."""
     sign: int
-    cost: float
+    costs: tuple[float, ...]
+    design: TrialDesign = field(default_factory=TrialDesign)
+    rationed: tuple[bool, ...] = ()
+    """Under a budget, the arms that cannot be given to everyone."""
 
-    def check(self, treats: NDArray[np.bool_]) -> HeldOutEvaluation:
-        """Judge held-out recommendations, which have a row for each split."""
-        net = self._net_effects()
-        vs_treated, vs_control = mean_of(-net * ~treats), mean_of(net * treats)
-        sides = good_side(vs_treated, self.sign), good_side(vs_control, self.sign)
-        verdict: Verdict = "not_shown"
-        if min(sides):
-            verdict = "tailoring_helps" if min(sides) > 0 else "single_arm_better"
-        disagreement = np.mean(net**2 * 2 * treats.var(axis=0, ddof=1)) / treats.shape[1]
-        values = [scores.under(row) for scores, row in zip(self.scores, treats, strict=True)]
-        return HeldOutEvaluation(
-            Mean(values).interval(extra_variance=_UNSTEADINESS * disagreement),
-            (vs_control, vs_treated),
-            verdict,
+    @staticmethod
+    def of(scores: Sequence[Scores], cohort: Cohort, settings: Settings) -> "PolicyEvaluator":
+        rationed = settings.costly(cohort.arms) if settings.budget else ()
+        return PolicyEvaluator(
+            scores, cohort.outcome.sign, settings.costs(cohort.arms), cohort.design, rationed
         )
+
+    def check(self, assigned: Assigned) -> HeldOutEvaluation:
+        """Judge arms that were assigned without sight of the patients' outcomes, with a row for each split."""
+        net, arms = self._net(), range(len(self.costs))
+        given = assigned[:, :, None] == np.array(arms)
+        earned = np.sum(net * given, axis=2)
+        vs_arms = tuple(mean_of(earned - net[:, :, k], self.design) for k in arms)
+        shares = np.average(given, axis=1, weights=self._weights)
+        vs_random = self._vs_random(net, given - shares[:, None, :]) if self.rationed else None
+        values = [scores.under(row) for scores, row in zip(self.scores, assigned, strict=True)]
+        value = Mean(values, self.design).interval(
+            extra_variance=_UNSTEADINESS * self._disagreement(net, given)
+        )
+        verdict = verdict_from(rivals(vs_arms, vs_random, self.rationed), self.sign)
+        return HeldOutEvaluation(value, vs_arms, verdict, vs_random, tuple(shares.mean(axis=0).tolist()))
+
+    def value(self, assigned: Assigned) -> float:
+        """Without an interval, as suits a policy that was fitted to these same patients."""
+        return float(np.average(Scores.average(self.scores).under(assigned), weights=self._weights))
 
     def single_arms(self) -> SingleArms:
-        net = mean_of(self._net_effects())
+        net, arms = self._net(), range(len(self.costs))
+        best = int(np.argmax(self.sign * np.average(net.mean(axis=0), axis=0, weights=self._weights)))
+        level = 1 - 0.05 / (len(arms) - 1)  # Bonferroni, over the comparisons that the best arm must win.
+        leads = [Mean(net[:, :, best] - net[:, :, k], self.design).interval(level) for k in arms if k != best]
         return SingleArms(
-            values=tuple(mean_of([s.by_arm[:, k] for s in self.scores]) for k in (0, 1)),
+            values=tuple(mean_of([s.by_arm[:, k] for s in self.scores], self.design) for k in arms),
             differences=tuple(
-                tuple(mean_of([s.difference(a, b) for s in self.scores]) for b in (0, 1)) for a in (0, 1)
+                tuple(mean_of([s.difference(a, b) for s in self.scores], self.design) for b in arms)
+                for a in arms
             ),
-            best=int(self.sign * net.estimate > 0),
-            clearly=good_side(net, self.sign) != 0,
+            best=best,
+            clearly=all(good_side(lead, self.sign) > 0 for lead in leads),
         )
 
-    def _net_effects(self) -> NDArray[np.float64]:
-        return np.array([self.sign * scores.gain(self.sign, self.cost) for scores in self.scores])
+    @property
+    def _weights(self) -> Array:
+        return self.design.row_weights(len(self.scores[0].by_arm))
+
+    def _net(self) -> Array:
+        """By split, patient and arm: the scores in the outcome's direction, with each arm's cost charged."""
+        return np.array([self.sign * scores.rewards(self.sign, self.costs) for scores in self.scores])
+
+    def _vs_random(self, net: Array, excess: Array) -> Estimate:
+        """The covariance of being assigned an arm with its score. Centring the scores gives the right variance."""
+        centred = net - np.average(net, axis=1, weights=self._weights)[:, None, :]
+        return mean_of(np.sum(excess * centred, axis=2), self.design)
+
+    def _disagreement(self, net: Array, given: NDArray[np.bool_]) -> float:
+        """The variance of the difference in value between the first split's policies and the last's."""
+        return Mean(np.sum(net.mean(axis=0) * (1.0 * given[0] - given[-1]), axis=1), self.design).variance
+
+
+def rivals(
+    vs_arms: Sequence[Estimate], vs_random: Estimate | None, rationed: Sequence[bool]
+) -> list[Estimate]:
+    """The comparisons that tailoring must win: with every single arm, or what a budget allows in their place."""
+    if vs_random is None:
+        return list(vs_arms)
+    return [vs_random, *(each for each, scarce in zip(vs_arms, rationed, strict=True) if not scarce)]
+
+
+def verdict_from(differences: Sequence[Estimate], sign: int) -> Verdict:
+    """Every comparison must be won, so their number calls for no correction (an intersection-union test)."""
+    worst = min(good_side(difference, sign) for difference in differences)
+    return "tailoring_helps" if worst > 0 else "single_arm_better" if worst < 0 else "not_shown"

@@ -1,20 +1,23 @@
-"""Judges any learner on the same folds and gains as an analysis."""
+"""Judges any learner on the same folds and scores as an analysis."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
+from iopl.evidence.evaluator import PolicyEvaluator
 from iopl.evidence.findings import HeldOutEvaluation
-from iopl.evidence.folds import CrossFit, Fold
+from iopl.evidence.held_out import held_out_predictions
 from iopl.learners.protocol import Learner
-from iopl.parallel import run_all
-from iopl.progress import SILENT, Monitor, Update
-from iopl.scores.estimate import Models
-from iopl.scores.scores import empirical_risk
+from iopl.progress import SILENT, Monitor
+from iopl.scores.cross_fitting import CrossFit, Fold
+from iopl.scores.nuisance import Models, Observations
+from iopl.scores.sample import TrainingSample
+from iopl.scores.scores import empirical_risk, for_search
 from iopl.settings import Settings
 
 
@@ -27,36 +30,51 @@ class Judged:
     check: HeldOutEvaluation
 
 
+@dataclass(frozen=True, eq=False)
+class _Fitter:
+    X: pd.DataFrame
+    sign: int
+    costs: tuple[float, ...]
+
+    def rewards(self, sample: TrainingSample) -> NDArray[np.float64]:
+        """Weighted, so that a learner need know nothing of weights."""
+        rewards = sample.scores.rewards(self.sign, self.costs)
+        return for_search((rewards - rewards[:, :1]) * sample.weights[:, None])
+
+    def fit(self, make_learner: Callable[[], Learner], sample: TrainingSample) -> Learner:
+        return make_learner().fit(self.X.iloc[sample.rows], self.rewards(sample))
+
+    def assign(
+        self, make_learner: Callable[[], Learner], sample: TrainingSample, fold: Fold
+    ) -> tuple[NDArray[np.intp]]:
+        return (np.asarray(self.fit(make_learner, sample).predict(self.X.iloc[fold.test]), dtype=np.intp),)
+
+
 class Judge:
     """Scores the cohort once, for any number of learners."""
 
     def __init__(self, cohort: Cohort, settings: Settings, monitor: Monitor = SILENT) -> None:
-        self._cohort, self._monitor = cohort, monitor
-        self._cross_fit = CrossFit(cohort, settings, Models(settings.outcome_model), monitor.stopped)
-        self._folds = self._cross_fit.folds()
+        self._monitor = monitor
+        self._cross_fit = CrossFit(
+            Observations.of(cohort),
+            Models(settings.outcome_model),
+            method=settings.method,
+            seed=settings.seed,
+            stopped=monitor.stopped,
+        )
+        self._evaluator = PolicyEvaluator.of(self._cross_fit.held_out_scores, cohort, settings)
+        X = cohort.covariates[[column.name for column in cohort.columns]]
+        self._fitter = _Fitter(X, self._evaluator.sign, self._evaluator.costs)
 
     def __call__(self, make_learner: Callable[[], Learner], processes: bool = False) -> Judged:
-        cross_fit, X = self._cross_fit, self._cohort.covariates[[c.name for c in self._cohort.columns]]
-        tasks = [(make_learner, X, fold) for fold in self._folds]
-        answers = []
-        for answer in run_all(_recommend, tasks, processes, self._monitor.stopped):
-            answers.append(answer)
-            self._monitor.report(Update("Checking on held-out patients", len(answers) / (len(tasks) + 1)))
-        learner = make_learner().fit(X, cross_fit.gain)
-        treats = learner.predict(X)
+        fitter, sample = self._fitter, self._cross_fit.sample
+        task = partial(fitter.assign, make_learner)
+        [held_out] = held_out_predictions(self._cross_fit, task, self._monitor.part(0, 0.95), processes)
+        learner = fitter.fit(make_learner, sample)
+        assigned = np.asarray(learner.predict(fitter.X), dtype=np.intp)
         return Judged(
             learner,
-            float(cross_fit.scores.under(treats).mean()),
-            empirical_risk(np.outer(cross_fit.gain, [0, 1]), self._cohort.arm, treats.astype(np.intp)),
-            cross_fit.check(self._folds, answers),
+            self._evaluator.value(assigned),
+            empirical_risk(fitter.rewards(sample), sample.arm, assigned),
+            self._evaluator.check(held_out),
         )
-
-
-def _recommend(make_learner: Callable[[], Learner], X: pd.DataFrame, fold: Fold) -> NDArray[np.bool_]:
-    return make_learner().fit(X.iloc[fold.train], fold.gain).predict(X.iloc[fold.test])
-
-
-def judge(
-    make_learner: Callable[[], Learner], cohort: Cohort, settings: Settings, monitor: Monitor = SILENT
-) -> Judged:
-    return Judge(cohort, settings, monitor)(make_learner)

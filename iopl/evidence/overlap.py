@@ -1,29 +1,27 @@
-"""Whether like patients can be found on both arms."""
+"""Whether like patients can be found on every arm."""
 
 from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
 from iopl.evidence.findings import Balance, Overlap
-from iopl.scores.estimate import CLIP
+from iopl.scores.nuisance import CLIP
 
 EXTREME = 0.05
 _POOR_SHARE = 0.05
 
 
 def overlap(cohort: Cohort, propensity: NDArray[np.float64]) -> Overlap:
-    clipped = propensity.clip(CLIP, 1 - CLIP)
-    weight = 1 / np.where(cohort.is_treated, clipped, 1 - clipped)
+    weights = cohort.weights / propensity[np.arange(len(cohort)), cohort.arm].clip(CLIP, 1 - CLIP)
     balance = tuple(
-        Balance(label, *(_difference(values, cohort.is_treated, w) for w in (np.ones(len(cohort)), weight)))
+        Balance(label, *(_difference(values, cohort.arm, w) for w in (cohort.weights, weights)))
         for label, values in _measures(cohort)
     )
-    extreme = float(np.mean(np.minimum(propensity, 1 - propensity) < EXTREME))
-    return Overlap(
-        np.column_stack([1 - propensity, propensity]), balance, extreme, poor=extreme > _POOR_SHARE
-    )
+    extreme = float(np.average(propensity.min(axis=1) < EXTREME, weights=cohort.weights))
+    return Overlap(propensity, balance, extreme, poor=extreme > _POOR_SHARE)
 
 
 def _measures(cohort: Cohort) -> Iterator[tuple[str, NDArray[np.float64]]]:
@@ -38,13 +36,12 @@ def _measures(cohort: Cohort) -> Iterator[tuple[str, NDArray[np.float64]]]:
             yield f"{column.title}: not recorded", values.isna().to_numpy(dtype=float)
 
 
-def _difference(
-    values: NDArray[np.float64], is_treated: NDArray[np.bool_], weight: NDArray[np.float64]
-) -> float:
-    """Standardised by the unweighted spread, so that before and after are on one scale."""
-    arms = [arm & ~np.isnan(values) for arm in (is_treated, ~is_treated)]
-    if not all(arm.any() for arm in arms):
+def _difference(values: NDArray[np.float64], arm: NDArray[np.intp], weights: NDArray[np.float64]) -> float:
+    """The widest gap between two arms, later minus earlier, in unweighted standard deviations."""
+    arms = [(arm == k) & ~np.isnan(values) for k in range(arm.max() + 1)]
+    if not all(rows.any() for rows in arms):
         return 0.0
-    spread = np.sqrt(np.mean([values[arm].var() for arm in arms])) or np.nanstd(values)
-    treated, control = (np.average(values[arm], weights=weight[arm]) for arm in arms)
-    return float((treated - control) / spread) if spread > 0 else 0.0
+    spread = np.sqrt(np.mean([values[rows].var() for rows in arms])) or np.nanstd(values)
+    means = [np.average(values[rows], weights=weights[rows]) for rows in arms]
+    widest = max((later - earlier for earlier, later in combinations(means, 2)), key=abs)
+    return float(widest / spread) if spread > 0 else 0.0

@@ -1,92 +1,81 @@
-"""The held-out check of the whole procedure, and of each size for the trade-off chart."""
+"""Gives each policy of an analysis the evidence that belongs to it: the final one, and one of each size."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-
-import numpy as np
+from collections.abc import Mapping
+from dataclasses import replace
 
 from iopl.cohort.cohort import Cohort
+from iopl.evidence.answer import answer
+from iopl.evidence.confirmation import confirming_patients
+from iopl.evidence.evaluator import PolicyEvaluator, rivals
 from iopl.evidence.findings import HeldOutEvaluation, SingleArms, SizePoint
-from iopl.evidence.folds import CrossFit, by_patient
-from iopl.evidence.sizes import CAREFUL, Drafter, choose_size, earned, with_arms
-from iopl.evidence.wording import question, verdict_sentence
-from iopl.learners.default_arm import Size
-from iopl.parallel import run_all
-from iopl.policy import Policy, Provenance
-from iopl.progress import Monitor, Update
+from iopl.evidence.training_record import training_record
+from iopl.learners.rules import FittedRules, Size
+from iopl.policy import Policy
 from iopl.settings import Settings
 
 
-@dataclass(frozen=True)
-class HeldOut:
-    procedure: HeldOutEvaluation
-    by_size: dict[Size, HeldOutEvaluation]
-    size: Size
-    """The size to fit to all patients: the one asked for, or the one that cross-validation chose."""
+class PolicyLabeller:
+    """Writes the patient counts, the answer and the record of the training patients into a policy."""
+
+    def __init__(self, cohort: Cohort, settings: Settings, arms: SingleArms) -> None:
+        self._cohort, self._arms, self._budget = cohort, arms, settings.budget
+        self._costs, self._costly = settings.costs(cohort.arms), settings.costly(cohort.arms)
+        self._patients = cohort.covariates.iloc[cohort.first_rows]
+        outcome = {
+            key: getattr(cohort.outcome, key) for key in ("kind", "label", "better", "unit", "horizon")
+        }
+        self._outcome = outcome | {
+            key: getattr(settings, key) for key in ("min_benefit", "costly_arm", "max_share")
+        }
+        self._record = training_record(cohort)
+
+    def __call__(
+        self, policy: Policy, check: HeldOutEvaluation | None, unchecked: str = "", searched: bool = True
+    ) -> Policy:
+        cohort, policy = self._cohort, policy.with_counts(self._patients)
+        provenance = answer(
+            cohort,
+            policy,
+            check,
+            self._arms,
+            costs=self._costs,
+            costly=self._costly,
+            max_share=self._budget,
+            unchecked=unchecked,
+            searched=searched,
+        )
+        training = self._record(policy)
+        if check and policy.rules:
+            differences = rivals(check.vs_arms, check.vs_random, self._costly)
+            training["confirming_patients"] = confirming_patients(
+                differences, cohort.outcome.sign, cohort.patients
+            )
+        return replace(policy, provenance=replace(provenance, outcome=self._outcome, training=training))
 
 
-def check_held_out(cross_fit: CrossFit, drafter: Drafter, automatic: bool, monitor: Monitor) -> HeldOut:
-    stage = "Checking on held-out patients"
-    monitor.report(Update(stage, 0.0))
-    folds, answers = cross_fit.folds(), []
-    for answer in run_all(drafter.recommend, [(fold,) for fold in folds], stopped=monitor.stopped):
-        answers.append(answer)
-        monitor.report(Update(stage, len(answers) / len(folds)))
-    evaluator = cross_fit.evaluator
-    treats = [by_patient(folds, [answer.by_size[k] for answer in answers]) for k in range(len(drafter.sizes))]
-    gains = np.array([scores.gain(evaluator.sign, evaluator.cost) for scores in evaluator.scores])
-    earnings = np.array([earned(each, gains).mean(axis=0) for each in treats])
-    chosen = choose_size(
-        drafter.sizes,
-        gains.mean(axis=0),
-        earnings[: len(drafter.small)],
-        lambda: earnings[len(drafter.small) :],
-    )
-    return HeldOut(
-        cross_fit.check(folds, [answer.procedure for answer in answers]),
-        dict(zip(drafter.sizes, map(evaluator.check, treats), strict=True)),
-        drafter.sizes[chosen] if automatic else drafter.asked,
-    )
-
-
-def with_evidence(
-    policy: Policy, cohort: Cohort, settings: Settings, check: HeldOutEvaluation | None, arms: SingleArms
-) -> Policy:
-    """The policy with its arms, its patient counts and its verdict."""
-    policy = with_arms(policy, cohort).with_counts(cohort.covariates)
-    verdict = check.verdict if check else "not_checked"
-    sentence = verdict_sentence(cohort, policy, verdict, check, arms, settings.cost)
-    return replace(policy, provenance=Provenance(question(cohort), verdict, sentence))
-
-
-def unsupported(check: HeldOutEvaluation) -> HeldOutEvaluation:
-    """The check, without any claim that tailoring helps."""
-    return replace(check, verdict="not_shown") if check.verdict == "tailoring_helps" else check
+def for_policy(check: HeldOutEvaluation, rules: int, vouched: bool = True) -> HeldOutEvaluation:
+    """The check as it applies to a policy. Without rules there is no tailoring, to help or to do worse."""
+    if not rules or (check.verdict == "tailoring_helps" and not vouched):
+        return replace(check, verdict="not_shown")
+    return check
 
 
 def size_points(
-    fitted: Policy,
-    cohort: Cohort,
-    settings: Settings,
-    cross_fit: CrossFit,
-    drafter: Drafter,
-    held_out: HeldOut,
-) -> Iterator[SizePoint]:
-    """One point for each size. `fitted` takes the place of the quick policy of its own size."""
-    arms = cross_fit.evaluator.single_arms()
-
-    def point(size: Size, policy: Policy, check: HeldOutEvaluation) -> SizePoint:
-        training = float(cross_fit.scores.under(policy.treats(cohort.covariates)).mean())
-        return SizePoint(size.rules, size.conditions, policy, training, check, chosen=policy is fitted)
-
-    own = held_out.size._replace(rules=len(fitted.rules)) if settings.penalty else held_out.size
-    own = own if own.rules else drafter.sizes[0]
-    yield point(own, fitted, held_out.by_size[own] if settings.automatic else held_out.procedure)
-    drafts = drafter.drafts(np.arange(len(cohort)), cross_fit.gain, drafter.sizes, settings.seed, CAREFUL)
-    for size, found in zip(drafter.sizes, drafts, strict=True):
-        if size != own:
-            check = held_out.by_size[size]
-            # Of many sizes, one may pass by luck. Only the check of the whole procedure can vouch for it.
-            if fitted.provenance.verdict != "tailoring_helps" or not found.found.rules:
-                check = unsupported(check)
-            yield point(size, with_evidence(found.policy(), cohort, settings, check, arms), check)
+    chosen: SizePoint,
+    fits: Mapping[Size, FittedRules],
+    checks: Mapping[Size, HeldOutEvaluation],
+    label: PolicyLabeller,
+    evaluator: PolicyEvaluator,
+) -> tuple[SizePoint, ...]:
+    """One point for each size, smallest first. `chosen` takes the place of the quick policy of its own size."""
+    points = {(chosen.rules, chosen.conditions): chosen}
+    # Of many sizes, one may pass by luck. Only the check of the whole procedure can vouch for it.
+    vouched = chosen.policy.provenance.verdict == "tailoring_helps"
+    for size, fit in fits.items():
+        if size[:2] not in points:
+            check = for_policy(checks[size], fit.rules, vouched)
+            training = evaluator.value(fit.assigned)
+            points[size[:2]] = SizePoint(
+                *size[:2], label(fit.policy(), check, searched=size.rules > 0), training, check, chosen=False
+            )
+    return tuple(sorted(points.values(), key=lambda point: (point.rules, point.conditions or float("inf"))))

@@ -1,46 +1,68 @@
-"""Weights that let the patients whose restricted survival time is known stand in for the censored ones."""
+"""Restricted survival times under censoring, by augmented inverse probability of censoring weighting."""
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.linear_model import PoissonRegressor
+
+from iopl.scores.cox import CoxModel
 
 Array = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 LEAST_CHANCE = 0.05
-"""No patient stands in for more than twenty."""
-_LEAST_FOR_COVARIATES = 30
-_RIDGE = 20.0
+"""Censoring weights are capped at 20."""
+_INTERVALS = 40
 
 
-class Censoring:
-    """The chance of still being followed, in one arm: a product-limit curve with proportional hazards.
+class RestrictedTime:
+    """Turns one arm's follow-up into pseudo-outcomes whose conditional mean is the restricted mean survival.
 
-    `time` is cut at the horizon, and `censored` marks those lost before it. With few of them, covariates are
-    left out and this is the Kaplan–Meier curve of censoring.
+    Let Q(t) be the expected restricted time of a patient who is free of the event at t, and G(t) the chance
+    of still being followed. The pseudo-outcome is Q(0) plus each change in Q while the patient was followed,
+    divided by G at that time; an event changes Q to the time of the event. It is unbiased if either model is
+    right, and equals the observed time if nobody is censored.
+
+    `time` is cut at the horizon, and `event` and `censored` mark what ended follow-up before it.
     """
 
-    def __init__(self, X: Array, time: Array, censored: NDArray[np.bool_]) -> None:
-        self._times, position = np.unique(time, return_inverse=True)
-        self._model = None
-        self._hazard = _baseline_hazard(position, censored, np.ones(len(time)))
-        # Alternating the baseline with a Poisson regression converges on Cox's model.
-        for _ in range(3 if censored.sum() >= _LEAST_FOR_COVARIATES else 0):
-            exposure = self._hazard.cumsum()[position] - ~censored * self._hazard[position]
-            seen = exposure > 1e-12
-            self._model = PoissonRegressor(alpha=_RIDGE / exposure.sum(), solver="newton-cholesky")
-            self._model.fit(X[seen], censored[seen] / exposure[seen], sample_weight=exposure[seen])
-            self._hazard = _baseline_hazard(position, censored, self._model.predict(X))
+    def __init__(self, X: Array, time: Array, event: Flags, censored: Flags, weights: Array, horizon: float):
+        ended = np.unique(time[time < horizon])
+        if len(ended) > _INTERVALS:
+            levels = np.arange(1, _INTERVALS) / _INTERVALS
+            ended = np.unique(np.quantile(time[time < horizon], levels, method="lower"))
+        # Interval k runs from just after knot k to knot k + 1. The first takes in time zero.
+        self._knots = np.concatenate([[-1e-9 * horizon], ended, [horizon]])
+        self._survival = CoxModel(X, time, event, weights)
+        # At a tie the event comes first: a patient who has it can no longer be censored at that time.
+        self.censoring = CoxModel(X, np.where(censored, time, np.nextafter(time, -np.inf)), censored, weights)
+        interval, intervals = self._interval(time[event]), len(self._knots) - 1
+        events = np.bincount(interval, minlength=intervals)
+        total = np.bincount(interval, time[event], intervals)
+        self._event_times = np.where(events > 0, total / np.maximum(events, 1), self._knots[1:])
 
-    def weights(self, X: Array, time: Array, censored: NDArray[np.bool_]) -> Array:
-        followed = np.concatenate([[1.0], np.cumprod(1 - np.minimum(self._hazard, 1))])
-        chance = followed[np.searchsorted(self._times, time)]
-        if self._model is not None:
-            chance = chance ** self._model.predict(X)
-        return ~censored / np.maximum(chance, LEAST_CHANCE)
+    def pseudo_outcomes(self, X: Array, time: Array, event: Flags) -> tuple[Array, Array]:
+        """Each patient's pseudo-outcome, and the censoring weight at the end of their follow-up."""
+        knots, patient, last = self._knots, np.arange(len(time)), self._interval(time)
+        expected, weights = self._expected_times(X), self._censoring_weights(X)
+        changes = np.diff(expected, axis=0) * weights * (np.arange(len(weights))[:, None] < last)
+        start, end = expected[last, patient], expected[last + 1, patient]
+        so_far = (time - knots[last]) / (knots[last + 1] - knots[last])
+        final = np.where(event, time - start, so_far * (end - start))
+        return expected[0] + changes.sum(axis=0) + final * weights[last, patient], weights[last, patient]
 
+    def _interval(self, time: Array) -> NDArray[np.intp]:
+        return np.searchsorted(self._knots, time) - 1
 
-def _baseline_hazard(position: NDArray[np.intp], censored: NDArray[np.bool_], risk: Array) -> Array:
-    """At a tie the event comes first: a patient who has it can no longer be censored at that time."""
-    at_risk = np.bincount(position, weights=risk)[::-1].cumsum()[::-1]
-    at_risk -= np.bincount(position, weights=risk * ~censored)
-    return np.bincount(position, weights=censored) / np.maximum(at_risk, 1e-12)
+    def _expected_times(self, X: Array) -> Array:
+        """Q, with a row for each knot and a column for each patient."""
+        steps = np.diff(self._survival.log_baseline(self._knots))
+        survives = np.exp(np.outer(steps, self._survival.relative_hazard(X)))
+        expected = np.full((len(self._knots), len(X)), self._knots[-1])
+        for k in reversed(range(len(steps))):
+            expected[k] = self._event_times[k] + survives[k] * (expected[k + 1] - self._event_times[k])
+        return expected
+
+    def _censoring_weights(self, X: Array) -> Array:
+        """1 / G in the middle of each interval, with a column for each patient."""
+        baseline = self.censoring.log_baseline
+        middle = (baseline(self._knots[:-1]) + baseline(self._knots[1:], just_before=True)) / 2
+        return np.exp(np.minimum(-np.outer(middle, self.censoring.relative_hazard(X)), -np.log(LEAST_CHANCE)))

@@ -11,19 +11,19 @@ _MOST_FOR_PRODUCTS = 8
 _MOST_FOR_CURVES = 50
 
 
-def linear_features(covariates: pd.DataFrame) -> NDArray[np.float64]:
-    """Numbers standardised and categories as indicators. Being missing is a feature of its own."""
+def linear_features(covariates: pd.DataFrame, stratum: NDArray[np.intp] | None = None) -> NDArray[np.float64]:
+    """Numbers standardised, and categories and strata as indicators. Being missing is a feature of its own."""
     features = [np.zeros(len(covariates))] if covariates.columns.empty else []
     for _, values in covariates.items():
         if pd.api.types.is_numeric_dtype(values.infer_objects()):
             numbers = values.to_numpy(dtype=float, na_value=np.nan)
             missing = np.isnan(numbers)
-            features.append(np.zeros(len(numbers)) if missing.all() else winsorize(numbers))
+            features.append(np.zeros(len(numbers)) if missing.all() else _winsorize(numbers))
             features += [_centred(missing)] if missing.any() else []
         else:
-            codes = pd.factorize(values, use_na_sentinel=False)[0]
-            commonest = np.argsort(-np.bincount(codes), kind="stable")[:_MOST_LEVELS]
-            features += [_centred(codes == code) for code in commonest]
+            features += _indicators(pd.factorize(values, use_na_sentinel=False)[0])
+    if stratum is not None:
+        features += _indicators(stratum)
     return np.column_stack(features)
 
 
@@ -38,6 +38,11 @@ def flexible_features(linear: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.column_stack([linear, *extra])
 
 
+def _indicators(codes: NDArray[np.intp]) -> list[NDArray[np.float64]]:
+    commonest = np.argsort(-np.bincount(codes), kind="stable")[:_MOST_LEVELS]
+    return [_centred(codes == code) for code in commonest]
+
+
 def _step(z: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.tanh(3 * z)
 
@@ -50,7 +55,7 @@ def _standardised(values: NDArray[np.float64]) -> NDArray[np.float64]:
     return (values - np.nanmean(values)) / (np.nanstd(values) or 1.0)
 
 
-def winsorize(values: NDArray[np.float64]) -> NDArray[np.float64]:
+def _winsorize(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """Standardised, with wild values pulled in so that one typing error cannot flatten a covariate."""
     low, high = np.nanquantile(values, [0.02, 0.98])
     if high > low:

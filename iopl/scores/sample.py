@@ -1,11 +1,11 @@
 """The patients that a learner may learn from, with their scores."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.scores.scores import Scores
+from iopl.scores.scores import Scores, scores_by
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,4 +27,27 @@ class TrainingSample:
     weights: NDArray[np.float64]
     """What each row counts for. They average about 1."""
     units: NDArray[np.intp]
-    """Rows with the same code, those of one cluster or one patient, are not independent. Codes may have gaps."""
+    """Rows with the same code belong to one cluster or patient. The codes may have gaps."""
+
+    def doubly_robust(self) -> "TrainingSample":
+        if self.method == "dr":
+            return self
+        return replace(
+            self, method="dr", scores=scores_by("dr", self.arm, self.y, self.expected, self.propensity)
+        )
+
+    def resampled(self, draws: NDArray[np.intp]) -> "TrainingSample":
+        """The rows that were drawn at least once, each weighted by its number of `draws`."""
+        kept = draws > 0
+        weights = (self.weights * draws)[kept]
+        return TrainingSample(
+            rows=self.rows[kept],
+            scores=Scores(self.scores.by_arm[kept]),
+            method=self.method,
+            arm=self.arm[kept],
+            y=self.y[kept],
+            expected=self.expected[kept],
+            propensity=self.propensity[kept],
+            weights=weights / weights.mean(),
+            units=self.units[kept],
+        )

@@ -20,7 +20,7 @@ class Scores:
         return self.by_arm[:, arm] - self.by_arm[:, reference]
 
     def rewards(self, sign: int = 1, costs: ArrayLike = 0.0) -> NDArray[np.float64]:
-        """What a learner maximises: more is better, net of each arm's cost. `sign` is -1 if lower is better."""
+        """What a learner maximises, net of each arm's cost. `sign` is -1 where a lower outcome is better."""
         return np.asarray(sign * self.by_arm - np.asarray(costs))
 
     @staticmethod
@@ -40,10 +40,26 @@ class Scores:
         return sign * (self.treated - self.control) - cost
 
 
+def scores_by(
+    method: str,
+    arm: NDArray[np.intp],
+    y: NDArray[np.float64],
+    expected: NDArray[np.float64],
+    propensity: NDArray[np.float64],
+) -> Scores:
+    """The direct method (DM), inverse propensity scores (IPS), or the doubly robust method (DR)."""
+    if method == "dm":
+        return Scores(expected)
+    received = np.arange(len(arm)), arm
+    by_arm = expected.copy() if method == "dr" else np.zeros_like(expected)
+    by_arm[received] += (y - by_arm[received]) / propensity[received]
+    return Scores(by_arm)
+
+
 def empirical_risk(
     rewards: NDArray[np.float64], received: NDArray[np.intp], assigned: NDArray[np.intp]
 ) -> float:
-    """The paper's J_n: the mean reward given up by moving patients from the arm they received. Lower is better."""
+    """The paper's J_n: the mean reward lost by moving patients from the arm that they received."""
     scores = Scores(rewards)
     return float(np.mean(scores.under(received) - scores.under(assigned)))
 

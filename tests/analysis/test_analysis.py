@@ -3,13 +3,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from iopl.evidence.folds import CrossFit
+from iopl.evidence.sizes import Drafter
 from sklearn.linear_model import LinearRegression
 
 from iopl import InputError
 from iopl.analysis import run
 from iopl.codec import from_plain, to_plain
-from iopl.evidence.folds import CrossFit
-from iopl.evidence.sizes import Drafter
 from iopl.progress import Monitor, Stopped
 from iopl.result import Result
 from iopl.scores.estimate import Models

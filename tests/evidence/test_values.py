@@ -2,11 +2,11 @@ import statistics
 
 import numpy as np
 import pytest
+from iopl.evidence.sizes import choose_size, ladder
 from scipy import stats
 
 from iopl.evidence.evaluator import PolicyEvaluator
 from iopl.evidence.intervals import mean_of
-from iopl.evidence.sizes import choose_size, ladder
 from iopl.scores.scores import Scores
 
 

@@ -1,0 +1,192 @@
+"""One validation: policy and table → matched cohort → scores → evidence."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
+
+from iopl.cohort.build import baseline_cells, build_cohort
+from iopl.cohort.cohort import Cohort
+from iopl.cohort.setup import Setup, unfinished_setup
+from iopl.cohort.variables import Variables
+from iopl.evidence.answer import answer
+from iopl.evidence.cautions import cautions, reason_not_to_judge, require_enough
+from iopl.evidence.evaluator import PolicyEvaluator
+from iopl.evidence.intervals import mean_of
+from iopl.evidence.overlap import overlap
+from iopl.evidence.trade_off import for_policy
+from iopl.phrases import quoted
+from iopl.policy import Policy, as_text
+from iopl.scores.cross_fitting import CrossFit
+from iopl.scores.nuisance import Models, Observations
+from iopl.scores.scores import Scores
+from iopl.settings import Settings
+from iopl.validation import matching
+from iopl.validation.findings import RuleEffect, Validation
+from iopl.validation.overlap import overlap_warnings
+from iopl.validation.populations import populations
+
+_LEAST_IN_ARM = 5
+"""With fewer of a rule's patients on an arm, an interval for its effect would claim more than is known."""
+
+
+@dataclass(frozen=True)
+class ValidationSettings:
+    """What is None is taken from the policy."""
+
+    match: Mapping[str, str] = field(default_factory=dict)
+    """For a column of the policy, its name in the table."""
+    min_benefit: float | None = None
+    max_share: float | None = None
+    costly_arm: str | None = None
+    outcome_model: str = "default"
+    seed: int = 0
+
+
+def validate_policy(
+    policy: Policy, table: pd.DataFrame, options: Mapping[str, Any], asked: ValidationSettings
+) -> Validation:
+    """`options` are those of `Setup.of`. Arms, covariates, direction and horizon default to the policy's."""
+    variables = Variables(table)
+    sources = matching.find_columns(policy, variables, asked.match)
+    matching.require_columns(policy, sources)
+    setup = _setup(policy, variables, sources, options)
+    cohort, warnings = matching.with_policy_arms(build_cohort(table, setup, require_covariates=False), policy)
+    cells = matching.policy_cells(policy, cohort, baseline_cells(table, setup), sources)
+    warnings += overlap_warnings(policy, cells.iloc[cohort.first_rows], cohort.y[cohort.first_rows])
+    warnings += matching.value_warnings(policy, cells, sources)
+
+    assigned, branch, needs = policy.match(cells).decide()
+    if not (decided := assigned >= 0).all():
+        unknown = quoted(sorted({sources[name] for names in needs.values() for name in names}), "or")
+        cohort = cohort.without(~decided, f"The rules cannot decide without {unknown}")
+        cells, assigned, branch = cells[decided], assigned[decided], branch[decided]
+        warnings.append(
+            f"{1 - decided.mean():.0%} of the patients were left out, since the rules cannot decide without {unknown}."
+        )
+    require_enough(cohort)
+
+    settings = _settings(policy, cohort, asked)
+    with threadpool_limits(1, user_api="blas"):
+        cross_fit = CrossFit(Observations.of(cohort), Models(settings.outcome_model), seed=settings.seed)
+    evaluator = PolicyEvaluator.of(cross_fit.held_out_scores, cohort, settings)
+    arms, check = evaluator.single_arms(), None
+    if unchecked := reason_not_to_judge(cohort):
+        arms = replace(arms, clearly=False)
+    else:
+        check = for_policy(evaluator.check(np.tile(assigned, (len(evaluator.scores), 1))), len(policy.rules))
+
+    patients = cells.iloc[cohort.first_rows]
+    judged, costly = policy.with_counts(patients), settings.costly(cohort.arms)
+    found = answer(
+        cohort,
+        judged,
+        check,
+        arms,
+        costs=evaluator.costs,
+        costly=costly,
+        max_share=settings.budget,
+        unchecked=unchecked,
+        validation=True,
+    )
+    kept = {name: getattr(policy.provenance, name) for name in ("origin", "outcome", "training")}
+    balance = overlap(cohort, cross_fit.propensity) if cohort.observational else None
+    warnings += _other_question(policy, cohort)
+    warnings += _too_small_or_dear(policy, cohort, settings, assigned)
+    return Validation(
+        cohort=cohort,
+        policy=replace(judged, provenance=replace(found, **kept)),
+        arms=arms,
+        check=check,
+        rules=tuple(_rule_effects(policy, cohort, cross_fit.scores, branch)) if check else (),
+        populations=populations(policy, patients, judged.counts),
+        confirming_patients=policy.provenance.training.get("confirming_patients"),
+        warnings=(*warnings, *cohort.warnings, *cautions(cohort, balance, cross_fit.censoring_weight)),
+    )
+
+
+def _setup(
+    policy: Policy, variables: Variables, sources: Mapping[str, str], options: Mapping[str, Any]
+) -> Setup:
+    given, aim = unfinished_setup(**options), policy.provenance.outcome
+    roles = {given.treatment, given.outcome, given.event}
+    chosen = given.covariates or [name for name in sources.values() if name not in roles]
+    defaults: dict[str, Any] = {
+        "covariates": list(dict.fromkeys([*chosen, *(sources[name] for name in policy.used)]))
+    }
+    if not given.better:
+        defaults["better"] = aim.get("better")
+    if given.event and not given.horizon:
+        defaults["horizon"] = aim.get("horizon")
+    if given.treatment and not (given.arms or given.treated or given.control):
+        column = variables.edited(given, given.treatment).get(given.treatment, "treatment")
+        defaults["arms"] = list(matching.default_arms(policy, column))
+    return Setup.of(require_covariates=False, **{**options, **defaults})
+
+
+def _settings(policy: Policy, cohort: Cohort, asked: ValidationSettings) -> Settings:
+    aim = dict(policy.provenance.outcome)
+    if aim.get("kind") != cohort.outcome.kind:
+        aim.pop("min_benefit", None)
+    chosen = {
+        name: value
+        for name in ("min_benefit", "max_share", "costly_arm")
+        for value in (aim.get(name), getattr(asked, name))
+        if value is not None
+    }
+    return Settings(**chosen, outcome_model=asked.outcome_model, seed=asked.seed)
+
+
+def _rule_effects(
+    policy: Policy, cohort: Cohort, scores: Scores, branch: NDArray[np.intp]
+) -> Iterator[RuleEffect]:
+    first = cohort.first_rows
+    for position, arm in enumerate(policy.branch_arms):
+        among = branch == position
+        sizes = np.bincount(cohort.arm[first][among[first]], minlength=len(cohort.arms))
+        effects = {
+            other: mean_of(scores.difference(arm, other), cohort.design, among)
+            for other in range(len(sizes))
+            if other != arm and min(sizes[arm], sizes[other]) >= _LEAST_IN_ARM
+        }
+        versus = {other: effect for other, effect in effects.items() if np.isfinite(effect.low)}
+        yield RuleEffect(
+            position + 1 if position < len(policy.rules) else None, arm, int(sizes.sum()), versus
+        )
+
+
+def _other_question(policy: Policy, cohort: Cohort) -> Iterator[str]:
+    aim, outcome = policy.provenance.outcome, cohort.outcome
+    if aim and (aim.get("kind"), aim.get("better")) != (outcome.kind, outcome.better):
+        dropped = (
+            " The policy's least worthwhile benefit does not carry over."
+            if aim.get("min_benefit") and aim.get("kind") != outcome.kind
+            else ""
+        )
+        yield (
+            f"The rules were made for another outcome ({aim.get('label')}, {aim.get('better')} is better). Here "
+            f"they are judged by {outcome.label}, {outcome.better} being better.{dropped}"
+        )
+    elif aim.get("horizon") and aim["horizon"] != outcome.horizon:
+        yield (
+            f"The rules were made for a horizon of {as_text(aim['horizon'])}, and are judged here up to "
+            f"{as_text(outcome.horizon)}."
+        )
+
+
+def _too_small_or_dear(
+    policy: Policy, cohort: Cohort, settings: Settings, assigned: NDArray[np.intp]
+) -> Iterator[str]:
+    needed = policy.provenance.training.get("confirming_patients")
+    if isinstance(needed, int) and cohort.patients < needed:
+        yield (
+            f"This trial has {cohort.patients:,} patients, where about {needed:,} would be needed to confirm the "
+            "benefit first seen. It could fail to confirm rules that do help."
+        )
+    share = np.average(np.array(settings.costly(cohort.arms))[assigned], weights=cohort.weights)
+    if settings.budget and share > settings.budget + 0.005:
+        yield f"Here the rules give the costly arm to {share:.0%} of the patients, over the budget of {settings.budget:.0%}."
