@@ -2,28 +2,32 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from iopl.cohort.baseline_table import display_order
+from iopl.evidence.findings import HeldOutEvaluation
 from iopl.evidence.intervals import mean_of
-from iopl.evidence.wording import amount, comparison
-from iopl.lookup.bars import Bar
+from iopl.evidence.wording import amount, comparison, exact_amount
 from iopl.lookup.wording import titled
-from iopl.plots.style import count, percent
+from iopl.phrases import counted, join_words
+from iopl.plots.intervals import Row
+from iopl.plots.style import percent
 from iopl.policy import Policy
 from iopl.result import Result
 
 NOT_EVIDENCE = (
-    "These figures describe the trial's own patients, whom the starting rules were found on and whom you see "
-    "as you edit. The more you tune, the more they flatter. They do not show how the rules would do for new "
-    "patients, and no held-out value carries over to an edit."
+    "A hollow mark is not evidence. It describes the patients whom the rules were made from, and the more "
+    "you tune, the better it looks. No check on held-out patients carries over to an edit."
 )
 FIXED_BEFOREHAND = (
     "Rules that were fixed before anyone saw these outcomes get a fair estimate from the whole trial. "
     "That stops being true once you adjust them to improve the figures, and is never true of fitted rules."
 )
+_SAME_PATIENTS = "on the same patients: not evidence"
 
 
 @dataclass(frozen=True)
@@ -34,81 +38,126 @@ class Edit:
     start_name: str
 
     @cached_property
-    def before(self) -> NDArray[np.bool_]:
-        return self.start.treats(self.result.cohort.covariates)
+    def before(self) -> NDArray[np.intp]:
+        return self.start.assign(self.result.cohort.covariates)
 
     @cached_property
-    def after(self) -> NDArray[np.bool_]:
-        return self.edited.treats(self.result.cohort.covariates)
+    def after(self) -> NDArray[np.intp]:
+        return self.edited.assign(self.result.cohort.covariates)
 
-    @property
-    def changed(self) -> NDArray[np.bool_]:
-        return np.asarray(self.before != self.after)
+    @cached_property
+    def changed(self) -> NDArray[np.intp]:
+        """A row of the cohort for each patient whose arm changes."""
+        first = self.result.cohort.first_rows
+        return first[self.before[first] != self.after[first]]
 
     def headline(self) -> str:
-        changed = int(self.changed.sum())
-        if not changed:
+        if not (changed := len(self.changed)):
             return "No patient changes arm"
-        return (
-            f"{count(changed)} ({percent(self.changed.mean())}) {'changes' if changed == 1 else 'change'} arm"
-        )
+        share = percent(changed / self.result.cohort.patients)
+        return f"{counted(changed, 'patient')} ({share}) {'changes' if changed == 1 else 'change'} arm"
 
     def moves(self) -> list[str]:
-        treated, control = self.start.treated.title, self.start.control.title
+        cohort, titles = self.result.cohort, [arm.title for arm in self.edited.arms]
+        before, after, order = self.before[self.changed], self.after[self.changed], display_order(len(titles))
         moves = [
-            f"{moved.sum():,} from {old} to {new}."
-            for moved, old, new in (
-                (self.after & ~self.before, control, treated),
-                (self.before & ~self.after, treated, control),
-            )
-            if moved.any()
+            f"{moved:,} from {titles[old]} to {titles[new]}."
+            for old, new in permutations(range(len(titles)), 2)
+            if (moved := np.sum((before == old) & (after == new)))
         ]
-        share = percent(self.after.mean())
-        return [*moves, f"Your rules give {treated} to {share} of the trial's {count(len(self.after))}."]
+        shares = np.bincount(self.after[cohort.first_rows], minlength=len(titles)) / cohort.patients
+        given = join_words([f"{titles[k]} to {percent(shares[k])}" for k in order if shares[k]], "and")
+        return [*moves, f"These rules give {given} of the trial's {counted(cohort.patients, 'patient')}."]
 
-    def bars(self) -> list[Bar]:
-        scores = self.result.scores
-        return [
-            Bar("Your rules", float(scores.under(self.after).mean()), bold=True),
-            Bar(self.start_name.capitalize(), float(scores.under(self.before).mean())),
-            Bar(f"Everyone on {self.start.treated.title}", float(scores.treated.mean()), "treated"),
-            Bar(f"Everyone on {self.start.control.title}", float(scores.control.mean()), "control"),
+    def over_budget(self) -> str:
+        settings, cohort = self.result.settings, self.result.cohort
+        if settings.budget is None:
+            return ""
+        costly = np.array(settings.costly(cohort.arms))
+        if (share := self._mean(costly[self.after])) <= settings.budget + 1e-9:
+            return ""
+        limit = f"{100 * settings.budget:.4g}%"
+        return f"{share:.1%} of patients would get {self._costly_names}. The limit was {limit}."
+
+    def rows(self, check: HeldOutEvaluation | None, *, fixed: bool = False) -> list[Row]:
+        """The mean outcome under each policy. `check` is the start's. `fixed` rules predate the outcomes."""
+        result, rows = self.result, []
+        own = result.scores.under(self.after)
+        if fixed:
+            rows.append(Row("Your rules", "fixed beforehand", mean_of(own, result.cohort.design), leads=True))
+        elif len(self.changed):
+            rows.append(Row("Your rules", _SAME_PATIENTS, self._mean(own), in_sample=True))
+        if self.start.rules:
+            name, start = self.start_name.capitalize(), self._mean(result.scores.under(self.before))
+            rows.append(Row(name, _SAME_PATIENTS, start, in_sample=True))
+            rows += [Row(name, "on held-out patients", check.value, leads=not fixed)] if check else []
+        return rows + [
+            Row(f"Everyone on {self.start.arms[k].title}", "", result.arms.values[k], arm=k)
+            for k in display_order(len(self.start.arms))
         ]
 
     def in_brief(self) -> str:
         """Without an interval, which would make a tuned figure look like evidence."""
-        scores, outcome = self.result.scores, self.result.cohort.outcome
-        change = float(np.mean(scores.under(self.after) - scores.under(self.before)))
-        side = "better" if outcome.sign * change > 0 else "worse"
-        looks = f"{side} than {self.start_name} by {amount(abs(change), outcome)}"
-        if abs(change) <= 1e-12 * np.abs(scores.gain()).mean():
-            looks = f"the same as {self.start_name}"
+        if not len(self.changed):
+            return f"{self.headline()}."
+        outcome = self.result.cohort.outcome
+        change = self._mean(self._net(self.after) - self._net(self.before))
+        looks = f"{'better' if outcome.sign * change > 0 else 'worse'} by {amount(abs(change), outcome)}"
+        if abs(change) <= 1e-12 * np.abs(self.result.scores.by_arm).mean():
+            looks = "no different"
         return (
-            f"{self.headline()}. On the trial's own patients, your rules look {looks}. That is not evidence."
+            f"{self.headline()}. On the same patients{self._charge} it looks {looks}, which is not evidence."
         )
 
     def against_single_arms(self) -> list[str]:
         """Paired differences. They are fair only for rules that were fixed without sight of the outcomes."""
-        scores, outcome = self.result.scores, self.result.cohort.outcome
-        own = scores.under(self.after)
-        return [
-            f"Your rules {comparison(mean_of(own - rival), outcome, f'giving everyone {arm.title}')}."
-            for arm, rival in ((self.start.treated, scores.treated), (self.start.control, scores.control))
-            if (own != rival).any()
-        ]
+        cohort, own = self.result.cohort, self._net(self.after)
+        if self.result.check is None and cohort.design.cluster is not None and self.result.unchecked:
+            return [self.result.unchecked]
+        lines = []
+        for k in display_order(len(cohort.arms)):
+            if (self.after != k).any():
+                lead = mean_of(own - self._net(np.full(len(cohort), k)), cohort.design)
+                against = comparison(lead, cohort.outcome, f"giving everyone {cohort.arms[k].title}")
+                lines.append(f"Your rules{self._charge} {against}.")
+        return lines
 
     def changed_patients(self) -> pd.DataFrame:
         cohort, changed = self.result.cohort, self.changed
-        names = np.array([self.start.control.name, self.start.treated.name])
+        names = np.array([arm.name for arm in self.start.arms])
         parts = {
             "Row of the data": cohort.rows[changed] + 1,
-            "Arm before": names[self.before[changed].astype(int)],
-            "Arm now": names[self.after[changed].astype(int)],
+            "Arm before": names[self.before[changed]],
+            "Arm now": names[self.after[changed]],
         }
         for name, column in {**self.edited.used, **self.start.used}.items():
-            values = cohort.covariates[name][changed]
+            values = cohort.covariates[name].iloc[changed]
             title = titled(column) if titled(column) not in parts else f"{titled(column)} [{name}]"
             parts[title] = (
                 values.astype(object).map(column.level_title) if column.levels else values
             ).to_numpy()
         return pd.DataFrame(parts)
+
+    def _mean(self, values: NDArray[np.float64]) -> float:
+        return float(np.average(values, weights=self.result.cohort.weights))
+
+    def _net(self, assigned: NDArray[np.intp]) -> NDArray[np.float64]:
+        """Each patient's score, worse by the least worthwhile benefit of the arm that they are given."""
+        cohort = self.result.cohort
+        costs = np.array(self.result.settings.costs(cohort.arms))
+        return self.result.scores.under(assigned) - cohort.outcome.sign * costs[assigned]
+
+    @property
+    def _costly_names(self) -> str:
+        arms = self.result.cohort.arms
+        return join_words(
+            [a.title for a, dear in zip(arms, self.result.settings.costly(arms), strict=True) if dear]
+        )
+
+    @property
+    def _charge(self) -> str:
+        if not (least := self.result.settings.min_benefit):
+            return ""
+        return (
+            f", less {exact_amount(least, self.result.cohort.outcome)} for each given {self._costly_names},"
+        )

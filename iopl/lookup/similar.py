@@ -1,118 +1,114 @@
-"""What the trial says of patients like one who is being looked up."""
+"""The outcome to expect on each arm, for patients like one who is being looked up.
+
+The group's own doubly robust scores give its outlook and the width of each range. The gaps between the arms
+are those of the whole trial, moved by the shrunken estimates: a small group's raw gaps are mostly chance.
+"""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from iopl.evidence.findings import BranchEffect
-from iopl.evidence.subgroups import effect_among
-from iopl.evidence.wording import comparison
-from iopl.lookup.bars import Bar
-from iopl.lookup.whatif import Answer
-from iopl.plots.style import SIDES, count, percent
-from iopl.policy import Column, Policy
+from iopl.cohort.cohort import Cohort
+from iopl.evidence.findings import Estimate
+from iopl.evidence.intervals import mean_of
+from iopl.evidence.wording import possible
+from iopl.lookup.neighbours import Neighbours
+from iopl.policy import Arm, Column, Policy
 from iopl.result import Result
 
-NEIGHBOURS = 25
+_LEAST_ON_ARM = 5
+"""With fewer independent patients or clusters on an arm, a range would claim more than is known."""
+_WANTED_ON_ARM = 50
+_WANTED_EVENTS_ON_ARM = 15
+_Z = 1.96
+
+
+@dataclass(frozen=True, eq=False)
+class Similar:
+    rows: NDArray[np.bool_]
+    patients: int
+    outcomes: tuple[Estimate | None, ...]
+    """For each arm. None where too few of these patients had it."""
+    gaps: Literal["shrunken", "whole_trial", "raw"]
+    """Where the differences between the arms come from. Older analyses have no shrunken estimates."""
+    same_arm: Arm | None
+    """If the group was kept to those for whom the rules recommend the same arm, that arm."""
+    has_peer: bool
+
+    @property
+    def is_everyone(self) -> bool:
+        return bool(self.rows.all())
+
+
+def similar_patients(result: Result, policy: Policy, patient: Mapping[str, Any], arm: Arm | None) -> Similar:
+    """`arm` is the policy's answer. Only rules that were shown to help have a say in who is similar."""
+    cohort, among = result.cohort, None
+    if arm and policy.rules and policy.stance.recommends:
+        among = policy.assign(cohort.covariates) == policy.arms.index(arm)
+        among = among if among.any() else None
+    rows, has_peer = Neighbours.of(result).nearest(policy, patient, group_size(cohort), among)
+    gaps: Literal["shrunken", "whole_trial", "raw"] = "shrunken"
+    if result.estimates is None:
+        gaps = "whole_trial" if among is None else "raw"
+    outcomes = _outcomes(result, rows, raw=gaps == "raw")
+    patients = int(rows[cohort.first_rows].sum())
+    return Similar(rows, patients, outcomes, gaps, None if among is None else arm, has_peer)
+
+
+def group_size(cohort: Cohort) -> int:
+    """A larger trial gives both a larger group and a closer one. A rare event needs more patients."""
+    wanted = max(cohort.patients**0.75, _WANTED_ON_ARM * len(cohort.arms))
+    if cohort.outcome.kind == "binary":
+        rate = float(cohort.y.mean())
+        wanted = max(wanted, _WANTED_EVENTS_ON_ARM * len(cohort.arms) / max(min(rate, 1 - rate), 1e-9))
+    return int(min(wanted, max(cohort.patients / 2, _WANTED_ON_ARM * len(cohort.arms))))
+
+
+def _outcomes(result: Result, rows: NDArray[np.bool_], *, raw: bool) -> tuple[Estimate | None, ...]:
+    cohort, scores = result.cohort, result.scores.by_arm
+    if not rows.any():
+        return (None,) * len(cohort.arms)
+    observed = [mean_of(column, cohort.design, among=rows) for column in scores.T]
+    centres = np.array([mean.estimate for mean in observed])
+    weights, inside = (
+        cohort.weights / cohort.weights.sum(),
+        cohort.weights * rows / cohort.weights[rows].sum(),
+    )
+    if not raw:
+        guess = weights @ scores
+        if result.estimates:
+            guess = guess + (inside - weights) @ result.estimates.expected
+        centres = guess + np.bincount(cohort.arm, inside, len(cohort.arms)) @ (centres - guess)
+    units, found = cohort.design.units(len(cohort)), []
+    for arm, (centre, mean) in enumerate(zip(centres.tolist(), observed, strict=True)):
+        on_arm = len(np.unique(units[rows & (cohort.arm == arm)]))
+        found.append(_ranged(centre, mean, on_arm, cohort) if on_arm >= _LEAST_ON_ARM else None)
+    return tuple(found)
+
+
+def _ranged(centre: float, mean: Estimate, on_arm: int, cohort: Cohort) -> Estimate:
+    margin = (mean.high - mean.low) / 2
+    ranged = possible(Estimate(centre, centre - margin, centre + margin), cohort.outcome)
+    if cohort.outcome.kind != "binary" or cohort.design.cluster is not None:
+        return ranged
+    # With few events the scores barely vary, so the range is at least Wilson's for that many patients.
+    share, prior = ranged.estimate, _Z**2 / on_arm
+    middle = (share + prior / 2) / (1 + prior)
+    reach = float(np.sqrt(prior * share * (1 - share) + prior**2 / 4)) / (1 + prior)
+    return Estimate(share, max(0.0, min(ranged.low, middle - reach)), max(ranged.high, middle + reach))
+
+
+def worth_asking(result: Result, policy: Policy) -> list[Column]:
+    """Beyond the rules' own covariates, the few that say most about the outcome."""
+    columns = {column.name: column for column in policy.columns}
+    names = [name for name in Neighbours.of(result).relevance if name in columns and name not in policy.used]
+    return [columns[name] for name in names[: 2 if policy.rules else 4]]
 
 
 def trial_patient(result: Result, position: int) -> dict[str, Any]:
     row = result.cohort.covariates.iloc[position]
     return {name: None if pd.isna(value) else value for name, value in zip(row.index, row, strict=True)}
-
-
-def same_path(result: Result, policy: Policy, answer: Answer) -> tuple[str, BranchEffect]:
-    """The trial's patients who end at the same place in the flowchart, and how they fared."""
-    branch, last = policy.branch(result.cohort.covariates), len(policy.rules)
-    if answer.rules:
-        mask, who = branch == answer.rules[0] - 1, f"taken by rule {answer.rules[0]}"
-    elif answer.arm == policy.inside:
-        mask, who = branch < last, "who meet a rule"
-    else:
-        mask, who = branch == last, "who meet no rule"
-    effect = effect_among(result.cohort, result.scores, mask, flattered=bool(policy.rules))
-    return f"The trial had {count(int(mask.sum()))}{f' {who}' if last else ''}.", effect
-
-
-def arm_bars(policy: Policy, effect: BranchEffect) -> list[Bar]:
-    arms = zip(
-        SIDES,
-        (policy.treated, policy.control),
-        (effect.treated, effect.control),
-        (effect.treated_mean, effect.control_mean),
-        strict=True,
-    )
-    return [
-        Bar(f"{count(patients)} on {arm.title}", mean, side)
-        for side, arm, patients, mean in arms
-        if mean is not None
-    ]
-
-
-def difference_words(result: Result, effect: BranchEffect) -> str:
-    if effect.effect is None:
-        return "That is too few on one arm or the other to compare them."
-    cohort = result.cohort
-    words = (
-        f"Allowing for differences between the arms' patients, {cohort.treated.title} "
-        f"{comparison(effect.effect, cohort.outcome, cohort.control.title)}. "
-        "This is a group's average, and no forecast for one person."
-    )
-    if effect.flattered:
-        return (
-            "Not evidence: this group was picked with these outcomes in view, so the difference and its "
-            f"interval are likely overstated. {words}"
-        )
-    return words
-
-
-def nearest(
-    policy: Policy, covariates: pd.DataFrame, patient: Mapping[str, Any], among: NDArray[np.bool_]
-) -> NDArray[np.intp]:
-    """The positions of the patients closest on the values entered. Ties at the edge are all kept."""
-    distance = np.zeros(len(covariates))
-    for name, column in policy.used.items():
-        if patient.get(name) is not None or (name in patient and column.optional):
-            distance += _gaps(column, covariates[name], patient[name]) ** 2
-    candidates = np.flatnonzero(among)
-    if len(candidates) <= NEIGHBOURS:
-        return candidates
-    return candidates[
-        distance[candidates] <= np.partition(distance[candidates], NEIGHBOURS)[:NEIGHBOURS].max()
-    ]
-
-
-def _gaps(column: Column, values: "pd.Series[Any]", value: Any) -> NDArray[np.float64]:
-    """In standard deviations. Another category counts as two, and so does a value missing on one side."""
-    theirs, own = column.read(values), column.read(pd.Series([value], dtype=object))
-    if column.kind == "category":
-        gaps = 2.0 * (theirs.values != own.values[0])
-    else:
-        gaps = np.abs(theirs.values - own.values[0]) / (pd.Series(theirs.values).std(ddof=0) or 1)
-    return np.where(theirs.missing & own.missing[0], 0, np.minimum(np.nan_to_num(gaps, nan=2), 1e6))
-
-
-def steadiness(result: Result, policy: Policy, patient: Mapping[str, Any], answer: Answer) -> str:
-    """Refits use covariates that were not entered, so they are asked about the nearest trial patients."""
-    assert answer.arm is not None
-    if result.stability is None:
-        return "Not known yet: the check on resamples of the trial has not finished."
-    covariates = result.cohort.covariates
-    treats = policy.treats(covariates)
-    near = nearest(policy, covariates, patient, treats == (answer.arm == policy.treated))
-    if not len(near):
-        return f"Not known: these rules give {answer.arm.title} to nobody in the trial."
-    share = float(result.stability.agreement(treats)[near].mean())
-    word = "Steady" if share >= 0.85 else "Fairly steady" if share >= 0.7 else "Unsteady"
-    what = f"{word}. Rules were"
-    if (policy.rules, policy.inner) != (result.policy.rules, result.policy.inner):
-        what = "Not checked for the rules on show. The analysis's own policy was"
-    caveat = "" if result.verdict == "tailoring_helps" else " That does not show that the rules help."
-    return (
-        f"{what} fitted afresh to {len(result.stability.policies)} resamples of the trial. "
-        f"For the {count(len(near))} most like this one, {percent(share)} of those fits also recommend "
-        f"{answer.arm.title}.{caveat}"
-    )

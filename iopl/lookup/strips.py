@@ -1,12 +1,12 @@
-"""A strip for each covariate, showing where along it one patient's recommendation flips."""
+"""A strip for each covariate, showing where along it one patient's arm changes."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 
 from iopl.lookup.whatif import Stretch, Strip, WhatIf
-from iopl.lookup.wording import number_words, side_of, value_words
+from iopl.lookup.wording import number_words, value_words
 from iopl.plots.scale import Scale
-from iopl.plots.style import shorten, theme
+from iopl.plots.style import LIGHT, shorten
 from iopl.plots.svg import Canvas, leading, text_width, wrap
 from iopl.policy import Arm, Categories, Interval, Policy
 
@@ -20,15 +20,15 @@ _MOST_CELLS = 12
 _UNDECIDED = "depends on another value"
 
 
-def strips_svg(what_if: WhatIf, *, dark: bool = False, width: int = 560) -> str:
-    canvas, policy = Canvas(width, theme(dark)), what_if.policy
-    strips = what_if.strips()
-    y = _key(canvas, policy, any(s.arm is None for strip in strips for s in strip.stretches))
+def strips_svg(what_if: WhatIf, width: int = 560) -> str:
+    canvas, policy = Canvas(width, LIGHT), what_if.policy
+    strips = what_if.strips
+    y = _key(canvas, policy, {stretch.arm for strip in strips for stretch in strip.stretches})
     for strip in strips:
         title = [(strip.column.title, True), (f": {value_words(strip.column, what_if.patient)}", False)]
         y = canvas.lines(MARGIN, y + 12, wrap(title, width - 2 * MARGIN, 13.5), 13.5) + 10
         y = (_number_line if strip.column.kind == "number" else _cells)(canvas, policy, strip, y)
-    return canvas.svg(y + MARGIN, "Where the recommendation flips", " ".join(map(_in_words, strips)))
+    return canvas.svg(y + MARGIN, "Where the answer changes", " ".join(map(_in_words, strips)))
 
 
 def _in_words(strip: Strip) -> str:
@@ -38,10 +38,10 @@ def _in_words(strip: Strip) -> str:
     return f"{strip.column.title} {'; '.join(parts)}."
 
 
-def _key(canvas: Canvas, policy: Policy, undecided: bool) -> float:
+def _key(canvas: Canvas, policy: Policy, shown: set[Arm | None]) -> float:
     x, y = float(MARGIN), float(MARGIN)
-    for arm in (policy.treated, policy.control, *[None] * undecided):
-        words = shorten(arm.title, 60) if arm else _UNDECIDED
+    for arm in (arm for arm in (*policy.arms[1:], policy.arms[0], None) if arm in shown):
+        words = shorten(arm.title, int(canvas.width / 10)) if arm else _UNDECIDED
         room = text_width(words, SMALL) + 48
         if x > MARGIN and x + room > canvas.width:
             x, y = MARGIN, y + BAR + 4
@@ -55,9 +55,8 @@ def _block(
     canvas: Canvas, policy: Policy, arm: Arm | None, left: float, right: float, top: float, words: str = ""
 ) -> float:
     """Marked with the arm's shape if there is room, and with `words` if they fit. Returns its bottom."""
-    colors = canvas.theme
-    style = colors.arm(side_of(policy, arm)) if arm else None
-    fill, edge = (style.tint, style.color) if style else (colors.card, colors.line)
+    style = LIGHT.arm(policy.arms.index(arm)) if arm else None
+    fill, edge = (style.tint, style.color) if style else (LIGHT.card, LIGHT.line)
     canvas.rect(left, top, max(right - left, 1.5), BAR, fill, stroke=edge, rx=3)
     room = text_width(words, SMALL) + 12 if words else 0
     room *= room + 20 < right - left
@@ -65,7 +64,7 @@ def _block(
     if right - left > 14 and style:
         canvas.marker(x, y, style.symbol, style.color, 4.5)
     elif right - left > 14:
-        canvas.text(x, y, "?", SMALL, colors.muted, "middle", bold=True)
+        canvas.text(x, y, "?", SMALL, LIGHT.muted, "middle", bold=True)
     if room:
         canvas.text(x + 12, y, words, SMALL)
     return top + BAR
@@ -73,7 +72,7 @@ def _block(
 
 def _pointer(canvas: Canvas, x: float, top: float) -> None:
     corners = f"{x - 6:.1f},{top - 9:.1f} {x + 6:.1f},{top - 9:.1f} {x:.1f},{top + 3:.1f}"
-    canvas.shape("polygon", points=corners, fill=canvas.theme.ink)
+    canvas.shape("polygon", points=corners, fill=LIGHT.ink)
 
 
 def _number_line(canvas: Canvas, policy: Policy, strip: Strip, top: float) -> float:
@@ -90,7 +89,7 @@ def _number_line(canvas: Canvas, policy: Policy, strip: Strip, top: float) -> fl
     if strip.value is not None:
         _pointer(canvas, scale(strip.value), top)
     if not cuts:
-        canvas.text(MARGIN, top + BAR + 11, "The same at every value", SMALL, canvas.theme.muted)
+        canvas.text(MARGIN, top + BAR + 11, "The same at every value", SMALL, LIGHT.muted)
     return _cut_labels(canvas, scale, list(dict.fromkeys(cuts)), top + BAR)
 
 
@@ -104,7 +103,7 @@ def _cut_labels(canvas: Canvas, scale: Scale, cuts: Sequence[float], top: float)
         row = next((k for k, used in enumerate(rows) if used <= x - half), len(rows))
         rows[row : row + 1] = [x + half + 6]
         y = top + 13 + row * leading(SMALL)
-        canvas.line([(scale(cut), top - BAR), (scale(cut), y - 8)], canvas.theme.ink, 1.5)
+        canvas.line([(scale(cut), top - BAR), (scale(cut), y - 8)], LIGHT.ink, 1.5)
         canvas.text(x, y, words, SMALL, anchor="middle", bold=True)
     return top + 4 + len(rows) * leading(SMALL)
 

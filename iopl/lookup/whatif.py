@@ -1,30 +1,21 @@
-"""One patient against a policy: the answer so far, and what would change it."""
+"""One patient against a policy: the answer so far, and how it varies with each value."""
 
-import heapq
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache, reduce
-from itertools import count, groupby
-from operator import and_, or_
+from functools import cache, cached_property
+from itertools import groupby
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
+from iopl.policy import Arm, Column, Condition, Interval, Policy
+from iopl.policy.bounds import read_bound
 from iopl.policy.boxes import MISSING, UNSEEN, Axis, boxes_of
-from iopl.policy.column import Column
-from iopl.policy.condition import Condition, Interval
-from iopl.policy.outlook import Options, Outlook
-from iopl.policy.policy import Arm, Policy
+from iopl.policy.outlook import Outlook
 
 NEAR = 0.03
 """A cut-off is near when it is within this share of the trial's range."""
-_EACH_CHANGE = 0.1
-"""What one more changed covariate costs, in trial ranges, so that one small change beats two tiny ones."""
-_JUMP = 0.5
-"""The distance to another category, or from a missing value to any."""
-_MOST_STEPS = 2000
 
 
 class Stretch(NamedTuple):
@@ -42,20 +33,14 @@ class Strip(NamedTuple):
     stretches: tuple[Stretch, ...]
 
 
-class Change(NamedTuple):
-    column: Column
-    to: Condition
-    distance: float
-    """In trial ranges."""
-
-
 @dataclass(frozen=True)
 class Answer:
     arm: Arm | None
     rules: tuple[int, ...]
-    """The numbers, from 1, of the rules that hold the patient."""
+    """The numbers, from 1, of the rules that hold the patient and give that arm."""
     needs: tuple[str, ...]
-    notes: tuple[str, ...]
+    by_default: bool
+    """Whether no rule can hold the patient."""
 
 
 class WhatIf:
@@ -63,13 +48,13 @@ class WhatIf:
 
     def __init__(self, policy: Policy, patient: Mapping[str, Any]) -> None:
         self.policy, self.patient = policy, patient
-        self._axes, self._boxes = boxes_of(policy)
-        self._every_rule = (1 << len(self._boxes)) - 1
-        readings = [_read(axis, patient) for axis in self._axes]
-        self._values = [value for value, _ in readings]
+        self.axes, self._boxes = boxes_of(policy)
+        readings = [_read(axis, patient) for axis in self.axes]
+        self.values = [value for value, _ in readings]
+        """For each axis, the patient's number or the position of their category, if it is known."""
         self._bits = [bits for _, bits in readings]
-        # For each column, the sets of rules that its possible values leave standing.
-        self._options = [{self._standing(k, bit) for bit in bits} for k, bits in enumerate(self._bits)]
+        self.options = [{self.standing(k, bit) for bit in bits} for k, bits in enumerate(self._bits)]
+        """For each axis, the sets of branches that the values it may have leave standing."""
 
     @property
     def so_far(self) -> Policy:
@@ -77,19 +62,33 @@ class WhatIf:
         columns = (c if c.name in self.patient else replace(c, optional=False) for c in self.policy.columns)
         return replace(self.policy, columns=tuple(columns))
 
-    def answer(self) -> Answer:
-        decision = self.so_far.explain(self.patient)
-        names = enumerate(self.policy.used)
-        needs = tuple(name for k, name in names if Outlook(self.policy.branch_arms, self._options).matters(k))
-        return Answer(self._arm(self._options), decision.rules, needs, decision.notes)
+    def standing(self, k: int, bit: int) -> int:
+        """The branches that one probe of axis `k` leaves standing, as a mask. The default always stands."""
+        return sum(1 << j for j, box in enumerate(self._boxes) if box[k] & bit) | 1 << len(self._boxes)
 
+    def outlook(self, changed: Mapping[int, set[int]]) -> Outlook:
+        """With other options on some axes."""
+        return Outlook(self.policy.branch_arms, [changed.get(k, own) for k, own in enumerate(self.options)])
+
+    @cached_property
+    def answer(self) -> Answer:
+        outlook = self.outlook({})
+        holding = tuple(
+            j + 1
+            for j, rule in enumerate(self.policy.rules)
+            if rule.arm == outlook.arm and all(mask >> j & 1 for masks in self.options for mask in masks)
+        )
+        needs = tuple(axis.column.name for k, axis in enumerate(self.axes) if outlook.matters(k))
+        return Answer(self._arm(outlook), holding, needs, outlook.branches == (len(self._boxes),))
+
+    @cached_property
     def strips(self) -> list[Strip]:
-        return [self._strip(k) for k in range(len(self._axes))]
+        return [self._strip(k) for k in range(len(self.axes))]
 
     def near_cut_offs(self) -> list[tuple[Column, float]]:
-        """The cut-offs close to the patient's values, of those where the recommendation flips."""
-        arm, near = self._arm(self._options), []
-        for column, value, stretches in self.strips():
+        """The cut-offs close to the patient's values, of those where the arm changes."""
+        arm, near = self.answer.arm, []
+        for column, value, stretches in self.strips:
             ends = [
                 end
                 for condition, other, _ in stretches
@@ -99,44 +98,27 @@ class WhatIf:
             ]
             if value is not None and ends:
                 cut = min((abs(end - value), end) for end in ends)[1]
-                near += [(column, cut)] if abs(cut - value) <= NEAR * _range(column, cut) else []
+                near += [(column, cut)] if abs(cut - value) <= NEAR * trial_range(column, cut) else []
         return near
 
-    def smallest_changes(self, most: int = 3) -> list[tuple[Change, ...]]:
-        """Ways to be sure of the other arm, the smallest first. None merely adds to an earlier one."""
-        arm = self._arm(self._options)
-        if arm is None:
-            return []
-        found: list[dict[int, Change]] = []
-        for way in self._ways_out() if arm == self.policy.inside else self._ways_in():
-            if not any(earlier.keys() <= way.keys() for earlier in found):
-                found.append(way)
-            if len(found) == most:
-                break
-        return [tuple(way[k] for k in sorted(way)) for way in found]
-
-    def _standing(self, k: int, bit: int) -> int:
-        return sum(1 << j for j, box in enumerate(self._boxes) if box[k] & bit) | 1 << len(self._boxes)
-
-    def _arm(self, options: Options) -> Arm | None:
-        arm = Outlook(self.policy.branch_arms, options).arm
-        return None if arm is None else self.policy.arms[arm]
+    def _arm(self, outlook: Outlook) -> Arm | None:
+        return None if outlook.arm is None else self.policy.arms[outlook.arm]
 
     def _strip(self, k: int) -> Strip:
-        axis = self._axes[k]
+        axis = self.axes[k]
 
         @cache
         def arm_with(standing: int) -> Arm | None:
-            return self._arm([*self._options[:k], {standing}, *self._options[k + 1 :]])
+            return self._arm(self.outlook({k: {standing}}))
 
         def arm_at(bit: int) -> Arm | None:
-            return arm_with(self._standing(k, bit))
+            return arm_with(self.standing(k, bit))
 
         probes = range(len(axis.probes))
         runs = [[p] for p in probes]
         if axis.column.kind == "number":
             runs = [list(run) for _, run in groupby(probes, key=lambda p: arm_at(4 << p))]
-        known = self._values[k] is not None
+        known = self.values[k] is not None
         stretches = [
             Stretch(
                 axis.condition(run), arm_at(4 << run[0]), known and self._bits[k][0] in {4 << p for p in run}
@@ -145,74 +127,33 @@ class WhatIf:
         ]
         if axis.column.optional:
             stretches.append(Stretch(axis.condition([]), arm_at(MISSING), self._bits[k] == [MISSING]))
-        return Strip(axis.column, self._values[k], tuple(stretches))
-
-    def _ways_in(self) -> list[dict[int, Change]]:
-        ways = []
-        for box in filter(all, self._boxes):
-            unmet = [k for k, side in enumerate(box) if not all(side & bit for bit in self._bits[k])]
-            ways.append({k: self._change(k, self._axes[k].members(box[k])) for k in unmet})
-        return sorted(ways, key=_size)
-
-    def _ways_out(self) -> Iterator[dict[int, Change]]:
-        """A best-first search: some change must break the first rule that may still hold the patient."""
-        moves = [self._moves(k) for k in range(len(self._axes))]
-        start = [reduce(or_, options, 0) for options in self._options]
-        order = count()
-        queue: list[tuple[float, int, dict[int, Change], list[int]]] = [(0.0, next(order), {}, start)]
-        for _ in range(_MOST_STEPS):
-            if not queue:
-                return
-            _, _, way, standing = heapq.heappop(queue)
-            left = reduce(and_, standing, self._every_rule)
-            if not left:
-                yield way
-                continue
-            first = left & -left
-            for k in sorted(set(range(len(moves))) - way.keys()):
-                for change, rules in moves[k]:
-                    if not rules & first:
-                        longer = {**way, k: change}
-                        after = [*standing[:k], rules, *standing[k + 1 :]]
-                        heapq.heappush(queue, (_size(longer), next(order), longer, after))
-
-    def _moves(self, k: int) -> list[tuple[Change, int]]:
-        """The changes to one column that the rules can tell apart, each with the rules it leaves standing."""
-        axis = self._axes[k]
-        standing = [self._standing(k, 4 << p) for p in range(len(axis.probes))]
-        probes: Sequence[int] = range(len(standing))
-        if axis.column.kind == "category":
-            probes = sorted(probes, key=standing.__getitem__)
-        return [(self._change(k, list(run)), rules) for rules, run in groupby(probes, standing.__getitem__)]
-
-    def _change(self, k: int, members: list[int]) -> Change:
-        axis, value = self._axes[k], self._values[k]
-        distance = _JUMP
-        if value is not None and members and axis.column.kind != "category":
-            distance = float(np.abs(axis.probes[members] - value).min()) / _range(axis.column, value)
-        return Change(axis.column, axis.condition(members), distance)
+        return Strip(axis.column, self.values[k], tuple(stretches))
 
 
-def _read(axis: Axis, patient: Mapping[str, Any]) -> tuple[float | None, list[int]]:
-    """The patient's value if it is known, and the bit of each probe that it may be."""
-    column = axis.column
-    recorded = [4 << p for p in range(len(axis.probes))]
-    if column.name not in patient:
-        return None, [*recorded, MISSING] if column.optional else recorded
-    (value,), (missing,), (foreign,) = column.read(pd.Series([patient[column.name]], dtype=object))
-    if foreign:
-        return None, recorded if column.kind == "number" else [UNSEEN]
-    if missing:
-        return None, [MISSING] if column.optional else recorded
-    # No cut-off lies between a value and the next probe up, as each cut-off has a probe just below it.
-    return float(value), [recorded[min(bisect_left(axis.probes, value), len(recorded) - 1)]]
-
-
-def _range(column: Column, otherwise: float) -> float:
+def trial_range(column: Column, otherwise: float) -> float:
+    """The yardstick for distances along a column. Without a range, it is the size of `otherwise`."""
     if column.kind != "number":
         return len(column.levels)
     return (column.high or 0) - (column.low or 0) or abs(otherwise) or 1
 
 
-def _size(way: dict[int, Change]) -> float:
-    return sum(_EACH_CHANGE + change.distance for change in way.values())
+def _read(axis: Axis, patient: Mapping[str, Any]) -> tuple[float | None, list[int]]:
+    """The patient's value if it is known, and the bit of each probe that it may be."""
+    column = axis.column
+    recorded = [4 << p for p in range(len(axis.probes))] or [UNSEEN]
+
+    def bit(value: float) -> int:
+        # No cut-off lies between a value and the next probe up, as each cut-off has a probe just below it.
+        return recorded[min(bisect_left(axis.probes, value), len(recorded) - 1)]
+
+    if column.name not in patient:
+        return None, [*recorded, MISSING] if column.optional else recorded
+    (value,), (missing,), (foreign,) = column.read(pd.Series([patient[column.name]], dtype=object))
+    if foreign and column.kind == "number":
+        bound = read_bound(column.name, patient[column.name])
+        return None, sorted(set(map(bit, axis.within(bound))))
+    if foreign:
+        return None, [UNSEEN]
+    if missing:
+        return None, [MISSING] if column.optional else recorded
+    return float(value), [bit(value)]

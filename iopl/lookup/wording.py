@@ -2,27 +2,32 @@
 
 import math
 import re
-from html import escape
+from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from iopl.errors import InputError
 from iopl.lookup.whatif import Answer, WhatIf
 from iopl.phrases import join_words
-from iopl.plots.style import theme, translucent
-from iopl.policy import Arm, Column, Policy, as_text
-from iopl.policy.policy import Side
+from iopl.policy import Column, Policy, as_text
+from iopl.policy.bounds import TWO_READINGS, read_bound
 
-_TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+NEEDED = "needed"
 
 
-def typed_number(text: str) -> float | None:
-    """None for an empty field. A decimal comma is understood, unless it might mark thousands."""
+def typed_number(text: str) -> float | str | None:
+    """None for an empty field, and a bound such as ">90" as it is.
+
+    A decimal comma is understood, unless it might mark thousands.
+    """
     text = text.strip().replace("−", "-")
     if not text:
         return None
-    if _TWO_READINGS.fullmatch(text):
+    if read_bound("", text):
+        return text
+    if TWO_READINGS.fullmatch(text):
         raise InputError(f"Type {text.replace(',', '')} or {text.replace(',', '.')}, whichever you mean.")
     try:
         number = float(text.replace(",", ".").replace("_", "?"))
@@ -31,10 +36,6 @@ def typed_number(text: str) -> float | None:
     if not math.isfinite(number):
         raise InputError("Type a number, without its unit.")
     return number
-
-
-def side_of(policy: Policy, arm: Arm) -> Side:
-    return "treated" if arm == policy.treated else "control"
 
 
 def number_words(value: float, unit: str = "") -> str:
@@ -55,65 +56,13 @@ def value_words(column: Column, patient: Any) -> str:
 
 
 def range_words(column: Column) -> str:
-    """Rounded, which only a range may be."""
-    if column.low is None or column.high is None:
-        return ""
-    low, high = (float(f"{end:.5g}") if end % 1 else end for end in (column.low, column.high))
-    return f"{number_words(low)} to {number_words(high)}"
+    return "" if column.low is None or column.high is None else rounded_span(column.low, column.high)
 
 
-def headline(policy: Policy, answer: Answer) -> str:
-    if answer.arm and not policy.rules:
-        return f"This policy gives everyone {answer.arm.title}"
-    if answer.arm:
-        return f"The rules recommend {answer.arm.title}"
-    titles = [policy.used[name].title for name in answer.needs]
-    wanted = join_words(titles, "and") if len(titles) <= 3 else "the values marked “Could decide”"
-    return f"To decide, enter {wanted}"
-
-
-def reasons(policy: Policy, answer: Answer) -> list[str]:
-    if answer.arm is None:
-        return ["Only values that could change the answer are asked for. None is ever guessed."]
-    if not policy.rules:
-        return [
-            "It has no rule, so nothing about a patient would change that, and there is nothing to enter."
-        ]
-    if answer.arm != policy.inside:
-        return ["No rule applies, so the patient goes with everyone else."]
-    lines = [
-        f"Rule {number} {'also ' * bool(k)}applies: {policy.rules[number - 1].in_words(policy.used)}."
-        for k, number in enumerate(answer.rules)
-    ]
-    return lines or ["One rule or another applies, whatever the missing values are."]
-
-
-def cautions(what_if: WhatIf, answer: Answer) -> list[str]:
-    near = [
-        f"Near a cut-off: the recommendation flips where {column.title} is {number_words(cut, column.unit)}. "
-        "Patients just either side of that are much alike."
-        for column, cut in what_if.near_cut_offs()
-    ]
-    return [*answer.notes, *near]
-
-
-def flips_html(what_if: WhatIf, arm: Arm) -> str:
-    policy = what_if.policy
-    ways = [
-        " AND ".join(
-            f"{escape(column.title)} were <strong>{escape(to.phrase(column))}</strong> "
-            f"(now {escape(value_words(column, what_if.patient))})"
-            for column, to, _ in way
-        )
-        for way in what_if.smallest_changes()
-    ]
-    if not ways:
-        return "<p>No small change to this patient's values would.</p>"
-    other = policy.control if arm == policy.treated else policy.treated
-    return (
-        f'<div style="overflow-wrap:anywhere">The rules would recommend {escape(other.title)} if:'
-        f'<ul style="margin:.25em 0 0 1.2em"><li>{", or</li><li>".join(ways)}.</li></ul></div>'
-    )
+def rounded_span(low: float, high: float) -> str:
+    """Only a range may be rounded. A cut-off is always given as it is applied."""
+    ends = dict.fromkeys(number_words(float(f"{end:.4g}") if end % 1 else end) for end in (low, high))
+    return " to ".join(ends)
 
 
 def titled(column: Column) -> str:
@@ -125,17 +74,46 @@ def hidden_label(column: Column) -> str:
     return " ".join(re.sub(r"[^\w.,%/()-]", " ", titled(column)).split()) or "Value"
 
 
-def answer_html(policy: Policy, answer: Answer, who: str = "", dark: bool = False) -> str:
-    colors = theme(dark)
-    style = colors.arm(side_of(policy, answer.arm)) if answer.arm else None
-    color, glyph = (style.color, style.glyph) if style else (colors.line, "?")
-    lines = "".join(f"<div>{escape(line)}</div>" for line in reasons(policy, answer))
-    return (
-        f'<div role="status" data-answer="{side_of(policy, answer.arm) if answer.arm else "undecided"}" '
-        f'style="padding:.8em 1.1em;border-radius:10px;border:2px {"solid" if style else "dashed"} {color};'
-        f'background:{translucent(color, 0.09)};overflow-wrap:anywhere">'
-        f'<div style="font-size:.875em;font-weight:600">{escape(who)}</div>'
-        '<div style="font-size:1.35em;font-weight:700;line-height:1.3;margin-bottom:.25em">'
-        f'<span aria-hidden="true" style="color:{color}">{glyph} </span>'
-        f"{escape(headline(policy, answer))}</div>{lines}</div>"
-    )
+def answer_words(policy: Policy, answer: Answer) -> str:
+    if answer.arm:
+        return policy.stance.gives(answer.arm)
+    titles = [policy.used[name].title for name in answer.needs]
+    wanted = join_words(titles, "and") if len(titles) <= 3 else f"the values marked “{NEEDED}”"
+    return f"To {'decide' if policy.stance.recommends else 'follow the rules'}, enter {wanted}"
+
+
+def reasons(policy: Policy, answer: Answer) -> list[str]:
+    if answer.arm is None:
+        return ["No value is ever guessed."]
+    if answer.by_default:
+        return ["No rule applies, so the patient goes with everyone else."]
+    lines = [
+        f"Rule {number} {'also ' * bool(k)}applies: {policy.rules[number - 1].in_words(policy.used)}."
+        for k, number in enumerate(answer.rules)
+    ]
+    return lines or ["Every path through the rules ends there, whatever the missing values are."]
+
+
+def outside_the_trial(policy: Policy, patient: Mapping[str, Any]) -> list[str]:
+    """A sentence on each value that nobody in the trial had."""
+    found = []
+    for column in (column for column in policy.columns if patient.get(column.name) is not None):
+        value = patient[column.name]
+        if column.kind != "number":
+            found += [f"Nobody in the trial had this {column.title}."] * (value not in column.levels)
+        elif column.low is not None and column.high is not None:
+            bound = read_bound(column.name, value) if isinstance(value, str) else None
+            ends = np.array([column.low, column.high], dtype=float)
+            if not (bound.admits(ends, column).any() if bound else column.low <= value <= column.high):
+                span = f"{range_words(column)} {column.unit}".strip()
+                said = value_words(column, patient)
+                found.append(f"{column.title} of {said} is outside the trial's range ({span}).")
+    return found
+
+
+def near_cut_offs(what_if: WhatIf) -> list[str]:
+    return [
+        f"Near a cut-off: the answer changes where {column.title} is {number_words(cut, column.unit)}. "
+        "Patients just either side of that are much alike."
+        for column, cut in what_if.near_cut_offs()
+    ]

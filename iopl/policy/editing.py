@@ -1,6 +1,6 @@
 """Changing a policy by hand. The new policy keeps none of the evidence for the old one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,25 +10,24 @@ from iopl.errors import InputError
 from iopl.policy.boxes import boxes_of
 from iopl.policy.column import Column
 from iopl.policy.condition import Categories, Condition, Interval, Rule, in_words
-from iopl.policy.policy import Policy, Provenance, Side
+from iopl.policy.policy import Policy
+from iopl.policy.provenance import Provenance
 
 EDITED = "These rules were set by hand. They have not been checked on held-out patients."
 
 
-def with_rules(policy: Policy, rules: tuple[Rule, ...], inner: Side) -> Policy:
+def with_rules(policy: Policy, rules: tuple[Rule, ...], default: int) -> Policy:
     old = policy.provenance
     provenance = Provenance(old.question, sentence=EDITED, training=old.training, outcome=old.outcome)
-    return replace(policy, rules=rules, counts=(), provenance=provenance).with_inner(inner)
+    return replace(policy, rules=rules, default=default, counts=(), provenance=provenance)
 
 
 def finished(policy: Policy, covariates: pd.DataFrame, origin: str) -> Policy:
-    """With its origin, and its largest rule first as in a fitted policy. No arm depends on the order."""
+    """With its origin and its counts. A rule that cannot be met is refused."""
     for number, box in enumerate(boxes_of(policy)[1], 1):
         if not all(box):
             raise InputError(f"No patient can meet rule {number}. Change its conditions, or drop it.")
-    order = np.argsort(-policy.match(covariates).held.sum(axis=0), kind="stable")
-    rules, provenance = tuple(policy.rules[j] for j in order), replace(policy.provenance, origin=origin)
-    return replace(policy, rules=rules, provenance=provenance).with_counts(covariates)
+    return replace(policy, provenance=replace(policy.provenance, origin=origin)).with_counts(covariates)
 
 
 def first_condition(column: Column, values: "pd.Series[float]") -> Condition:
@@ -53,7 +52,7 @@ def one_sided(condition: Condition) -> list[Condition]:
     ]
 
 
-def joined(conditions: Iterable[Condition]) -> Rule:
+def joined(conditions: Iterable[Condition]) -> tuple[Condition, ...]:
     """A lower and an upper cut-off on the same column read better as one range."""
     kept: list[Condition] = []
     for condition in conditions:
@@ -63,7 +62,7 @@ def joined(conditions: Iterable[Condition]) -> Rule:
                 break
         else:
             kept.append(condition)
-    return Rule(tuple(kept))
+    return tuple(kept)
 
 
 def _range(lower: Condition, upper: Condition) -> Interval | None:
@@ -78,33 +77,60 @@ def _range(lower: Condition, upper: Condition) -> Interval | None:
 
 def rule_remarks(policy: Policy, covariates: pd.DataFrame) -> list[str]:
     """For each rule, what is probably not meant by it, or nothing."""
-    held = policy.match(covariates).held
-    alone = held[held.sum(axis=1) == 1].any(axis=0)
+    held = np.column_stack([policy.match(covariates).held, np.ones(len(covariates), dtype=bool)])
+    branch, arms = held.argmax(axis=1), np.array(policy.branch_arms)
     remarks = []
     for j, (rule, box) in enumerate(zip(policy.rules, boxes_of(policy)[1], strict=True)):
+        taken = held[branch == j]
         if not rule.conditions:
             remarks.append("With no condition, this rule holds everyone.")
         elif not all(box):
             remarks.append("No patient can meet all of these conditions.")
         elif not held[:, j].any():
             remarks.append("No patient in the trial meets this rule.")
+        elif not len(taken):
+            remarks.append("The rules above take every patient who meets this one.")
+        elif (arms[j + 1 + taken[:, j + 1 :].argmax(axis=1)] == rule.arm).all():
+            remarks.append(f"Without this rule, its patients would still get {policy.arms[rule.arm].title}.")
         else:
-            remarks.append("" if alone[j] else "Other rules already hold every patient that this one does.")
+            remarks.append("")
     return remarks
 
 
 def differences(before: Policy, after: Policy) -> list[str]:
     """The edits in words. A changed rule is paired with the old rule that it most resembles."""
-    edits = [f"The rules now give {after.inside.title}."] if before.inner != after.inner else []
-    gone = [rule for rule in before.rules if rule not in after.rules]
-    for rule in (rule for rule in after.rules if rule not in before.rules):
-        old = max(gone, key=lambda other: _likeness(other, rule), default=None)
-        if old is None or not _likeness(old, rule):
-            edits.append(f"Added the rule: {rule.in_words(after.used)}.")
+    titles, columns = [arm.title for arm in after.arms], {**before.used, **after.used}
+    pairs, edits = _pairs(before.rules, after.rules), []
+    for j, rule in enumerate(after.rules):
+        if j not in pairs:
+            edits.append(f"Added the rule: {titles[rule.arm]} if {rule.in_words(columns)}.")
             continue
-        gone.remove(old)
-        edits += _condition_edits(old, rule, {**before.used, **after.used})
-    return edits + [f"Dropped the rule: {rule.in_words(before.used)}." for rule in gone]
+        old = before.rules[pairs[j]]
+        edits += _condition_edits(old, rule, columns)
+        if old.arm != rule.arm:
+            edits.append(f"Rule {j + 1}: gave {titles[old.arm]}, now gives {titles[rule.arm]}.")
+    dropped = [rule for i, rule in enumerate(before.rules) if i not in pairs.values()]
+    edits += [f"Dropped the rule: {titles[rule.arm]} if {rule.in_words(columns)}." for rule in dropped]
+    if (order := [pairs[j] + 1 for j in sorted(pairs)]) != sorted(order):
+        edits.append(f"The former rules now come in the order {', '.join(map(str, order))}.")
+    if before.default != after.default:
+        edits.append(f"Everyone else: got {titles[before.default]}, now gets {titles[after.default]}.")
+    return edits
+
+
+def _pairs(before: Sequence[Rule], after: Sequence[Rule]) -> dict[int, int]:
+    """For each new rule that resembles an old one, that one's position. The closest pairs are made first."""
+    candidates = [
+        (old != new, old.conditions != new.conditions, -_likeness(old, new), j, i)
+        for j, new in enumerate(after)
+        for i, old in enumerate(before)
+        if old == new or _likeness(old, new)
+    ]
+    pairs: dict[int, int] = {}
+    for *_, j, i in sorted(candidates):
+        if j not in pairs and i not in pairs.values():
+            pairs[j] = i
+    return pairs
 
 
 def _likeness(one: Rule, other: Rule) -> int:

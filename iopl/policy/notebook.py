@@ -13,7 +13,7 @@ _GRID = "display:grid;grid-template-columns:minmax(0,3fr) auto minmax(0,2fr);gap
 
 def policy_html(policy: RuleList) -> str:
     about, stance = policy.provenance, stance_of(policy)
-    lead = [f"<strong>{escape(about.headline)}</strong>"] if about.headline else []
+    lead = [f"<strong>{escape(stance.headline)}</strong>"]
     lead += [escape(text) for text in (about.question, about.sentence, about.origin) if text]
     if policy.rules:
         branches = "".join(_branch(policy, j) for j in range(len(policy.rules) + 1))

@@ -60,7 +60,7 @@ class Outlook:
 
     @cached_property
     def _standing(self) -> list[int]:
-        return _bits(_possible(self.options, (1 << len(self.branch_arms)) - 1))
+        return _bits(possible(self.options, (1 << len(self.branch_arms)) - 1))
 
 
 def _can(options: Options, meet: int, avoid: int) -> bool:
@@ -68,7 +68,7 @@ def _can(options: Options, meet: int, avoid: int) -> bool:
     return _escapable([{mask for mask in masks if mask & meet == meet} for masks in options], avoid)
 
 
-def _possible(options: Options, rules: int) -> int:
+def possible(options: Options, rules: int) -> int:
     """Those of `rules` that some values would meet."""
     return reduce(and_, (reduce(or_, masks, 0) for masks in options), rules)
 
@@ -77,7 +77,7 @@ def _escapable(options: Options, rules: int) -> bool:
     """Whether some values would meet none of `rules`."""
     if not all(options):
         return False
-    rules = _possible(options, rules)
+    rules = possible(options, rules)
     if not rules:
         return True
     breakers = [

@@ -18,8 +18,12 @@ class Stance:
     """Completes "Patients … ZDV": "recommended", "pointed to" or "assigned"."""
     label: str
     """A tag for the rules, such as "Unconfirmed"."""
+    headline: str
+    """What to lead with, unless the rules recommend. It has no full stop, and is never empty."""
+    caveat: str
+    """What the headline may leave unsaid about the rules, or about having none."""
     note: str
-    """A sentence or two that must go wherever the policy's arm goes: lists, SQL, the lookup."""
+    """The caveat and the better arm together, to go wherever the policy's arm goes: lists and SQL."""
     better: Arm | None
     """The arm that the trial supports for everyone. Unless the rules recommend, it leads."""
     has_rules: bool
@@ -49,50 +53,71 @@ _WORDS: dict[EvidenceState, tuple[str, str, str]] = {
 }
 
 
+_CAVEATS: dict[EvidenceState, str] = {
+    "tailoring_helps": "tailoring helped on held-out patients. The rules need confirming in a new trial.",
+    "one_arm_better": "these rules were not shown to help.",
+    "unsettled": "these rules were not shown to help.",
+    "rules_worse": "these rules did worse than not tailoring. Do not treat by them.",
+    "unchecked": "nobody has tested these rules on patients they were not made from.",
+}
+# For files of the first release, which have no headline and do not record whether one arm was better.
+_HEADLINES: dict[EvidenceState, str] = {
+    "tailoring_helps": "Tailoring helps",
+    "one_arm_better": "Tailoring was not shown to help",
+    "unsettled": "Tailoring was not shown to help",
+    "rules_worse": "The rules did worse than not tailoring",
+    "unchecked": "Nobody has checked these rules",
+}
+
+
 def stance_of(policy: RuleList) -> Stance:
     about, state = policy.provenance, policy.provenance.state
-    has_better = about.better_arm is not None and state in ("one_arm_better", "rules_worse")
+    has_better = about.better_arm is not None and state not in ("tailoring_helps", "unchecked")
     better = policy.arms[about.better_arm or 0] if has_better else None
+    overall = _overall(policy, better)
     if policy.rules:
         recommends, (verb, participle, label) = state == "tailoring_helps", _WORDS[state]
-        note = f"{label}: {_of_rules(policy, better)}"
+        caveat, headline = f"{label}: {_CAVEATS[state]}", _HEADLINES[state]
     else:
-        # Without a rule, the policy is as good as the evidence for its one arm.
+        # Without a rule, a policy is as good as the evidence for its one arm.
         recommends = has_better and about.better_arm == policy.default
         spoken: EvidenceState = "unchecked" if state == "unchecked" else "unsettled"
         verb, participle, label = _WORDS["tailoring_helps" if recommends else spoken]
-        note = _of_no_rule(policy, better, recommends)
-    return Stance(state, recommends, verb, participle, label, note, better, bool(policy.rules))
+        caveat, headline = _of_no_rule(policy, recommends, bool(overall)), _HEADLINES[spoken]
+    source = "The data were observational, not randomised." if about.outcome.get("observational") else ""
+    parts = (overall, caveat) if recommends else (caveat, overall)
+    return Stance(
+        state=state,
+        recommends=recommends,
+        verb=verb,
+        participle=participle,
+        label=label,
+        headline=about.headline or headline,
+        caveat=caveat,
+        note=" ".join(filter(None, (*parts, source))),
+        better=better,
+        has_rules=bool(policy.rules),
+    )
 
 
-def _of_rules(policy: RuleList, better: Arm | None) -> str:
-    state = policy.provenance.state
-    if state == "tailoring_helps":
-        return "tailoring helped on held-out patients. The rules still need confirming in a new trial."
-    if state == "rules_worse":
-        rival = better.title if better else "the same treatment"
-        return f"these rules did worse than giving everyone {rival}. Do not treat by them."
-    if state == "unchecked":
-        return "nobody has tested these rules on patients they were not made from."
-    return f"these rules were not shown to help. {_overall(policy, better)}".strip()
-
-
-def _of_no_rule(policy: RuleList, better: Arm | None, recommends: bool) -> str:
+def _of_no_rule(policy: RuleList, recommends: bool, arms_known: bool) -> str:
+    default = policy.arms[policy.default].title
     if policy.provenance.state == "unchecked":
         return "Not checked: there is no rule, and nobody has tested this choice of treatment."
     if recommends:
-        return f"{_overall(policy, better)} No rule was found that does better."
-    default = policy.arms[policy.default].title
-    if overall := _overall(policy, better):
-        return f"Not a recommendation: no rule was found, and {default} is only the default. {overall}"
-    return f"Unconfirmed: no rule was found. Whether {default} is the better choice is in the full result."
+        return "No rule was shown to do better than giving it to everyone."
+    if arms_known:
+        return f"Not a recommendation: there is no rule, and {default} is only the default."
+    return f"Unconfirmed: there is no rule. The full result says whether {default} is the better choice."
 
 
 def _overall(policy: RuleList, better: Arm | None) -> str:
-    """Empty if it is not known: files of the first release do not record whether one arm was better."""
+    """Which arm is best for everyone. Empty if the policy does not record it."""
+    about = policy.provenance
     best = "better" if len(policy.arms) == 2 else "best"
+    counting = ", counting harms and costs" if about.outcome.get("min_benefit") else ""
     if better:
-        return f"For patients overall, {better.title} is the {best} choice."
-    if policy.provenance.headline and policy.provenance.state == "unsettled":
-        return f"The trial does not settle which treatment is {best}."
+        return f"For patients overall, {better.title} is the {best} choice{counting}."
+    if about.headline and about.state == "unsettled":
+        return f"The evidence does not settle which treatment is {best}{counting}."
     return ""

@@ -5,12 +5,17 @@ from dataclasses import dataclass
 import streamlit as st
 
 from iopl.errors import InputError
+from iopl.phrases import counted
 from iopl.policy import Policy
-from iopl.report.showing import Showing
 from iopl.result import Result
-from iopl.ui import session
-from iopl.ui.components import policy_in_view, widgets
+from iopl.ui import address, session
+from iopl.ui.components import policy_in_view, unkept_edits, widgets
+from iopl.ui.components.policy_in_view import Shown
+from iopl.workspace import Analysis
 
+USE_EDIT = "edit"
+"""In a page's address, with the value "yes": use the editor's unkept rules."""
+_ANOTHER_SIZE = "These are not the rules that the analysis arrived at. They are opened for exploring only."
 _FILE, _UPLOADER, _FAULT = "policy file", "policy file uploader", "policy file fault"
 
 
@@ -31,11 +36,14 @@ class _File:
     """The analysis that was open at the time. Opening another one closes the file."""
 
 
-def choose_policy() -> Source:
-    """If there is none to use, the page says how to get one and ends."""
+def choose_policy(title: str = "") -> Source:
+    """If there is none to use, the page says how to get one and ends. A `title` shares the chooser's row."""
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    if title:
+        row.title(title)
     file: _File | None = st.session_state.get(_FILE)
     if file and file.beside == _analysis_id():
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with row:
             widgets.labelled(f"Policy file: {file.name}", file.source.policy.provenance.question)
             st.button("Close the file", icon=":material/close:", on_click=_close)
         return file.source
@@ -44,33 +52,53 @@ def choose_policy() -> Source:
     if analysis is None or not analysis.has_result:
         _ask_for_policy()
     analysis = policy_in_view.finished_analysis()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with row:
         shown = policy_in_view.policy_picker()
         with st.popover("Open a policy file", icon=":material/upload_file:"):
             _uploader()
     result = policy_in_view.current_result()
+    if edited := _unkept_edit(analysis, shown):
+        return Source(edited.with_counts(result.cohort.covariates), result, analysis.id)
     if shown.kind == "size":
-        widgets.notice(Showing(result, shown.policy, shown.check).caveat, "warning")
+        widgets.paragraph(_ANOTHER_SIZE, small=True)
     return Source(shown.policy, result, analysis.id)
 
 
 def offer_other_sizes() -> None:
-    """For a policy with no rule, which leaves nothing to ask about a patient."""
+    """For a policy with no rule."""
     sizes = [shown for shown in policy_in_view.policies() if shown.kind == "size" and shown.policy.rules]
     if not sizes:
         return
-    with st.container(border=True):
-        widgets.heading("Explore rules that were tried and not kept", 3)
+    with st.expander("Explore rules that were tried and not kept"):
         widgets.paragraph(
             "These are the best rules found at each size. The analysis did not keep them, so they are "
             "unsupported: use them to see what the data hinted at, not to treat."
         )
         with st.container(horizontal=True):
             for shown in {shown.policy.rules: shown for shown in sizes}.values():
-                label = shown.label.partition(": ")[2]
+                rules = shown.policy.rules
+                conditions = sum(len(rule.conditions) for rule in rules)
                 st.button(
-                    label, key=f"try {shown.key}", on_click=policy_in_view.show_policy, args=(shown.key,)
+                    f"{counted(len(rules), 'rule')}, {counted(conditions, 'condition')}",
+                    key=f"try {shown.key}",
+                    on_click=policy_in_view.show_policy,
+                    args=(shown.key,),
                 )
+
+
+def _unkept_edit(analysis: Analysis, shown: Shown) -> Policy | None:
+    """The editor's unkept rules, if there are any and the user has switched them on."""
+    if (edit := unkept_edits.load(analysis, shown.key)) is None:
+        return None
+    st.session_state[USE_EDIT] = address.choice(USE_EDIT) == "yes"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        used = st.toggle(
+            "Use my edit of these rules, which is not kept yet",
+            key=USE_EDIT,
+            on_change=lambda: address.keep(USE_EDIT, "yes" if st.session_state[USE_EDIT] else ""),
+        )
+        widgets.link("editor", "Back to the editor")
+    return edit.policy(shown.policy) if used else None
 
 
 def _ask_for_policy() -> None:

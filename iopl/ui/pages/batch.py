@@ -1,4 +1,4 @@
-"""A list of patients in, and the same list out with a recommendation for each."""
+"""A list of patients in, and the same list out with the policy's answer for each."""
 
 from pathlib import Path
 
@@ -7,38 +7,41 @@ import streamlit as st
 
 from iopl.errors import InputError
 from iopl.evidence.wording import CAUTION
-from iopl.lookup.batch import ADDED, Applied, apply_policy, as_written, blank_list, spreadsheet_csv
-from iopl.lookup.wording import range_words, titled
+from iopl.lookup.batch import Applied, apply_policy, blank_list
+from iopl.lookup.cards import evidence_html
+from iopl.lookup.column_matching import likely_columns, match_columns
+from iopl.lookup.patient_list import PatientList
+from iopl.lookup.spreadsheets import spreadsheet_csv
+from iopl.lookup.wording import hidden_label, range_words, titled
+from iopl.phrases import counted
 from iopl.plots.flowchart import flowchart_svg
-from iopl.plots.style import count, shorten
-from iopl.policy import Column, Policy
-from iopl.policy.matching import find_column
-from iopl.ui.components import policy_source, widgets
+from iopl.plots.style import shorten
+from iopl.policy import Column, Policy, as_text
+from iopl.ui.components import exports, policy_source, widgets
 from iopl.ui.components.file_reading import Upload, upload_and_read
-from iopl.ui.components.verdict import show_verdict
+from iopl.ui.components.picture import show_picture
+from iopl.ui.components.policy_source import Source
 
 _APPLIED = "many applied"
 _PREVIEW = 500
 
 
 def show() -> None:
-    st.title("Many patients")
-    source = policy_source.choose_policy()
+    source = policy_source.choose_policy("Many patients")
     policy = source.policy
-    show_verdict(policy.provenance, compact=True)
+    st.html(evidence_html(policy))
     if not policy.rules:
-        widgets.notice(f"This policy has no rule, so every patient on a list gets {policy.outside.title}.")
+        default = policy.arms[policy.default].title
+        widgets.paragraph(f"With no rule, every row of a list gets {default}, and a note of the evidence.")
         if source.result:
             policy_source.offer_other_sizes()
     upload = upload_and_read("List of patients, one on each row", "many list", list(policy.used))
     if upload is None:
         st.session_state.pop(_APPLIED, None)
-        st.caption(
-            "The list is not saved. It comes back with a recommendation, a rule and a note on each row."
-        )
+        st.caption("The list is not saved. It comes back with an arm, a rule and the evidence on each row.")
         _what_is_needed(policy)
-    else:
-        _apply(policy, upload)
+    elif (sources := _match_columns(policy, upload)) is not None:
+        _apply(source, upload, sources)
     widgets.paragraph(CAUTION, small=True)
     widgets.next_step(("lookup", "See the reasons for one patient"))
 
@@ -51,9 +54,9 @@ def _what_is_needed(policy: Policy) -> None:
             widgets.heading("The columns that the list needs", 3)
             widgets.paragraph("\n".join(map(_describe, policy.used.values())))
             st.caption(
-                "In any order and letter case. Other columns, such as an identifier, come back untouched."
+                "In any order. You can match other names by hand. Further columns come back as they were."
             )
-            widgets.download("Blank list (CSV)", spreadsheet_csv(blank_list(policy)), "patients.csv")
+            exports.download("Blank list (CSV)", spreadsheet_csv(blank_list(policy)), "patients.csv", of=None)
         _flowchart(policy)
 
 
@@ -62,61 +65,122 @@ def _describe(column: Column) -> str:
     if column.kind == "number":
         values = f"a number, {range_words(column)} in the trial" if range_words(column) else "a number"
     else:
-        names = [v if column.level_title(v) == v else f"{v} ({column.level_title(v)})" for v in column.levels]
-        values = f"one of {shorten(', '.join(names), 200)}"
+        values = f"one of {shorten(_values(column), 200)}"
     return f"• “{column.name}”: {meaning}{values}.{' Blank means not recorded.' * column.optional}"
 
 
 def _flowchart(policy: Policy) -> None:
-    svg = flowchart_svg(policy, dark=widgets.is_dark(), counts=False, width=520)
-    widgets.show_svg(svg, f"Flowchart. {policy}")
+    show_picture(lambda width: flowchart_svg(policy, counts=False, width=width), "rules", widths=(500, 320))
 
 
-def _apply(policy: Policy, upload: Upload) -> None:
+def _match_columns(policy: Policy, upload: Upload) -> dict[str, str] | None:
+    """The list's column for each that the rules use. None while any is still to be chosen."""
+    found = match_columns(policy, upload.table, {})
+    if not found:
+        return {}
+    if None in found.values():
+        place = st.container(border=True)
+        with place:
+            widgets.heading("Which column of the list is which?", 3)
+            widgets.paragraph(
+                "The list names some columns otherwise than the trial did. Check their units too."
+            )
+    else:
+        place = st.expander("Which column of the list is which")
+    with place:
+        grid, chosen = st.grid(3, min_column_width=240), {}
+        for name, column in sorted(policy.used.items(), key=lambda item: found[item[0]] is not None):
+            with grid.container(gap="xxsmall"):
+                chosen[name] = _choose_column(column, upload.table, found[name])
+    sources = {name: source for name, source in chosen.items() if source is not None}
+    return sources if len(sources) == len(chosen) else None
+
+
+def _choose_column(column: Column, table: pd.DataFrame, found: str | None) -> str | None:
+    likely = likely_columns(column, table)
+    names = list(dict.fromkeys([*likely, *table.columns]))
+    widgets.paragraph(titled(column))
+    chosen = st.selectbox(
+        f"Column for {hidden_label(column)}",
+        names,
+        None if found is None else names.index(found),
+        key=f"many column {column.name} {hash(tuple(table.columns))}",
+        placeholder=f"Perhaps “{likely[0]}”" if likely else "Choose a column",
+        label_visibility="collapsed",
+    )
+    glimpse = f"In the trial: {shorten(_values(column), 80)}."
+    if chosen is not None:
+        first = ", ".join(map(as_text, table[chosen].dropna().head(200).unique()[:4])) or "nothing"
+        glimpse += f"\nIn the list: {shorten(first, 80)}."
+    widgets.paragraph(glimpse, small=True)
+    return chosen
+
+
+def _values(column: Column) -> str:
+    if column.kind == "number":
+        return range_words(column) or "a number"
+    return ", ".join(
+        v if column.level_title(v) == v else f"{v} ({column.level_title(v)})" for v in column.levels
+    )
+
+
+def _apply(source: Source, upload: Upload, sources: dict[str, str]) -> None:
+    policy = source.policy
     try:
-        applied = _applied(policy, upload)
+        applied = _applied(policy, upload, sources)
     except InputError as error:
         widgets.notice(str(error), "error", "The rules cannot be applied to this list")
-        widgets.paragraph(f"The list has: {shorten(', '.join(upload.table.columns), 400)}.", small=True)
-        _what_is_needed(policy)
         return
-    widgets.heading(applied.summary(), 2)
+    stance = policy.stance
+    widgets.heading(applied.summary() if stance.recommends else f"{stance.label}. {applied.summary()}", 3)
     for warning in applied.warnings:
         widgets.notice(warning, "warning")
-    widgets.download(
-        "Download the list with recommendations (CSV)",
-        lambda: spreadsheet_csv(applied.table),
-        f"{Path(upload.name).stem}-recommendations.csv",
-        type="primary",
+    _downloads(
+        applied, f"{Path(upload.name).stem}-{'recommendations' if stance.recommends else 'answers'}", source
     )
-    _preview(policy, applied)
+    _preview(applied, sources)
     if policy.rules:
         _flowchart(policy)
 
 
-def _applied(policy: Policy, upload: Upload) -> Applied:
+def _downloads(applied: Applied, stem: str, source: Source) -> None:
+    """The form that the list came in is first."""
+    forms = [("CSV", "csv", applied.csv), ("Excel", "xlsx", applied.workbook)]
+    with st.container(horizontal=True):
+        for k, (title, suffix, make) in enumerate(forms[:: -1 if applied.patients.is_workbook else 1]):
+            exports.download(
+                f"Download the list ({title})",
+                make,
+                f"{stem}.{suffix}",
+                of=source.scope if source.result else None,
+                type="secondary" if k else "primary",
+            )
+
+
+def _applied(policy: Policy, upload: Upload, sources: dict[str, str]) -> Applied:
     """Remembered in this session alone, so that no control has a long list worked through again."""
-    kept = st.session_state.get(_APPLIED)
-    if kept is None or kept[0] != policy or kept[1] is not upload.table:
-        written = as_written(policy, upload.content, upload.name, upload.options, upload.table)
-        kept = st.session_state[_APPLIED] = policy, upload.table, apply_policy(policy, upload.table, written)
-    return kept[2]
+    asked, applied = st.session_state.get(_APPLIED, (None, None))
+    same_list = applied is not None and applied.patients.table is upload.table
+    if same_list and asked == (policy, sources):
+        return applied
+    if same_list:
+        patients = applied.patients
+    else:
+        patients = PatientList.of(upload.table, upload.content, upload.name, upload.options, [*policy.used])
+    applied = apply_policy(policy, patients, sources)
+    st.session_state[_APPLIED] = (policy, sources), applied
+    return applied
 
 
-def _preview(policy: Policy, applied: Applied) -> None:
-    table = applied.table
+def _preview(applied: Applied, sources: dict[str, str]) -> None:
+    """The answers follow the first column, which usually names the patient. The evidence is said above."""
+    table, (arm, rule, note, evidence) = applied.table, applied.answers.columns
     if applied.to_check():
         widgets.notice(f"{applied.to_check()} No missing value was guessed.", "warning")
         if st.toggle("Show only the rows with a note"):
-            table = table[table.iloc[:, -1] != ""]
-    st.dataframe(_answers_first(policy, table.head(_PREVIEW)), hide_index=True, placeholder="")
+            table = table[table[note] != ""]
+    order = dict.fromkeys([table.columns[0], arm, rule, *sources.values(), note, *table.columns])
+    shown = table.head(_PREVIEW)[[name for name in order if name != evidence]]
+    st.dataframe(shown, hide_index=True, placeholder="", column_config={arm: "Arm by the rules"})
     if len(table) > _PREVIEW:
-        st.caption(f"The first {_PREVIEW} of {count(len(table), 'row')}. The download has every row.")
-
-
-def _answers_first(policy: Policy, table: pd.DataFrame) -> pd.DataFrame:
-    """After the first column, which usually names the patient. In a wide list they would be out of sight."""
-    recommendation, rule, note = table.columns[-len(ADDED) :]
-    used = [find_column(table, column) for column in policy.used.values()]
-    order = [table.columns[0], recommendation, rule, *used, note, *table.columns]
-    return table[[name for name in dict.fromkeys(order) if name is not None]]
+        st.caption(f"The first {_PREVIEW} of {counted(len(table), 'row')}. The download has every row.")

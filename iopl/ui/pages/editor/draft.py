@@ -5,7 +5,7 @@ from uuid import uuid4
 
 from iopl.policy import Condition, Policy, Rule
 from iopl.policy.editing import joined, one_sided
-from iopl.policy.policy import Side
+from iopl.ui.components.unkept_edits import Unkept
 
 Rows = dict[str, Condition]
 _MOST_OPEN_CONDITIONS = 8
@@ -16,43 +16,68 @@ def new_key() -> str:
 
 
 @dataclass
+class DraftRule:
+    rows: Rows
+    arm: int
+
+    def built(self) -> Rule:
+        return Rule(joined(self.rows.values()), self.arm)
+
+
+@dataclass
 class Draft:
     """Each rule and condition has a key for its controls, so that dropping one leaves the others alone."""
 
-    inner: Side
-    rules: dict[str, Rows] = field(default_factory=dict)
+    default: int
+    rules: dict[str, DraftRule] = field(default_factory=dict)
     from_blank: bool = False
+    stored: Unkept | None = None
+    """What the workspace held when this draft last read or wrote it."""
     key: str = field(default_factory=new_key)
     at_hand: str = ""
     """The rule last added or chosen."""
 
     @staticmethod
-    def of(policy: Policy) -> "Draft":
-        draft = Draft(policy.inner)
-        for rule in policy.rules:
-            draft.add_rule(*(part for condition in rule.conditions for part in one_sided(condition)))
+    def of(start: Policy | Unkept) -> "Draft":
+        draft = Draft(start.default, from_blank=isinstance(start, Unkept) and start.from_blank)
+        for rule in start.rules:
+            rows = {new_key(): part for condition in rule.conditions for part in one_sided(condition)}
+            draft.rules[new_key()] = DraftRule(rows, rule.arm)
         draft.at_hand = next(iter(draft.rules), "")
         return draft
 
-    def add_rule(self, *conditions: Condition) -> None:
+    def add_rule(self, condition: Condition) -> None:
+        """It starts with the arm of the rule above, or else the first that is not the default."""
+        arms = [rule.arm for rule in self.rules.values() if rule.arm != self.default]
         self.at_hand = new_key()
-        self.rules[self.at_hand] = {new_key(): condition for condition in conditions}
+        self.rules[self.at_hand] = DraftRule(
+            {new_key(): condition}, arms[-1] if arms else int(not self.default)
+        )
 
     def choose(self, rule: str) -> None:
         self.at_hand = rule
 
     def is_open(self, rule: str) -> bool:
         """A long policy shows the controls of one rule at a time, which keeps the page short and quick."""
-        return rule == self.at_hand or sum(map(len, self.rules.values())) <= _MOST_OPEN_CONDITIONS
+        return rule == self.at_hand or sum(len(r.rows) for r in self.rules.values()) <= _MOST_OPEN_CONDITIONS
+
+    def move_rule(self, rule: str, step: int) -> None:
+        """Up the list by a negative `step`."""
+        if rule in self.rules:
+            order = list(self.rules)
+            place = order.index(rule)
+            order.insert(max(0, place + step), order.pop(place))
+            self.rules = {key: self.rules[key] for key in order}
 
     def drop_rule(self, rule: str) -> None:
         self.rules.pop(rule, None)
 
     def drop_condition(self, rule: str, row: str) -> None:
         """A rule goes with its last condition. Left empty, it would hold everyone."""
-        self.rules.get(rule, {}).pop(row, None)
-        if not self.rules.get(rule):
-            self.drop_rule(rule)
+        if rule in self.rules:
+            self.rules[rule].rows.pop(row, None)
+            if not self.rules[rule].rows:
+                self.drop_rule(rule)
 
-    def built(self) -> tuple[Rule, ...]:
-        return tuple(joined(rows.values()) for rows in self.rules.values())
+    def built(self) -> Unkept:
+        return Unkept(tuple(rule.built() for rule in self.rules.values()), self.default, self.from_blank)

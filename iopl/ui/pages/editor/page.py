@@ -1,101 +1,111 @@
 """Change a policy by hand, see what that does, and keep it as a variant."""
 
-from dataclasses import replace
+from pathlib import Path
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from iopl.errors import InputError
-from iopl.lookup.bars import bars_svg, in_words
+from iopl.evidence.wording import measure
+from iopl.lookup.cards import evidence_html
 from iopl.lookup.edit_effects import FIXED_BEFOREHAND, NOT_EVIDENCE, Edit
 from iopl.plots.flowchart import flowchart_svg
+from iopl.plots.intervals import intervals_svg
 from iopl.policy import Policy, editing
 from iopl.result import Result
-from iopl.ui import session
-from iopl.ui.components import policy_in_view, widgets
+from iopl.ui import navigation, session
+from iopl.ui.components import policy_in_view, unkept_edits, widgets
 from iopl.ui.components.manage import manage
+from iopl.ui.components.picture import show_picture
 from iopl.ui.components.policy_in_view import Shown
+from iopl.ui.components.policy_source import USE_EDIT
 from iopl.ui.pages.editor.draft import Draft
 from iopl.ui.pages.editor.rules import edit_rules
+from iopl.workspace import Analysis
 
 _KEPT = "editor kept"
-_SLIM_BOTTOM = (
-    "<style>[data-testid=stBottomBlockContainer] { max-width: 76rem; padding: .5rem 1.5rem; }</style>"
-)
+_STYLE = Path(__file__).with_name("editor.css")
+_WIDTHS = (500, 320)
 
 
 def show() -> None:
     st.title("Rule editor")
-    result = policy_in_view.current_result()
+    st.html(_STYLE)
+    analysis, result = policy_in_view.finished_analysis(), policy_in_view.current_result()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         shown = policy_in_view.policy_picker()
-        draft = _draft(shown)
-    if shown.kind == "variant":
-        _about_variant(shown)
-    if not draft.rules:
-        widgets.notice(_how_to_begin(draft, shown))
+        draft = _draft(analysis, shown)
+    with st.container():
+        if shown.kind == "variant":
+            _about_variant(analysis, shown)
     panes = st.grid(2, min_column_width=420)
     with panes.container():
-        places = edit_rules(draft, shown.policy, result.cohort)
+        widgets.paragraph(_guidance(draft, shown), small=True)
+        places = edit_rules(draft, result.cohort)
+    is_edited = _store(analysis, shown, draft)
     edited = _edited(draft, shown, result, places)
     edit = Edit(
-        result, shown.policy, edited, "the policy on show" if draft.from_blank else "the unedited policy"
+        result, shown.policy, edited, "the analysis's rules" if draft.from_blank else "before your edit"
     )
-    if edit.changed.any():
-        # Stays in sight while a rule far down the page is edited.
-        st.html(_SLIM_BOTTOM)
-        with st.bottom:
-            widgets.notice(edit.in_brief())
     with panes.container():
-        _effects(edit, draft)
-        _keep(edited, draft, shown, result)
-        widgets.show_svg(flowchart_svg(edited, dark=widgets.is_dark(), width=520), f"Flowchart. {edited}")
-    widgets.next_step(
-        ("lookup", "Look up a patient with the policy on show"), ("results", "See it in full, and export it")
-    )
+        policy = edited if is_edited else shown.policy
+        st.html(evidence_html(policy))
+        _effects(edit, draft, shown)
+        if policy.rules:
+            show_picture(lambda width: flowchart_svg(policy, width=width), "edited rules", widths=_WIDTHS)
+    _next_steps(is_edited)
+    if is_edited:
+        with st.bottom:
+            _keep(analysis, shown, draft, edit)
 
 
-def _draft(shown: Shown) -> Draft:
-    """One for each policy, kept for the session, so that a look at another page loses no work."""
-    key = _draft_key(shown)
+def _draft(analysis: Analysis, shown: Shown) -> Draft:
+    """The controls' own copy of the stored edit. If another tab has changed that, it starts from there."""
+    key, stored = f"editor draft {analysis.id} {shown.key}", unkept_edits.load(analysis, shown.key)
+    draft: Draft | None = st.session_state.get(key)
+    if draft is None or draft.stored != stored:
+        draft = Draft.of(stored or shown.policy)
     if st.button("Type in a guideline", icon=":material/note_add:", help="Start from a page with no rules."):
-        st.session_state[key] = Draft("treated", from_blank=True)
-    if st.button("Undo all edits", icon=":material/undo:") or key not in st.session_state:
-        st.session_state[key] = Draft.of(shown.policy)
-    return st.session_state[key]
+        draft = Draft(0, from_blank=True)
+    if st.button("Undo all edits", icon=":material/undo:"):
+        draft = Draft.of(shown.policy)
+    draft.stored = stored
+    st.session_state[key] = draft
+    return draft
 
 
-def _draft_key(shown: Shown) -> str:
-    return f"editor draft {policy_in_view.finished_analysis().id} {shown.key}"
+def _store(analysis: Analysis, shown: Shown, draft: Draft) -> bool:
+    """Returns whether there is an edit. The policy goes through a draft too, to differ by the edit alone."""
+    edit = draft.built() if draft.built() != Draft.of(shown.policy).built() else None
+    if edit != draft.stored:
+        unkept_edits.save(analysis, shown.key, shown.policy, edit)
+        draft.stored = unkept_edits.load(analysis, shown.key)
+    return edit is not None
 
 
-def _how_to_begin(draft: Draft, shown: Shown) -> str:
+def _guidance(draft: Draft, shown: Shown) -> str:
+    if draft.rules:
+        return "Read from the top. A patient gets the arm of the first rule whose conditions they all meet."
     if draft.from_blank:
-        return (
-            "Say which arm the guideline reserves for some patients, then add a rule for each group of them. "
-            "A patient must meet every condition of a rule."
-        )
+        return "Add a rule for each group that the guideline names, and say what everyone else gets."
     if shown.policy.rules:
         return "No rule is left, so everyone gets the same arm. Add a rule, or undo the edits."
-    return (
-        f"This policy has no rule: it gives everyone {shown.policy.outside.title}. Add a rule to see what an "
-        "exception would do, or put another size on show and edit that."
-    )
+    return "There is no rule to edit. Add one to see what an exception would do, or choose other rules above."
 
 
-def _about_variant(shown: Shown) -> None:
-    variants = session.workspace().variants(policy_in_view.finished_analysis().id)
-    variant = next(variant for variant in variants if variant.id == shown.key)
+def _about_variant(analysis: Analysis, shown: Shown) -> None:
+    variant = next(each for each in session.workspace().variants(analysis.id) if each.id == shown.key)
     if st.session_state.pop(_KEPT, False):
-        widgets.notice(f"Kept as “{variant.name}”. It is now the policy on show, on every page.", "success")
+        widgets.notice(f"Kept as “{variant.name}”. Every page now shows these rules.", "success")
     with st.container(horizontal=True, vertical_alignment="center"):
         widgets.paragraph(variant.policy.provenance.origin, small=True)
+        widgets.link("validate", "Test them on another trial")
         manage(variant, "The analysis and its fitted policy stay as they are.")
 
 
 def _edited(draft: Draft, shown: Shown, result: Result, places: list[DeltaGenerator]) -> Policy:
     covariates = result.cohort.covariates
-    edited = editing.with_rules(shown.policy, draft.built(), draft.inner).with_counts(covariates)
+    edited = draft.built().policy(shown.policy).with_counts(covariates)
     for place, remark in zip(places, editing.rule_remarks(edited, covariates), strict=True):
         if remark:
             with place:
@@ -103,53 +113,79 @@ def _edited(draft: Draft, shown: Shown, result: Result, places: list[DeltaGenera
     return edited
 
 
-def _effects(edit: Edit, draft: Draft) -> None:
-    with st.container(border=True):
+def _effects(edit: Edit, draft: Draft, shown: Shown) -> None:
+    with st.container(border=True, gap="xsmall"):
         widgets.heading(edit.headline(), 3)
         widgets.paragraph("\n".join(edit.moves()))
-        if edit.changed.any():
-            who = st.expander("Who changes arm", key="editor who", on_change="rerun")
-            if who.open:
-                who.dataframe(
-                    edit.changed_patients(), hide_index=True, height=260, placeholder="not recorded"
-                )
-        widgets.heading("Average outcome on the trial's own patients", 3)
-        bars, outcome = edit.bars(), edit.result.cohort.outcome
-        svg = bars_svg(bars, outcome, dark=widgets.is_dark(), width=460)
-        widgets.show_svg(svg, in_words(bars, outcome))
-        if draft.from_blank and st.checkbox(
-            "These rules were fixed before anyone saw this trial's outcomes", key=f"fixed {draft.key}"
-        ):
+        with st.container():
+            if over := edit.over_budget():
+                widgets.notice(over, "warning")
+            if len(edit.changed):
+                who = st.expander("Who changes arm", key="editor who", on_change="rerun")
+                if who.open:
+                    table = edit.changed_patients()
+                    who.dataframe(table, hide_index=True, height=260, placeholder="not recorded")
+            fixed = draft.from_blank and st.checkbox(
+                "These rules were fixed before anyone saw this trial's outcomes", key=f"fixed {draft.key}"
+            )
+        rows, outcome = edit.rows(shown.check, fixed=fixed), edit.result.cohort.outcome
+        title = f"{measure(outcome)} ({outcome.better} is better)"
+        show_picture(
+            lambda width: intervals_svg(rows, outcome, title, width=width), "edit", widths=(460, 300)
+        )
+        if fixed:
             widgets.paragraph("\n".join(edit.against_single_arms()))
             widgets.notice(FIXED_BEFOREHAND)
-        else:
-            widgets.notice(NOT_EVIDENCE, "warning", "This is not evidence")
+        elif any(row.in_sample for row in rows):
+            widgets.paragraph(NOT_EVIDENCE, small=True)
 
 
-def _keep(edited: Policy, draft: Draft, shown: Shown, result: Result) -> None:
-    # Through a draft of its own, so that the two differ only by what the user did.
-    edits = editing.differences(replace(shown.policy, rules=Draft.of(shown.policy).built()), edited)
-    if not edits and not draft.from_blank:
+def _next_steps(is_edited: bool) -> None:
+    if not is_edited:
+        widgets.next_step(
+            ("lookup", "Look up a patient"),
+            ("results", "See the evidence, and export the rules"),
+            ("validate", "Test the rules on another trial"),
+        )
         return
-    analysis = policy_in_view.finished_analysis()
-    with st.form(f"keep {draft.key}"):
-        widgets.heading("Keep as a variant", 3)
-        if not draft.from_blank:
-            widgets.paragraph("\n".join(edits), small=True)
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            name = st.text_input("Name of the variant", max_chars=120, autocomplete="off")
-            if not st.form_submit_button("Keep", type="primary"):
-                return
-        origin = f"Typed in by hand, for the analysis “{analysis.name}”."
-        if not draft.from_blank:
-            origin = " ".join([f"Edited from “{shown.label}” of the analysis “{analysis.name}”.", *edits])
-        try:
-            policy = editing.finished(edited, result.cohort.covariates, origin)
-            variant = session.workspace().add_variant(analysis.id, name, policy)
-        except InputError as error:
-            widgets.notice(str(error), "error")
+    st.divider()
+    widgets.paragraph("Your edit waits here until you keep or undo it. Keep it to export it, or to test it.")
+    with st.container(horizontal=True):
+        for page, label in (("lookup", "Try it on a patient"), ("many", "Try it on a list")):
+            icon = ":material/arrow_forward:"
+            st.page_link(navigation.page(page), label=label, icon=icon, query_params={USE_EDIT: "yes"})
+
+
+def _keep(analysis: Analysis, shown: Shown, draft: Draft, edit: Edit) -> None:
+    """At the foot of the window, so that it stays in sight while a rule far down the page is edited."""
+    with (
+        st.form(f"keep {draft.key}", border=False),
+        st.container(horizontal=True, vertical_alignment="center", key="keep_bar"),
+    ):
+        widgets.notice(edit.in_brief())
+        number = len(session.workspace().variants(analysis.id)) + 1
+        usual = f"{'Guideline' if draft.from_blank else 'Edit'} {number}"
+        name = st.text_input(
+            "Name for these rules",
+            placeholder=f"Name: {usual}",
+            max_chars=120,
+            autocomplete="off",
+            label_visibility="collapsed",
+            width=200,
+        )
+        if not st.form_submit_button("Keep", type="primary"):
             return
-    del st.session_state[_draft_key(shown)]
+    origin = f"Typed in by hand, for the analysis “{analysis.name}”."
+    if not draft.from_blank:
+        edits = editing.differences(Draft.of(shown.policy).built().policy(shown.policy), edit.edited)
+        origin = " ".join([f"Edited from “{shown.label}” of the analysis “{analysis.name}”.", *edits])
+    try:
+        policy = editing.finished(edit.edited, edit.result.cohort.covariates, origin)
+        variant = session.workspace().add_variant(analysis.id, name.strip() or usual, policy)
+    except InputError as error:
+        widgets.notice(str(error), "error")
+        return
+    unkept_edits.save(analysis, shown.key, shown.policy, None)
     st.session_state[_KEPT] = True
     policy_in_view.show_policy(variant.id)
     st.rerun()

@@ -9,9 +9,8 @@ from streamlit.delta_generator import DeltaGenerator
 
 from iopl.cohort.cohort import Cohort
 from iopl.lookup.wording import hidden_label, titled
-from iopl.plots.style import SIDES
-from iopl.policy import Categories, Column, Condition, Interval, Policy
-from iopl.policy.editing import first_condition, joined
+from iopl.policy import Categories, Column, Condition, Interval
+from iopl.policy.editing import first_condition
 from iopl.settings import MOST_RULES
 from iopl.ui.components import widgets
 from iopl.ui.pages.editor.draft import Draft, Rows, new_key
@@ -20,54 +19,76 @@ _COMPARISONS = ("above", "at least", "at most", "below")
 _PRESENCE = ("recorded", "not recorded")
 
 
-def edit_rules(draft: Draft, policy: Policy, cohort: Cohort) -> list[DeltaGenerator]:
+def edit_rules(draft: Draft, cohort: Cohort) -> list[DeltaGenerator]:
     """Writes what the controls say into `draft`. Returns a place under each rule's heading, for remarks."""
-    arms = {"treated": policy.treated.title, "control": policy.control.title}
-    draft.inner = st.selectbox(
-        "Patients who meet any rule get",
-        SIDES,
-        SIDES.index(draft.inner),
-        arms.__getitem__,
-        key=f"inner {draft.key}",
-        help="Everyone else gets the other arm.",
-    )
     places = [_rule(draft, key, number, cohort) for number, key in enumerate(draft.rules, 1)]
     if len(draft.rules) < MOST_RULES:
         _adder("Add a rule about…", "Add a rule", draft.key, cohort, draft.add_rule)
+    with st.container(border=True):
+        words = "Everyone else gets" if draft.rules else "Everyone gets"
+        draft.default = _arm(words, "Arm for everyone else", draft.default, draft.key, cohort)
     return places
 
 
 def _rule(draft: Draft, key: str, number: int, cohort: Cohort) -> DeltaGenerator:
-    rows, columns = draft.rules[key], {column.name: column for column in cohort.columns}
+    rule, columns = draft.rules[key], {column.name: column for column in cohort.columns}
 
     def add(condition: Condition) -> None:
-        rows[new_key()] = condition
+        rule.rows[new_key()] = condition
         draft.choose(key)
 
-    with st.container(border=True):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            widgets.heading(f"Rule {number}", 3)
-            st.button(
-                f"Drop rule {number}",
-                key=f"drop {key}",
-                type="tertiary",
-                icon=":material/delete:",
-                on_click=draft.drop_rule,
-                args=(key,),
-            )
+    with st.container(border=True, gap="xsmall"):
+        _rule_heading(draft, key, number)
         place = st.container()
         if not draft.is_open(key):
-            widgets.paragraph(joined(rows.values()).in_words(columns))
+            widgets.paragraph(f"IF {rule.built().in_words(columns)}\nTHEN {cohort.arms[rule.arm].title}")
             st.button(f"Edit rule {number}", key=f"edit {key}", on_click=draft.choose, args=(key,))
             return place
-        for row in rows:
-            _row(draft, key, row, columns[rows[row].column], number)
+        for row in rule.rows:
+            _row(draft, key, row, columns[rule.rows[row].column], number)
         _adder("Add a condition on…", f"Add a condition to rule {number}", key, cohort, add)
+        rule.arm = _arm("THEN", f"Arm of rule {number}", rule.arm, key, cohort)
     return place
 
 
+def _rule_heading(draft: Draft, key: str, number: int) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        widgets.heading(f"Rule {number}", 3)
+        for label, icon, step in (("Move up", "arrow_upward", -1), ("Move down", "arrow_downward", 1)):
+            if 1 <= number + step <= len(draft.rules):
+                st.button(
+                    label,
+                    key=f"{label} {key}",
+                    type="tertiary",
+                    icon=f":material/{icon}:",
+                    on_click=draft.move_rule,
+                    args=(key, step),
+                )
+        st.button(
+            f"Drop rule {number}",
+            key=f"drop {key}",
+            type="tertiary",
+            icon=":material/delete:",
+            on_click=draft.drop_rule,
+            args=(key,),
+        )
+
+
+def _arm(words: str, label: str, arm: int, key: str, cohort: Cohort) -> int:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.text(words, width="content")
+        return st.selectbox(
+            label,
+            range(len(cohort.arms)),
+            arm,
+            lambda position: cohort.arms[position].title,
+            key=f"arm {key}",
+            label_visibility="collapsed",
+        )
+
+
 def _row(draft: Draft, rule: str, row: str, column: Column, number: int) -> None:
-    rows = draft.rules[rule]
+    rows = draft.rules[rule].rows
     with st.container(gap="xxsmall"):
         widgets.paragraph(f"{'IF' if row == next(iter(rows)) else 'AND'} {titled(column)} is")
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):

@@ -1,6 +1,7 @@
 """The fields for one patient. What is typed lives in this session's memory and nowhere else."""
 
 import random
+from collections.abc import Collection
 from html import escape
 from itertools import product
 from typing import Any
@@ -9,9 +10,9 @@ import numpy as np
 import streamlit as st
 
 from iopl.errors import InputError
-from iopl.lookup.similar import trial_patient
-from iopl.lookup.whatif import Answer, WhatIf
-from iopl.lookup.wording import hidden_label, range_words, titled, typed_number
+from iopl.lookup.similar import trial_patient, worth_asking
+from iopl.lookup.whatif import WhatIf
+from iopl.lookup.wording import NEEDED, hidden_label, range_words, titled, typed_number
 from iopl.policy import Column, as_text
 from iopl.result import Result
 from iopl.ui.components import widgets
@@ -22,86 +23,124 @@ _NOT_RECORDED, _ANOTHER = -1, -2
 
 
 class Form:
+    """Read first and drawn afterwards, since a field's label says whether the answer still needs it."""
+
     def __init__(self, source: Source, name: str, named: bool) -> None:
         self._source, self._name = source, name
         self._suffix = f", {name}" if named else ""
-        self._patient: dict[str, Any] = {}
         self._faults: dict[str, str] = {}
+        policy, result = source.policy, source.result
+        added = st.session_state.get(self._key("added"), ())
+        suggested = worth_asking(result, policy) if result else []
+        by_name = {column.name: column for column in policy.columns}
+        others = dict.fromkeys([*(column.name for column in suggested), *added])
+        self._others = [by_name[name] for name in others if name not in policy.used]
 
-    def show(self) -> tuple[WhatIf, Answer]:
-        policy = self._source.policy
-        hints = {}
-        fields = st.grid(4, min_column_width=170)
-        for name, column in policy.used.items():
-            with fields.container(gap="xxsmall"):
-                st.html(f'<p class="iopl-text" style="font-size:.875rem">{escape(titled(column))}</p>')
-                (self._number if column.kind == "number" else self._category)(column)
-                hints[name] = st.container()
-        what_if = WhatIf(policy, self._patient)
-        answer = what_if.answer()
-        for name, place in hints.items():
-            place.html(self._hint(policy.used[name], answer))
+    def read(self) -> dict[str, Any]:
+        """The values entered. One that was not recorded is None."""
+        patient: dict[str, Any] = {}
+        for column in (*self._source.policy.used.values(), *self._others):
+            name, field = column.name, st.session_state.get(self._key("value", column.name))
+            if column.kind != "number":
+                patient |= {} if field is None else {name: _choices(column)[field][0]}
+            elif self._is_absent(column):
+                patient[name] = None
+            else:
+                try:
+                    patient |= {} if (number := typed_number(field or "")) is None else {name: number}
+                except InputError as error:
+                    self._faults[name] = str(error)
+        return patient
+
+    def show(self, what_if: WhatIf) -> None:
+        used = self._source.policy.used
+        self._fields(used.values(), what_if)
+        if self._others:
+            purpose = "Optional: to find similar patients" if used else "Enter what you know of the patient"
+            st.html(f'<p class="iopl-text iopl-small">{purpose}</p>')
+            self._fields(self._others, what_if)
+        if self._source.result:
+            self._add_another()
         self._shortcuts()
-        return what_if, answer
 
     def _key(self, part: str, column: str = "") -> str:
         return f"lookup {self._source.scope} {self._name} {part} {column}"
 
+    def _is_absent(self, column: Column) -> bool:
+        return column.optional and bool(st.session_state.get(self._key("absent", column.name)))
+
+    def _fields(self, columns: Collection[Column], what_if: WhatIf) -> None:
+        if not columns:
+            return
+        grid = st.grid(3, min_column_width=150, gap="xsmall", vertical_alignment="top")
+        for column in columns:
+            with grid.container(gap=None):
+                st.html(self._label(column, what_if))
+                (self._number if column.kind == "number" else self._category)(column)
+
+    def _label(self, column: Column, what_if: WhatIf) -> str:
+        state = ""
+        if column.name in self._faults:
+            state = f'<strong role="alert">⚠ {escape(self._faults[column.name])}</strong>'
+        elif column.name in what_if.answer.needs:
+            state = f"<strong>{NEEDED}</strong>"
+        elif column.name in what_if.policy.used and column.name not in what_if.patient:
+            state = "<span>not needed</span>"
+        return f'<p class="iopl-text iopl-field">{escape(titled(column))} {state}</p>'
+
     def _number(self, column: Column) -> None:
-        absent = column.optional and st.session_state.get(self._key("absent", column.name), False)
-        text = st.text_input(
+        st.text_input(
             hidden_label(column) + self._suffix,
             key=self._key("value", column.name),
             label_visibility="collapsed",
+            placeholder=range_words(column),
             autocomplete="off",
             live="150ms",
-            disabled=absent,
+            disabled=self._is_absent(column),
             persist_state="session",
         )
-        if column.optional and st.checkbox(
-            "Not recorded", key=self._key("absent", column.name), persist_state="session"
-        ):
-            self._patient[column.name] = None
-            return
-        try:
-            if (number := typed_number(text)) is not None:
-                self._patient[column.name] = number
-        except InputError as error:
-            self._faults[column.name] = str(error)
+        if column.optional:
+            st.checkbox("Not recorded", key=self._key("absent", column.name), persist_state="session")
 
     def _category(self, column: Column) -> None:
-        values: dict[int, str | None] = dict(enumerate(column.levels))
-        titles = dict(enumerate(map(column.level_title, column.levels)))
-        if column.kind == "category":
-            values[_ANOTHER], titles[_ANOTHER] = "none of these", "(none of these)"
-        if column.optional:
-            values[_NOT_RECORDED], titles[_NOT_RECORDED] = None, "(not recorded)"
-        choice = st.selectbox(
+        choices = _choices(column)
+        st.selectbox(
             hidden_label(column) + self._suffix,
-            list(titles),
+            list(choices),
             index=None,
-            format_func=titles.__getitem__,
+            format_func=lambda choice: choices[choice][1],
             key=self._key("value", column.name),
             label_visibility="collapsed",
             placeholder="Choose",
             persist_state="session",
         )
-        if choice is not None:
-            self._patient[column.name] = values[choice]
 
-    def _hint(self, column: Column, answer: Answer) -> str:
-        parts = [f"Trial: {range_words(column)}"] if range_words(column) else []
-        if column.name in self._faults:
-            parts = [f'<strong role="alert">⚠ {escape(self._faults[column.name])}</strong>']
-        elif column.name in answer.needs:
-            parts.append("<strong>Could decide</strong>")
-        elif column.name not in self._patient:
-            parts.append("Not needed")
-        return f'<p class="iopl-text iopl-small">{" · ".join(parts) or "&nbsp;"}</p>'
+    def _add_another(self) -> None:
+        policy, state = self._source.policy, st.session_state
+        rest = {
+            c.name: c.title for c in policy.columns if c.name not in policy.used and c not in self._others
+        }
+
+        def add() -> None:
+            if (name := state[self._key("add")]) is not None:
+                state[self._key("added")] = (*state.get(self._key("added"), ()), name)
+                state[self._key("add")] = None
+
+        if rest:
+            st.selectbox(
+                f"Add another characteristic{self._suffix}",
+                list(rest),
+                None,
+                rest.__getitem__,
+                key=self._key("add"),
+                on_change=add,
+                placeholder="Add another characteristic…",
+                label_visibility="collapsed",
+            )
 
     def _shortcuts(self) -> None:
         result = self._source.result
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             if result:
                 self._from_trial(result)
             if self._name != NAMES[0]:
@@ -113,29 +152,29 @@ class Form:
 
     def _from_trial(self, result: Result) -> None:
         st.button(
-            "Random trial patient",
+            "Random patient",
             key=self._key("random"),
             icon=":material/shuffle:",
             on_click=self._start_at_random,
             args=(result,),
         )
-        with st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall"):
-            st.text("or row")
-            st.number_input(
-                f"Start from this row of the data{self._suffix}",
-                1,
-                result.cohort.rows_read,
-                None,
-                key=self._key("row"),
-                label_visibility="collapsed",
-                on_change=self._start_at_row,
-                args=(result,),
-                width=100,
-            )
+        st.number_input(
+            f"Start from this row of the data{self._suffix}",
+            1,
+            result.cohort.rows_read,
+            None,
+            key=self._key("row"),
+            label_visibility="collapsed",
+            placeholder="or row",
+            on_change=self._start_at_row,
+            args=(result,),
+            width=96,
+        )
 
     def _copy_first(self) -> None:
         first, state = Form(self._source, NAMES[0], named=True), st.session_state
         self._clear()
+        state[self._key("added")] = state.get(first._key("added"), ())
         for part, column in product(("value", "absent"), self._source.policy.columns):
             if (key := first._key(part, column.name)) in state:
                 state[self._key(part, column.name)] = state[key]
@@ -164,3 +203,15 @@ class Form:
             else:
                 field = _NOT_RECORDED if absent else None if value is None else column.levels.index(value)
             st.session_state[self._key("value", column.name)] = field
+
+
+def _choices(column: Column) -> dict[int, tuple[str | None, str]]:
+    """For each option of a list, the value that it stands for and its words."""
+    choices: dict[int, tuple[str | None, str]] = {
+        position: (level, column.level_title(level)) for position, level in enumerate(column.levels)
+    }
+    if column.kind == "category":
+        choices[_ANOTHER] = "none of these", "(none of these)"
+    if column.optional:
+        choices[_NOT_RECORDED] = None, "(not recorded)"
+    return choices

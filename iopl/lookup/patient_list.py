@@ -1,0 +1,68 @@
+"""A list of patients as it came in, so that it can go back in the same form."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+
+from iopl.io import ReadOptions, read_bytes
+from iopl.policy import as_text
+
+_DIGITS = re.compile(r"[-+−]?[\d.,]+")
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?(e[-+]\d\d)?")
+_DATE = re.compile(r"(19|2\d)\d\d-\d\d-\d\d( \d\d:\d\d:\d\d)?")
+
+
+@dataclass(frozen=True, eq=False)
+class PatientList:
+    table: pd.DataFrame
+    """As it was understood."""
+    written: pd.DataFrame
+    """As the file spells it: "1.50" and "NA" must go back as they came."""
+
+    @staticmethod
+    def of(
+        table: pd.DataFrame, content: bytes, name: str, options: ReadOptions, expected: Sequence[str]
+    ) -> "PatientList":
+        """`table` is what `read_bytes` made of the other arguments."""
+        verbatim = replace(options, as_written=tuple(table.columns))
+        return PatientList(table, read_bytes(content, name, verbatim, expected))
+
+    @property
+    def is_workbook(self) -> bool:
+        return bool(self.table.attrs["reading"]["format"] == "workbook")
+
+    @property
+    def sheet_name(self) -> str:
+        return self.table.attrs["reading"].get("table") or ""
+
+    @property
+    def separator(self) -> str:
+        """A spreadsheet that writes semicolons also expects them. Any other list goes back with commas."""
+        return ";" if self.table.attrs["reading"].get("separator") in ("semicolon", ";") else ","
+
+    def typed(self) -> pd.DataFrame:
+        """The cells for a workbook: numbers and dates as such, and all else as written."""
+        columns = {
+            name: list(map(_typed, written.tolist(), self.table[name].tolist()))
+            for name, written in self.written.items()
+        }
+        return pd.DataFrame(columns, index=self.written.index, dtype=object)
+
+
+def _typed(written: Any, understood: Any) -> Any:
+    if not isinstance(written, str):
+        return written
+    if isinstance(understood, int | float) and pd.notna(understood) and _DIGITS.fullmatch(written):
+        return understood
+    # In a column that also has words, only what reads back letter for letter: 007 stays text.
+    if written == understood and _PLAIN_NUMBER.fullmatch(written) and as_text(float(written)) == written:
+        return float(written)
+    if _DATE.fullmatch(written):
+        with suppress(ValueError):
+            return datetime.fromisoformat(written)
+    return {"TRUE": True, "FALSE": False}.get(written, written)
