@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.policy.condition import Condition, Interval, Rule, passes
+from iopl.policy.condition import Condition, Interval, Rule
 from iopl.policy.policy import Policy
 
 Rules = tuple[Rule, ...]
@@ -21,15 +21,12 @@ def tidied(policy: Policy, X: Any) -> Policy:
     Neighbouring rules that give the same arm can be read in any order, so the largest of them goes first.
     Rules that give different arms keep their order. The result has the `counts` of `X`.
     """
-    matches, columns = policy.match(X), policy.used
+    matches = policy.match(X)
     everyone = np.ones(len(matches.held), dtype=bool)
 
     @cache
     def held(conditions: tuple[Condition, ...]) -> NDArray[np.bool_]:
-        if not conditions:
-            return everyone
-        name = conditions[-1].column
-        return held(conditions[:-1]) & passes(conditions[-1], matches.cells[name], columns[name])
+        return held(conditions[:-1]) & matches.meets(conditions[-1])[0] if conditions else everyone
 
     def arms(rules: Rules, default: int) -> NDArray[np.int8]:
         given = np.full(len(everyone), default, dtype=np.int8)
