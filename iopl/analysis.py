@@ -86,7 +86,7 @@ def _analyze(
 
     # Policy and evidence.
     label = PolicyLabeller(cohort, settings, arms)
-    check = held_out and for_policy(held_out.whole, rules.rules)
+    check = for_policy(held_out.whole, rules.rules) if held_out else None
     balance = overlap(cohort, cross_fit.propensity) if cohort.observational else None
     raw_rewards = cross_fit.sample.scores.rewards(evaluator.sign, evaluator.costs)
     result = Result(
@@ -128,7 +128,7 @@ def score(
 
 
 def _own_point(result: Result, size: Size) -> SizePoint:
-    """Where the analysis's own policy stands among the sizes. A penalty decides the number of rules itself."""
+    """The analysis's own policy among the sizes. A penalty decides the number of rules itself."""
     assert result.check is not None
     rules = len(result.policy.rules) if result.settings.penalty else size.rules
     conditions = size.conditions if rules else None

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from iopl.analysis import run, with_stability
-from iopl.cohort.option_parsing import did_you_mean
+from iopl.cohort.option_parsing import did_you_mean, with_columns
 from iopl.cohort.setup import Setup
 from iopl.errors import InputError
 from iopl.io import AmbiguousFile
@@ -23,7 +23,8 @@ from iopl.scores.nuisance import Models, Nuisance
 from iopl.settings import Settings
 from iopl.validation import Validation, ValidationSettings, validate_policy
 
-P, T = ParamSpec("P"), TypeVar("T")
+P = ParamSpec("P")
+T = TypeVar("T")
 
 Value = str | int | float
 Values = Value | Sequence[Value]
@@ -130,8 +131,8 @@ def analyze(
     baseline
         Make the outcome a change from this column.
     event, event_value, censored_value, horizon
-        For time to an event: the column that says how follow-up ended; the values that mean the event, or else
-        those that mean none; and the time up to which survival is counted. Without `event`, the values
+        For time to an event: the column that says how follow-up ended; the values that mean the event, or
+        else those that mean none; and the time up to which survival is counted. Without `event`, the values
         describe a yes/no outcome.
     start, date_order
         The column of start dates, when `outcome` holds end dates; and "day-first" or "month-first".
@@ -165,8 +166,8 @@ def analyze(
         The scores that rules learn from: doubly robust, inverse propensity, or the direct method. Rules are
         always judged by doubly robust scores.
     rules, penalty
-        The most rules (the paper's M), and what each must add to the mean outcome (its ω). By default the data
-        choose up to five.
+        The most rules (the paper's M), and what each must add to the mean outcome (its ω). By default the
+        data choose up to five.
     smoothing
         Whether rules are fitted to smoothed effects. "auto" is on, unless `rules` or `penalty` is given.
     max_conditions, min_patients
@@ -182,8 +183,8 @@ def analyze(
     stability
         Also refit the rules to 100 bootstrap samples.
     solver, time_limit, seed
-        The linear solver; seconds for the final search, in place of a fixed amount of work; and the seed, which
-        without a time limit repeats a result exactly.
+        The linear solver; seconds for the final search, in place of a fixed amount of work; and the seed,
+        which without a time limit repeats a result exactly.
     scheduler
         The address of a Dask cluster. Patient data then travels to its workers.
 
@@ -221,18 +222,15 @@ def analyze(
     """
     options = dict(locals())
     table = _joined(table, join, patient_id, join_id, leading_zeros)
-    named_model = outcome_model if isinstance(outcome_model, str) else "default"
-    settings = Settings(
-        **_pick(options, Settings) | {"outcome_model": named_model, "costly_arm": str(costly_arm)}
-    )
+    options["outcome_model"] = outcome_model if isinstance(outcome_model, str) else "default"
+    options["costly_arm"] = str(costly_arm)
+    settings = Settings(**_pick(options, Settings))
     models = Models(outcome_model, propensity_model, Nuisance(mu_treated, mu_control, propensity))
     with dask_cluster(scheduler):
-        result = run(table, Setup.of(**_pick(options, Setup)), settings, models=models)
-        return (
-            with_stability(result, models=models.for_rows(len(table), result.cohort.rows))
-            if stability
-            else result
-        )
+        result = run(table, Setup.of(**with_columns(_pick(options, Setup), table)), settings, models=models)
+        if stability:
+            result = with_stability(result, models=models.for_rows(len(table), result.cohort.rows))
+    return result
 
 
 @_naming_mistakes
@@ -332,7 +330,8 @@ def validate(
     options = dict(locals())
     table = _joined(table, join, patient_id, join_id, leading_zeros)
     policy = policy if isinstance(policy, Policy) else Policy.load(policy)
-    settings = ValidationSettings(**_pick(options, ValidationSettings) | {"match": dict(match or {})})
+    options |= {"match": dict(match or {}), "costly_arm": None if costly_arm is None else str(costly_arm)}
+    settings = ValidationSettings(**_pick(options, ValidationSettings))
     return validate_policy(policy, table, _pick(options, Setup), settings)
 
 

@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 from cattrs.preconf.json import make_converter
 
+from iopl.errors import InputError
+from iopl.phrases import quoted
 from iopl.policy import Policy
 
 T = TypeVar("T")
@@ -65,7 +67,7 @@ def _is_array(kind: Any) -> bool:
 
 
 def _converter() -> cattrs.Converter:
-    converter = make_converter()
+    converter = make_converter(forbid_extra_keys=True, detailed_validation=False)
     converter.register_unstructure_hook_func(_is_array, _write_array)
     converter.register_structure_hook_func(_is_array, _read_array)
     converter.register_unstructure_hook(pd.DataFrame, _write_frame)
@@ -85,4 +87,10 @@ def to_plain(value: Any) -> Any:
 
 
 def from_plain(plain: Any, kind: type[T]) -> T:
-    return _CONVERTER.structure(plain, kind)
+    try:
+        return _CONVERTER.structure(plain, kind)
+    except cattrs.ForbiddenExtraKeysError as error:
+        raise InputError(
+            f"This was stored with {quoted(sorted(error.extra_fields))}, which this IOPL does not know. "
+            "It has not been changed. Upgrade IOPL to open it."
+        ) from error

@@ -10,6 +10,8 @@ import click
 from iopl.cli.file_options import JoinOptions, file_options, join_options, read_file
 from iopl.cli.output import check_writable, stages_to_stderr, write_file
 from iopl.cli.setup_options import setup_options
+from iopl.cohort.build import outcome_lines
+from iopl.cohort.option_parsing import with_columns
 from iopl.cohort.setup import Setup
 from iopl.io import ReadOptions
 from iopl.parallel import cluster
@@ -81,10 +83,13 @@ def command(
     setup = Setup.of(**options)
     check_writable(save, report, inputs=[file, *joining.files])
     table = read_file(file, reading, setup.columns, joining, setup.patient_id)
+    setup = Setup.of(**with_columns(options, table))
 
     from iopl.analysis import run, with_stability
     from iopl.report.text import summary
 
+    for line in outcome_lines(table, setup):
+        click.echo(line, err=as_json)
     monitor = stages_to_stderr()
     with cluster(scheduler):
         result = run(table, setup, settings, monitor)

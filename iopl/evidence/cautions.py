@@ -52,9 +52,10 @@ def reason_not_to_judge(cohort: Cohort) -> str:
     if min(counts) >= LEAST_CLUSTERS_IN_ARM:
         return ""
     return (
-        f"Too few groups were randomised to judge by: {cohort.arms[np.argmin(counts)].title} has {min(counts)} "
-        f"(“{cohort.design.sources.get('cluster', 'cluster')}”), and each arm needs at least "
-        f"{LEAST_CLUSTERS_IN_ARM}. A difference between the groups cannot be told from an effect of treatment."
+        f"Too few groups were randomised to judge by: {cohort.arms[np.argmin(counts)].title} has "
+        f"{min(counts)} (“{cohort.design.sources.get('cluster', 'cluster')}”), and each arm needs at least "
+        f"{LEAST_CLUSTERS_IN_ARM}. A difference between the groups cannot be told from an effect of "
+        "treatment."
     )
 
 
@@ -70,8 +71,8 @@ def cautions(cohort: Cohort, overlap: Overlap | None, censoring_weight: NDArray[
     if (weight := cohort.design.weight) is not None and weight.mean() ** 2 < _UNEVEN * np.mean(weight**2):
         worth = cohort.patients * weight.mean() ** 2 / np.mean(weight**2)
         yield (
-            f"The weights are so uneven that the {cohort.patients:,} patients count as about {worth:,.0f}, and "
-            "the intervals may be too narrow. Check the largest weights, and consider capping them."
+            f"The weights are so uneven that the {cohort.patients:,} patients count as about {worth:,.0f}, "
+            "and the intervals may be too narrow. Check the largest weights, and consider capping them."
         )
     if censoring_weight.max() > _HEAVY_WEIGHT or _follow_up_ends_early(cohort):
         yield (

@@ -40,7 +40,7 @@ class PolicyEvaluator:
         )
 
     def check(self, assigned: Assigned) -> HeldOutEvaluation:
-        """Judge arms that were assigned without sight of the patients' outcomes, with a row for each split."""
+        """Judge arms assigned without sight of the patients' outcomes, given in a row for each split."""
         net, arms = self._net(), range(len(self.costs))
         given = assigned[:, :, None] == np.array(arms)
         earned = np.sum(net * given, axis=2)
@@ -82,7 +82,7 @@ class PolicyEvaluator:
         return np.array([self.sign * scores.rewards(self.sign, self.costs) for scores in self.scores])
 
     def _vs_random(self, net: Array, excess: Array) -> Estimate:
-        """The covariance of being assigned an arm with its score. Centring the scores gives the right variance."""
+        """The covariance of assignment and score. Centring the scores gives the right variance."""
         centred = net - np.average(net, axis=1, weights=self._weights)[:, None, :]
         return mean_of(np.sum(excess * centred, axis=2), self.design)
 
@@ -94,7 +94,7 @@ class PolicyEvaluator:
 def rivals(
     vs_arms: Sequence[Estimate], vs_random: Estimate | None, rationed: Sequence[bool]
 ) -> list[Estimate]:
-    """The comparisons that tailoring must win: with every single arm, or what a budget allows in their place."""
+    """The comparisons that tailoring must win: with every single arm, or those that a budget allows."""
     if vs_random is None:
         return list(vs_arms)
     return [vs_random, *(each for each, scarce in zip(vs_arms, rationed, strict=True) if not scarce)]

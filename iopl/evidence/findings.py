@@ -122,7 +122,7 @@ class PatientEstimates:
     benefit_rank: NDArray[np.float64]
     """From 0 to 1, where the held-out benefit of each arm over the first stands within the patient's fold.
 
-    Order patients by this, not by `held_out`: each fold's level runs against the outcomes of its own patients.
+    Order patients by this. In `held_out`, a fold's level is negatively correlated with its own outcomes.
     """
 
 

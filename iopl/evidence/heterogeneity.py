@@ -1,4 +1,4 @@
-"""Whether benefit varies between patients, and held-out benefit by quarter of risk and of predicted benefit."""
+"""Whether benefit varies, and held-out benefit by quarter of risk and of predicted benefit."""
 
 import numpy as np
 from numpy.typing import NDArray

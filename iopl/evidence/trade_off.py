@@ -67,7 +67,7 @@ def size_points(
     label: PolicyLabeller,
     evaluator: PolicyEvaluator,
 ) -> tuple[SizePoint, ...]:
-    """One point for each size, smallest first. `chosen` takes the place of the quick policy of its own size."""
+    """One point for each size, smallest first. `chosen` replaces the quick policy of its own size."""
     points = {(chosen.rules, chosen.conditions): chosen}
     # Of many sizes, one may pass by luck. Only the check of the whole procedure can vouch for it.
     vouched = chosen.policy.provenance.verdict == "tailoring_helps"

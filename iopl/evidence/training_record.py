@@ -1,6 +1,6 @@
 """What a policy file keeps of its training patients, so that another trial can be compared with them.
 
-It holds summaries of the covariates, and count sketches from which the overlap of two cohorts can be estimated.
+It holds summaries of the covariates, and count sketches that estimate the overlap of two cohorts.
 A sketch adds ±1 for each patient into one of a few hundred counters, so no row can be read back from it.
 """
 
@@ -70,7 +70,7 @@ def row_keys(columns: Sequence[Array]) -> NDArray[np.uint64]:
 
 def count_sketch(keys: NDArray[np.uint64], counters: int) -> Array:
     signs = np.where(keys >> np.uint64(63), 1.0, -1.0)
-    return np.bincount((keys % np.uint64(counters)).astype(np.intp), signs, counters)
+    return np.bincount((keys % np.uint64(counters)).astype(np.intp), signs, counters).astype(float)
 
 
 def read_counters(sketch: Mapping[str, Any]) -> Array:

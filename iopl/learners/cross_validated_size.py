@@ -28,8 +28,8 @@ def cross_validated_size(
 ) -> int:
     """The position of the size to use. Rules are fitted to `rewards` and judged by `robust_rewards`.
 
-    The first size, no rule, is credited with `single_arm`, the best over the whole sample. Chosen fold by fold
-    it would do worse than chance when the arms are alike, and noise would beat it.
+    The first size, no rule, is credited with `single_arm`, the best over the whole sample. Chosen fold by
+    fold it would do worse than chance when the arms are alike, and noise would beat it.
     """
     labels = assign_folds(sample.arm, sample.units, _FOLDS, np.random.default_rng(seed))
     assigned = np.full((len(sizes), len(labels)), single_arm)

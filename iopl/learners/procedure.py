@@ -60,7 +60,7 @@ class Procedure:
         )
 
     def fit(self, sample: TrainingSample, seed: int) -> ProcedureFit:
-        """A quick fit, by annealing alone. Without smoothing, the effects only describe how benefit varies."""
+        """A quick fit, by annealing. Without smoothing, the effects only describe how benefit varies."""
         effects = self.smoother.fit(sample if self._smoothed else sample.doubly_robust(), seed)
         checkpoint()
         rewards = self._rewards(Scores(effects.fitted) if self._smoothed else sample.scores)

@@ -24,7 +24,9 @@ class RestrictedTime:
     `time` is cut at the horizon, and `event` and `censored` mark what ended follow-up before it.
     """
 
-    def __init__(self, X: Array, time: Array, event: Flags, censored: Flags, weights: Array, horizon: float):
+    def __init__(
+        self, X: Array, time: Array, event: Flags, censored: Flags, weights: Array, horizon: float
+    ) -> None:
         ended = np.unique(time[time < horizon])
         if len(ended) > _INTERVALS:
             levels = np.arange(1, _INTERVALS) / _INTERVALS

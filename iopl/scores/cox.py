@@ -16,7 +16,9 @@ _LARGEST_LOG_RISK = 8.0
 class CoxModel:
     """With fewer than 30 events the covariates are left out, and this is the Kaplan–Meier estimator."""
 
-    def __init__(self, X: Array, time: Array, event: NDArray[np.bool_], weights: Array, ridge: float = RIDGE):
+    def __init__(
+        self, X: Array, time: Array, event: NDArray[np.bool_], weights: Array, ridge: float = RIDGE
+    ) -> None:
         self.coefficients = np.zeros(X.shape[1])
         if weights @ event >= _LEAST_EVENTS:
             some = slice(None, None, 1 + len(time) // _MOST_ROWS)

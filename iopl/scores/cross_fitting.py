@@ -91,7 +91,7 @@ class CrossFit:
         )
 
     def _predict_without(self, count: int) -> list[dict[tuple[int, ...], Predictions]]:
-        """For each repeat and each choice of `count` folds, what models fitted to the rest predict for them."""
+        """By repeat and choice of `count` folds, what models fitted to the rest predict for those folds."""
         choices = list(combinations(range(NUISANCE_FOLDS), count))
         masks = [np.isin(labels, choice) for labels in self._labels for choice in choices]
         tasks = [(np.flatnonzero(~mask), np.flatnonzero(mask)) for mask in masks]
@@ -106,7 +106,7 @@ class CrossFit:
 
 
 def assign_folds(arm: Rows, units: Rows, folds: int, rng: np.random.Generator) -> Rows:
-    """A fold for each row. A unit's rows stay together, and each arm is spread evenly, whatever their order."""
+    """A fold for each row. A unit's rows stay together, and each arm is spread evenly."""
     _, first, unit = np.unique(units, return_index=True, return_inverse=True)
     _, appears, arm = np.unique(arm, return_index=True, return_inverse=True)
     order = rng.permutation(len(first))

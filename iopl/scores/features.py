@@ -12,7 +12,7 @@ _MOST_FOR_CURVES = 50
 
 
 def linear_features(covariates: pd.DataFrame, stratum: NDArray[np.intp] | None = None) -> NDArray[np.float64]:
-    """Numbers standardised, and categories and strata as indicators. Being missing is a feature of its own."""
+    """Standardised numbers, and indicators of categories, strata and missing values."""
     features = [np.zeros(len(covariates))] if covariates.columns.empty else []
     for _, values in covariates.items():
         if pd.api.types.is_numeric_dtype(values.infer_objects()):

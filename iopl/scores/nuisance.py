@@ -23,7 +23,7 @@ CLIP = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Nuisance:
-    """Exact values for a trial of two arms, one for each patient or one for all. What is None is estimated."""
+    """Exact values for two arms, one for each patient or one for all. What is None is estimated."""
 
     mu_treated: ArrayLike | None = None
     mu_control: ArrayLike | None = None

@@ -118,7 +118,7 @@ def _ridge(gram: Array, moments: Array, scales: Array, total: float, patients: f
     shrunk = eigenvalues + _PENALTIES[:, None]
     explained = np.sum(projected**2 * (shrunk + _PENALTIES[:, None]) / shrunk**2, axis=1)
     residual = np.maximum(total - moments[free] @ inverse @ moments[free] - explained, 1e-12 * total)
-    # Counting each degree of freedom 1.4 times is the usual guard against GCV's occasional wild undersmoothing.
+    # Counting each degree of freedom 1.4 times is the usual guard against undersmoothing by GCV.
     spare = np.maximum(patients - free.sum() - 1.4 * np.sum(eigenvalues / shrunk, axis=1), 1e-9)
     best = int(np.argmin(residual / spare**2))
     coefficients = np.empty(len(free))

@@ -34,7 +34,10 @@ class PopulationShift:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Validation:
-    """What `iopl.validate` found. Its public members are `verdict`, `answer`, `sentence`, `warnings` and `to_dict()`."""
+    """What `iopl.validate` found.
+
+    Its public members are `verdict`, `answer`, `sentence`, `warnings` and `to_dict()`.
+    """
 
     cohort: Cohort
     policy: Policy

@@ -41,7 +41,7 @@ def require_columns(policy: Policy, sources: Mapping[str, str]) -> None:
 
 
 def find_arm(arm: Arm, column: Variable) -> str | None:
-    """The value that stands for a policy's arm in this trial: the arm's name if it occurs, or else its code."""
+    """The value that stands for a policy's arm here: the arm's name if it occurs, or else its code."""
     for wanted in (arm.name, as_text(arm.value)):
         try:
             [position] = column.positions((wanted,), "arms")
@@ -64,10 +64,10 @@ def default_arms(policy: Policy, column: Variable) -> tuple[str, ...]:
 
 
 def with_policy_arms(cohort: Cohort, policy: Policy) -> tuple[Cohort, list[str]]:
-    """The cohort under the policy's names for the arms, and a warning where the two trials name them differently.
+    """The cohort under the policy's names for the arms, with a warning if this trial's names differ.
 
-    Arms are matched in order, unless both trials have the same names. Bare codes are no names: trials differ in
-    what they mean by 0 and 1.
+    Arms are matched in order, unless both trials have the same names. Bare codes are no names: trials differ
+    in what they mean by 0 and 1.
     """
     ours, theirs = ([fold(arm.name) for arm in arms] for arms in (policy.arms, cohort.arms))
     if len(ours) != len(theirs):
@@ -92,7 +92,7 @@ def with_policy_arms(cohort: Cohort, policy: Policy) -> tuple[Cohort, list[str]]
 def policy_cells(
     policy: Policy, cohort: Cohort, cells: pd.DataFrame, sources: Mapping[str, str]
 ) -> pd.DataFrame:
-    """The cohort's values under the policy's names for them. `cells` serves for a column that is no covariate."""
+    """The cohort's values under the policy's names. `cells` serves for a column that is no covariate."""
     theirs = {column.name: column for column in (*cohort.columns, *cohort.adjust_columns)}
     frame = pd.DataFrame(index=cohort.covariates.index)
     for column in policy.columns:
@@ -112,7 +112,7 @@ def _by_label(ours: Column, theirs: Column, values: "pd.Series[str]") -> "pd.Ser
 
 
 def value_warnings(policy: Policy, frame: pd.DataFrame, sources: Mapping[str, str]) -> Iterator[str]:
-    """Signs that a column of the rules means something else here. If none of its values fits, that is an error."""
+    """Signs that a column of the rules means something else here. It is an error if no value fits."""
     for name, column in policy.used.items():
         cells, source = column.read(frame[name]), sources[name]
         if cells.foreign.any():
@@ -132,6 +132,6 @@ def value_warnings(policy: Policy, frame: pd.DataFrame, sources: Mapping[str, st
             if outside > 0.1:
                 span = f"{as_text(column.low)} to {as_text(column.high)} {column.unit}".strip()
                 yield (
-                    f"For {outside:.0%} of the patients, “{source}” lies outside the range that the rules were "
-                    f"made on ({span}). Check that it is in the same unit."
+                    f"For {outside:.0%} of the patients, “{source}” lies outside the range that the "
+                    f"rules were made on ({span}). Check that it is in the same unit."
                 )

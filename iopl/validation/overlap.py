@@ -47,19 +47,20 @@ def overlap_warnings(policy: Policy, patients: pd.DataFrame, y: Array) -> list[s
         raise InputError(f"This is no validation. {who} that the policy was fitted to. {_REMEDY}", "file")
     if share:
         return [
-            f"About {share:.0%} of these patients seem to be among those that the policy was fitted to, which makes it look better than it is. Leave them out."
+            f"About {share:.0%} of these patients seem to be among those that the policy was fitted to, "
+            "which makes it look better than it is. Leave them out."
         ]
     if min((error for _, error in estimates), default=np.inf) * _SURELY < 1:
         return []
     if _same_extremes(policy, values):
         raise InputError(
-            "This is no validation. The covariates have the very same least and greatest values as the patients "
-            f"that the policy was fitted to, so these seem to be those patients. {_REMEDY}",
+            "This is no validation. The covariates have the very same least and greatest values as the "
+            f"patients that the policy was fitted to, so these seem to be those patients. {_REMEDY}",
             "file",
         )
     return [
-        "It could not be checked whether these patients are new to the policy. The result is a validation only "
-        "if the rules were fixed without sight of their outcomes."
+        "It could not be checked whether these patients are new to the policy. The result is a validation "
+        "only if the rules were fixed without sight of their outcomes."
     ]
 
 

@@ -40,7 +40,8 @@ def population_sentence(shifts: Sequence[PopulationShift]) -> str:
     if not sizes:
         return "The policy file says too little of the patients it was made for to compare them with these."
     if marked := [name for name, size in sizes.items() if size >= _MARKED]:
-        return f"These patients differ markedly from those that the policy was made for: {join_words(marked, 'and')}."
+        names = join_words(marked, "and")
+        return f"These patients differ markedly from those that the policy was made for: {names}."
     return "On what both trials recorded, these patients are much like those that the policy was made for."
 
 

@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from iopl.cohort.build import baseline_cells, build_cohort
 from iopl.cohort.cohort import Cohort
+from iopl.cohort.option_parsing import with_columns
 from iopl.cohort.setup import Setup, unfinished_setup
 from iopl.cohort.variables import Variables
 from iopl.evidence.answer import answer
@@ -54,7 +55,7 @@ def validate_policy(
     variables = Variables(table)
     sources = matching.find_columns(policy, variables, asked.match)
     matching.require_columns(policy, sources)
-    setup = _setup(policy, variables, sources, options)
+    setup = _setup(policy, variables, sources, with_columns(options, table))
     cohort, warnings = matching.with_policy_arms(build_cohort(table, setup, require_covariates=False), policy)
     cells = matching.policy_cells(policy, cohort, baseline_cells(table, setup), sources)
     warnings += overlap_warnings(policy, cells.iloc[cohort.first_rows], cohort.y[cohort.first_rows])
@@ -66,7 +67,8 @@ def validate_policy(
         cohort = cohort.without(~decided, f"The rules cannot decide without {unknown}")
         cells, assigned, branch = cells[decided], assigned[decided], branch[decided]
         warnings.append(
-            f"{1 - decided.mean():.0%} of the patients were left out, since the rules cannot decide without {unknown}."
+            f"{1 - decided.mean():.0%} of the patients were left out, since the rules cannot decide "
+            f"without {unknown}."
         )
     require_enough(cohort)
 
@@ -168,8 +170,8 @@ def _other_question(policy: Policy, cohort: Cohort) -> Iterator[str]:
             else ""
         )
         yield (
-            f"The rules were made for another outcome ({aim.get('label')}, {aim.get('better')} is better). Here "
-            f"they are judged by {outcome.label}, {outcome.better} being better.{dropped}"
+            f"The rules were made for another outcome ({aim.get('label')}, {aim.get('better')} is better). "
+            f"Here they are judged by {outcome.label}, {outcome.better} being better.{dropped}"
         )
     elif aim.get("horizon") and aim["horizon"] != outcome.horizon:
         yield (
@@ -184,9 +186,12 @@ def _too_small_or_dear(
     needed = policy.provenance.training.get("confirming_patients")
     if isinstance(needed, int) and cohort.patients < needed:
         yield (
-            f"This trial has {cohort.patients:,} patients, where about {needed:,} would be needed to confirm the "
-            "benefit first seen. It could fail to confirm rules that do help."
+            f"This trial has {cohort.patients:,} patients, where about {needed:,} would be needed to "
+            "confirm the benefit first seen. It could fail to confirm rules that do help."
         )
     share = np.average(np.array(settings.costly(cohort.arms))[assigned], weights=cohort.weights)
     if settings.budget and share > settings.budget + 0.005:
-        yield f"Here the rules give the costly arm to {share:.0%} of the patients, over the budget of {settings.budget:.0%}."
+        yield (
+            f"Here the rules give the costly arm to {share:.0%} of the patients, "
+            f"over the budget of {settings.budget:.0%}."
+        )

@@ -2,6 +2,8 @@
 
 import sqlite3
 
+from iopl.workspace.migrations import stored_json
+
 # `attachments` holds a data set's further source files, such as joined tables and files of labels.
 # `activity.item` is no foreign key, because the record of a deletion must outlive what was deleted.
 _TABLES = """
@@ -32,3 +34,4 @@ CREATE TABLE attachments (
 def upgrade(db: sqlite3.Connection) -> None:
     for statement in _TABLES.split(";"):
         db.execute(statement)
+    stored_json.upgrade(db)
