@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Outcome
-from iopl.cohort.design import find_design, repeats_advice
-from iopl.cohort.exclusions import missing_outcome_warnings
 from iopl.cohort.groups import first_rows, renumbered, share_mixed
-from iopl.cohort.horizon import settle_horizon
-from iopl.cohort.outcomes import Measured, constant_outcome, measure
-from iopl.cohort.repetition import repetition_warnings
-from iopl.cohort.selection import Selection
+from iopl.cohort.outcomes.horizon import settle_horizon
+from iopl.cohort.outcomes.measure import Measured, constant_outcome, measure
+from iopl.cohort.rows.design import find_design, repeats_advice
+from iopl.cohort.rows.exclusions import missing_outcome_warnings
+from iopl.cohort.rows.repetition import repetition_warnings
+from iopl.cohort.rows.selection import Selection
 from iopl.cohort.setup import Setup
 from iopl.cohort.trial_design import TrialDesign
 from iopl.cohort.variables import Variables

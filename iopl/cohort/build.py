@@ -9,9 +9,9 @@ import pandas as pd
 from iopl.cohort.analysis_set import AnalysisSet, find_analysis_set
 from iopl.cohort.cohort import Cohort
 from iopl.cohort.covariates import Covariate, read_covariate, reason_to_leave_out
-from iopl.cohort.layout import find_layout
 from iopl.cohort.post_baseline import timing_warning
-from iopl.cohort.selection import select_rows
+from iopl.cohort.rows.layout import find_layout
+from iopl.cohort.rows.selection import select_rows
 from iopl.cohort.setup import Setup
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError

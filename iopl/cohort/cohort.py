@@ -68,6 +68,8 @@ class Cohort:
     source: str = ""
     """The name of the file or files, where there were any."""
     simulated: bool = False
+    untried: tuple[str, ...] = ()
+    """Titles of the columns that could be baseline characteristics, and that rules were not given."""
 
     def __len__(self) -> int:
         """The number of rows. See `patients`."""

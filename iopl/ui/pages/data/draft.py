@@ -5,11 +5,11 @@ from typing import Any
 
 from iopl.codec import to_plain
 from iopl.cohort import suggest
-from iopl.cohort.dates import holds_dates
 from iopl.cohort.kinds import kind_of
 from iopl.cohort.option_parsing import Filter
-from iopl.cohort.outcome_values import unknown_values, without_unknown
-from iopl.cohort.outcomes import grades_of
+from iopl.cohort.outcomes.dates import holds_dates
+from iopl.cohort.outcomes.measure import grades_of
+from iopl.cohort.outcomes.values import unknown_values, without_unknown
 from iopl.cohort.setup import Setup, unfinished_setup
 from iopl.cohort.suspect_values import doubts_in
 from iopl.cohort.variable import Variable

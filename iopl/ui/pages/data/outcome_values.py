@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 from numpy.typing import NDArray
 
-from iopl.cohort.outcome_values import take_values, unknown_values
+from iopl.cohort.outcomes.values import take_values, unknown_values
 from iopl.cohort.suspect_values import doubts_in
 from iopl.cohort.variable import Variable
 from iopl.errors import InputError

@@ -6,19 +6,19 @@ from functools import cached_property
 import numpy as np
 
 from iopl.cohort.analysis_set import AnalysisSet, find_analysis_set
-from iopl.cohort.arms import arm_column
 from iopl.cohort.build import with_covariates
 from iopl.cohort.cohort import Cohort
 from iopl.cohort.covariates import reason_to_leave_out
-from iopl.cohort.dates import holds_dates, needs_date_order
-from iopl.cohort.design import find_design
-from iopl.cohort.layout import RowLayout, find_layout
-from iopl.cohort.outcome_values import without_unknown
-from iopl.cohort.selection import Selection, select_rows
+from iopl.cohort.outcomes.dates import holds_dates, needs_date_order
+from iopl.cohort.outcomes.values import without_unknown
+from iopl.cohort.rows.arms import arm_column
+from iopl.cohort.rows.design import find_design
+from iopl.cohort.rows.layout import RowLayout, find_layout
+from iopl.cohort.rows.selection import Selection, select_rows
+from iopl.cohort.rows.visits import Visits, could_name_visits
 from iopl.cohort.setup import Setup, is_off
 from iopl.cohort.suspect_values import doubts_in
 from iopl.cohort.variables import Variables
-from iopl.cohort.visits import Visits, could_name_visits
 from iopl.errors import InputError
 from iopl.ui.pages.data.draft import ARMS, CHECK, COVARIATES, OUTCOME, Draft, as_setup
 

@@ -5,7 +5,7 @@ import streamlit as st
 
 from iopl.cohort.kinds import kind_of
 from iopl.cohort.option_parsing import RELATIONS
-from iopl.cohort.visits import Visits
+from iopl.cohort.rows.visits import Visits
 from iopl.phrases import counted
 from iopl.ui.components import widgets
 from iopl.ui.pages.data import draft as drafts

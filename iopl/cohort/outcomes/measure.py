@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Outcome
-from iopl.cohort.dates import holds_dates
 from iopl.cohort.kinds import is_measured, yes_and_no
-from iopl.cohort.outcome_values import take_values, unknown_warnings, value_lines, without_unknown
-from iopl.cohort.selection import Selection
+from iopl.cohort.outcomes.dates import holds_dates
+from iopl.cohort.outcomes.time_to_event import follow_up_time
+from iopl.cohort.outcomes.values import take_values, unknown_warnings, value_lines, without_unknown
+from iopl.cohort.rows.selection import Selection
 from iopl.cohort.setup import Setup
 from iopl.cohort.suspect_values import as_numbers, code_warnings, doubts_in
-from iopl.cohort.time_to_event import follow_up_time
 from iopl.cohort.variable import Variable, as_number
 from iopl.cohort.vocabulary import answers_in, leading_number, means_lost, means_unknown, natural_order
 from iopl.errors import InputError

@@ -5,18 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
-from iopl.cohort.arms import find_arms
-from iopl.cohort.clusters import recognise_clusters
-from iopl.cohort.exclusions import ExclusionLog
-from iopl.cohort.filters import apply_filter
 from iopl.cohort.groups import Mask, crossed, first_rows, share_mixed
-from iopl.cohort.layout import RowLayout
-from iopl.cohort.repetition import distinguishing_column
+from iopl.cohort.rows.arms import find_arms
+from iopl.cohort.rows.clusters import recognise_clusters
+from iopl.cohort.rows.exclusions import ExclusionLog
+from iopl.cohort.rows.filters import apply_filter
+from iopl.cohort.rows.layout import RowLayout
+from iopl.cohort.rows.repetition import distinguishing_column
+from iopl.cohort.rows.visit_rows import VisitRows
 from iopl.cohort.setup import Setup, is_off
 from iopl.cohort.trial_design import Codes
 from iopl.cohort.variable import Variable
 from iopl.cohort.variables import Variables
-from iopl.cohort.visit_rows import VisitRows
 from iopl.errors import InputError
 from iopl.phrases import counted
 

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Outcome
-from iopl.cohort.dates import follow_up, holds_dates
-from iopl.cohort.outcome_values import without_unknown
+from iopl.cohort.outcomes.dates import follow_up, holds_dates
+from iopl.cohort.outcomes.values import without_unknown
 from iopl.cohort.setup import Setup
 from iopl.cohort.suspect_values import as_numbers, code_warnings
 from iopl.cohort.variable import Variable

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from iopl.cohort.arms import arm_column
 from iopl.cohort.groups import crossed, renumbered
-from iopl.cohort.identifier import Identifier, find_identifier, identifier_beside
-from iopl.cohort.imputations import Stack, find_stack, with_shared_rows
+from iopl.cohort.rows.arms import arm_column
+from iopl.cohort.rows.identifier import Identifier, find_identifier, identifier_beside
+from iopl.cohort.rows.imputations import Stack, find_stack, with_shared_rows
+from iopl.cohort.rows.visits import Visits, describe_visits, names_visits, recognise_visit_column
 from iopl.cohort.setup import Setup, is_off
 from iopl.cohort.trial_design import Codes
 from iopl.cohort.variable import Variable
 from iopl.cohort.variables import Variables
-from iopl.cohort.visits import Visits, describe_visits, names_visits, recognise_visit_column
 from iopl.errors import InputError
 
 

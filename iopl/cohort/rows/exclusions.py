@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.cohort.arms import Allocation
 from iopl.cohort.cohort import Exclusion
 from iopl.cohort.groups import Mask, crossed, first_rows
+from iopl.cohort.rows.arms import Allocation
 from iopl.cohort.trial_design import Codes
 from iopl.errors import InputError
 from iopl.phrases import join_words

@@ -11,7 +11,7 @@ from iopl.cohort.groups import (
     renumbered,
     singles_for_missing,
 )
-from iopl.cohort.selection import Selection
+from iopl.cohort.rows.selection import Selection
 from iopl.cohort.setup import Setup
 from iopl.cohort.suspect_values import as_numbers
 from iopl.cohort.trial_design import Codes, TrialDesign
