@@ -5,25 +5,30 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from iopl.evidence.wording import exact_amount
+from iopl.phrases import counted
 from iopl.plots.intervals import Row, intervals_svg, outcome_unit
-from iopl.plots.style import count, theme
-from iopl.policy import as_text
+from iopl.plots.parts import WIDTH
 from iopl.result import Result
-from iopl.settings import Settings
 
 _METHODS = {"dr": "Doubly robust (DR)", "ips": "Weighting (IPS)", "dm": "Outcome model (DM)"}
 _UNCHECKED = "not checked"
 
 
-def settings_words(settings: Settings) -> str:
-    size = "automatic size" if settings.automatic else f"at most {count(settings.most_rules, 'rule')} (M)"
+def settings_words(result: Result) -> str:
+    settings, outcome = result.settings, result.cohort.outcome
+    size = "automatic size" if settings.automatic else f"at most {counted(settings.most_rules, 'rule')} (M)"
     parts = [_METHODS[settings.method], size]
     if settings.penalty:
-        parts.append(f"penalty {as_text(settings.penalty)} a rule (ω)")
+        parts.append(f"penalty {exact_amount(settings.penalty, outcome)} a rule (ω)")
+    if settings.smoothing != "auto":
+        parts.append(f"smoothing {settings.smoothing}")
     if settings.max_conditions:
-        parts.append(f"at most {count(settings.max_conditions, 'condition')} a rule")
+        parts.append(f"at most {counted(settings.max_conditions, 'condition')} a rule")
     if settings.min_benefit:
-        parts.append(f"least worthwhile benefit {as_text(settings.min_benefit)}")
+        parts.append(f"least worthwhile benefit {exact_amount(settings.min_benefit, outcome)}")
+    if settings.budget:
+        parts.append(f"budget {100 * settings.budget:g}%")
     return " · ".join([*parts, f"seed {settings.seed}"])
 
 
@@ -37,16 +42,14 @@ def agreement(one: Result, other: Result) -> float | None:
 
 def _trial(result: Result) -> tuple[object, ...]:
     cohort = result.cohort
-    arms = {str(cohort.treated.value), str(cohort.control.value)}
+    arms = {str(arm.value) for arm in cohort.arms}
     return cohort.checksum, cohort.rows_read, result.setup.treatment, frozenset(arms)
 
 
 def _arms(result: Result) -> NDArray[np.str_]:
-    """By value, since one analysis may have as its control what another has as its treated arm."""
+    """By value, since one analysis may have as its control an arm that another lists later."""
     cohort = result.cohort
-    return np.where(
-        result.policy.treats(cohort.covariates), str(cohort.treated.value), str(cohort.control.value)
-    )
+    return np.array([str(arm.value) for arm in cohort.arms])[result.policy.assign(cohort.covariates)]
 
 
 def by_question(results: Mapping[str, Result]) -> list[dict[str, Result]]:
@@ -54,12 +57,18 @@ def by_question(results: Mapping[str, Result]) -> list[dict[str, Result]]:
     groups: dict[tuple[object, ...], dict[str, Result]] = {}
     for name, result in results.items():
         cohort = result.cohort
-        key = (_trial(result), cohort.outcome, cohort.rows.tobytes(), cohort.y.tobytes())
+        key = (
+            _trial(result),
+            cohort.outcome,
+            cohort.rows.tobytes(),
+            cohort.y.tobytes(),
+            cohort.weights.tobytes(),
+        )
         groups.setdefault(key, {})[name] = result
     return list(groups.values())
 
 
-def values_svg(results: Mapping[str, Result], dark: bool = False) -> str:
+def values_svg(results: Mapping[str, Result], width: int = WIDTH) -> str:
     """For analyses of one question. The single arms are the first one's estimates."""
     first = next(iter(results.values()))
     cohort, rows = first.cohort, []
@@ -68,11 +77,10 @@ def values_svg(results: Mapping[str, Result], dark: bool = False) -> str:
             Row(name, "on held-out patients", result.check.value if result.check else _UNCHECKED, leads=True)
         )
         if result.policy.rules:
-            rows.append(Row(name, "on its training patients: not evidence", result.training, flattered=True))
+            rows.append(Row(name, "on its training patients: not evidence", result.training, in_sample=True))
     rows += [
-        Row(f"Everyone on {cohort.treated.title}", "", first.arms.treated, "treated"),
-        Row(f"Everyone on {cohort.control.title}", "", first.arms.control, "control"),
+        Row(f"Everyone on {arm.title}", "", first.arms.values[k], arm=k) for k, arm in enumerate(cohort.arms)
     ]
     outcome = cohort.outcome
     title = f"{outcome.label}{outcome_unit(outcome)}; {outcome.better} is better"
-    return intervals_svg(rows, outcome, title, theme(dark))
+    return intervals_svg(rows, outcome, title, width=width)

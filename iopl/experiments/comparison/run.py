@@ -1,24 +1,25 @@
-"""Our rules and the comparators, judged on the folds and gains of one analysis."""
+"""Our rules and the comparators, judged on the folds and scores of one analysis."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from math import ceil
-from typing import Any, Self
-
-import pandas as pd
+from typing import Any
 
 from iopl.codec import to_plain
+from iopl.errors import InputError
 from iopl.evidence.findings import Estimate, HeldOutEvaluation
 from iopl.evidence.intervals import mean_of
 from iopl.learners.comparators import methods
-from iopl.learners.comparators.base import Flags, Floats
+from iopl.learners.comparators.base import Assigned
 from iopl.learners.comparators.network import BlackBox
 from iopl.learners.comparators.score_card import ScoreCard
 from iopl.learners.comparators.tree import Tree
+from iopl.learners.comparators.within_budget import WithinBudget
+from iopl.learners.protocol import Learner
 from iopl.policy import Policy
 from iopl.progress import SILENT, Monitor, Stopped, Update
 from iopl.result import Result
+from iopl.scores.scores import empirical_risk
 
 SIZES = (1, 3, 5)
 
@@ -30,7 +31,7 @@ class Entry:
     method: str
     size: int | None
     training: Estimate
-    """It flatters, and is no evidence."""
+    """In-sample, so it is no evidence."""
     empirical_risk: float
     check: HeldOutEvaluation | None
     policy: Policy | None = None
@@ -55,7 +56,7 @@ class Comparison:
 
 
 def own_entry(result: Result) -> Entry:
-    training = _training(result, result.policy.treats(result.cohort.covariates))
+    training = _training(result, result.policy.assign(result.cohort.covariates))
     return Entry(methods.OURS, None, training, result.empirical_risk, result.check, result.policy)
 
 
@@ -66,15 +67,18 @@ def compare(result: Result, parameters: Mapping[str, Any], monitor: Monitor = SI
     """
     from threadpoolctl import threadpool_limits
 
+    from iopl.evidence.cautions import reason_not_to_judge
     from iopl.evidence.judging import Judge
 
-    keys = parameters.get("methods", methods.available())
-    methods.require_available(keys)
+    if reason := reason_not_to_judge(result.cohort):
+        raise InputError(reason, "cluster")
+    keys = parameters.get("methods", methods.available(len(result.cohort.arms)))
+    methods.require_available(keys, len(result.cohort.arms))
     plan = [
         (key, size) for key in keys for size in methods.METHODS[key].sizes(parameters.get("sizes", SIZES))
     ]
     max_conditions = None if parameters.get("any_conditions") else result.settings.max_conditions
-    monitor.report(Update("Estimating each patient's gain", 0.0))
+    monitor.report(Update("Estimating each patient's benefit", 0.0))
     entries: list[Entry] = []
 
     def report(update: Update) -> None:
@@ -83,54 +87,53 @@ def compare(result: Result, parameters: Mapping[str, Any], monitor: Monitor = SI
         monitor.report(Update(stage, (len(entries) + update.fraction) / len(plan)))
 
     with threadpool_limits(1, user_api="blas"):
-        judge = Judge(result.cohort, result.settings, replace(monitor, report=report))
+        each = replace(monitor, report=report)
+        judge = Judge(result.cohort, result.settings, each)
         try:
             for key, size in plan:
                 report(Update("", 0.0))
-                make = (
-                    partial(_Rules, result, size, max_conditions)
-                    if key == methods.OURS and size
-                    else partial(methods.comparator, key, size, result.cohort.columns, result.settings.seed)
-                )
-                entries.append(_entry(result, key, size, judge(make)))
+                if key == methods.OURS and size:
+                    entries.append(_our_entry(result, size, max_conditions, each))
+                else:
+                    entries.append(_entry(result, key, size, judge(_comparator(result, key, size))))
         except Stopped:
             if not entries:
                 raise
     return to_plain(Comparison(tuple(entries), max_conditions, complete=len(entries) == len(plan)))
 
 
-@dataclass
-class _Rules:
-    """Our rules as an analysis fits them: a quick search on each fold, and the full one on all patients."""
+def _our_entry(result: Result, size: int, max_conditions: int | None, monitor: Monitor) -> Entry:
+    """The analysis's own rules of this size if it has any, or else those that a fit with this M would give."""
+    from iopl.analysis import analyze_cohort, score
 
-    result: Result
-    max_rules: int
-    max_conditions: int | None
-
-    def fit(self, X: pd.DataFrame, gain: Floats) -> Self:
-        from iopl.evidence.sizes import for_rules, with_arms
-        from iopl.learners.rule_learner import RuleLearner
-
-        cohort, settings = self.result.cohort, self.result.settings
-        learner = RuleLearner(
-            self.max_rules,
-            self.max_conditions,
-            min_patients=ceil(settings.least_patients(len(cohort)) * len(X) / len(cohort)),
-            columns=cohort.columns,
-            solver=settings.solver,
-            effort="default" if len(X) == len(cohort) else "quick",
-            seed=settings.seed,
-        )
-        learner.fit(for_rules(cohort, settings).loc[X.index], gain)
-        self.model = with_arms(learner.policy, cohort).with_counts(X)
-        return self
-
-    def predict(self, X: pd.DataFrame) -> Flags:
-        return self.model.treats(X)
+    cohort, settings = result.cohort, result.settings
+    for point in result.sizes:
+        if (point.rules, point.conditions) == (size, max_conditions):
+            assigned = point.policy.assign(cohort.covariates)
+            scores = score(cohort, settings, monitor).sample.scores
+            rewards = cohort.weights[:, None] * scores.rewards(
+                cohort.outcome.sign, settings.costs(cohort.arms)
+            )
+            risk = empirical_risk(rewards, cohort.arm, assigned)
+            return Entry(methods.OURS, size, _training(result, assigned), risk, point.check, point.policy)
+    smoothing = "on" if settings.smoothed else "off"
+    settings = replace(settings, rules=size, penalty=0.0, max_conditions=max_conditions, smoothing=smoothing)
+    fitted = analyze_cohort(cohort, result.setup, settings, monitor)
+    if monitor.stopped():
+        raise Stopped
+    return replace(own_entry(fitted), size=size)
 
 
-def _training(result: Result, treats: Flags) -> Estimate:
-    return mean_of(result.scores.under(treats))
+def _comparator(result: Result, key: str, size: int | None) -> Callable[[], Learner]:
+    cohort, settings = result.cohort, result.settings
+    make = partial(methods.comparator, key, size, cohort.columns, settings.seed)
+    if settings.budget is None:
+        return make
+    return partial(WithinBudget, make, settings.costly(cohort.arms), settings.budget, cohort.weights)
+
+
+def _training(result: Result, assigned: Assigned) -> Estimate:
+    return mean_of(result.scores.under(assigned), result.cohort.design)
 
 
 def _entry(result: Result, key: str, size: int | None, judged: Any) -> Entry:
@@ -138,4 +141,4 @@ def _entry(result: Result, key: str, size: int | None, judged: Any) -> Entry:
     entry, model = Entry(key, size, training, judged.empirical_risk, judged.check), judged.learner.model
     if isinstance(model, BlackBox):
         return replace(entry, weights=model.weights)
-    return replace(entry, **{{Policy: "policy", Tree: "tree", ScoreCard: "card"}[type(model)]: model})
+    return replace(entry, tree=model) if isinstance(model, Tree) else replace(entry, card=model)

@@ -56,17 +56,15 @@ _COMPARATORS: dict[str, Callable[..., Comparator[Any]]] = {
 }
 
 
-def obstacle(key: str, arms: int = 2, budget: bool = False) -> str:
-    """Why a method cannot be used for a trial with this many arms, or under a budget. Empty if it can."""
+def obstacle(key: str, arms: int = 2) -> str:
+    """Why a method cannot be used for a trial with this many arms. Empty if it can."""
     if key == "linear_score" and arms > 2:
         return NEEDS_TWO_ARMS
-    if key != OURS and budget:
-        return "Only IOPL can keep to a budget. To compare it with other methods, fit again without one."
     return optimal_tree.HOW_TO_INSTALL if key == "optimal_tree" and not optimal_tree.is_installed() else ""
 
 
-def available(arms: int = 2, budget: bool = False) -> list[str]:
-    return [key for key in METHODS if not obstacle(key, arms, budget)]
+def available(arms: int = 2) -> list[str]:
+    return [key for key in METHODS if not obstacle(key, arms)]
 
 
 def require_known(keys: Sequence[str]) -> None:
@@ -75,10 +73,10 @@ def require_known(keys: Sequence[str]) -> None:
         raise InputError(f"Choose one or more methods from {', '.join(METHODS)}; got {given}.", "methods")
 
 
-def require_available(keys: Sequence[str], arms: int = 2, budget: bool = False) -> None:
+def require_available(keys: Sequence[str], arms: int = 2) -> None:
     require_known(keys)
     for key in keys:
-        if reason := obstacle(key, arms, budget):
+        if reason := obstacle(key, arms):
             raise InputError(reason, "methods")
 
 

@@ -6,9 +6,9 @@ from iopl.learners.comparators.methods import METHODS, obstacle
 from iopl.ui.components import widgets
 
 
-def pick_methods(page: str, arms: int = 2, budget: bool = False) -> list[str]:
+def pick_methods(page: str, arms: int = 2) -> list[str]:
     """Methods that cannot be used are switched off, with the reason beneath them."""
-    obstacles, boxes = {key: obstacle(key, arms, budget) for key in METHODS}, st.grid(3, min_column_width=200)
+    obstacles, boxes = {key: obstacle(key, arms) for key in METHODS}, st.grid(3, min_column_width=200)
     ticks = {
         key: boxes.checkbox(
             method.title,

@@ -1,28 +1,37 @@
 """The Compare page: other methods on the same patients, beside our policy."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
 from iopl.codec import from_plain
-from iopl.evidence.wording import with_span
+from iopl.evidence.cautions import reason_not_to_judge
 from iopl.experiments.comparison import findings
 from iopl.experiments.comparison.run import Comparison, Entry, own_entry
 from iopl.learners.comparators import methods
 from iopl.lookup.batch import spreadsheet_csv
+from iopl.phrases import counted
 from iopl.plots.intervals import outcome_unit
-from iopl.plots.style import count
+from iopl.plots.parts import NARROW
 from iopl.result import Result
-from iopl.ui import session
-from iopl.ui.components import widgets
+from iopl.ui import address, session
+from iopl.ui.components import exports, widgets
 from iopl.ui.components.job_progress import show_job
 from iopl.ui.components.method_picker import pick_methods
+from iopl.ui.components.picture import show_picture
 from iopl.ui.components.policy_in_view import current_result, finished_analysis
+
+_TABS = {"chart": "Does any help?", "models": "What each found", "values": "All the values"}
 
 
 def show() -> None:
-    st.title("Compare methods")
+    st.title("Compare methods", anchor=False)
     result, analysis = current_result(), finished_analysis()
+    if reason := reason_not_to_judge(result.cohort):
+        widgets.empty_state(
+            "No method can be checked on this trial", reason, ("results", "Back to the results")
+        )
     widgets.paragraph(
         "Would another way of choosing treatment do better? Each method learns from the same patients as "
         "this analysis, and is checked on the same held-out ones."
@@ -36,14 +45,10 @@ def show() -> None:
         show_job(jobs[0])
     if done and not jobs[0].active:
         _comparison(from_plain(session.workspace().output(done.id), Comparison), result)
-        widgets.next_step(
-            ("studies", "Ask colleagues which they can read"),
-            ("simulation", "Compare the methods where the truth is known"),
-        )
 
 
 def _controls(result: Result, analysis_id: str) -> None:
-    chosen = pick_methods("compare")
+    chosen = pick_methods("compare", len(result.cohort.arms))
     limit = result.settings.max_conditions
     any_conditions = limit is not None and st.toggle(
         "Allow IOPL any number of conditions in a rule, as the paper does",
@@ -57,7 +62,8 @@ def _controls(result: Result, analysis_id: str) -> None:
             on_click=_start,
             args=({"methods": chosen, "any_conditions": any_conditions}, analysis_id),
         )
-        widgets.paragraph("A minute or two for 1,000 patients. You can leave the page meanwhile.", small=True)
+        wait = "Within a budget, ten minutes or so" if result.settings.budget else "A minute or two"
+        widgets.paragraph(f"{wait} for 1,000 patients. You can leave the page meanwhile.", small=True)
 
 
 def _start(parameters: dict[str, object], analysis_id: str) -> None:
@@ -70,25 +76,31 @@ def _comparison(comparison: Comparison, result: Result) -> None:
     entries = [own_entry(result), *comparison.entries]
     if not comparison.complete:
         widgets.notice("The comparison was stopped. These are the methods that had finished.")
-    widgets.heading("Does any of them beat one treatment for all?")
+    opened, tab = address.tabs(_TABS)
+    with tab:
+        if opened == "chart":
+            _chart(entries, result)
+        elif opened == "models":
+            _side_by_side(entries, result)
+        else:
+            _table(entries, result, comparison.max_conditions)
+
+
+def _chart(entries: Sequence[Entry], result: Result) -> None:
     widgets.paragraph(findings.headline(entries, result))
-    chart = findings.held_out_svg(entries, result, widgets.is_dark())
-    widgets.show_svg(chart, "Each method against the better single arm. The table below has the values.")
     widgets.paragraph(
-        "Each method was fitted afresh for each group of held-out patients, so it can differ from zero even "
-        "where its final policy is one arm for all. IOPL's rows come from searches of their own, and can "
-        "differ from this analysis at the same size. "
-        "The best of many tries looks better than it is, and methods whose intervals overlap widely cannot "
-        "be ranked. Do not switch to a method because it leads here.",
+        "The best of many tries looks better than it is: do not switch to a method because it leads here.",
         small=True,
     )
-    widgets.heading("What each method found")
-    _side_by_side(entries, result)
-    widgets.heading("All the values")
-    _table(entries, result, comparison.max_conditions)
+    show_picture(partial(findings.held_out_svg, entries, result), "comparison", file_name="comparison")
+    smoothing = " IOPL smooths the effects first, as in this analysis; the others do not."
+    widgets.paragraph(
+        "Each method was fitted afresh for each group of held-out patients, so it can differ from zero even "
+        f"where its final policy is one arm for all.{smoothing * result.settings.smoothed}",
+        small=True,
+    )
 
 
-@st.fragment
 def _side_by_side(entries: Sequence[Entry], result: Result) -> None:
     own, *others = entries
     keys = list(dict.fromkeys(entry.method for entry in others))
@@ -97,41 +109,30 @@ def _side_by_side(entries: Sequence[Entry], result: Result) -> None:
         key = st.pills(
             "Method",
             keys,
-            default=first,
             required=True,
-            format_func=lambda k: methods.METHODS[k].title,
+            format_func=lambda key: methods.METHODS[key].title,
             wrap=True,
+            **address.bound("method", keys, first),
         )
-        sized = {entry.size: entry for entry in others if entry.method == key}
+        sized = {str(entry.size): entry for entry in others if entry.method == key}
         size = list(sized)[len(sized) // 2]
         if len(sized) > 1:
             label = f"Most {methods.METHODS[key].unit}s (M)"
-            size = st.segmented_control(label, list(sized), default=size, required=True)
-    rival = sized[size]
-    # A branching tree is too wide to be read at half the page's width.
-    wide = rival.tree and rival.method != "decision_list" and len(rival.tree.questions) > 1
-    cards = st.container() if wide else st.grid(2, min_column_width=460)
-    for entry in (rival, own):
+            size = st.segmented_control(label, sized, required=True, **address.bound("size", sized, size))
+    cards = st.grid(2, min_column_width=420)
+    for entry in (sized[size], own):
         with cards.container(border=True):
             _card(entry, result)
 
 
 def _card(entry: Entry, result: Result) -> None:
-    widgets.heading(entry.label, 3)
-    widgets.paragraph(methods.METHODS[entry.method].blurb, small=True)
-    with st.container(horizontal=True, gap="medium"):
-        for label, text in (
-            (
-                "Held-out (95% interval)",
-                with_span(entry.check.value, result.cohort.outcome) if entry.check else "Not checked",
-            ),
-            ("Training (not evidence)", with_span(entry.training, result.cohort.outcome)),
-            ("Size", findings.size_words(entry)),
-        ):
-            with st.container(gap=None, width="content"):
-                widgets.labelled(label, text)
-    if svg := findings.picture(entry, result, widgets.is_dark()):
-        widgets.show_svg(svg, f"{entry.label}: {findings.size_words(entry)}")
+    widgets.heading(entry.label, 2, size=3)
+    widgets.paragraph(
+        f"{methods.METHODS[entry.method].blurb} Size: {findings.size_words(entry)}.", small=True
+    )
+    widgets.paragraph(findings.held_out_words(entry, result))
+    if entry.weights is None:
+        show_picture(partial(findings.picture, entry, result), entry.label, widths=(760, 540, 420, NARROW))
     else:
         widgets.notice("There is nothing to draw: no one can read a network’s reasons from its weights.")
 
@@ -144,15 +145,13 @@ def _table(entries: Sequence[Entry], result: Result, max_conditions: int | None)
     )
     st.dataframe(findings.values_table(entries, result), hide_index=True, height="content")
     conditions = (
-        f"up to {count(max_conditions, 'condition')}" if max_conditions else "any number of conditions"
+        f"up to {counted(max_conditions, 'condition')}" if max_conditions else "any number of conditions"
     )
     widgets.paragraph(
-        "Go by the held-out column. Training values come from the patients a method learned from, so they "
-        "flatter it, and the more so the larger it is. So does the paper’s value (its empirical policy "
-        "value Jₙ, for which lower is always better). M is the most rules, clauses or levels. "
-        f"Each IOPL rule has {conditions}.",
+        "Go by the held-out column. Training values come from the patients that a method learned from, so "
+        "they are too good, and the more so the larger it is. Jₙ is the paper’s empirical risk, for which "
+        f"lower is always better. M is the most rules, clauses or levels. Each IOPL rule has {conditions}.",
         small=True,
     )
-    widgets.download(
-        "Download the values", spreadsheet_csv(findings.values_frame(entries, result)), "comparison.csv"
-    )
+    content = spreadsheet_csv(findings.values_frame(entries, result))
+    exports.download("Download the values", content, "comparison.csv", of=exports.open_analysis_id())

@@ -10,7 +10,7 @@ from iopl.experiments.comparison import findings
 from iopl.experiments.comparison.run import Comparison, compare, own_entry
 from iopl.learners.comparators import optimal_tree
 from iopl.progress import Monitor, Stopped
-from tests.trials import small_result
+from tests.trials import analyze, planted_trial, small_result
 
 pytestmark = pytest.mark.xdist_group("comparison")
 STORED = Path(__file__).with_name("comparison-1.json")
@@ -31,20 +31,43 @@ def relapse():
 
 def test_the_values_are_those_of_the_models_shown(relapse):
     result, entries = relapse
-    X, arm = result.cohort.covariates, np.where(result.cohort.is_treated, 1, -1)
+    X, rows = result.cohort.covariates, np.arange(len(result.cohort))
     ours, score, clauses = entries
-    answers = ours.policy.treats(X), score.card.predict(X), clauses.tree.predict(X)
-    for entry, treats in zip(entries, answers, strict=True):
-        expected = np.where(treats, result.scores.treated, result.scores.control).mean()
+    answers = ours.policy.assign(X), score.card.predict(X), clauses.tree.predict(X)
+    received = result.scores.by_arm[rows, result.cohort.arm].mean()
+    for entry, assigned in zip(entries, answers, strict=True):
+        expected = result.scores.by_arm[rows, assigned].mean()
         assert entry.training.estimate == pytest.approx(expected)
-        assert entry.empirical_risk == pytest.approx(np.mean(arm * result.gain * (arm != 2 * treats - 1)))
+        assert entry.empirical_risk == pytest.approx(expected - received, abs=1e-6)
+
+
+def test_our_own_rows_have_the_held_out_values_of_the_results_page(relapse):
+    result, (ours, *_) = relapse
+    assert ours.check.value == small_result("binary", rules=1, smoothing="on").check.value
+    largest = result.sizes[-1]
+    [entry] = run(result, methods=["iopl"], sizes=[largest.rules]).entries
+    assert (entry.check, entry.policy.rules) == (largest.check, largest.policy.rules)
+
+
+def test_three_arms_are_compared_within_a_budget_by_the_methods_that_can():
+    table = planted_trial(450)
+    table.loc[(table["arm"] == "placebo") & (table.index % 2 == 0), "arm"] = "nothing"
+    arms = {"arms": "placebo,nothing,drug", "treated": None, "control": None}
+    result = analyze(table, max_share=0.2, costly_arm="drug", covariates="age,weight", **arms)
+    [entry] = run(result, methods=["decision_list"], sizes=[1]).entries
+    assert 0.1 < np.mean(entry.tree.predict(result.cohort.covariates) == 2) <= 0.2
+    assert findings.lead(entry.check, result) == entry.check.vs_random
+    assert "at random" in findings.headline([entry], result)
+    assert findings.values_table([entry], result)["Method"].str.startswith("Everyone").sum() == 3
+    with pytest.raises(InputError, match="exactly two arms"):
+        run(result, methods=["linear_score"])
 
 
 def test_every_method_is_judged_by_the_scores_of_the_analysis(relapse):
     result, entries = relapse
     for entry in entries:
-        assert entry.check.value.estimate - entry.check.vs_treated.estimate == pytest.approx(
-            result.arms.treated.estimate
+        assert entry.check.value.estimate - entry.check.vs_arms[1].estimate == pytest.approx(
+            result.arms.values[1].estimate
         )
 
 
@@ -76,7 +99,7 @@ def test_without_pystreed_the_optimal_tree_is_refused_with_the_remedy(monkeypatc
 def test_a_stored_comparison_can_still_be_shown():
     result = small_result("binary")
     entries = [own_entry(result), *from_plain(json.loads(STORED.read_text("utf-8")), Comparison).entries]
-    drawn = {entry.method: findings.picture(entry, result) is not None for entry in entries}
+    drawn = {entry.method: bool(findings.picture(entry, result)) for entry in entries}
     assert [method for method, has_picture in drawn.items() if not has_picture] == ["network"]
     assert len(drawn) == 6
     assert findings.values_frame(entries, result)["held_out"].between(0, 1).all()

@@ -1,17 +1,21 @@
 """Saved analyses compared by flowchart, value, and the share of patients on whom they agree."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import combinations
 from string import ascii_uppercase
 
 import streamlit as st
 
 from iopl.plots.flowchart import flowchart_svg
+from iopl.plots.parts import NARROW
 from iopl.plots.style import percent
+from iopl.policy import Policy
 from iopl.report import agreement
 from iopl.result import Result
 from iopl.ui import session
 from iopl.ui.components import widgets
+from iopl.ui.components.picture import show_picture
 from iopl.ui.components.verdict import show_verdict
 
 _MOST = 8
@@ -41,25 +45,33 @@ def _policies(results: dict[str, Result]) -> None:
     cards = st.grid(2, min_column_width=400)
     for name, result in results.items():
         with cards.container(border=True):
-            widgets.heading(name, 3)
+            widgets.heading(name, 2, size=3)
             policy = result.policy
-            widgets.paragraph(
-                f"{policy.provenance.question}\n{agreement.settings_words(result.settings)}", True
-            )
+            widgets.paragraph(f"{policy.provenance.question}\n{agreement.settings_words(result)}", small=True)
             show_verdict(policy.provenance, compact=True)
-            widgets.show_svg(flowchart_svg(policy, dark=widgets.is_dark(), width=520), f"Flowchart. {policy}")
+            if policy.rules:
+                show_picture(partial(_flowchart, policy), f"rules {name[0]}", widths=(540, 420, NARROW))
+
+
+def _flowchart(policy: Policy, width: int) -> str:
+    return flowchart_svg(policy, width=width)
 
 
 def _values(results: dict[str, Result]) -> None:
-    widgets.heading("How well each does", 3)
+    widgets.heading("How well each does")
     groups = agreement.by_question(results)
     if len(groups) > 1:
         widgets.notice(
             "These analyses differ in their outcome or their patients. "
             "Only values in the same chart can be compared."
         )
-    for group in groups:
-        widgets.show_svg(agreement.values_svg(group, widgets.is_dark()), f"Values of {', '.join(group)}")
+    for position, group in enumerate(groups):
+        show_picture(partial(agreement.values_svg, group), f"values {position}")
+    if any(result.settings.min_benefit or result.settings.budget for result in results.values()):
+        widgets.notice(
+            "These values are outcomes alone. Rules that spare patients a costly arm give up some outcome on "
+            "purpose, so they can look worse here and still be the better choice."
+        )
     widgets.paragraph(
         "Go by the held-out values. Even so, the best of several tries looks better than it is: "
         "when you report one analysis, say that you ran the others.",
@@ -68,7 +80,7 @@ def _values(results: dict[str, Result]) -> None:
 
 
 def _agreement(results: dict[str, Result]) -> None:
-    widgets.heading("Patients who get the same arm from both", 3)
+    widgets.heading("Patients who get the same arm from both")
     table = {name[0]: {other[0]: "–" for other in results} for name in results}
     for one, other in combinations(results, 2):
         share = agreement.agreement(results[one], results[other])
