@@ -85,3 +85,20 @@ def test_back_leads_from_a_study_to_the_list(server, visit):
     assert steps(page) == before + 1
     page.go_back()
     expect(page.get_by_role("heading", name="Reader studies")).to_be_visible()
+
+
+def test_a_tab_survives_a_refresh_and_back_returns_to_the_one_before(visit):
+    page = visit("help")
+    opened = page.get_by_role("tab", selected=True)
+    for tab in ("Reading the answer", "Glossary"):
+        page.get_by_role("tab", name=tab).click()
+        settle(page)
+    page.reload()
+    expect(page.get_by_label("Find a word")).to_be_visible()
+    page.get_by_role("link", name="Saved").click()
+    expect(page.get_by_role("heading", name="Saved analyses")).to_be_visible()
+    page.go_back()
+    expect(opened).to_have_text("Glossary")
+    page.go_back()
+    expect(opened).to_have_text("Reading the answer")
+    expect(page.get_by_role("heading", name="The five answers")).to_be_visible()

@@ -59,8 +59,8 @@ def headline(entries: Sequence[Entry], result: Result) -> str:
     sides = [good_side(difference, sign) for _, difference in leads]
     sentence = (
         f"On held-out patients{_net(result)}, {sides.count(1) or 'none'} of the {counted(len(leads), 'way')} "
-        f"of choosing did clearly better than {baseline(result)}, and {sides.count(-1) or 'none'} did clearly "
-        "worse."
+        f"of choosing did clearly better than {baseline(result)}, and {sides.count(-1) or 'none'} did "
+        "clearly worse."
     )
     if 1 not in sides:
         return sentence

@@ -103,7 +103,7 @@ def compare(result: Result, parameters: Mapping[str, Any], monitor: Monitor = SI
 
 
 def _our_entry(result: Result, size: int, max_conditions: int | None, monitor: Monitor) -> Entry:
-    """The analysis's own rules of this size if it has any, or else those that a fit with this M would give."""
+    """The analysis's own rules of this size, or else those that a fit with this M would give."""
     from iopl.analysis import analyze_cohort, score
 
     cohort, settings = result.cohort, result.settings
