@@ -61,7 +61,7 @@ _BLOOD_PRESSURE = Example(
     ),
     "The new drug is better for patients above 60 with an eGFR above 60, and for those with severe "
     "albuminuria. Standard care is better for everyone else.",
-    lesson="Who is helped differs",
+    lesson="Some gain, others lose",
 )
 
 _STROKE = Example(
@@ -94,8 +94,7 @@ _STROKE = Example(
 _HEART_FAILURE = Example(
     "one_arm",
     "Simulated heart failure trial",
-    "1,000 simulated patients on a new drug or placebo. The drug is better for everyone. Real trials mostly "
-    "end without a rule, like this one.",
+    "1,000 simulated patients on a new drug or placebo. As in most real trials, no rule is found.",
     heart_failure_trial,
     Setup.of(
         treatment="arm",

@@ -116,7 +116,7 @@ class Controls:
             smoothed = self._control(
                 "smoothing",
                 st.toggle,
-                "Smooth first",
+                "Smooth out chance first",
                 value=start.smoothing == "on",
                 help="One patient's outcome is mostly chance. Smoothing pools what similar patients show "
                 "before rules are sought, which usually gives better rules. The automatic size always does "
