@@ -52,11 +52,10 @@ def test_from_actg_175_to_the_flowchart_with_a_refresh_in_mid_fit(server, visit,
     assert 1 <= len(result.policy.rules) <= 5
     expect(page.locator(f"[data-verdict={result.verdict}]")).to_be_visible()
     first_column = result.policy.used[result.policy.rules[0].conditions[0].column].title
-    expect(page.get_by_role("img", name=first_column).first).to_be_visible()
-    expect(page.get_by_role("img", name=f"{result.check.value.estimate:.1f}").first).to_be_visible()
-    settle(page)
-    page.get_by_test_id("stPlotlyChart").scroll_into_view_if_needed()
-    expect(page.locator(".js-plotly-plot .scatterlayer .point")).to_have_count(1056)
+    expect(page.get_by_role("img", name="Flowchart").first).to_contain_text(first_column)
+    expect(page.locator("[data-verdict]")).to_contain_text(result.policy.provenance.headline)
+    overlay = page.get_by_role("img", name="Patients and rules on two characteristics")
+    expect(overlay.locator("[data-patients]")).to_have_attribute("data-patients", "1056")
 
 
 def test_stop_keeps_the_policy_that_was_on_screen_or_a_better_one(server, visit):
@@ -65,8 +64,8 @@ def test_stop_keeps_the_policy_that_was_on_screen_or_a_better_one(server, visit)
     endless = Settings(rules=8, time_limit=600)
     analysis = workspace.start_analysis(dataset.id, small_result().setup, endless, "Endless")
     page = visit("fit", analysis=analysis.id)
-    expect(page.get_by_text("Not yet checked")).to_be_visible()
-    expect(page.get_by_role("img", name="The best training value so far")).to_be_visible()
+    expect(page.get_by_role("heading", name="Not yet checked")).to_be_visible()
+    expect(page.get_by_role("img", name="The best training value so far, and its limit")).to_be_visible()
     seen = workspace.job(analysis.job.id).progress.curve[-1][1]
     page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
     expect(page.locator("[data-verdict]")).to_be_visible()
@@ -100,5 +99,5 @@ def test_saved_analyses_are_renamed_reopened_and_deleted(server, visit):
     card.get_by_role("button", name="Delete").click()
     page.get_by_role("button", name="Delete for good").click()
     expect(card).to_have_count(0)
-    expect(page).to_have_url(server.address("saved"))
+    expect(page).to_have_url(server.address("saved", view="data"))
     assert analysis.id not in [each.id for each in server.workspace.analyses()]

@@ -12,6 +12,7 @@ from iopl.plots.parts import NARROW
 from iopl.plots.style import percent
 from iopl.policy import Policy
 from iopl.report import agreement
+from iopl.report.first_release import with_current_answer
 from iopl.result import Result
 from iopl.ui import session
 from iopl.ui.components import widgets
@@ -33,7 +34,7 @@ def show(analysis_ids: Sequence[str]) -> None:
         return
     # A letter tells apart analyses of the same name, and is short enough to head a column.
     results = {
-        f"{letter}. {analysis.name}": workspace.result(analysis.id)
+        f"{letter}. {analysis.name}": with_current_answer(workspace.result(analysis.id))
         for letter, analysis in zip(ascii_uppercase, finished, strict=False)
     }
     _policies(results)
@@ -48,7 +49,7 @@ def _policies(results: dict[str, Result]) -> None:
             widgets.heading(name, 2, size=3)
             policy = result.policy
             widgets.paragraph(f"{policy.provenance.question}\n{agreement.settings_words(result)}", small=True)
-            show_verdict(policy.provenance, compact=True)
+            show_verdict(policy.provenance, compact=True, has_rules=bool(policy.rules))
             if policy.rules:
                 show_picture(partial(_flowchart, policy), f"rules {name[0]}", widths=(540, 420, NARROW))
 
