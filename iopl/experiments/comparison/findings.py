@@ -30,6 +30,11 @@ def lead(check: HeldOutEvaluation, result: Result) -> Estimate:
     return check.vs_random or result.arms.versus_best(check)
 
 
+def smoothing_words(smoothed: bool) -> str:
+    estimates = "smoothed estimates of benefit" if smoothed else "estimates of benefit, without smoothing"
+    return f"Every method learned from the same {estimates}."
+
+
 def size_words(entry: Entry) -> str:
     if entry.policy and entry.policy.rules:
         rules = entry.policy.rules

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from iopl.plots.flowchart import ARROW, GAP, LINE, MARGIN, PADDING, SIZE, SPINE, STACKED_BELOW
+from iopl.plots.flowchart import ARROW, GAP, LINE, MARGIN, PADDING, SIZE, SPINE
+from iopl.plots.parts import STACKED_BELOW
 from iopl.plots.style import count, percent
 from iopl.plots.svg import Canvas, Line, text_width, wrap
 from iopl.policy import Arm
@@ -97,6 +98,7 @@ class Ladder:
         """Returns the bottom of the card, and that of the whole rung."""
         canvas, arm_height = self._canvas, self._boxes.height(rung.arm)
         height = max(card_height(rung.lines), 0 if self._stacked else arm_height)
+        left: float
         if self._stacked:
             left, arm_top = MARGIN + _STACKED_INDENT, top + height + 10
             y = arm_top + PADDING + LINE / 2

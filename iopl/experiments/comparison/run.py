@@ -19,7 +19,6 @@ from iopl.learners.protocol import Learner
 from iopl.policy import Policy
 from iopl.progress import SILENT, Monitor, Stopped, Update
 from iopl.result import Result
-from iopl.scores.scores import empirical_risk
 
 SIZES = (1, 3, 5)
 
@@ -53,6 +52,8 @@ class Comparison:
     """In each of our rules."""
     complete: bool = True
     version: int = 1
+    smoothed: bool = False
+    """Whether every method learned from smoothed effects."""
 
 
 def own_entry(result: Result) -> Entry:
@@ -67,6 +68,7 @@ def compare(result: Result, parameters: Mapping[str, Any], monitor: Monitor = SI
     """
     from threadpoolctl import threadpool_limits
 
+    from iopl.analysis import score
     from iopl.evidence.cautions import reason_not_to_judge
     from iopl.evidence.judging import Judge
 
@@ -88,7 +90,7 @@ def compare(result: Result, parameters: Mapping[str, Any], monitor: Monitor = SI
 
     with threadpool_limits(1, user_api="blas"):
         each = replace(monitor, report=report)
-        judge = Judge(result.cohort, result.settings, each)
+        judge = Judge(result.cohort, result.settings, score(result.cohort, result.settings, monitor), each)
         try:
             for key, size in plan:
                 report(Update("", 0.0))
@@ -99,26 +101,19 @@ def compare(result: Result, parameters: Mapping[str, Any], monitor: Monitor = SI
         except Stopped:
             if not entries:
                 raise
-    return to_plain(Comparison(tuple(entries), max_conditions, complete=len(entries) == len(plan)))
+    complete = len(entries) == len(plan)
+    return to_plain(Comparison(tuple(entries), max_conditions, complete, smoothed=result.settings.smoothed))
 
 
 def _our_entry(result: Result, size: int, max_conditions: int | None, monitor: Monitor) -> Entry:
-    """The analysis's own rules of this size, or else those that a fit with this M would give."""
-    from iopl.analysis import analyze_cohort, score
+    """A whole analysis with this M, so that its values are the ones that Results gives for it."""
+    from iopl.analysis import analyze_cohort
 
-    cohort, settings = result.cohort, result.settings
-    for point in result.sizes:
-        if (point.rules, point.conditions) == (size, max_conditions):
-            assigned = point.policy.assign(cohort.covariates)
-            scores = score(cohort, settings, monitor).sample.scores
-            rewards = cohort.weights[:, None] * scores.rewards(
-                cohort.outcome.sign, settings.costs(cohort.arms)
-            )
-            risk = empirical_risk(rewards, cohort.arm, assigned)
-            return Entry(methods.OURS, size, _training(result, assigned), risk, point.check, point.policy)
-    smoothing = "on" if settings.smoothed else "off"
-    settings = replace(settings, rules=size, penalty=0.0, max_conditions=max_conditions, smoothing=smoothing)
-    fitted = analyze_cohort(cohort, result.setup, settings, monitor)
+    smoothing = "on" if result.settings.smoothed else "off"
+    settings = replace(
+        result.settings, rules=size, penalty=0.0, max_conditions=max_conditions, smoothing=smoothing
+    )
+    fitted = analyze_cohort(result.cohort, result.setup, settings, monitor)
     if monitor.stopped():
         raise Stopped
     return replace(own_entry(fitted), size=size)

@@ -6,7 +6,8 @@ import numpy as np
 
 from iopl.experiments.comparison.picture_parts import Ladder, Rung, draw_start
 from iopl.learners.comparators.score_card import ScoreCard, Term
-from iopl.plots.flowchart import GAP, LINE, MARGIN, PADDING, SIZE, SPINE, STACKED_BELOW
+from iopl.plots.flowchart import GAP, LINE, MARGIN, PADDING, SIZE, SPINE
+from iopl.plots.parts import STACKED_BELOW
 from iopl.plots.style import theme
 from iopl.plots.svg import Canvas, text_width, wrap
 from iopl.policy import Arm

@@ -79,24 +79,23 @@ def _comparison(comparison: Comparison, result: Result) -> None:
     opened, tab = address.tabs(_TABS)
     with tab:
         if opened == "chart":
-            _chart(entries, result)
+            _chart(entries, result, comparison.smoothed)
         elif opened == "models":
             _side_by_side(entries, result)
         else:
             _table(entries, result, comparison.max_conditions)
 
 
-def _chart(entries: Sequence[Entry], result: Result) -> None:
+def _chart(entries: Sequence[Entry], result: Result, smoothed: bool) -> None:
     widgets.paragraph(findings.headline(entries, result))
     widgets.paragraph(
         "The best of many tries looks better than it is: do not switch to a method because it leads here.",
         small=True,
     )
     show_picture(partial(findings.held_out_svg, entries, result), "comparison", file_name="comparison")
-    smoothing = " IOPL smooths the effects first, as in this analysis; the others do not."
     widgets.paragraph(
-        "Each method was fitted afresh for each group of held-out patients, so it can differ from zero even "
-        f"where its final policy is one arm for all.{smoothing * result.settings.smoothed}",
+        f"{findings.smoothing_words(smoothed)} Each was fitted afresh for each group of held-out patients, so "
+        "it can differ from zero even where its final policy is one arm for all.",
         small=True,
     )
 
