@@ -9,10 +9,11 @@ import pandas as pd
 from iopl.cohort.analysis_set import AnalysisSet, find_analysis_set
 from iopl.cohort.cohort import Cohort
 from iopl.cohort.covariates import Covariate, read_covariate, reason_to_leave_out
-from iopl.cohort.post_baseline import timing_warning
+from iopl.cohort.post_baseline import Timeline
 from iopl.cohort.rows.layout import find_layout
 from iopl.cohort.rows.selection import select_rows
 from iopl.cohort.setup import Setup
+from iopl.cohort.survey import untried_titles
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError
 from iopl.policy import Column
@@ -21,7 +22,9 @@ from iopl.policy import Column
 def build_cohort(table: pd.DataFrame, setup: Setup, *, require_covariates: bool = True) -> Cohort:
     """Without `require_covariates`, a cohort is formed even if none of the covariates can be used."""
     variables = Variables(table)
-    return with_covariates(variables, setup, _analysis_set(variables, setup), require_covariates)
+    patients = _analysis_set(variables, setup)
+    cohort = with_covariates(variables, setup, patients, require_covariates)
+    return replace(cohort, untried=untried_titles(patients, list(cohort.covariates)))
 
 
 def outcome_lines(table: pd.DataFrame, setup: Setup) -> list[str]:
@@ -93,13 +96,13 @@ def _covariates(
         for variable in variables.get_all(getattr(setup, option), option)
     }
     chosen: dict[str, list[Covariate]] = {"covariates": [], "adjust_for": []}
-    warnings = []
+    timeline, warnings = Timeline(patients), []
     for name, option in options.items():
         if reason := reason_to_leave_out(variables[name], patients):
             warnings.append(f"“{name}” was left out of the covariates: {reason}.")
             continue
         chosen[option].append(covariate := read_covariate(variables[name], patients.rows, option))
         warnings += covariate.warnings
-        if warning := timing_warning(variables, variables[name], patients):
+        if warning := timeline.warning(name):
             warnings.append(warning)
     return chosen["covariates"], chosen["adjust_for"], warnings

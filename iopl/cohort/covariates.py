@@ -1,13 +1,15 @@
 """A column as a covariate: what a policy knows of it, and its values for the cohort."""
 
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from pandas import Categorical
 
-from iopl.cohort.analysis_set import Patients
+from iopl.cohort.analysis_set import AnalysisSet
+from iopl.cohort.groups import first_rows
 from iopl.cohort.kinds import UNUSABLE, kind_of, names_groups, order_of, unusable, yes_and_no
 from iopl.cohort.suspect_values import as_numbers, code_warnings
 from iopl.cohort.variable import MOST_CATEGORIES, Variable
@@ -22,28 +24,37 @@ class Covariate:
     warnings: list[str]
 
 
-def reason_to_leave_out(variable: Variable, patients: Patients) -> str | None:
+def reason_to_leave_out(variable: Variable, patients: AnalysisSet) -> str | None:
     """Why a column cannot be a covariate of these patients, or None if it can."""
     if role := patients.roles.get(variable.name):
         return f"it is {role}"
     if fault := unusable(variable):
         return UNUSABLE[fault]
-    codes, is_treated = variable.codes[patients.rows], patients.is_treated
+    codes = variable.codes[patients.rows]
     if codes.min() == codes.max():
         return UNUSABLE["empty" if codes[0] < 0 else "constant"]
-    if _tells_the_arm(variable, codes[is_treated], codes[~is_treated]):
+    if _tells_the_arm(variable, codes, patients):
         return "it is a copy of the arm, since its value tells which arm a patient was in"
     return None
 
 
-def _tells_the_arm(variable: Variable, first: NDArray[np.intp], second: NDArray[np.intp]) -> bool:
-    held = [np.bincount(codes + 1, minlength=len(variable) + 1) > 0 for codes in (first, second)]
-    if (held[0] & held[1]).any():
-        return False
-    # Measurements seldom coincide anyway, so those must also lie in separate ranges, as doses do.
-    apart = variable.is_numeric and (first.max() < second.min() or second.max() < first.min())
-    few = (held[0] | held[1]).sum() <= max(2, min(len(first), len(second)) / 5)
-    return bool(few or (apart and min(len(first), len(second)) >= 10))
+def _tells_the_arm(variable: Variable, codes: NDArray[np.intp], patients: AnalysisSet) -> bool:
+    """Whether some two arms have no value in common, other than by chance."""
+    arm, cluster = patients.arm, patients.design.cluster
+    held = np.zeros((arm.max() + 1, len(variable) + 1), dtype=bool)
+    held[arm, codes + 1] = True
+    for i, j in combinations(range(len(held)), 2):
+        if (held[i] & held[j]).any():
+            continue
+        # Where clusters were randomised, any trait of theirs is likely to differ between the arms.
+        units = min(np.bincount(arm if cluster is None else arm[first_rows(cluster)])[[i, j]])
+        first, second = np.flatnonzero(held[i]), np.flatnonzero(held[j])
+        # Measurements seldom coincide anyway, so those must also lie in separate ranges, as doses do.
+        apart = variable.is_numeric and (first[-1] < second[0] or second[-1] < first[0])
+        few = len(first) + len(second) <= max(2, units / 5) and (units >= 5 or len(held) == 2)
+        if few or (apart and units >= 10):
+            return True
+    return False
 
 
 def read_covariate(variable: Variable, rows: NDArray[Any], option: str) -> Covariate:

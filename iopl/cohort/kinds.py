@@ -1,6 +1,7 @@
 """What kind of thing a column holds, and whether a rule could use it."""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,14 +14,26 @@ UNUSABLE = {
     "empty": "it has no values",
     "constant": "it is the same for every patient",
     "identifier": "it looks like an identifier, which says nothing of a new patient",
+    "codes": "it holds codes for too many different places or people to act as categories",
     "date": "it holds dates, which say nothing of a new patient",
     "free text": "it holds free text, or too many different values to act as categories",
 }
 
 BOUND = re.compile(r"([<>≤≥]=?)\s*(-?\d*\.?\d+)|(\d+)(\+)")
 _IDENTIFIER = re.compile(r"\b(id|identifier)\b")
+_CODE = r"( ?(id|identifier|no|nr|num|number|n|code|cd|name|gr|grp|group|pooled|[1-9]))*"
 _PLACE = re.compile(
-    r"\b(site|cent(re|er)|hospital|clinic|country|region|inst(itution)?|ward|cluster)(id|no)?\b"
+    r"((code|id|name|of|the|study|trial|pooled|recruiting|recruitment|treating|enrolling|randomi[sz]ing|rand"
+    r"|referring|participating|principal|attending|operating|clinical|care|gp|geographic(al)?) ?)*"
+    r"(site|cent(re|er|ro)|ctr|zentrum|hosp(ital)?|clinic|klinik|practice|facility|inst(itution)?|ward|school"
+    r"|cluster|village|district|county|city|province|country|cntry|region|location|zip|post(al)? ?code"
+    r"|investigator|inv(est)?|physician|doctor|clinician|surgeon|therapist|provider|nurse|midwife|rater"
+    rf"|assessor|examiner|interviewer|operator|gp){_CODE}"
+)
+_ANY_SITE = re.compile(rf".+ (site|cent(re|er)|country|region){_CODE}")
+_AMOUNT = re.compile(r"\b(n|no|number|count|dist\w*|km|miles|time|minutes|days|years|per|at|in|to|from|by)\b")
+_GROUP_CODE = re.compile(
+    rf"(race|ethnic(ity)?|marital( status)?|religion|occupation|blood (group|type)){_CODE}"
 )
 _NAMING = re.compile(r"\b(sex|gender|race|ethnic(ity)?|group|type|side|arm|stratum|status)\b")
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -44,6 +57,8 @@ def unusable(variable: Variable) -> str | None:
         return None
     if _holds_dates(variable):
         return "date"
+    if len(variable) > MOST_CATEGORIES and _is_coded(variable):
+        return "codes"
     if is_identifier(variable):
         return "identifier"
     return "free text" if _is_free_text(variable) else None
@@ -61,7 +76,7 @@ def kind_of(variable: Variable) -> Kind:
 
 def order_of(variable: Variable) -> list[int] | None:
     """The order that the wording of the values implies. Bare codes, and places, imply none."""
-    if len(variable) > MOST_CATEGORIES or _PLACE.search(variable.wording):
+    if len(variable) > MOST_CATEGORIES or names_a_place(variable):
         return None
     if not variable.value_labels and not np.isnan(variable.numbers).any():
         return None
@@ -87,7 +102,7 @@ def is_measured(variable: Variable) -> bool:
 
 def is_identifier(variable: Variable) -> bool:
     rows = int(variable.counts.sum())
-    if len(variable) < min(20, max(rows, 5)) or _PLACE.search(variable.wording):
+    if len(variable) < min(20, max(rows, 5)) or names_a_place(variable):
         return False
     if variable.is_numeric and not _are_whole(variable):
         return False
@@ -118,17 +133,24 @@ def yes_and_no(variable: Variable) -> dict[int, bool]:
 
 def names_groups(variable: Variable) -> bool:
     """Whether 0 and 1 in this column stand for two groups, as in "sex", and not for no and yes."""
-    return bool(_NAMING.search(variable.wording) or _PLACE.search(variable.wording))
+    return bool(_NAMING.search(variable.wording) or names_a_place(variable))
+
+
+def names_a_place(variable: Variable) -> bool:
+    """Whether the column says where, or by whom, a patient was treated."""
+    return any(map(_is_place, (variable.name, variable.label)))
+
+
+@lru_cache(maxsize=8192)
+def _is_place(title: str) -> bool:
+    words = words_of(title)
+    return bool(_PLACE.fullmatch(words) or (_ANY_SITE.fullmatch(words) and not _AMOUNT.search(words)))
 
 
 def _is_coded(variable: Variable) -> bool:
-    """Whole numbers that name places or groups, and so have no order."""
-    name = words_of(variable.name)
-    named = _PLACE.fullmatch(re.sub(r"^study | (id|no|code|number)$", "", name)) or name in (
-        "race",
-        "ethnicity",
-    )
-    return bool(named) and _are_whole(variable)
+    """Whole numbers that name places, people or groups, and so have no order."""
+    named = names_a_place(variable) or _GROUP_CODE.fullmatch(words_of(variable.name))
+    return bool(named) and not np.nansum(variable.numbers % 1) and not variable.unit
 
 
 def _are_whole(variable: Variable) -> bool:

@@ -17,6 +17,7 @@ from iopl.cohort.setup import EVERY_COLUMN, Edits
 from iopl.cohort.variable import Variable, loose_key, read_variable, rejoined
 from iopl.cohort.vocabulary import BLANKS, answers_in
 from iopl.errors import InputError
+from iopl.io.hints import where_else
 from iopl.phrases import quoted
 from iopl.policy.column import fold
 
@@ -64,10 +65,15 @@ class Variables:
 
     def taking(self, rows: Rows, sources: Callable[[Variable], Rows] | None = None) -> "Variables":
         """Some rows, with the same edits. `sources` can give each column other rows to take values from."""
+        other = self.sample(rows)
+        other._origin, other._continuous = (self, sources or (lambda _: rows)), self._continuous
+        return other
+
+    def sample(self, rows: Rows) -> "Variables":
+        """Like `taking`, but as if the file held only these rows, so that no column is read whole."""
         other = Variables(self.table.iloc[rows])
-        other.table_rows, other._origin = self.table_rows[rows], (self, sources or (lambda _: rows))
+        other.table_rows = self.table_rows[rows]
         other._edits, other._renamed, other._arm_column = self._edits, self._renamed, self._arm_column
-        other._continuous = self._continuous
         return other
 
     def grouping(self) -> Iterator[Variable]:
@@ -111,7 +117,8 @@ class Variables:
         if len(found) > 1:
             raise InputError(f"“{wanted}” could be {quoted(found, 'or')}. Give each its own name.", option)
         if not found:
-            hint = did_you_mean(wanted, self.names) or f" The columns are {quoted(self.names, most=30)}."
+            hint = where_else(self.table, wanted) or did_you_mean(wanted, self.names)
+            hint = hint or f" The columns are {quoted(self.names, most=30)}."
             raise InputError(f"There is no column “{wanted}”.{hint}", option)
         return found[0]
 

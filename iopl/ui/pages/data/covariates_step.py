@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from iopl.cohort.cohort import Cohort
-from iopl.cohort.suggest import suggest_covariates
+from iopl.cohort.survey import survey
 from iopl.cohort.suspect_values import as_numbers, code_warnings
 from iopl.phrases import counted, join_words
 from iopl.policy import Column, as_text
@@ -23,9 +23,8 @@ def summary(form: Form) -> str:
 
 
 def suggestions(form: Form) -> list[str]:
-    usable = [variable for variable in form.variables if variable.name not in form.review.left_out]
-    likely = {*suggest_covariates(usable), form.review.setup.baseline}
-    return [variable.name for variable in usable if variable.name in likely]
+    assert form.review.patients is not None
+    return [name for name, each in survey(form.review.patients).items() if each.is_suggested]
 
 
 def show(form: Form) -> None:
@@ -70,7 +69,7 @@ def _own_warnings(form: Form, cohort: Cohort) -> list[str]:
     """Without those of earlier steps, or those about values, which have controls of their own here."""
     patients = form.review.patients
     assert patients is not None
-    elsewhere = {*patients.warnings, *patients.account.warnings, *form.plain.table.attrs.get("warnings", ())}
+    elsewhere = {*patients.warnings, *patients.design_warnings, *form.plain.table.attrs.get("warnings", ())}
     for column in (*cohort.columns, *cohort.adjust_columns):
         held, is_number = form.variables[column.name].among(cohort.rows), column.kind == "number"
         elsewhere.update(
