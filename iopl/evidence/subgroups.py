@@ -105,12 +105,3 @@ def _categories(column: Column, values: "pd.Series[Any]", most: int) -> list[Gro
     title = as_text if column.kind == "number" else column.level_title
     groups = [Group(title(levels[code]), codes == code) for code in kept]
     return [*groups, Group("All others", (codes >= 0) & ~np.isin(codes, kept))]
-
-
-def effect_among(cohort: Cohort, scores: Scores, mask: Mask, flattered: bool = False) -> Any:  # TRANSITION
-    from iopl.evidence.findings import BranchEffect
-
-    arms = [mask & (cohort.arm == k) for k in (1, 0)]
-    effect = benefit_among(cohort, scores, mask, (1, 0))
-    counts, means = [int(rows.sum()) for rows in arms], [observed_mean(cohort, rows) for rows in arms]
-    return BranchEffect(None, *counts, *means, effect and as_benefit(effect, cohort.outcome.sign), flattered)

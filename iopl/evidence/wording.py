@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import astuple
 
 from iopl.cohort.cohort import Cohort, Outcome
-from iopl.evidence.findings import Estimate, HeldOutEvaluation, SingleArms
+from iopl.evidence.findings import Estimate
 from iopl.phrases import join_words
 from iopl.policy import Policy
 
@@ -180,35 +180,3 @@ def arm_difference(difference: Estimate, outcome: Outcome, first: str, second: s
         return f"The outcome “{outcome.label}” occurred in {patients} patients in 100 {arms}."
     by = " ".join(filter(None, (size, unit(outcome), way))) if way else "about the same"
     return f"{measure(outcome)} was {by} {arms}."
-
-
-def verdict_sentence(  # TRANSITION
-    cohort: Cohort,
-    policy: Policy,
-    verdict: str,
-    check: HeldOutEvaluation | None,
-    arms: SingleArms,
-    cost: float = 0.0,
-) -> str:
-    """One sentence: what to give to whom, against what, by how much, and with what range."""
-    if check is None:
-        return "Not checked: the fit stopped before the check on held-out patients, so there is no evidence."
-    outcome = cohort.outcome
-    best = cohort.treated if arms.better == "treated" else cohort.control
-    difference = arms.versus_better(check)
-    against = comparison(difference, outcome, f"giving everyone {best.title}")
-    charge = ""
-    if cost:
-        costly, benefit = cohort.treated if cost > 0 else cohort.control, amount(abs(cost), outcome)
-        charge = f", after charging {costly.title} the least worthwhile benefit of {benefit}"
-    if verdict == "tailoring_helps":
-        share = 1 - policy.counts[-1] / sum(policy.counts)
-        return (
-            f"{HEADLINES[verdict]}: on held-out patients, giving {policy.inside.title} to those who meet the "
-            f"rules ({share:.0%} of the cohort) and {policy.outside.title} to the rest {against}{charge}."
-        )
-    finding = f"on held-out patients, {'the rules' if policy.rules else 'looking for rules'} {against}"
-    if difference.low == difference.high == 0:
-        finding = f"no rule held up, so the held-out difference from giving everyone {best.title} is 0"
-    ending = f"{best.title} is the better single arm" if arms.clearly else "neither arm is clearly better"
-    return f"{HEADLINES[verdict]}: {finding}; {ending}{charge}."

@@ -13,23 +13,11 @@ from iopl.cohort.cohort import Cohort
 from iopl.evidence.subgroups import Contrast
 from iopl.plots.intervals import outcome_factor, outcome_unit
 from iopl.plots.parts import EDGE, WIDTH, Key, arm_key, label_room, legend, x_axis, y_axis, y_title
-from iopl.plots.plotly_overlay import overlay  # TRANSITION
-from iopl.plots.projection import MOST_POINTS, Projection, default_axes
+from iopl.plots.projection import MOST_POINTS, Projection
 from iopl.plots.scale import Scale, round_ticks
 from iopl.plots.style import LIGHT, shorten
 from iopl.plots.svg import Canvas, wrap
 from iopl.policy import Policy
-
-__all__ = [
-    "Marks",
-    "Truth",
-    "by_arm",
-    "by_benefit",
-    "default_axes",
-    "overlay",
-    "overlay_notes",
-    "overlay_svg",
-]
 
 Truth = Callable[[pd.DataFrame], NDArray[np.float64]]
 """From a frame of the two covariates on show, a number whose sign says which arm is truly better."""

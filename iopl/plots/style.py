@@ -1,12 +1,8 @@
 """The look that every picture shares: one colour and one shape for each arm, in light and dark."""
 
-import html
 from dataclasses import dataclass
-from typing import Any, Literal
 
 FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif"
-Side = Literal["treated", "control"]  # TRANSITION
-SIDES: tuple[Side, Side] = ("treated", "control")  # TRANSITION
 
 
 @dataclass(frozen=True)
@@ -37,17 +33,8 @@ class Theme:
     arms: tuple[ArmStyle, ...]
     """By the arm's position, the control first."""
 
-    def arm(self, index: int | Side) -> ArmStyle:
-        return self.arms[int(index == "treated") if isinstance(index, str) else index]
-
-    # TRANSITION: two arms only.
-    @property
-    def treated(self) -> ArmStyle:
-        return self.arms[1]
-
-    @property
-    def control(self) -> ArmStyle:
-        return self.arms[0]
+    def arm(self, index: int) -> ArmStyle:
+        return self.arms[index]
 
     def palette(self) -> list[str]:
         """Every colour, in the same order for each theme."""
@@ -112,18 +99,9 @@ def theme(dark: bool = False) -> Theme:
     return DARK if dark else LIGHT
 
 
-def other(side: Side) -> Side:  # TRANSITION
-    return "control" if side == "treated" else "treated"
-
-
 def translucent(color: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(color[1:])
     return f"rgba({red},{green},{blue},{opacity})"
-
-
-def literal(text: object) -> str:
-    """Text that Plotly shows as it is: it would otherwise read tags, and fields in a hover template."""
-    return html.escape(str(text), quote=False).replace("%{", "&#37;{")
 
 
 def shorten(text: str, most: int) -> str:
@@ -139,23 +117,3 @@ def percent(share: float) -> str:
     if 0 < share < 0.005:
         return "<1%"
     return ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
-
-
-def plotly_layout(dark: bool = False, **overrides: Any) -> dict[str, Any]:
-    """For `Figure(layout=...)`. An override that is a dict is merged into the shared one."""
-    colors = theme(dark)
-    axis = {"gridcolor": colors.grid, "linecolor": colors.line, "zeroline": False, "automargin": True}
-    layout: dict[str, Any] = {
-        "template": "none",
-        "font": {"family": FONT, "size": 13, "color": colors.ink},
-        "paper_bgcolor": colors.paper,
-        "plot_bgcolor": colors.paper,
-        "margin": {"l": 56, "r": 16, "t": 16, "b": 48},
-        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
-        "hoverlabel": {"bgcolor": colors.card, "font": {"color": colors.ink}, "namelength": -1},
-        "xaxis": axis,
-        "yaxis": axis,
-    }
-    for name, value in overrides.items():
-        layout[name] = {**layout.get(name, {}), **value} if isinstance(value, dict) else value
-    return layout

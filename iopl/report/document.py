@@ -78,7 +78,7 @@ def report_html(
     }
     if explored is not None and explored.is_fitted:
         explored = None
-    return _template().render(
+    return template("report.html").render(
         source=source,
         today=date.today(),
         result=result,
@@ -98,7 +98,8 @@ def report_html(
 
 
 @cache
-def _template() -> jinja2.Template:
+def template(name: str) -> jinja2.Template:
+    """One of the files in `TEMPLATES`, with every value escaped."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(TEMPLATES),
         autoescape=True,
@@ -108,7 +109,7 @@ def _template() -> jinja2.Template:
     )
     environment.filters.update(table=table_html, verdict=verdict_html, slug=slug, files=_files, day=_day)
     environment.globals.update(NARROW=NARROW)
-    return environment.get_template("report.html")
+    return environment.get_template(name)
 
 
 def _flowchart(showing: Showing) -> Section:

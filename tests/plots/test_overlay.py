@@ -4,8 +4,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from iopl.plots.overlay import by_arm, by_benefit, default_axes, overlay_notes, overlay_svg
-from iopl.plots.projection import Projection
+from iopl.plots.overlay import by_arm, by_benefit, overlay_notes, overlay_svg
+from iopl.plots.projection import Projection, default_axes
 from iopl.plots.scale import Scale
 from iopl.plots.style import LIGHT
 from iopl.policy import Interval, Policy, Rule

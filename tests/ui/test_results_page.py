@@ -61,8 +61,10 @@ def test_every_tab_that_has_something_to_say_opens_beneath_the_answer(make, head
 
 
 def test_the_page_is_titled_with_the_trial_and_states_its_design():
-    text = literal_text(results_page(clustered()))
-    assert text.split()[0] == "simulated"
+    app = results_page(clustered())
+    text = literal_text(app)
+    [title] = [each.proto.body for each in app.get("html") if each.proto.body.startswith("<h1")]
+    assert title.endswith(">simulated</h1>")
     assert "600 patients in 30 clusters" in text
     assert all(note in text for note in clustered().cohort.design.notes)
 

@@ -18,7 +18,7 @@ _OUTCOME_MODELS = {"kernel": "kernel regression", "forest": "a random forest"}
 def methods(result: Result) -> Section:
     parts = [
         _patients(result.cohort),
-        _design(result.cohort),
+        design_methods(result.cohort),
         _scores(result),
         _rules(result),
         _judging(result),
@@ -59,7 +59,7 @@ def _patients(cohort: Cohort) -> str:
     return text
 
 
-def _design(cohort: Cohort) -> str:
+def design_methods(cohort: Cohort) -> str:
     design, parts = cohort.design, []
 
     def column(field: str) -> str:

@@ -3,8 +3,8 @@
 from typing import Literal
 
 from iopl.evidence.forest import estimated_benefit
-from iopl.plots.overlay import Truth, by_arm, by_benefit, default_axes, overlay_notes, overlay_svg
-from iopl.plots.projection import MOST_POINTS
+from iopl.plots.overlay import Truth, by_arm, by_benefit, overlay_notes, overlay_svg
+from iopl.plots.projection import MOST_POINTS, default_axes
 from iopl.report.sections.section import Figure, Section
 from iopl.report.showing import Showing, main_contrast
 

@@ -10,7 +10,7 @@ from iopl.report.text import policy_text
 from iopl.ui import session
 from iopl.ui.components import exports, policy_in_view, widgets
 from iopl.ui.components.sql_export import sql_export
-from iopl.ui.pages.results.source import open_source, source_of
+from iopl.ui.pages.results.source import file_stem, source_of
 
 
 def show_downloads(showing: Showing) -> None:
@@ -19,13 +19,13 @@ def show_downloads(showing: Showing) -> None:
 
 
 def show_sql(showing: Showing) -> None:
-    sql_export(for_export(showing), f"{open_source().stem}-policy", of=exports.open_analysis_id())
+    sql_export(for_export(showing), f"{file_stem()}-policy", of=exports.open_analysis_id())
 
 
 @st.fragment
 def _show_files(showing: Showing) -> None:
     workspace, analysis = session.workspace(), policy_in_view.finished_analysis()
-    policy, stem = for_export(showing), open_source().stem
+    policy, stem = for_export(showing), file_stem()
     above = st.container()
     patient_level = st.checkbox(
         "Plot single patients in the report", help="Otherwise the report holds only totals and averages."

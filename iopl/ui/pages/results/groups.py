@@ -12,7 +12,8 @@ from iopl.report.showing import Showing
 from iopl.result import Result
 from iopl.ui import session
 from iopl.ui.components import policy_in_view, widgets
-from iopl.ui.pages.results.parts import show_heading, show_sections
+from iopl.ui.components.sections import show_heading, show_sections
+from iopl.ui.pages.results.source import file_stem
 
 _ASKED_FIRST = ("sex", "gender", "race", "ethnicity", "age")
 
@@ -41,7 +42,7 @@ def show_groups(showing: Showing) -> None:
     except InputError:
         widgets.notice(f"“{titles[name]}” has too many different values, or none, to make groups of.")
     else:
-        show_sections([who_gets_what(showing, column, values)])
+        show_sections([who_gets_what(showing, column, values)], file_stem())
 
 
 def _read(result: Result, table: pd.DataFrame, name: str) -> tuple[Column, pd.Series]:

@@ -11,7 +11,8 @@ from iopl.report.sections import arms, overlay, rules, values
 from iopl.report.showing import Showing
 from iopl.ui import session
 from iopl.ui.components import policy_in_view, widgets
-from iopl.ui.pages.results.parts import show_body, show_heading, show_sections
+from iopl.ui.components.sections import show_body, show_heading, show_sections
+from iopl.ui.pages.results.source import file_stem
 from iopl.workspace import Dataset
 
 _COLOURINGS = {"rules": "The rules' arm", "benefit": "Estimated benefit", "received": "Arm received"}
@@ -20,14 +21,14 @@ _COLOURINGS = {"rules": "The rules' arm", "benefit": "Estimated benefit", "recei
 def show_overview(showing: Showing) -> None:
     dataset = session.current_dataset()
     if showing.policy.rules:
-        show_body(rules.the_rules(showing))
+        show_body(rules.the_rules(showing), file_stem())
     else:
-        show_sections([arms.which_arm(showing.result, said_above=showing.check is not None)])
+        show_sections([arms.which_arm(showing.result, said_above=showing.check is not None)], file_stem())
     widgets.paragraph(wording.tried(showing.cohort), small=True)
     if dataset and dataset.example in EXAMPLES:
         truth = EXAMPLES[dataset.example].best_policy
         widgets.paragraph(f"These patients are simulated, so the truth is known. {truth}", small=True)
-    show_sections([values.values(showing)])
+    show_sections([values.values(showing)], file_stem())
     _show_overlay(showing, dataset)
 
 
@@ -60,7 +61,7 @@ def _show_overlay(showing: Showing, dataset: Dataset | None) -> None:
     with heading:
         show_heading(section.title, section.lead)
     with st.container(gap="xsmall"):
-        show_body(section)
+        show_body(section, file_stem())
 
 
 def _truth(dataset: Dataset | None, axes: set[str]) -> Truth | None:

@@ -6,25 +6,23 @@ from pathlib import Path
 import streamlit as st
 
 from iopl.evidence import wording
-from iopl.report.document import TEMPLATES
 from iopl.report.sections import arms, limits, methods, robustness, search, variation
 from iopl.report.sections.cohort import patients
 from iopl.report.showing import Showing
 from iopl.report.trial_source import extent
 from iopl.ui import address, session
 from iopl.ui.components import policy_in_view, widgets
+from iopl.ui.components.sections import show_heading, show_sections
 from iopl.ui.components.verdict import show_verdict
 from iopl.ui.pages.results import rules
 from iopl.ui.pages.results.downloads import show_downloads, show_sql
 from iopl.ui.pages.results.overview import show_overview
-from iopl.ui.pages.results.parts import show_heading, show_sections
-from iopl.ui.pages.results.source import open_source
+from iopl.ui.pages.results.source import file_stem, open_source
 from iopl.ui.pages.results.variation import show_variation
 from iopl.ui.pages.results.worth import show_worth
 
 
 def show() -> None:
-    st.html(TEMPLATES / "table.css")
     st.html(Path(__file__).with_name("results.css"))
     analysis = session.current_analysis()
     if analysis is None or not analysis.has_result:
@@ -88,10 +86,15 @@ def _show_tabs(showing: Showing) -> None:
     checked, detectable = result.check is not None, variation.could_it_have_shown(result)
     offered: list[tuple[str, str, Callable[[Showing], None], bool]] = [
         ("answer", "Answer", show_overview, True),
-        ("arms", "Which arm?", lambda _: show_sections([arms.which_arm(result)]), has_rules),
+        ("arms", "Which arm?", lambda _: show_sections([arms.which_arm(result)], file_stem()), has_rules),
         ("vary", "Does benefit vary?", show_variation, checked),
         ("worth", "Who gains enough?", show_worth, checked and result.estimates is not None),
-        ("power", "Was it big enough?", lambda _: show_sections([detectable]), detectable is not None),
+        (
+            "power",
+            "Was it big enough?",
+            lambda _: show_sections([detectable], file_stem()),
+            detectable is not None,
+        ),
         (
             "rules",
             "The rules" if result.policy.rules else "Rules tried",
@@ -108,11 +111,11 @@ def _show_tabs(showing: Showing) -> None:
 
 
 def _show_patients(showing: Showing) -> None:
-    show_sections([*robustness.overlap(showing.result), *patients(showing.cohort)])
+    show_sections([*robustness.overlap(showing.result), *patients(showing.cohort)], file_stem())
 
 
 def _show_details(showing: Showing) -> None:
     result = showing.result
     show_heading("Limits", "\n".join(f"• {limit}" for limit in limits.limits(result)))
     repeat = methods.repeat(result, open_source(with_options=True))
-    show_sections([methods.methods(result), search.how_it_ended(result), repeat])
+    show_sections([methods.methods(result), search.how_it_ended(result), repeat], file_stem())

@@ -10,8 +10,9 @@ from iopl.result import Result
 from iopl.ui import address, session
 from iopl.ui.components import policy_in_view, widgets
 from iopl.ui.components.job_progress import show_job
+from iopl.ui.components.sections import show_body, show_heading, show_sections, show_table
 from iopl.ui.pages.results.groups import show_groups
-from iopl.ui.pages.results.parts import show_body, show_heading, show_sections, show_table
+from iopl.ui.pages.results.source import file_stem
 
 View = tuple[str, Callable[[Showing], None]]
 
@@ -44,7 +45,7 @@ def show_rules(showing: Showing) -> None:
 
 
 def _show_evidence(showing: Showing) -> None:
-    show_sections([values.differences(showing), *rules.rule_by_rule(showing)])
+    show_sections([values.differences(showing), *rules.rule_by_rule(showing)], file_stem())
 
 
 def _key_of(result: Result, position: int) -> str:
@@ -63,7 +64,7 @@ def _show_sizes(showing: Showing) -> None:
         policy_in_view.show_policy("" if position is None else keys[position])
 
     show_heading(section.title, f"{section.lead} Choose a size to see its rules.")
-    show_body(section, on_pick=lambda position: open_size(int(position)))
+    show_body(section, file_stem(), on_pick=lambda position: open_size(int(position)))
     st.session_state["size on show"] = selected
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox(
@@ -80,7 +81,7 @@ def _show_sizes(showing: Showing) -> None:
             st.button("Explore the rules that came closest", on_click=open_size, args=(closest,))
     with st.container():
         if showing.policy.rules:
-            show_body(rules.the_rules(showing))
+            show_body(rules.the_rules(showing), file_stem())
     with st.expander("Every size in numbers"):
         show_table(sizes.sizes_table(result))
 
@@ -89,7 +90,7 @@ def _show_stability(showing: Showing) -> None:
     if showing.result.stability is not None:
         if not showing.is_fitted:
             widgets.notice("Stability is that of the fitted policy, not of the one you are exploring.")
-        show_sections(robustness.stability(showing.result))
+        show_sections(robustness.stability(showing.result), file_stem())
         return
     workspace, analysis = session.workspace(), policy_in_view.finished_analysis()
     show_heading(

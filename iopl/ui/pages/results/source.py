@@ -12,6 +12,11 @@ def open_source(*, with_options: bool = False) -> TrialSource:
     return source_of(session.workspace(), policy_in_view.finished_analysis(), with_options=with_options)
 
 
+def file_stem() -> str:
+    """What the names of the open analysis's files begin with."""
+    return open_source().stem
+
+
 def source_of(workspace: Workspace, analysis: Analysis, *, with_options: bool) -> TrialSource:
     """`with_options` adds how the files were read and joined, which loads them."""
     dataset = workspace.dataset(analysis.dataset_id)

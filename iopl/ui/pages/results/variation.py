@@ -6,13 +6,14 @@ from iopl.report.sections import variation
 from iopl.report.showing import Showing, main_contrast
 from iopl.result import Result
 from iopl.ui.components import policy_in_view
-from iopl.ui.pages.results.parts import show_body, show_heading, show_sections
+from iopl.ui.components.sections import show_body, show_heading, show_sections
+from iopl.ui.pages.results.source import file_stem
 
 _FIRST_IN_FOREST = 6
 
 
 def show_variation(showing: Showing) -> None:
-    show_sections([variation.does_benefit_vary(showing.result)])
+    show_sections([variation.does_benefit_vary(showing.result)], file_stem())
     _show_forest(showing.result)
 
 
@@ -37,4 +38,4 @@ def _show_forest(result: Result) -> None:
         with heading:
             show_heading(section.title, section.lead)
         with st.container(gap="xsmall"):
-            show_body(section)
+            show_body(section, file_stem())

@@ -13,7 +13,8 @@ from iopl.report.showing import Showing
 from iopl.result import Result
 from iopl.ui import address, session
 from iopl.ui.components import policy_in_view, widgets
-from iopl.ui.pages.results.parts import show_body, show_heading
+from iopl.ui.components.sections import show_body, show_heading
+from iopl.ui.pages.results.source import file_stem
 
 
 def show_worth(showing: Showing) -> None:
@@ -26,7 +27,7 @@ def show_worth(showing: Showing) -> None:
         with st.container(gap="xsmall"):
             widgets.paragraph(worth.NOT_FOR_TUNING, small=True)
             widgets.paragraph(section.lead)
-            show_body(section)
+            show_body(section, file_stem())
 
 
 def _ask_contrast(result: Result) -> Contrast:
