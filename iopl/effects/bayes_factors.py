@@ -8,10 +8,10 @@ import numpy as np
 
 from iopl.effects.binning import Array
 
-EFFECT_SIZES = np.array([0.12, 0.28, 0.9]) / np.sqrt(2)
+EFFECT_SIZES = np.array([0.15, 0.32, 1.0]) / np.sqrt(2)
 """How much the difference between two arms may vary between patients: its standard deviation, in standard
 effects. A contrast is that difference over the square root of two."""
-SIZE_PRIOR = np.array([0.3, 0.65, 0.05])
+SIZE_PRIOR = np.array([0.1, 0.85, 0.05])
 
 
 def single_terms(information: Array, score: Array, prior: Array) -> tuple[float, Array]:

@@ -28,18 +28,18 @@ from iopl.effects.families import (
 from iopl.effects.histograms import BinTable
 
 FAMILY_PRIOR = {
-    "step": 0.2,
-    "box": 0.22,
-    "range": 0.04,
-    "slope": 0.2,
-    "two slopes": 0.12,
-    "three slopes": 0.12,
-    "all slopes": 0.07,
-    "interaction": 0.03,
+    "step": 0.16,
+    "box": 0.26,
+    "range": 0.05,
+    "slope": 0.1,
+    "two slopes": 0.1,
+    "three slopes": 0.22,
+    "all slopes": 0.05,
+    "interaction": 0.06,
 }
-PROGNOSIS_PRIOR = {"slope": 0.5, "other": 0.08}
+PROGNOSIS_PRIOR = {"slope": 0.65, "other": 0.05}
 """The chance that a term is in the prognosis rather than in a covariate."""
-FIRST_ODDS, LATER_ODDS = 1.0, 0.25
+FIRST_ODDS, LATER_ODDS = 15.0, 0.6
 """The prior odds that the effect varies at all, and that it has one more component."""
 MOST_COMPONENTS = 8
 _MOST_COVARIATES = 20
@@ -66,7 +66,7 @@ class Modifiers:
 
 
 def average_models(modifiers: Modifiers, rows: NDArray[np.intp], contrasts: Contrasts) -> tuple[Array, float]:
-    """How the contrasts vary, for every row of the table, and the posterior probability that they do."""
+    """How the contrasts vary, for every row of the table, and the log Bayes factor for their varying."""
     everything = modifiers.all
     design_effects = np.array(
         [
@@ -93,20 +93,21 @@ def average_models(modifiers: Modifiers, rows: NDArray[np.intp], contrasts: Cont
         shares = probability * np.exp(evidence - total)
         mean = sum(share * each for share, (_, each) in zip(shares, fits, strict=True))
         values = table.evaluate(mean)
-        return probability, (mean, values - np.average(values, axis=0, weights=contrasts.precision))
+        return float(total), (mean, values - np.average(values, axis=0, weights=contrasts.precision))
 
-    varies = 0.0
+    evidence = []
     while len(components) < MOST_COMPONENTS:
-        probability, component = fit(residual, LATER_ODDS if components else FIRST_ODDS)
+        log_bayes_factor, component = fit(residual, LATER_ODDS if components else FIRST_ODDS)
         components.append(component)
-        residual, varies = residual - component[1], max(varies, probability)
-        if probability < 0.5:
+        evidence.append(log_bayes_factor)
+        residual = residual - component[1]
+        if len(components) > 1 and log_bayes_factor + np.log(LATER_ODDS) < 0:
             break
     if len(components) > 2:
         for k, (_, values) in enumerate(components[:-1]):
             _, components[k] = fit(residual + values, LATER_ODDS if k else FIRST_ODDS)
             residual = residual + values - components[k][1]
-    return BinTable(covariates, slice(None)).evaluate(sum(mean for mean, _ in components)), varies
+    return BinTable(covariates, slice(None)).evaluate(sum(mean for mean, _ in components)), evidence[0]
 
 
 def _most_promising(

@@ -28,8 +28,8 @@ class SmoothedEffects:
     fitted: Array
     """What rules are fitted to, for the sample's rows. Each difference between arms has the scores' mean."""
     baseline: Prognosis
-    probability_varies: float
-    """The posterior probability that the effect varies: for yes/no and survival, the relative effect."""
+    log_bayes_factor: float
+    """For the effect varying, against its being the same for all: for yes/no and survival, the relative effect."""
     standard_error: float
     """Of the mean difference between two arms."""
 
@@ -67,11 +67,11 @@ class EffectSmoother:
         prognosis = fit_prognosis(self._features, sample, self._most)
         sensitivity = prognosis.sensitivity[:, None]
         gains = _centred(sample.scores.by_arm)
-        effects, varies = np.zeros((len(sensitivity), gains.shape[1])), 0.0
+        effects, evidence = np.zeros((len(sensitivity), gains.shape[1])), -np.inf
         modifiers = self._with_prognosis(prognosis)
         contrasts = standardise(sample, prognosis, bounded=self._most is not None)
         if contrasts and modifiers.all:
-            variation, varies = average_models(modifiers, rows, contrasts)
+            variation, evidence = average_models(modifiers, rows, contrasts)
             effects = sensitivity * (variation @ contrasts.to_arms)
         # The overall effect is not shrunk, so the better arm overall is the one that the scores show.
         effects += sensitivity * (weights @ (gains - effects[rows])) / (weights @ sensitivity[rows])
@@ -79,9 +79,9 @@ class EffectSmoother:
         allocation = np.average(sample.propensity, axis=0, weights=weights)
         expected = prognosis.mean[:, None] + effects - (effects @ allocation)[:, None]
         # Where the signal is strong, the scores add detail that the small models and their bins lack.
-        fitted = expected[rows] + _signal_share(effects[rows], gains, weights) * (gains - effects[rows])
+        fitted = expected[rows] + _signal_share(effects[rows], sample) ** 2 * (gains - effects[rows])
         limits = (0, self._most) if self._most else (sample.y.min(), sample.y.max())
-        return SmoothedEffects(expected.clip(*limits), fitted, prognosis, varies, _standard_error(sample))
+        return SmoothedEffects(expected.clip(*limits), fitted, prognosis, evidence, _standard_error(sample))
 
     def test(
         self, sample: TrainingSample, effects: SmoothedEffects, seed: int
@@ -112,12 +112,15 @@ def _centred(scores: Array) -> Array:
     return np.asarray(scores - scores.mean(axis=1, keepdims=True))
 
 
-def _signal_share(effects: Array, gains: Array, weights: Array) -> float:
-    """The share of the gains' variance that the effects account for, squared so that a small one is nothing."""
-    signal, total = (
-        np.sum(weights @ (each - np.average(each, axis=0, weights=weights)) ** 2) for each in (effects, gains)
-    )
-    return float(signal / total) ** 2 if signal < total else 0.0
+def _signal_share(effects: Array, sample: TrainingSample) -> float:
+    """The share of the gains' variance that the effects account for, or the outcome model if it does better."""
+    gains, weights = _centred(robust_scores(sample)), sample.weights
+
+    def spread(values: Array) -> float:
+        return float(np.sum(weights @ (values - np.average(values, axis=0, weights=weights)) ** 2))
+
+    unexplained = min(spread(gains - effects), spread(gains - _centred(sample.expected)))
+    return 1 - unexplained / spread(gains) if unexplained < spread(gains) else 0.0
 
 
 def _standard_error(sample: TrainingSample) -> float:

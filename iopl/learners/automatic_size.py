@@ -11,8 +11,10 @@ from iopl.learners.rules import FittedRules, Size
 MOST_RULES = 5
 RULE_SHARE, CONDITION_SHARE = 0.02, 0.015
 """What a rule, and each of its conditions, must earn: a share of what the best of the candidates gains."""
-LEAST_GAIN = 0.05
-"""With less to gain than this many standard errors of the overall effect, rules would only describe noise."""
+LEAST_GAIN, LEAST_GAIN_UNSUPPORTED = 0.01, 0.3
+"""What rules must gain at all, in standard errors of the overall effect. The higher bar holds where the data
+speak against a varying effect: it can still be cleared through baseline risk, a least benefit or a budget."""
+LEAST_BAYES_FACTOR = 0.5
 
 
 def candidate_sizes(max_conditions: int | None) -> list[Size]:
@@ -35,7 +37,8 @@ def choose_size(
 ) -> int:
     """The position of the candidate that gains most over the first, which has no rule, net of its size."""
     gains = np.array([candidate.objective for candidate in candidates]) - candidates[0].objective
-    if gains.max() <= LEAST_GAIN * effects.standard_error:
+    supported = effects.log_bayes_factor >= np.log(LEAST_BAYES_FACTOR)
+    if gains.max() <= (LEAST_GAIN if supported else LEAST_GAIN_UNSUPPORTED) * effects.standard_error:
         return 0
     price = [RULE_SHARE * each.rules + CONDITION_SHARE * each.conditions for each in candidates]
     return int(np.argmax((gains / gains.max() - price).round(9)))
