@@ -5,6 +5,7 @@ weighted sums with the response). Its Bayes factor is against an effect that is 
 """
 
 import numpy as np
+from scipy.special import softmax
 
 from iopl.effects.binning import Array
 
@@ -12,6 +13,20 @@ EFFECT_SIZES = np.array([0.15, 0.32, 1.0]) / np.sqrt(2)
 """How much the difference between two arms may vary between patients: its standard deviation, in standard
 effects. A contrast is that difference over the square root of two."""
 SIZE_PRIOR = np.array([0.1, 0.85, 0.05])
+OVERALL_SIZES, OVERALL_PRIOR = np.array([0.08, 0.3, 1.0, 5.0]), np.array([0.45, 0.45, 0.08, 0.02])
+"""The same for the mean difference between two arms, which in most trials is small."""
+
+
+def overall_shrinkage(arm_means: Array, standard_error: float) -> float:
+    """The factor by which the posterior mean draws the arms together. It never changes their order.
+
+    `standard_error` is that of the difference between two arms. Both are in standard effects.
+    """
+    kept = OVERALL_SIZES**2 / (OVERALL_SIZES**2 + standard_error**2)
+    variance = (OVERALL_SIZES**2 + standard_error**2) / 2
+    squares = np.sum((arm_means - arm_means.mean()) ** 2)
+    log_weight = np.log(OVERALL_PRIOR) - 0.5 * (squares / variance + (len(arm_means) - 1) * np.log(variance))
+    return float(softmax(log_weight) @ kept)
 
 
 def single_terms(information: Array, score: Array, prior: Array) -> tuple[float, Array]:

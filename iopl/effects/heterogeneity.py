@@ -1,10 +1,13 @@
-"""A test of whether the arms differ by the same amount in everyone, on the outcome's own scale.
+"""A test of whether the arms differ by the same amount in everyone.
 
-The statistic is an average of Bayes factors over steps, boxes and slopes. Its null distribution comes from a
-wild bootstrap, which flips the sign of whole units, so it holds for clusters, weights and unequal variances.
+It joins two tests by Bonferroni's inequality. The omnibus test averages Bayes factors over steps, boxes and
+slopes. For yes/no and survival it must reject both an equal difference and an equal relative effect. The
+second test asks only whether the difference follows baseline risk, as it does under an equal relative effect.
+
+Null distributions come from a wild bootstrap that flips the sign of whole units, so they hold for clusters,
+weights and unequal variances.
 """
 
-from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
@@ -12,97 +15,124 @@ from numpy.typing import NDArray
 from scipy.special import logsumexp
 
 from iopl.effects.binning import Array, Basis, BinnedCovariate
+from iopl.effects.contrasts import arm_contrasts, noise_variance, robust_scores
 from iopl.effects.model_average import Modifiers
+from iopl.effects.prognosis import Prognosis
+from iopl.scores.sample import TrainingSample
 
 RESAMPLES = 999
+OMNIBUS_SHARE, RISK_SHARE = 0.7, 0.15
+"""Each test's share of the level. The rest allows for the bootstrap's error with few clusters or events."""
+LEAST_UNITS = 6
 _MOST_GROUPS = 250
-_LEAST_UNITS = 6
-_MOST_PAIRED = 16
-_PAIRED_CONDITIONS = 8
+_MOST_PAIRED = 20
+_PAIRED_CONDITIONS = 10
 _SIGNAL = 10.0
 """The prior variance of a real term's z-score, beyond that of its noise."""
-_PRIOR = {"step": 0.2, "box": 0.2, "slope": 0.15, "prognosis": 0.2, "several slopes": 0.25}
+_PRIOR = {"step": 0.25, "box": 0.3, "slope": 0.15, "prognosis": 0.05, "several slopes": 0.25}
 
 
-@dataclass(frozen=True, eq=False)
-class _Groups:
-    """Units, pooled at random into a few hundred independent groups if there are more."""
+class WildBootstrap:
+    """The z-scores of functions of the covariates: first in the data, then with the units' signs flipped."""
 
-    code: NDArray[np.intp]
-    count: int
-    weights: Array
-    weighted_residuals: Array
+    def __init__(self, gains: Array, weights: Array, units: NDArray[np.intp], seed: int) -> None:
+        """`gains` has a column for each contrast. Many units are pooled at random into a few hundred groups."""
+        rng = np.random.default_rng(seed)
+        distinct, unit = np.unique(units, return_inverse=True)
+        self._groups = min(len(distinct), _MOST_GROUPS)
+        self._group = rng.permutation(len(distinct))[unit] % self._groups
+        self._signs = rng.choice(np.array([-1, 1], dtype=np.float32), (RESAMPLES + 1, self._groups))
+        self._signs[0] = 1
+        self._shares = weights / weights.sum()
+        residuals = self._shares[:, None] * (gains - self._shares @ gains)
+        size = np.linalg.norm(residuals)
+        is_constant = size <= 1e-9 * np.linalg.norm(self._shares[:, None] * gains)
+        self._residuals = np.zeros_like(residuals) if is_constant else residuals / size
 
-    def scores(self, codes: NDArray[np.integer], functions: Array) -> Array:
-        """Each group's share of each function's z-score: (contrasts, groups, functions)."""
-        bins = functions.shape[1]
-        centred = functions.T - functions @ np.bincount(codes, self.weights, bins) / self.weights.sum()
-        cells = self.code * bins + codes
-        sums = [np.bincount(cells, column, self.count * bins) for column in self.weighted_residuals.T]
-        scores = np.reshape(sums, (-1, self.count, bins)) @ centred
+    def log_bayes_factors(self, codes: NDArray[np.intp], basis: Basis) -> Array:
+        """For the effect following one of the functions in `basis` of each row's bin."""
+        bins = basis.values.shape[1]
+        centred = basis.values.T - basis.values @ np.bincount(codes, self._shares, bins)
+        cells = self._group * bins + codes
+        sums = [np.bincount(cells, column, self._groups * bins) for column in self._residuals.T]
+        exponent = self._chi_squares(np.reshape(sums, (-1, self._groups, bins)) @ centred)
+        exponent *= 0.5 * _SIGNAL / (1 + _SIGNAL)
+        top = exponent.max(axis=1)
+        total = np.exp(np.maximum(exponent - top[:, None], -60)) @ basis.prior.astype(np.float32)
+        return np.asarray(top + np.log(total) - 0.5 * len(sums) * np.log1p(_SIGNAL), dtype=float)
+
+    def slope_p_value(self, feature: Array) -> float:
+        centred = (feature - self._shares @ feature) / (np.abs(feature).max() or 1.0)
+        sums = [np.bincount(self._group, column * centred, self._groups) for column in self._residuals.T]
+        return _p_value(self._chi_squares(np.array(sums)[:, :, None])[:, 0])
+
+    def _chi_squares(self, scores: Array) -> NDArray[np.float32]:
+        """From (contrasts, groups, functions) to (resamples, functions). No flip changes the scaling."""
         size = np.sqrt(np.mean(np.sum(scores**2, axis=1), axis=0))
-        return np.asarray(scores / np.where(size > 1e-9, size, np.inf), dtype=np.float32)
+        standard = (scores / np.where(size > 1e-9, size, np.inf)).astype(np.float32)
+        return np.asarray(np.sum((self._signs @ standard) ** 2, axis=0))
 
 
 def heterogeneity_test(
-    modifiers: Modifiers,
-    rows: NDArray[np.intp],
-    gains: Array,
-    weights: Array,
-    units: NDArray[np.intp],
-    seed: int,
+    modifiers: Modifiers, sample: TrainingSample, prognosis: Prognosis, seed: int
 ) -> tuple[float, Array]:
-    """The p-value, and each of `modifiers.all`'s share of the evidence. `gains` has a column a contrast."""
-    everything = modifiers.all
-    rng = np.random.default_rng(seed)
-    distinct, unit = np.unique(units, return_inverse=True)
-    weighted = weights[:, None] * (gains - np.average(gains, axis=0, weights=weights))
-    size = np.sqrt(np.sum(weighted**2))
-    if len(distinct) < _LEAST_UNITS or size <= 1e-9 * np.sqrt(np.sum((weights[:, None] * gains) ** 2)):
-        return 1.0, np.zeros(len(everything))
-    count = min(len(distinct), _MOST_GROUPS)
-    groups = _Groups(rng.permutation(len(distinct))[unit] % count, count, weights, weighted / size)
-    signs = rng.choice(np.array([-1, 1], dtype=np.float32), (RESAMPLES + 1, count))
-    signs[0] = 1
+    """The p-value, and the share of the evidence that involves each of `modifiers.all`."""
+    if len(np.unique(sample.units)) < LEAST_UNITS or not modifiers.all:
+        return 1.0, np.zeros(len(modifiers.all))
+    gains = robust_scores(sample) @ arm_contrasts(sample.expected.shape[1]).T
+    weights = sample.weights / noise_variance(sample, prognosis, "dr")
+    sensitivity = prognosis.sensitivity[sample.rows]
+    absolute = WildBootstrap(gains, weights, sample.units, seed)
+    omnibus, shares = _omnibus_test(absolute, modifiers, sample.rows)
+    risk = prognosis.mean[sample.rows]
+    if np.ptp(sensitivity) > 0:
+        relative = WildBootstrap(gains / sensitivity[:, None], weights * sensitivity**2, sample.units, seed)
+        omnibus, risk = max(omnibus, _omnibus_test(relative, modifiers, sample.rows)[0]), sensitivity
+    by_risk = absolute.slope_p_value(risk - risk[0]) / RISK_SHARE
+    if modifiers.prognosis and by_risk < omnibus / OMNIBUS_SHARE:
+        shares[-1] = 1.0
+    return min(1.0, omnibus / OMNIBUS_SHARE, by_risk), shares
 
-    def evidence(codes: NDArray[np.integer], basis: Basis) -> Array:
-        """The log Bayes factor of a basis, in the data and then in each resample."""
-        scores = groups.scores(codes, basis.values)
-        exponent = 0.5 * _SIGNAL / (1 + _SIGNAL) * np.sum((signs @ scores) ** 2, axis=0)
-        top = exponent.max(axis=1)
-        total = np.exp(np.maximum(exponent - top[:, None], -60)) @ basis.prior.astype(np.float32)
-        return np.asarray(top + np.log(total) - 0.5 * len(scores) * np.log1p(_SIGNAL), dtype=float)
 
-    prior = modifiers.prior(0.05)
+def _omnibus_test(bootstrap: WildBootstrap, modifiers: Modifiers, rows: NDArray[np.intp]) -> tuple[float, Array]:
+    everything, prior = modifiers.all, modifiers.prior(0.05)
     codes = [each.codes[rows].astype(np.intp) for each in everything]
-    steps = np.array([evidence(c, each.coarse_conditions) for c, each in zip(codes, everything, strict=True)])
-    slopes = np.array([evidence(c, each.trends) for c, each in zip(codes, everything, strict=True)])
-    parts: list[tuple[Array, tuple[int, ...]]] = []
-    for k in range(len(everything)):
-        parts.append((steps[k] + np.log(_PRIOR["step"] * prior[k]), (k,)))
-        parts.append((slopes[k] + np.log(_PRIOR["slope"] * prior[k]), (k,)))
+    slopes = np.array([bootstrap.log_bayes_factors(codes[k], each.trends) for k, each in enumerate(everything)])
+    parts: list[tuple[Array, list[int]]] = []
+    for k, each in enumerate(everything):
+        step = bootstrap.log_bayes_factors(codes[k], each.conditions)
+        parts.append((step + np.log(_PRIOR["step"] * prior[k]), [k]))
+        parts.append((slopes[k] + np.log(_PRIOR["slope"] * prior[k]), [k]))
     if modifiers.prognosis:
-        parts.append((slopes[-1] + np.log(_PRIOR["prognosis"]), (len(everything) - 1,)))
+        parts.append((slopes[-1] + np.log(_PRIOR["prognosis"]), [-1]))
     if len(modifiers.covariates) <= _MOST_PAIRED:
         for j, k in combinations(range(len(modifiers.covariates)), 2):
-            boxes = evidence(codes[j] * everything[k].bins + codes[k], _boxes(everything[j], everything[k]))
-            parts.append((boxes + np.log(_PRIOR["box"] * 2 * prior[j] * prior[k]), (j, k)))
+            joint = codes[j] * everything[k].bins + codes[k]
+            box = bootstrap.log_bayes_factors(joint, _products(everything[j], everything[k]))
+            parts.append((box + np.log(_PRIOR["box"] * 2 * prior[j] * prior[k]), [j, k]))
     # Each slope is in or out independently, with about two in.
     chance = np.minimum(2 * prior, 0.5)[:, None]
-    each_slope = np.logaddexp(np.log1p(-chance), np.log(chance) + slopes)
-    several = each_slope.sum(axis=0) + np.log(_PRIOR["several slopes"])
+    in_or_out = np.logaddexp(np.log1p(-chance), np.log(chance) + slopes)
+    several = in_or_out.sum(axis=0) + np.log(_PRIOR["several slopes"])
     statistic = np.logaddexp(logsumexp([part for part, _ in parts], axis=0), several)
 
-    shares = np.exp(several[0] - statistic[0] + np.log(chance[:, 0]) + slopes[:, 0] - each_slope[:, 0])
+    shares = np.exp(several[0] - statistic[0] + np.log(chance[:, 0]) + slopes[:, 0] - in_or_out[:, 0])
     for part, involved in parts:
-        shares[list(involved)] += np.exp(part[0] - statistic[0])
-    return float(np.mean(statistic >= statistic[0] - 1e-4)), shares
+        shares[involved] += np.exp(part[0] - statistic[0])
+    return _p_value(statistic), shares
 
 
-def _boxes(first: BinnedCovariate, second: BinnedCovariate) -> Basis:
-    """Products of a few conditions on each, over their joint bins."""
+def _p_value(statistic: NDArray[np.floating]) -> float:
+    """The data come first and count as a resample. Ties within rounding count against them."""
+    return float(np.mean(statistic >= statistic[0] - 1e-4))
+
+
+def _products(first: BinnedCovariate, second: BinnedCovariate) -> Basis:
+    """Over the two covariates' joint bins: boxes of their likeliest conditions, and their interaction."""
     a, b = (_likeliest(each.coarse_conditions) for each in (first, second))
-    return Basis(np.kron(a.values, b.values), np.kron(a.prior, b.prior))
+    interaction = np.kron(first.trends.values[0], second.trends.values[0])
+    prior = np.append(0.8 * np.kron(a.prior, b.prior), 0.2)
+    return Basis(np.vstack([np.kron(a.values, b.values), interaction]), prior)
 
 
 def _likeliest(conditions: Basis) -> Basis:

@@ -39,7 +39,7 @@ FAMILY_PRIOR = {
 }
 PROGNOSIS_PRIOR = {"slope": 0.65, "other": 0.05}
 """The chance that a term is in the prognosis rather than in a covariate."""
-FIRST_ODDS, LATER_ODDS = 15.0, 0.6
+FIRST_ODDS, LATER_ODDS = 6.0, 0.5
 """The prior odds that the effect varies at all, and that it has one more component."""
 MOST_COMPONENTS = 8
 _MOST_COVARIATES = 20

@@ -7,8 +7,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from iopl.effects.bayes_factors import overall_shrinkage
 from iopl.effects.binning import Array, bin_covariate, bin_number
-from iopl.effects.contrasts import arm_contrasts, noise_variance, robust_scores, standardise
+from iopl.effects.contrasts import robust_scores, standardise
 from iopl.effects.heterogeneity import heterogeneity_test
 from iopl.effects.model_average import Modifiers, average_models
 from iopl.effects.prognosis import Prognosis, fit_prognosis, prognostic_features
@@ -26,7 +27,7 @@ class SmoothedEffects:
     expected: Array
     """The shrunken expected outcome for every row of the table, within the outcome's range."""
     fitted: Array
-    """What rules are fitted to, for the sample's rows. Each difference between arms has the scores' mean."""
+    """What rules are fitted to, for the sample's rows. On average it ranks the arms as the scores do."""
     baseline: Prognosis
     log_bayes_factor: float
     """For the effect varying, against its being the same for all: for yes/no and survival, the relative effect."""
@@ -73,15 +74,18 @@ class EffectSmoother:
         if contrasts and modifiers.all:
             variation, evidence = average_models(modifiers, rows, contrasts)
             effects = sensitivity * (variation @ contrasts.to_arms)
-        # The overall effect is not shrunk, so the better arm overall is the one that the scores show.
-        effects += sensitivity * (weights @ (gains - effects[rows])) / (weights @ sensitivity[rows])
+        typical, error = np.average(sensitivity[rows, 0], weights=weights), _standard_error(sample)
+        overall = np.average(gains, axis=0, weights=weights) / typical
+        effects -= sensitivity * np.average(effects[rows], axis=0, weights=weights) / typical
+        detail = gains - effects[rows] - sensitivity[rows] * overall
+        effects += sensitivity * overall * overall_shrinkage(overall, error / typical)
 
         allocation = np.average(sample.propensity, axis=0, weights=weights)
         expected = prognosis.mean[:, None] + effects - (effects @ allocation)[:, None]
         # Where the signal is strong, the scores add detail that the small models and their bins lack.
-        fitted = expected[rows] + _signal_share(effects[rows], sample) ** 2 * (gains - effects[rows])
+        fitted = expected[rows] + _signal_share(effects[rows], sample) ** 2 * detail
         limits = (0, self._most) if self._most else (sample.y.min(), sample.y.max())
-        return SmoothedEffects(expected.clip(*limits), fitted, prognosis, evidence, _standard_error(sample))
+        return SmoothedEffects(expected.clip(*limits), fitted, prognosis, evidence, error)
 
     def test(
         self, sample: TrainingSample, effects: SmoothedEffects, seed: int
@@ -92,11 +96,7 @@ class EffectSmoother:
         named are those that the prognosis follows most closely.
         """
         modifiers = self._with_prognosis(effects.baseline)
-        if not modifiers.all:
-            return 1.0, ()
-        gains = robust_scores(sample) @ arm_contrasts(sample.expected.shape[1]).T
-        weights = sample.weights / noise_variance(sample, effects.baseline, "dr")
-        p_value, shares = heterogeneity_test(modifiers, sample.rows, gains, weights, sample.units, seed)
+        p_value, shares = heterogeneity_test(modifiers, sample, effects.baseline, seed)
         if modifiers.prognosis and self._modifiers:
             closeness = np.array([_explained(effects.prognosis, each.codes) for each in modifiers.covariates])
             shares = shares[:-1] + shares[-1] * closeness / (closeness.max() or 1.0)

@@ -9,12 +9,12 @@ from iopl.effects import SmoothedEffects
 from iopl.learners.rules import FittedRules, Size
 
 MOST_RULES = 5
-RULE_SHARE, CONDITION_SHARE = 0.02, 0.015
+RULE_SHARE, CONDITION_SHARE = 0.003, 0.004
 """What a rule, and each of its conditions, must earn: a share of what the best of the candidates gains."""
 LEAST_GAIN, LEAST_GAIN_UNSUPPORTED = 0.01, 0.3
 """What rules must gain at all, in standard errors of the overall effect. The higher bar holds where the data
 speak against a varying effect: it can still be cleared through baseline risk, a least benefit or a budget."""
-LEAST_BAYES_FACTOR = 0.5
+LEAST_BAYES_FACTOR = 0.48
 
 
 def candidate_sizes(max_conditions: int | None) -> list[Size]:
