@@ -27,7 +27,10 @@ TIMED_PATIENTS = 1000
 def run_peers(*key: Any) -> list[dict[str, Any]]:
     trial = draw_arms(*key)
     policies = peer_policies(trial.table, trial.options, trial.population, seed=key[-1])
-    return [{"method": name, "gain": trial.gain(arms), "ceiling": trial.ceiling} for name, arms in policies.items()]
+    return [
+        {"method": name, "gain": trial.gain(arms), "ceiling": trial.ceiling}
+        for name, arms in policies.items()
+    ]
 
 
 def run_iopl(*key: Any) -> list[dict[str, Any]]:
@@ -35,7 +38,15 @@ def run_iopl(*key: Any) -> list[dict[str, Any]]:
     result = iopl.analyze(trial.table, **trial.options)
     gain = trial.gain(np.asarray(result.policy.predict(trial.population), dtype=np.intp))
     helps = result.to_dict()["verdict"] == "tailoring_helps"
-    return [{"method": "IOPL", "gain": gain, "ceiling": trial.ceiling, "helps": helps, "rules": len(result.policy.rules)}]
+    return [
+        {
+            "method": "IOPL",
+            "gain": gain,
+            "ceiling": trial.ceiling,
+            "helps": helps,
+            "rules": len(result.policy.rules),
+        }
+    ]
 
 
 def mean_seconds(arms: int) -> float:
@@ -68,7 +79,9 @@ def verdict_sentence(trials: pd.DataFrame) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", choices=["peers", "iopl", "time"], default=["peers", "iopl", "time"])
+    parser.add_argument(
+        "--parts", nargs="+", choices=["peers", "iopl", "time"], default=["peers", "iopl", "time"]
+    )
     parser.add_argument("--seeds", type=int, default=6)
     parser.add_argument("--first-seed", type=int, default=0, help="develop on 1000 and up; report from 0")
     parser.add_argument("--cache", type=Path, help="a folder in which finished trials are kept")
@@ -92,9 +105,17 @@ def main() -> None:
         if "iopl" in args.parts:
             text.append(verdict_sentence(trials[trials["method"] == "IOPL"]))
     if "time" in args.parts:
-        times = {k: remembered(args.cache, ("arms", "time", k), partial(mean_seconds, k)) for k in (2, 3, 4, 6)}
-        rows = [[str(k), f"{each:.1f} s", f"{each / times[2]:.1f}", f"{k / 2:.1f}"] for k, each in times.items()]
-        text.append(table(["Arms", f"Processor time, {TIMED_PATIENTS:,} patients", "Over two arms", "If linear"], rows))
+        times = {
+            k: remembered(args.cache, ("arms", "time", k), partial(mean_seconds, k)) for k in (2, 3, 4, 6)
+        }
+        rows = [
+            [str(k), f"{each:.1f} s", f"{each / times[2]:.1f}", f"{k / 2:.1f}"] for k, each in times.items()
+        ]
+        text.append(
+            table(
+                ["Arms", f"Processor time, {TIMED_PATIENTS:,} patients", "Over two arms", "If linear"], rows
+            )
+        )
     publish("arms", "\n\n".join(text))
 
 

@@ -4,7 +4,7 @@ python -m benchmarks.effects [--parts peers iopl gusto] [--seeds 20] [--cache FO
 """
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
 from itertools import product
 from pathlib import Path
@@ -24,6 +24,16 @@ from benchmarks.shared import shared_folder
 SHAPES = (*GIVEN_SHAPES, "curved", "two groups", "three conditions", *NO_TAILORING)
 GUSTO_COVARIATES = "age,sex,Killip,sysbp,pulse,miloc,pmi,dia,smk,weight,htn"
 KEY = ("seed", "source", "shape", "kind")
+
+Key = tuple[int, str, str, str]
+
+
+def trials_to_run(seeds: range, sources: Sequence[str], shapes: Sequence[str]) -> Iterator[Key]:
+    """The first four shapes and `same` have every kind of outcome for each seed. The others take turns."""
+    for seed, source, shape in product(seeds, sources, shapes):
+        in_turn = [KINDS[(seed + SOURCES.index(source)) % len(KINDS)]]
+        for kind in KINDS if shape in (*GIVEN_SHAPES, "same") else in_turn:
+            yield seed, source, shape, kind
 
 
 def run_peers(seed: int, source: str, shape: str, kind: str) -> list[dict[str, Any]]:
@@ -106,8 +116,13 @@ def evidence_table(trials: pd.DataFrame) -> str:
     for source, (name, shapes) in product(trials["source"].unique(), groups.items()):
         own = trials[(trials["source"] == source) & trials["shape"].isin(shapes)]
         if len(own):
-            rates = [(own["rules"] > 0).mean(), *(own[flag].mean() for flag in ("helps", "varies", "covered"))]
-            rows.append([source, name, str(len(own)), f"{own['rules'].mean():.1f}", *(f"{x:.1%}" for x in rates)])
+            rates = [
+                (own["rules"] > 0).mean(),
+                *(own[flag].mean() for flag in ("helps", "varies", "covered")),
+            ]
+            rows.append(
+                [source, name, str(len(own)), f"{own['rules'].mean():.1f}", *(f"{x:.1%}" for x in rates)]
+            )
     header = ["Covariates", "Shapes", "Trials", "Rules", "Any rule", "“Tailoring helps”", "“Benefit varies”"]
     certified = trials.loc[trials["shape"] == "slope", "certified"].dropna().astype(float)
     return (
@@ -127,17 +142,21 @@ def gusto_sentence(runs: pd.DataFrame) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", choices=["peers", "iopl", "gusto"], default=["peers", "iopl", "gusto"])
+    parser.add_argument(
+        "--parts", nargs="+", choices=["peers", "iopl", "gusto"], default=["peers", "iopl", "gusto"]
+    )
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--first-seed", type=int, default=0, help="develop on 1000 and up; report from 0")
     parser.add_argument("--gusto-seeds", type=int, default=10)
     parser.add_argument("--sources", nargs="+", choices=SOURCES, default=SOURCES)
-    parser.add_argument("--shapes", nargs="+", choices=[*GIVEN_SHAPES, *MORE_SHAPES, *NO_TAILORING], default=SHAPES)
+    parser.add_argument(
+        "--shapes", nargs="+", choices=[*GIVEN_SHAPES, *MORE_SHAPES, *NO_TAILORING], default=SHAPES
+    )
     parser.add_argument("--cache", type=Path, help="a folder in which finished trials are kept")
     args = parser.parse_args()
 
     seeds, records, text = range(args.first_seed, args.first_seed + args.seeds), [], []
-    for key in product(seeds, args.sources, args.shapes, KINDS):
+    for key in trials_to_run(seeds, args.sources, args.shapes):
         for part, run in (("peers", run_peers), ("iopl", run_iopl)):
             # With no effect at all, every policy has the same value.
             if part in args.parts and (part, key[2]) != ("peers", "none"):

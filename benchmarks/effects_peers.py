@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from sklearn.dummy import DummyClassifier
-from sklearn.linear_model import RidgeCV
+from sklearn.linear_model import Ridge
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
@@ -26,7 +26,7 @@ def peer_policies(
     arm, y = table["arm"].to_numpy(), table["y"].to_numpy(dtype=float)
     if "event" in options:
         y = pseudo_values(y, table[options["event"]].to_numpy() == 1, options["horizon"])
-    ridge, ratios = make_pipeline(StandardScaler(), RidgeCV(np.logspace(-1, 4, 6))), DummyClassifier()
+    ridge, ratios = make_pipeline(StandardScaler(), Ridge(alpha=30)), DummyClassifier()
     shared = {"cv": 5, "random_state": seed}
     with warnings.catch_warnings(action="ignore"):
         forest = CausalForestDML(

@@ -21,7 +21,7 @@ from iopl.effects.prognosis import Prognosis
 from iopl.scores.sample import TrainingSample
 
 RESAMPLES = 999
-OMNIBUS_SHARE, RISK_SHARE = 0.7, 0.15
+OMNIBUS_SHARE, RISK_SHARE = 0.65, 0.1
 """Each test's share of the level. The rest allows for the bootstrap's error with few clusters or events."""
 LEAST_UNITS = 6
 _MOST_GROUPS = 250
@@ -94,10 +94,14 @@ def heterogeneity_test(
     return min(1.0, omnibus / OMNIBUS_SHARE, by_risk), shares
 
 
-def _omnibus_test(bootstrap: WildBootstrap, modifiers: Modifiers, rows: NDArray[np.intp]) -> tuple[float, Array]:
+def _omnibus_test(
+    bootstrap: WildBootstrap, modifiers: Modifiers, rows: NDArray[np.intp]
+) -> tuple[float, Array]:
     everything, prior = modifiers.all, modifiers.prior(0.05)
     codes = [each.codes[rows].astype(np.intp) for each in everything]
-    slopes = np.array([bootstrap.log_bayes_factors(codes[k], each.trends) for k, each in enumerate(everything)])
+    slopes = np.array(
+        [bootstrap.log_bayes_factors(codes[k], each.trends) for k, each in enumerate(everything)]
+    )
     parts: list[tuple[Array, list[int]]] = []
     for k, each in enumerate(everything):
         step = bootstrap.log_bayes_factors(codes[k], each.conditions)
