@@ -1,6 +1,4 @@
-"""The table of values on ACTG 175 in docs/comparators.md."""
-
-from time import perf_counter
+"""The Compare page's table on ACTG 175, run as the paper does: raw gains, and rules of any length."""
 
 from benchmarks.publish import publish, table
 from benchmarks.shared import shared_folder
@@ -18,15 +16,15 @@ from iopl.settings import Settings
 def main() -> None:
     trial = read_table(shared_folder() / "data" / "ACTG175.txt")
     result = run(trial, paper_setup(Variables(trial)), Settings())
-    started = perf_counter()
-    comparison = from_plain(compare(result, {"any_conditions": True}, stages_to_stderr()), Comparison)
-    seconds = perf_counter() - started
+    parameters = {"any_conditions": True, "smoothed": False}
+    comparison = from_plain(compare(result, parameters, stages_to_stderr()), Comparison)
     entries = [own_entry(result), *comparison.entries]
     values = values_table(entries, result)
     publish(
-        "comparators.md",
+        "comparators",
         f"{table(list(values), values.to_numpy().tolist())}\n\n"
-        f"{headline(entries, result)} The comparison took {seconds:.0f} s.",
+        f"{headline(entries, result)} “This analysis” has the default settings. The other rows are "
+        "fitted to raw gains, and IOPL's may have any number of conditions, as in the paper.",
     )
 
 

@@ -1,42 +1,83 @@
-"""The simulation study of docs/simulation.md, with its plots."""
+"""Regret on the paper's five scenarios: with and without smoothing, and beside the comparators."""
 
 from dataclasses import replace
 
 import click
+import numpy as np
 
-from benchmarks.publish import DOCS, publish, table
+from benchmarks.publish import FIGURES, publish, table
 from iopl.cli.output import stages_to_stderr
 from iopl.datasets.scenarios import SCENARIOS
 from iopl.experiments.simulation.boxes_chart import boxes_svg
-from iopl.experiments.simulation.design import SIZES, Regret, SimulationDesign, SimulationFindings
+from iopl.experiments.simulation.design import (
+    EVALUATION_POINTS,
+    SIZES,
+    Regret,
+    SimulationDesign,
+    SimulationFindings,
+)
 from iopl.experiments.simulation.regret_chart import regret_svg
-from iopl.experiments.simulation.run import simulate
+from iopl.experiments.simulation.run import regret, simulate
 from iopl.experiments.simulation.wording import regret_words
 from iopl.learners.comparators.methods import METHODS, OURS, available
+from iopl.learners.rule_learner import RuleLearner
 
 TARGETS = {"basic": 0.005, "complex": 0.015, "very_complex": 0.028, "parity": 0.12, "xor": 0.02}
 OTHER_GAINS = (("dm", "exact"), ("ips", "exact"), ("dr", "estimated"))
+MOST = max(SIZES)
+NOISELESS_PATIENTS = 10_000
+PLOTS = FIGURES.with_name("simulation")
 
 
 @click.command()
 @click.option("--repeats", default=10, help="Simulated trials for each scenario.")
 @click.option("--seed", default=0, help="Of the first trial.")
-def main(repeats: int, seed: int) -> None:
-    studies = {key: run(SimulationDesign(key, repeats=repeats, seed=seed)) for key in SCENARIOS}
+@click.option("--only", type=click.Choice(["smoothing", "methods"]), help="One of the two parts.")
+def main(repeats: int, seed: int, only: str | None) -> None:
+    designs = {key: SimulationDesign(key, repeats=repeats, seed=seed) for key in SCENARIOS}
+    seeds = f"Seeds {seed} to {seed + repeats - 1}. Each cell is the mean regret, with its 95% interval."
+    if only != "methods":
+        publish("simulation-smoothing", f"{seeds} {smoothing(designs)}")
+    if only != "smoothing":
+        publish("simulation", f"{seeds}\n\n{methods(designs)}")
+
+
+def smoothing(designs: dict[str, SimulationDesign]) -> str:
+    rows = []
+    for key, design in designs.items():
+        ours = replace(design, methods=(OURS,), rules=(MOST,))
+        results = [run(replace(ours, smoothing=choice)).results[0] for choice in ("off", "on")]
+        rows.append([f"`{key}`", *map(cell, results), regret_words(regret_of_shape(key, design.seed))])
+    return (
+        f"IOPL with at most {MOST} rules, on DR gains from exact nuisance functions. The last column has no "
+        f"noise in it: the same search on the true gains of {NOISELESS_PATIENTS:,} simulated patients.\n\n"
+        + table(["Scenario", "Raw gains", "Smoothed", "True gains"], rows)
+    )
+
+
+def regret_of_shape(key: str, seed: int) -> float:
+    """About what is lost by drawing the best policy with so few boxes."""
+    scenario, rng = SCENARIOS[key], np.random.default_rng(seed)
+    X, fresh = (scenario.covariates(patients, rng) for patients in (NOISELESS_PATIENTS, EVALUATION_POINTS))
+    learner = RuleLearner(MOST, seed=seed).fit(X, np.column_stack([np.zeros(len(X)), scenario.gain(X)]))
+    return regret(scenario.gain(fresh), learner.predict(fresh))
+
+
+def methods(designs: dict[str, SimulationDesign]) -> str:
+    studies = {key: run(design) for key, design in designs.items()}
     sections = [
-        f"Seeds {seed} to {seed + repeats - 1}. Each cell is the mean regret, with its 95% interval.",
-        "### Each method at its best size\n\nDR gains from exact nuisance functions. The lowest readable "
+        "### Each method at its best size\n\nRaw DR gains from exact nuisance functions. The lowest readable "
         "method is in bold.",
         best_sizes(studies),
         "### IOPL at each size",
         each_size(studies),
         "### IOPL with other gains\n\nAt the size that was best above, and with the default outcome model.",
         other_gains(studies),
-        *deeper_tree(studies["parity"].design),
+        *deeper_tree(designs["parity"]),
         "### Plots",
         *(plots(key, findings) for key, findings in studies.items()),
     ]
-    publish("simulation.md", "\n\n".join(sections))
+    return "\n\n".join(sections)
 
 
 def run(design: SimulationDesign) -> SimulationFindings:
@@ -83,7 +124,7 @@ def other_gains(studies: dict[str, SimulationFindings]) -> str:
 
 
 def deeper_tree(design: SimulationDesign) -> list[str]:
-    """The paper's sizes skip the depth at which a tree can first express parity, which would flatter us."""
+    """The paper's sizes skip the depth at which a tree can first express parity, which would favour us."""
     if "optimal_tree" not in available():
         return []
     [result] = run(replace(design, methods=("optimal_tree",), rules=(4,))).results
@@ -99,9 +140,9 @@ def plots(key: str, findings: SimulationFindings) -> str:
         "regret": (regret_svg, "Regret against size"),
         "rules": (boxes_svg, "Rules over the true boundary"),
     }
-    (DOCS / "simulation").mkdir(exist_ok=True)
+    PLOTS.mkdir(exist_ok=True)
     for name, (draw, _) in drawn.items():
-        (DOCS / "simulation" / f"{key}-{name}.svg").write_text(draw(findings), encoding="utf-8")
+        (PLOTS / f"{key}-{name}.svg").write_text(draw(findings), encoding="utf-8")
     return "\n".join(f"![{words}: {key}](simulation/{key}-{name}.svg)" for name, (_, words) in drawn.items())
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from iopl.workspace import Database, Workspace
 from iopl.workspace.participation import Participation
 from iopl.workspace.studies import Studies
@@ -21,7 +23,7 @@ def test_without_an_analysis_the_page_says_where_to_start():
 
 
 def test_an_analysis_without_rules_offers_another_size_and_the_study_outlives_its_data():
-    workspace, result = Workspace(), small_result(effect=0)
+    workspace, result = Workspace(), small_result(rules=0)
     assert not result.policy.rules
     analysis = save_result(workspace, result)
     app = app_test("studies")
@@ -36,6 +38,11 @@ def test_an_analysis_without_rules_offers_another_size_and_the_study_outlives_it
     assert studies.design(study.id) == design
     assert "1 finished" in literal_text(app_test("studies", study=study.id))
     assert "I agree to take part" in [b.label for b in app_test("participate", study=study.token).button]
+
+
+def test_an_analysis_without_rules_of_any_size_says_how_to_get_some():
+    analysis = save_result(Workspace(), replace(small_result(rules=0), sizes=()))
+    assert "fit again with “At most M rules”" in literal_text(app_test("studies", analysis=analysis.id))
 
 
 def test_going_on_without_a_choice_saves_nothing():

@@ -53,9 +53,11 @@ def picture(entry: Entry, result: Result, width: int = WIDTH) -> str:
     arms = result.cohort.arms
     if entry.policy:
         return flowchart_svg(entry.policy, width=width, evidence=not entry.policy.rules)
+    counts = len(result.cohort) == result.cohort.patients  # A comparator counts rows.
     if entry.tree:
-        return (list_svg if entry.method == "decision_list" else tree_svg)(entry.tree, arms, width=width)
-    return score_card_svg(entry.card, arms, width=width) if entry.card else ""
+        draw = list_svg if entry.method == "decision_list" else tree_svg
+        return draw(entry.tree, arms, counts=counts, width=width)
+    return score_card_svg(entry.card, arms, counts=counts, width=width) if entry.card else ""
 
 
 def headline(entries: Sequence[Entry], result: Result) -> str:

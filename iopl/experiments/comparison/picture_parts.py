@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from iopl.phrases import counted
 from iopl.plots.flowchart import ARROW, GAP, LINE, MARGIN, PADDING, SIZE, SPINE
 from iopl.plots.parts import STACKED_BELOW
-from iopl.plots.style import count, percent
+from iopl.plots.style import percent
 from iopl.plots.svg import Canvas, Line, text_width, wrap
 from iopl.policy import Arm
 
@@ -40,7 +41,7 @@ class ArmBoxes:
             y = canvas.lines(left + 35, top + PADDING, self._name(arm), SIZE)
             if self.total:
                 share, room = patients / self.total, self.width - 28
-                canvas.text(left + 14, y + 9, count(patients), 12)
+                canvas.text(left + 14, y + 9, counted(patients, "patient"), 12)
                 canvas.text(left + 14 + room, y + 9, percent(share), 12, anchor="end")
                 canvas.rect(left + 14, y + 20, room, 4, style.color, rx=2, opacity=0.2)
                 canvas.rect(left + 14, y + 20, room * share, 4, style.color, rx=2)
@@ -62,7 +63,7 @@ def draw_card(
 
 def draw_start(canvas: Canvas, top: float, total: int) -> float:
     """Returns the tip of its arrow."""
-    words = f"All {count(total)}" if total else "Each patient"
+    words = f"All {counted(total, 'patient')}" if total else "Each patient"
     canvas.rect(MARGIN, top, text_width(words, 13, True) + 30, 30, canvas.theme.accent, rx=15)
     canvas.text(MARGIN + 16, top + 15, words, 13, canvas.theme.paper, bold=True)
     canvas.arrow([(SPINE, top + 30), (SPINE, top + START)], canvas.theme.line)

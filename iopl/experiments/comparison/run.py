@@ -19,6 +19,7 @@ from iopl.learners.protocol import Learner
 from iopl.policy import Policy
 from iopl.progress import SILENT, Monitor, Stopped, Update
 from iopl.result import Result
+from iopl.settings import Settings
 
 SIZES = (1, 3, 5)
 
@@ -64,7 +65,8 @@ def own_entry(result: Result) -> Entry:
 def compare(result: Result, parameters: Mapping[str, Any], monitor: Monitor = SILENT) -> Any:
     """A `Comparison` as JSON values. After a stop it holds the methods that had finished.
 
-    `parameters` may name `methods` and `sizes`, and lift the limit on conditions with `any_conditions`.
+    `parameters` may name `methods` and `sizes`, lift the limit on conditions with `any_conditions`, and say
+    whether every method learns from `smoothed` effects. By default they do if the analysis did.
     """
     from threadpoolctl import threadpool_limits
 
@@ -72,14 +74,14 @@ def compare(result: Result, parameters: Mapping[str, Any], monitor: Monitor = SI
     from iopl.evidence.cautions import reason_not_to_judge
     from iopl.evidence.judging import Judge
 
-    if reason := reason_not_to_judge(result.cohort):
+    cohort, settings = result.cohort, _settings(result.settings, parameters)
+    if reason := reason_not_to_judge(cohort):
         raise InputError(reason, "cluster")
-    keys = parameters.get("methods", methods.available(len(result.cohort.arms)))
-    methods.require_available(keys, len(result.cohort.arms))
+    keys = parameters.get("methods", methods.available(len(cohort.arms)))
+    methods.require_available(keys, len(cohort.arms))
     plan = [
         (key, size) for key in keys for size in methods.METHODS[key].sizes(parameters.get("sizes", SIZES))
     ]
-    max_conditions = None if parameters.get("any_conditions") else result.settings.max_conditions
     monitor.report(Update("Estimating each patient's benefit", 0.0))
     entries: list[Entry] = []
 
@@ -90,30 +92,36 @@ def compare(result: Result, parameters: Mapping[str, Any], monitor: Monitor = SI
 
     with threadpool_limits(1, user_api="blas"):
         each = replace(monitor, report=report)
-        judge = Judge(result.cohort, result.settings, score(result.cohort, result.settings, monitor), each)
+        judge = Judge(cohort, settings, score(cohort, settings, monitor), each)
         try:
             for key, size in plan:
                 report(Update("", 0.0))
                 if key == methods.OURS and size:
-                    entries.append(_our_entry(result, size, max_conditions, each))
+                    entries.append(_our_entry(result, settings, size, each))
                 else:
                     entries.append(_entry(result, key, size, judge(_comparator(result, key, size))))
         except Stopped:
             if not entries:
                 raise
     complete = len(entries) == len(plan)
-    return to_plain(Comparison(tuple(entries), max_conditions, complete, smoothed=result.settings.smoothed))
+    return to_plain(Comparison(tuple(entries), settings.max_conditions, complete, smoothed=settings.smoothed))
 
 
-def _our_entry(result: Result, size: int, max_conditions: int | None, monitor: Monitor) -> Entry:
+def _settings(settings: Settings, parameters: Mapping[str, Any]) -> Settings:
+    return replace(
+        settings,
+        rules=1,
+        penalty=0.0,
+        max_conditions=None if parameters.get("any_conditions") else settings.max_conditions,
+        smoothing="on" if parameters.get("smoothed", settings.smoothed) else "off",
+    )
+
+
+def _our_entry(result: Result, settings: Settings, size: int, monitor: Monitor) -> Entry:
     """A whole analysis with this M, so that its values are the ones that Results gives for it."""
     from iopl.analysis import analyze_cohort
 
-    smoothing = "on" if result.settings.smoothed else "off"
-    settings = replace(
-        result.settings, rules=size, penalty=0.0, max_conditions=max_conditions, smoothing=smoothing
-    )
-    fitted = analyze_cohort(result.cohort, result.setup, settings, monitor)
+    fitted = analyze_cohort(result.cohort, result.setup, replace(settings, rules=size), monitor)
     if monitor.stopped():
         raise Stopped
     return replace(own_entry(fitted), size=size)
@@ -121,7 +129,8 @@ def _our_entry(result: Result, size: int, max_conditions: int | None, monitor: M
 
 def _comparator(result: Result, key: str, size: int | None) -> Callable[[], Learner]:
     cohort, settings = result.cohort, result.settings
-    make = partial(methods.comparator, key, size, cohort.columns, settings.seed)
+    units = cohort.design.units(len(cohort))
+    make = partial(methods.comparator, key, size, seed=settings.seed, columns=cohort.columns, units=units)
     if settings.budget is None:
         return make
     return partial(WithinBudget, make, settings.costly(cohort.arms), settings.budget, cohort.weights)

@@ -108,11 +108,8 @@ def _check(result: Result, policy: Policy, patients_each: int, introduction: str
 
 def _comparator(learner: Comparator[Any], result: Result, policy: Policy) -> FittedSystem:
     cohort = result.cohort
-    X, rewards = (
-        cohort.covariates,
-        result.scores.rewards(cohort.outcome.sign, result.settings.costs(cohort.arms)),
-    )
-    learner.fit(X, cohort.weights[:, None] * rewards)
+    X = cohort.covariates
+    learner.fit(X, cohort.weights[:, None] * result.rewards)
     if np.bincount(learner.predict(X)).max() <= (1 - LEAST_SHARE) * len(X):
         return FittedSystem(learner.model, "Fitted to the trial")
     # Every arm weighs the same, or a small rule would again be ignored.

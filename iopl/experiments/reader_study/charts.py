@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from iopl.experiments.reader_study.statistics import ParticipantMean
+from iopl.phrases import counted
 from iopl.plots.parts import EDGE, WIDTH, row_label, x_axis
 from iopl.plots.scale import Scale
-from iopl.plots.style import count, theme
+from iopl.plots.style import theme
 from iopl.plots.svg import Canvas
 
 _LABELS, _NUMBERS = 236, 140
@@ -104,7 +105,7 @@ def _chart(
     for label, mean in means.items():
         canvas.line([(EDGE, top), (right, top)], colors.grid)
         room = min(_LABELS - 2 * EDGE, width - _NUMBERS)
-        bottom = row_label(canvas, top, room, label, count(mean.participants, "participant"))
+        bottom = row_label(canvas, top, room, label, counted(mean.participants, "participant"))
         plot_top = bottom - 6 if _is_stacked(width) else top
         if dots is None:
             y = max((top + bottom) / 2, plot_top + 14)

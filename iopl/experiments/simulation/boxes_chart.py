@@ -8,9 +8,10 @@ from iopl.datasets.scenarios import SCENARIOS, Scenario
 from iopl.experiments.simulation.design import SimulationFindings
 from iopl.experiments.simulation.wording import regret_words
 from iopl.learners.comparators.methods import OURS
+from iopl.phrases import counted
 from iopl.plots.parts import EDGE, WIDTH, legend
 from iopl.plots.scale import Scale
-from iopl.plots.style import count, theme
+from iopl.plots.style import theme
 from iopl.plots.svg import Canvas, wrap
 from iopl.policy import Interval, Policy
 
@@ -34,7 +35,7 @@ def boxes_svg(findings: SimulationFindings, width: int = WIDTH) -> str:
         left, top = LEFT + k % across * (panel + GAP), first_top + k // across * (panel + 76)
         x, y = Scale(-1, 1, left, left + panel), Scale(-1, 1, top + panel, top)
         canvas.text(left, top - 11, f"M = {result.rules}", bold=True)
-        canvas.text(left + panel, top - 11, count(len(policy.rules), "rule"), 12, colors.muted, "end")
+        canvas.text(left + panel, top - 11, counted(len(policy.rules), "rule"), 12, colors.muted, "end")
         _rules(canvas, policy, scenario, x, y)
         path = "".join(f"M{x(a):.1f} {y(b):.1f}L{x(c):.1f} {y(d):.1f}" for (a, b), (c, d) in segments)
         canvas.shape("path", d=path, stroke=colors.ink, stroke_width=1.8, stroke_linecap="round")

@@ -104,7 +104,7 @@ def regret(true_gain: Floats, assigned: Assigned) -> float:
 
 
 def _learner(method: str, size: int | None, seed: int) -> Learner:
-    return RuleLearner(size, seed=seed) if method == OURS and size else comparator(method, size, None, seed)
+    return RuleLearner(size, seed=seed) if method == OURS and size else comparator(method, size, seed=seed)
 
 
 def _summary(method: str, size: int | None, regrets: Sequence[float]) -> Regret:

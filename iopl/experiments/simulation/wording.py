@@ -5,7 +5,7 @@ import pandas as pd
 from iopl.datasets.scenarios import SCENARIOS
 from iopl.experiments.simulation.design import EVALUATION_POINTS, Regret, SimulationDesign, SimulationFindings
 from iopl.learners.comparators.methods import METHODS
-from iopl.plots.style import count
+from iopl.phrases import counted
 
 
 def regret_words(regret: float) -> str:
@@ -16,7 +16,7 @@ def design_words(design: SimulationDesign) -> str:
     scenario = SCENARIOS[design.scenario]
     model = "" if design.nuisance == "exact" else f" ({design.outcome_model} outcome model)"
     return (
-        f"{scenario.title}. {count(design.repeats, 'simulated trial')} of {count(scenario.patients)}, "
+        f"{scenario.title}. {counted(design.repeats, 'simulated trial')} of {scenario.patients:,} patients, "
         f"from seed {design.seed}; {design.scores.upper()} gains from {design.nuisance} nuisance "
         f"functions{model}{', smoothed' * (design.smoothing == 'on')}; "
         f"regret on {EVALUATION_POINTS:,} new simulated patients."

@@ -31,6 +31,8 @@ class Comparator(Generic[M]):
     """A `Learner` that leaves what it learned in `model`. Without `columns`, the data implies them."""
 
     model: M
+    units: Rows | None = None
+    """Each row's cluster or patient, which tuning then keeps whole. `X` must be indexed by position in it."""
 
     def __init__(self, *, columns: Sequence[Column] | None = None, seed: int = 0) -> None:
         self.columns, self.seed = columns, seed
@@ -50,6 +52,9 @@ class Comparator(Generic[M]):
 
     def _learn(self, X: pd.DataFrame, rewards: Floats, columns: tuple[Column, ...]) -> M:
         raise NotImplementedError
+
+    def _split(self, index: "pd.Index[int]", rewards: Floats) -> tuple[Rows, Rows]:
+        return validation_split(rewards, self.seed, None if self.units is None else self.units[index])
 
 
 def standardized(rewards: Floats) -> Floats:
@@ -75,8 +80,12 @@ def one_arm_suits_all(rewards: Floats) -> bool:
     return not regrets(rewards).any(axis=0).all()
 
 
-def validation_split(rewards: Floats, seed: int) -> tuple[Rows, Rows]:
-    """Training and validation rows, stratified by each patient's best arm."""
+def validation_split(rewards: Floats, seed: int, units: Rows | None = None) -> tuple[Rows, Rows]:
+    """Training and validation rows, stratified by each patient's best arm. A unit's rows stay together."""
+    if units is not None:
+        _, first, unit = np.unique(units, return_index=True, return_inverse=True)
+        held_units = np.isin(unit, validation_split(rewards[first], seed)[1])
+        return np.flatnonzero(~held_units), np.flatnonzero(held_units)
     order = np.random.default_rng(seed).permutation(len(rewards))
     strata = np.where(np.ptp(rewards, axis=1) > 0, rewards.argmax(axis=1), -1)[order]
     held = np.zeros(len(rewards), dtype=bool)

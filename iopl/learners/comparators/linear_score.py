@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from iopl.errors import InputError
-from iopl.learners.comparators.base import Comparator, Floats, best_setting, validation_split
+from iopl.learners.comparators.base import Comparator, Floats, best_setting
 from iopl.learners.comparators.features import FeatureEncoding, encode
 from iopl.learners.comparators.rounding import significant
 from iopl.learners.comparators.score_card import ScoreCard, Term
@@ -37,7 +37,7 @@ class LinearScore(Comparator[ScoreCard]):
         if not gain.min() < 0 < gain.max() or not np.ptp(features, axis=0).any():
             card = _same_for_all(gain.sum() > 0)
         else:
-            train, held = validation_split(rewards, self.seed)
+            train, held = self._split(X.index, rewards)
             fits = ((penalty, separate(features[train], gain[train], penalty)) for penalty in PENALTIES)
             trials = ((penalty, (features[held] @ w + b >= 0).astype(np.intp)) for penalty, (w, b) in fits)
             card = _rounded(encodings, X, *separate(features, gain, best_setting(trials, rewards[held])))

@@ -6,7 +6,7 @@ from typing import Any
 
 from iopl.errors import InputError
 from iopl.learners.comparators import optimal_tree
-from iopl.learners.comparators.base import Comparator
+from iopl.learners.comparators.base import Comparator, Rows
 from iopl.learners.comparators.decision_list import DecisionList
 from iopl.learners.comparators.linear_score import NEEDS_TWO_ARMS, LinearScore
 from iopl.learners.comparators.network import Network
@@ -80,5 +80,14 @@ def require_available(keys: Sequence[str], arms: int = 2) -> None:
             raise InputError(reason, "methods")
 
 
-def comparator(key: str, size: int | None, columns: Sequence[Column] | None, seed: int) -> Comparator[Any]:
-    return _COMPARATORS[key](*(() if size is None else (size,)), columns=columns, seed=seed)
+def comparator(
+    key: str,
+    size: int | None,
+    *,
+    seed: int,
+    columns: Sequence[Column] | None = None,
+    units: Rows | None = None,
+) -> Comparator[Any]:
+    made = _COMPARATORS[key](*(() if size is None else (size,)), columns=columns, seed=seed)
+    made.units = units
+    return made

@@ -18,7 +18,6 @@ from iopl.learners.comparators.base import (
     Floats,
     best_arm,
     one_arm_suits_all,
-    validation_split,
 )
 from iopl.learners.comparators.features import FeatureEncoding, encode
 from iopl.policy import Column
@@ -57,7 +56,7 @@ class Network(Comparator[BlackBox]):
         encodings = tuple(FeatureEncoding.of(column, X) for column in columns)
         informative = rewards.any(axis=1)
         features, rewards = encode(encodings, X)[informative].astype(np.float32), rewards[informative]
-        train, held = validation_split(rewards, self.seed)
+        train, held = self._split(X.index[informative], rewards)
         if not columns or one_arm_suits_all(rewards) or not len(held):
             return BlackBox(encodings, None, best_arm(rewards))
         trials = []

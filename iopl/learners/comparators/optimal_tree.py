@@ -15,7 +15,6 @@ from iopl.learners.comparators.base import (
     best_setting,
     one_arm_suits_all,
     regrets,
-    validation_split,
 )
 from iopl.learners.comparators.questions import Questions, ask
 from iopl.learners.comparators.tree import Tree, TreeNode, joined
@@ -39,7 +38,7 @@ class OptimalTree(Comparator[Tree]):
 
     def _learn(self, X: pd.DataFrame, rewards: Floats, columns: tuple[Column, ...]) -> Tree:
         questions = ask(X, rewards, columns, CUTS)
-        train, held = validation_split(rewards, self.seed)
+        train, held = self._split(X.index, rewards)
         # A tree one level shallower costs next to nothing, and guards against fitting noise.
         grid = [(depth, least) for depth in (max(self.depth - 1, 1), self.depth) for least in LEAST_IN_LEAF]
         trials = (

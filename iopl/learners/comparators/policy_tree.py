@@ -14,7 +14,6 @@ from iopl.learners.comparators.base import (
     best_arm,
     best_setting,
     one_arm_suits_all,
-    validation_split,
 )
 from iopl.learners.comparators.questions import Questions, ask
 from iopl.learners.comparators.tree import Tree, TreeNode, joined
@@ -34,7 +33,7 @@ class PolicyTree(Comparator[Tree]):
 
     def _learn(self, X: pd.DataFrame, rewards: Floats, columns: tuple[Column, ...]) -> Tree:
         questions = ask(X, rewards, columns, CUTS)
-        train, held = validation_split(rewards, self.seed)
+        train, held = self._split(X.index, rewards)
         validation, trials = X.iloc[held], []
         for least_in_leaf, criterion in product(LEAST_IN_LEAF, CRITERIA):
             grower = TreeGrower(questions, rewards, criterion, least_in_leaf)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from iopl.learners.comparators.base import Assigned, Comparator, Floats
 
-_BISECTIONS = 4
+_BISECTIONS = 5
 
 
 @dataclass
@@ -27,24 +27,26 @@ class WithinBudget:
 
     def fit(self, X: pd.DataFrame, rewards: Floats) -> Self:
         weights, costly = self.weights[X.index], np.array(self.costly)
+        affordable: list[tuple[float, Any]] = []
 
         def fits(price: float) -> bool:
-            """Keeps the model if it is within the budget."""
             model = self.make().fit(X, rewards - price * np.outer(weights, costly)).model
-            if np.average(costly[model.predict(X)], weights=weights) > self.max_share:
-                return False
-            self.model = model
-            return True
+            assigned = model.predict(X)
+            if within := bool(np.average(costly[assigned], weights=weights) <= self.max_share):
+                affordable.append((rewards[np.arange(len(X)), assigned].sum(), model))
+            return within
 
-        if fits(0.0):
-            return self
-        # Past the largest gain, no patient is better off on a costly arm, so the doubling ends.
-        low, high = 0.0, float(np.ptp(rewards, axis=1).mean()) / 4 or 1.0
-        while not fits(high):
-            low, high = high, 2 * high
-        for _ in range(_BISECTIONS):
-            middle = (low + high) / 2
-            low, high = (low, middle) if fits(middle) else (middle, high)
+        if not fits(0.0):
+            # Prices are sought among the quantiles of the gains, since smoothed gains can lie very close.
+            gains = (rewards[:, costly].max(axis=1) - rewards[:, ~costly].max(axis=1))[weights > 0]
+            gains = gains / weights[weights > 0]
+            low, high = float(np.mean(gains <= 0)), 1.0
+            for _ in range(_BISECTIONS):
+                middle = (low + high) / 2
+                low, high = (low, middle) if fits(float(np.quantile(gains, middle))) else (middle, high)
+            if not affordable:
+                fits(2 * abs(gains.max()) + 1)  # No patient is then better off on a costly arm.
+        self.model = max(affordable, key=lambda found: found[0])[1]
         return self
 
     def predict(self, X: pd.DataFrame) -> Assigned:

@@ -10,7 +10,7 @@ from iopl.evidence.cautions import reason_not_to_judge
 from iopl.experiments.comparison import findings
 from iopl.experiments.comparison.run import Comparison, Entry, own_entry
 from iopl.learners.comparators import methods
-from iopl.lookup.batch import spreadsheet_csv
+from iopl.lookup.spreadsheets import spreadsheet_csv
 from iopl.phrases import counted
 from iopl.plots.intervals import outcome_unit
 from iopl.plots.parts import NARROW
@@ -49,6 +49,12 @@ def show() -> None:
 
 def _controls(result: Result, analysis_id: str) -> None:
     chosen = pick_methods("compare", len(result.cohort.arms))
+    smoothed = st.toggle(
+        "Smooth out chance first, for every method",
+        result.settings.smoothed,
+        key=f"smoothed {analysis_id}",
+        help=f"This analysis did{'' if result.settings.smoothed else ' not'}. The paper does not.",
+    )
     limit = result.settings.max_conditions
     any_conditions = limit is not None and st.toggle(
         "Allow IOPL any number of conditions in a rule, as the paper does",
@@ -60,7 +66,7 @@ def _controls(result: Result, analysis_id: str) -> None:
             type="primary",
             disabled=not chosen,
             on_click=_start,
-            args=({"methods": chosen, "any_conditions": any_conditions}, analysis_id),
+            args=({"methods": chosen, "any_conditions": any_conditions, "smoothed": smoothed}, analysis_id),
         )
         wait = "Within a budget, ten minutes or so" if result.settings.budget else "A minute or two"
         widgets.paragraph(f"{wait} for 1,000 patients. You can leave the page meanwhile.", small=True)
@@ -83,7 +89,7 @@ def _comparison(comparison: Comparison, result: Result) -> None:
         elif opened == "models":
             _side_by_side(entries, result)
         else:
-            _table(entries, result, comparison.max_conditions)
+            _table(entries, result, comparison)
 
 
 def _chart(entries: Sequence[Entry], result: Result, smoothed: bool) -> None:
@@ -94,8 +100,8 @@ def _chart(entries: Sequence[Entry], result: Result, smoothed: bool) -> None:
     )
     show_picture(partial(findings.held_out_svg, entries, result), "comparison", file_name="comparison")
     widgets.paragraph(
-        f"{findings.smoothing_words(smoothed)} Each was fitted afresh for each group of held-out patients, so "
-        "it can differ from zero even where its final policy is one arm for all.",
+        f"{findings.smoothing_words(smoothed)} Each was fitted afresh for each group of held-out patients, "
+        "so it can differ from zero even where its final policy is one arm for all.",
         small=True,
     )
 
@@ -136,8 +142,8 @@ def _card(entry: Entry, result: Result) -> None:
         widgets.notice("There is nothing to draw: no one can read a network’s reasons from its weights.")
 
 
-def _table(entries: Sequence[Entry], result: Result, max_conditions: int | None) -> None:
-    outcome = result.cohort.outcome
+def _table(entries: Sequence[Entry], result: Result, comparison: Comparison) -> None:
+    outcome, max_conditions = result.cohort.outcome, comparison.max_conditions
     widgets.paragraph(
         f"{outcome.label}{outcome_unit(outcome)}, with 95% intervals. "
         f"{outcome.better.capitalize()} is better."
@@ -149,7 +155,8 @@ def _table(entries: Sequence[Entry], result: Result, max_conditions: int | None)
     widgets.paragraph(
         "Go by the held-out column. Training values come from the patients that a method learned from, so "
         "they are too good, and the more so the larger it is. Jₙ is the paper’s empirical risk, for which "
-        f"lower is always better. M is the most rules, clauses or levels. Each IOPL rule has {conditions}.",
+        f"lower is always better. M is the most rules, clauses or levels. Each IOPL rule has {conditions}. "
+        + findings.smoothing_words(comparison.smoothed),
         small=True,
     )
     content = spreadsheet_csv(findings.values_frame(entries, result))

@@ -12,7 +12,7 @@ from iopl.experiments.simulation.boxes_chart import boxes_svg
 from iopl.experiments.simulation.design import SIZES, SimulationDesign, SimulationFindings
 from iopl.experiments.simulation.regret_chart import regret_svg
 from iopl.experiments.simulation.wording import design_words, headline, regret_by_seed, regret_table
-from iopl.lookup.batch import spreadsheet_csv
+from iopl.lookup.spreadsheets import spreadsheet_csv
 from iopl.settings import METHODS, OUTCOME_MODELS
 from iopl.ui import address, session
 from iopl.ui.components import exports, widgets

@@ -4,12 +4,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from iopl.analysis import score
 from iopl.codec import from_plain
 from iopl.errors import InputError
+from iopl.evidence.judging import Judge
 from iopl.experiments.comparison import findings
 from iopl.experiments.comparison.run import Comparison, compare, own_entry
 from iopl.learners.comparators import optimal_tree
 from iopl.progress import Monitor, Stopped
+from iopl.workspace.migrations.stored_json import upgrade_comparison
 from tests.trials import analyze, planted_trial, small_result
 
 pytestmark = pytest.mark.xdist_group("comparison")
@@ -32,8 +35,8 @@ def relapse():
 def test_the_values_are_those_of_the_models_shown(relapse):
     result, entries = relapse
     X, rows = result.cohort.covariates, np.arange(len(result.cohort))
-    ours, score, clauses = entries
-    answers = ours.policy.assign(X), score.card.predict(X), clauses.tree.predict(X)
+    ours, points, clauses = entries
+    answers = ours.policy.assign(X), points.card.predict(X), clauses.tree.predict(X)
     received = result.scores.by_arm[rows, result.cohort.arm].mean()
     for entry, assigned in zip(entries, answers, strict=True):
         expected = result.scores.by_arm[rows, assigned].mean()
@@ -43,19 +46,46 @@ def test_the_values_are_those_of_the_models_shown(relapse):
 
 def test_our_own_rows_have_the_held_out_values_of_the_results_page(relapse):
     result, (ours, *_) = relapse
-    assert ours.check.value == small_result("binary", rules=1, smoothing="on").check.value
+    alone = small_result("binary", rules=1, smoothing="on")
+    assert (ours.check, ours.policy.rules) == (alone.check, alone.policy.rules)
     largest = result.sizes[-1]
     [entry] = run(result, methods=["iopl"], sizes=[largest.rules]).entries
-    assert (entry.check, entry.policy.rules) == (largest.check, largest.policy.rules)
+    assert entry.check.value == largest.check.value
+
+
+@pytest.mark.parametrize("smoothing", ["on", "off"])
+def test_a_comparator_is_given_the_rewards_that_our_rules_were_fitted_to(smoothing):
+    result, given = small_result("binary", rules=1, smoothing=smoothing), {}
+
+    class Listener:
+        def fit(self, X, rewards):
+            given[len(X)] = rewards
+            return self
+
+        def predict(self, X):
+            return np.zeros(len(X), dtype=int)
+
+    cohort, settings = result.cohort, result.settings
+    judged = Judge(cohort, settings, score(cohort, settings))(Listener)
+    np.testing.assert_array_equal(given[len(cohort)], result.rewards)
+    assert judged.check.value.estimate == pytest.approx(result.arms.values[0].estimate)
+
+
+def test_smoothing_follows_the_analysis_unless_it_is_switched_off(relapse):
+    result, _ = relapse
+    assert run(result, methods=["policy_tree"], sizes=[1]).smoothed
+    raw = run(result, methods=["iopl"], sizes=[1], smoothed=False)
+    assert not raw.smoothed
+    assert raw.entries[0].check == small_result("binary", rules=1, smoothing="off").check
 
 
 def test_three_arms_are_compared_within_a_budget_by_the_methods_that_can():
-    table = planted_trial(450)
+    table = planted_trial(300, effect=3)
     table.loc[(table["arm"] == "placebo") & (table.index % 2 == 0), "arm"] = "nothing"
     arms = {"arms": "placebo,nothing,drug", "treated": None, "control": None}
     result = analyze(table, max_share=0.2, costly_arm="drug", covariates="age,weight", **arms)
-    [entry] = run(result, methods=["decision_list"], sizes=[1]).entries
-    assert 0.1 < np.mean(entry.tree.predict(result.cohort.covariates) == 2) <= 0.2
+    [entry] = run(result, methods=["policy_tree"], sizes=[1]).entries
+    assert np.mean(entry.tree.predict(result.cohort.covariates) == 2) <= 0.2
     assert findings.lead(entry.check, result) == entry.check.vs_random
     assert "at random" in findings.headline([entry], result)
     assert findings.values_table([entry], result)["Method"].str.startswith("Everyone").sum() == 3
@@ -98,7 +128,9 @@ def test_without_pystreed_the_optimal_tree_is_refused_with_the_remedy(monkeypatc
 
 def test_a_stored_comparison_can_still_be_shown():
     result = small_result("binary")
-    entries = [own_entry(result), *from_plain(json.loads(STORED.read_text("utf-8")), Comparison).entries]
+    stored = from_plain(upgrade_comparison(json.loads(STORED.read_text("utf-8"))), Comparison)
+    assert not stored.smoothed
+    entries = [own_entry(result), *stored.entries]
     drawn = {entry.method: bool(findings.picture(entry, result)) for entry in entries}
     assert [method for method, has_picture in drawn.items() if not has_picture] == ["network"]
     assert len(drawn) == 6

@@ -11,7 +11,7 @@ from iopl.experiments.reader_study import statistics as figures
 from iopl.experiments.reader_study.charts import MEASURES, by_system_svg, differences_svg
 from iopl.experiments.reader_study.export import answer_table
 from iopl.experiments.reader_study.pictures import description
-from iopl.lookup.batch import spreadsheet_csv
+from iopl.lookup.spreadsheets import spreadsheet_csv
 from tests.experiments.reader_study.designs import response_of, small_design
 
 DESIGN = small_design()

@@ -173,3 +173,11 @@ def test_a_fifth_of_the_patients_is_kept_for_validation():
     train, held = validation_split(two_arms(np.append(np.ones(100), -1.0)), seed=0)
     assert (len(held), sorted([*train, *held])) == (20, list(range(101)))
     assert 100 in train
+
+
+def test_tuning_keeps_the_rows_of_a_patient_together():
+    units = np.tile(np.arange(100), 5)
+    rewards = two_arms(np.random.default_rng(0).normal(size=500))
+    train, held = validation_split(rewards, seed=0, units=units)
+    assert not set(units[train]) & set(units[held])
+    assert 90 <= len(held) <= 100

@@ -4,10 +4,12 @@ from functools import partial
 
 import streamlit as st
 
+from iopl.cohort.cohort import Outcome
 from iopl.evidence.wording import amount
 from iopl.plots.flowchart import flowchart_svg
 from iopl.plots.parts import NARROW
 from iopl.plots.training_curve import training_curve_svg
+from iopl.settings import Settings
 from iopl.ui import session
 from iopl.ui.components import widgets
 from iopl.ui.components.job_progress import show_job
@@ -17,10 +19,14 @@ from iopl.workspace import Analysis, Job, Progress
 
 
 def watch(analysis: Analysis, question: Question) -> None:
-    show_job(analysis.job, partial(_show_best, question), on_done=partial(session.go_to, "results"))
+    show_job(
+        analysis.job,
+        partial(_show_best, question, analysis.settings),
+        on_done=partial(session.go_to, "results"),
+    )
 
 
-def _show_best(question: Question, job: Job) -> None:
+def _show_best(question: Question, settings: Settings, job: Job) -> None:
     progress, policy = job.progress, job.progress.policy
     st.caption("You can change page or close the tab: the fit goes on. Stop keeps the best policy so far.")
     if policy is None or not progress.curve:
@@ -32,7 +38,7 @@ def _show_best(question: Question, job: Job) -> None:
         show_picture(lambda width: flowchart_svg(policy, width=width), "best so far", widths=(540, NARROW))
     with right:
         widgets.heading("How the search is going")
-        widgets.paragraph(_search_words(progress, question))
+        widgets.paragraph(search_words(progress, question.outcome, settings))
         best, bounds = (
             [(seconds, value * question.scale) for seconds, value in steps]
             for steps in (progress.curve, progress.bounds)
@@ -42,12 +48,14 @@ def _show_best(question: Question, job: Job) -> None:
         )
 
 
-def _search_words(progress: Progress, question: Question) -> str:
-    outcome = question.outcome
-    limit = ""
-    if progress.bounds:
-        limit = f", and none of this size can pass {amount(progress.bounds[-1][1], outcome)}"
+def search_words(progress: Progress, outcome: Outcome, settings: Settings) -> str:
+    """The bound is left out while it rounds to the best value, since it would then read as a proof."""
+    best = amount(progress.curve[-1][1], outcome)
+    bound = amount(progress.bounds[-1][1], outcome) if progress.bounds else best
+    limit = "" if bound == best else f", and none of this size can pass {bound}"
+    charges = ["the least benefit"] * bool(settings.min_benefit) + ["ω"] * bool(settings.penalty)
+    net = f", counting {' and '.join(charges)}" * bool(charges)
     return (
-        f"On the patients they are fitted to, the best rules score {amount(progress.curve[-1][1], outcome)}"
-        f"{limit} ({outcome.better} is better). This is not evidence: on new patients, rules do less well."
+        f"On the patients they are fitted to, the best rules score {best}{limit} ({outcome.better} is "
+        f"better{net}). This is not evidence: on new patients, rules do less well."
     )

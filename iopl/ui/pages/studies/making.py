@@ -85,7 +85,9 @@ def _choose_policy() -> policy_in_view.Shown:
     if not usable:
         widgets.empty_state(
             "This analysis has no rules to show",
-            "Each of its policies gives everyone the same arm. Choose another analysis, or write some rules.",
+            "It gives everyone the same arm. A study tests how well people read rules, not whether they help "
+            "patients, so any will do: fit again with “At most M rules”, or write some.",
+            ("fit", "Fit again"),
             ("editor", "Write rules in the editor"),
         )
     if usable[0].kind != "fitted":

@@ -6,7 +6,7 @@ import streamlit as st
 
 from iopl.experiments.reader_study.design import SYSTEMS, Design
 from iopl.experiments.reader_study.export import answer_table
-from iopl.lookup.batch import spreadsheet_csv
+from iopl.lookup.spreadsheets import spreadsheet_csv
 from iopl.ui import address, session
 from iopl.ui.components import exports, widgets
 from iopl.ui.components.manage import manage
