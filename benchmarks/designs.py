@@ -49,7 +49,7 @@ def randomised(X: pd.DataFrame, chance: Any, effect: Effect, rng: np.random.Gene
 
 
 def clustered(clusters: int, effect: Effect, rng: np.random.Generator) -> Trial:
-    """About 1,500 patients in clinics of log-normal size. Clinics differ in level, in slope and in x4 and x5."""
+    """About 1,500 patients in clinics of log-normal size, which differ in level, slope, x4 and x5."""
     sizes = np.ceil(rng.lognormal(np.log(1500 / clusters) - 0.25, 0.7, clusters)).astype(int)
     clinic = np.repeat(np.arange(clusters), sizes)
     X = covariates(len(clinic), rng)
@@ -61,7 +61,7 @@ def clustered(clusters: int, effect: Effect, rng: np.random.Generator) -> Trial:
 
 
 def imputed(copies: int, effect: Effect, rng: np.random.Generator) -> Trial:
-    """600 patients. A quarter lack x2 and a fifth the outcome, each filled in from other patients on their arm."""
+    """600 patients, of whom a quarter lack x2 and a fifth the outcome. Each arm is imputed by itself."""
     trial = randomised(covariates(600, rng), 0.5, effect, rng).assign(id=np.arange(600))
     lacks_x2 = rng.random(600) < 0.25
     lacks_y = rng.random(600) < expit(trial["x4"] / 2 - 1.5)
@@ -94,7 +94,7 @@ def stratified(effect: Effect, rng: np.random.Generator) -> Trial:
 
 
 def weighted(effect: Effect, rng: np.random.Generator) -> Trial:
-    """About 1,000 patients, sampled with chances from 0.1 to 0.9 that depend on x0, the arm and the outcome."""
+    """About 1,000 patients, sampled with chances of 0.1 to 0.9 that depend on x0, arm and outcome."""
     everyone = randomised(covariates(2000, rng), 0.5, effect, rng)
     leaning = everyone["x0"] + (2 * everyone["arm"] - 1) * everyone["y"] * np.sign(everyone["x1"]) / 2
     chance = 0.1 + 0.8 * expit(leaning)
@@ -157,13 +157,17 @@ def measure(design: str, seeds: range) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=100, help="where tailoring cannot help; half where it can")
+    parser.add_argument(
+        "--trials", type=int, default=100, help="where tailoring cannot help; half where it can"
+    )
     parser.add_argument("--first-seed", type=int, default=0)
     asked = parser.parse_args()
     seeds = range(asked.first_seed, asked.first_seed + asked.trials)
     rows = [measure(design, seeds) for design in DESIGNS]
     schools = list(run_all(reshuffled_schools, [(seed,) for seed in seeds[::2]], processes=True))
-    rows.append([f"39 real schools, reshuffled {len(schools)} times", f"{np.mean(schools):.0%}", "–", "–", "–"])
+    rows.append(
+        [f"39 real schools, reshuffled {len(schools)} times", f"{np.mean(schools):.0%}", "–", "–", "–"]
+    )
     header = ["Design", f"False “tailoring helps” ({len(seeds)} trials)", f"Power ({len(seeds) // 2} trials)"]
     publish("designs", table([*header, "Coverage, without a subgroup", "Coverage, with one"], rows))
 

@@ -336,7 +336,7 @@ def validate(
 
 
 def _pick(options: Mapping[str, Any], kind: Any) -> dict[str, Any]:
-    return {field.name: options[field.name] for field in fields(kind)}
+    return {field.name: options[field.name] for field in fields(kind) if field.name in options}
 
 
 def _joined(

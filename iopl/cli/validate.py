@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from iopl.cli.file_options import JoinOptions, file_options, join_options, read_file
+from iopl.cli.output import check_writable, write_file
 from iopl.cli.setup_options import setup_options
 from iopl.cohort.setup import unfinished_setup
 from iopl.errors import InputError
@@ -29,23 +30,35 @@ from iopl.settings import OUTCOME_MODELS
 @click.option("--costly-arm", metavar="ARM", help="Likewise.")
 @click.option("--outcome-model", type=click.Choice(OUTCOME_MODELS), default="default", help="Default: ridge.")
 @click.option("--seed", metavar="N", default=0, help="The same seed gives the same result.")
+@click.option("--report", type=click.Path(path_type=Path), metavar="FILE", help="Write an HTML report.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @file_options
 @join_options
 def command(
-    policy_file: Path, file: Path, reading: ReadOptions, joining: JoinOptions, as_json: bool, **options: Any
+    policy_file: Path,
+    file: Path,
+    reading: ReadOptions,
+    joining: JoinOptions,
+    report: Path | None,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Judge a saved POLICY on the patients of another trial, FILE.
 
     The arms, covariates and direction of the outcome default to the policy's own.
     """
+    from iopl.report.validation import validation_html, validation_text
     from iopl.validation import ValidationSettings, validate_policy
-    from iopl.validation.wording import summary
 
+    check_writable(report, inputs=[policy_file, file, *joining.files])
     policy = Policy.load(policy_file)
     options["match"] = dict(_pair(policy, text) for text in options["match"])
     settings = ValidationSettings(
-        **{field.name: options.pop(field.name) for field in fields(ValidationSettings)}
+        **{
+            field.name: options.pop(field.name)
+            for field in fields(ValidationSettings)
+            if field.name in options
+        }
     )
     given = unfinished_setup(**options)
     table = read_file(file, reading, given.columns, joining, given.patient_id)
@@ -53,8 +66,12 @@ def command(
     for warning in validation.warnings:
         click.echo(f"Warning: {warning}", err=True)
     click.echo(
-        json.dumps(validation.to_dict(), indent=2, allow_nan=False) if as_json else summary(validation)
+        json.dumps(validation.to_dict(), indent=2, allow_nan=False)
+        if as_json
+        else validation_text(validation)
     )
+    if report:
+        write_file(report, validation_html(validation).encode())
 
 
 def _pair(policy: Policy, text: str) -> tuple[str, str]:

@@ -7,6 +7,7 @@ from iopl.cohort.cohort import Cohort
 from iopl.evidence.findings import Estimate, HeldOutEvaluation, SingleArms
 from iopl.policy import Policy
 from iopl.result import answer_of, evidence_as_dict
+from iopl.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Validation:
     """
 
     cohort: Cohort
+    settings: Settings
     policy: Policy
     """The rules as they were given, with this trial's patient counts and verdict."""
     arms: SingleArms

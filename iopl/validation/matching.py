@@ -1,6 +1,6 @@
 """Matches a policy's columns and arms to those of another trial."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -63,24 +63,28 @@ def default_arms(policy: Policy, column: Variable) -> tuple[str, ...]:
     return tuple(filter(None, found))
 
 
-def with_policy_arms(cohort: Cohort, policy: Policy) -> tuple[Cohort, list[str]]:
-    """The cohort under the policy's names for the arms, with a warning if this trial's names differ.
+def arm_order(policy: Policy, arms: Sequence[Arm]) -> tuple[int, ...]:
+    """For each arm of the policy, a position in `arms`: by name if both have the same, and else in order.
 
-    Arms are matched in order, unless both trials have the same names. Bare codes are no names: trials differ
-    in what they mean by 0 and 1.
+    Bare codes are no names: trials differ in what they mean by 0 and 1.
     """
-    ours, theirs = ([fold(arm.name) for arm in arms] for arms in (policy.arms, cohort.arms))
+    ours, theirs = ([fold(arm.name) for arm in each] for each in (policy.arms, arms))
     if len(ours) != len(theirs):
         names = quoted([arm.name for arm in policy.arms])
         raise InputError(
             f"The policy has {len(ours)} arms, {names}; {len(theirs)} were given. Name one for each.", "arms"
         )
-    by_name = sorted(ours) == sorted(theirs) and all(arm.title == arm.name for arm in policy.arms)
-    order = [theirs.index(name) for name in ours] if by_name else list(range(len(ours)))
+    if sorted(ours) == sorted(theirs) and all(arm.title == arm.name for arm in policy.arms):
+        return tuple(theirs.index(name) for name in ours)
+    return tuple(range(len(ours)))
+
+
+def with_policy_arms(cohort: Cohort, policy: Policy, order: Sequence[int]) -> tuple[Cohort, list[str]]:
+    """The cohort under the policy's names for the arms, with a warning if this trial's names differ."""
     pairs = [
         f"“{cohort.arms[k].name}” for the policy's “{arm.name}”"
         for arm, k in zip(policy.arms, order, strict=True)
-        if theirs[k] != fold(arm.name)
+        if fold(cohort.arms[k].name) != fold(arm.name)
     ]
     exclusions = tuple(
         replace(each, by_arm=tuple(each.by_arm[k] for k in order)) for each in cohort.exclusions

@@ -41,6 +41,8 @@ class ValidationSettings:
 
     match: Mapping[str, str] = field(default_factory=dict)
     """For a column of the policy, its name in the table."""
+    arm_order: tuple[int, ...] = ()
+    """For each arm of the policy, its position among the trial's. If empty, `matching.arm_order` decides."""
     min_benefit: float | None = None
     max_share: float | None = None
     costly_arm: str | None = None
@@ -56,7 +58,9 @@ def validate_policy(
     sources = matching.find_columns(policy, variables, asked.match)
     matching.require_columns(policy, sources)
     setup = _setup(policy, variables, sources, with_columns(options, table))
-    cohort, warnings = matching.with_policy_arms(build_cohort(table, setup, require_covariates=False), policy)
+    cohort = build_cohort(table, setup, require_covariates=False)
+    order = asked.arm_order or matching.arm_order(policy, cohort.arms)
+    cohort, warnings = matching.with_policy_arms(cohort, policy, order)
     cells = matching.policy_cells(policy, cohort, baseline_cells(table, setup), sources)
     warnings += overlap_warnings(policy, cells.iloc[cohort.first_rows], cohort.y[cohort.first_rows])
     warnings += matching.value_warnings(policy, cells, sources)
@@ -101,6 +105,7 @@ def validate_policy(
     warnings += _too_small_or_dear(policy, cohort, settings, assigned)
     return Validation(
         cohort=cohort,
+        settings=settings,
         policy=replace(judged, provenance=replace(found, **kept)),
         arms=arms,
         check=check,

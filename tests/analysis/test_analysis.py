@@ -3,16 +3,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from iopl.evidence.folds import CrossFit
-from iopl.evidence.sizes import Drafter
 from sklearn.linear_model import LinearRegression
 
 from iopl import InputError
-from iopl.analysis import run
+from iopl.analysis import run, score
 from iopl.codec import from_plain, to_plain
+from iopl.learners.procedure import Procedure
 from iopl.progress import Monitor, Stopped
 from iopl.result import Result
-from iopl.scores.estimate import Models
 from iopl.settings import Settings
 from tests.trials import OUTCOMES, analyze, benefits, planted_trial, small_result
 
@@ -33,9 +31,13 @@ def test_without_an_effect_no_rule_is_kept_and_no_size_claims_support():
     result = small_result(effect=0)
     assert (result.verdict, result.policy.rules, result.search.status) == ("not_shown", (), "no_rule")
     assert all(point.policy.provenance.verdict != "tailoring_helps" for point in result.sizes)
-    largest = result.sizes[-1]
-    assert len(largest.policy.rules) > 1
-    assert largest.training > largest.check.value.high
+
+
+def test_rules_fitted_to_noise_flatter_in_training_and_fail_on_held_out_patients():
+    result = small_result(effect=0, rules=5)
+    assert len(result.policy.rules) > 1
+    assert result.training > result.check.value.high
+    assert result.verdict != "tailoring_helps"
 
 
 @pytest.mark.parametrize(
@@ -45,20 +47,20 @@ def test_held_out_outcomes_cannot_change_the_policy_applied_to_them(kind, method
     cohort = replace(small_result(kind, rules=1).cohort, observational=True)
     settings = Settings(method=method)
 
-    def folds(cohort):
-        return CrossFit(cohort, settings, Models(), lambda: False).folds()
+    def fitted(cohort, number):
+        cross_fit = score(cohort, settings)
+        fold = cross_fit.folds()[number]
+        return fold.test, Procedure(cohort, settings).fit(cross_fit.training_sample(fold), fold.seed)
 
-    before = folds(cohort)
+    held_out, before = fitted(cohort, 3)
     y = cohort.y.copy()
-    y[before[3].test] = 1 + 200 * np.random.default_rng(0).random(len(before[3].test))
-    changed = replace(cohort, y=y)
-    after = folds(changed)
-    np.testing.assert_array_equal(before[3].gain, after[3].gain)
-    np.testing.assert_array_equal(before[3].robust_gain, after[3].robust_gain)
-    assert (before[4].gain != after[4].gain).any()
-    old, new = Drafter(cohort, settings).recommend(before[3]), Drafter(changed, settings).recommend(after[3])
-    np.testing.assert_array_equal(old.procedure, new.procedure)
-    np.testing.assert_array_equal(old.by_size, new.by_size)
+    y[held_out] = 1 + 200 * np.random.default_rng(0).random(len(held_out))
+    after = fitted(replace(cohort, y=y), 3)[1]
+    np.testing.assert_array_equal(before.rewards, after.rewards)
+    np.testing.assert_array_equal(before.effects.expected, after.effects.expected)
+    for old, new in zip([before.rules, *before.by_size], [after.rules, *after.by_size], strict=True):
+        np.testing.assert_array_equal(old.assigned, new.assigned)
+    assert (fitted(cohort, 4)[1].rewards != fitted(replace(cohort, y=y), 4)[1].rewards).any()
 
 
 @pytest.mark.parametrize("options", [{"effect": 0.5, "rules": 2, "observational": True}, {"effect": 1.5}])
@@ -98,7 +100,7 @@ def test_exact_nuisance_values_follow_the_rows_of_the_table():
     effect = np.where(benefits(table), 1.5, -1.5)
     table.loc[::3, "arm"] = "other"
     result = analyze(table, method="dm", mu_treated=effect, mu_control=0, propensity=0.5, **QUICK)
-    assert result.gain.tolist() == effect[table["arm"] != "other"].tolist()
+    assert np.diff(result.rewards).ravel().tolist() == effect[table["arm"] != "other"].tolist()
     own = analyze(table, outcome_model=LinearRegression(), **QUICK)
     assert own.verdict == "tailoring_helps"
 
@@ -108,7 +110,7 @@ def test_stability_finds_the_planted_cut_offs_again():
     stability = result.stability
     assert (stability.usage["age"], stability.usage["weight"], stability.usage["site"]) == (1, 1, 0)
     assert np.median(stability.cut_offs["age"]) == pytest.approx(55, abs=2)
-    assert stability.agreement(result.policy.treats(result.cohort.covariates)).mean() > 0.9
+    assert stability.agreement(result.policy.match(result.cohort.covariates).decide()[0]).mean() > 0.9
 
 
 def test_poor_overlap_is_warned_of_and_a_three_to_one_trial_is_not():

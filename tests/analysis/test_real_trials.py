@@ -15,7 +15,7 @@ ACTG = {
 
 
 def assert_arms(result, treated, control):
-    for found, published in ((result.arms.treated, treated), (result.arms.control, control)):
+    for found, published in ((result.arms.values[1], treated), (result.arms.values[0], control)):
         assert abs(found.estimate - published) < (found.high - found.low) / 4
 
 
@@ -24,7 +24,7 @@ def test_tailoring_is_not_supported_in_actg_175(shared, method, rules):
     table = iopl.read_table(shared / "data" / "ACTG175.txt")
     result = iopl.analyze(table, outcome="cd420", baseline="cd40", method=method, rules=rules, **ACTG)
     assert result.verdict != "tailoring_helps"
-    assert (result.arms.better, result.arms.clearly) == ("treated", True)
+    assert (result.arms.best, result.arms.clearly) == (1, True)
     assert_arms(result, 19.3, -17.1)
 
 
@@ -54,4 +54,14 @@ def test_event_rates_in_the_indomethacin_trial(shared):
     options = {"outcome": "outcome", "better": "lower", "covariates": ["age", "gender", "risk", "site"]}
     result = iopl.analyze(table, treatment="rx", treated="indomethacin", control=0, rules=0, **options)
     assert_arms(result, 27 / 295, 52 / 307)
-    assert str(result.policy) == "Give everyone indomethacin."
+    assert set(result.policy.predict(table)) == {"indomethacin"}
+
+
+def test_all_four_arms_of_actg_175_match_their_plain_means(shared):
+    table = iopl.read_table(shared / "data" / "ACTG175.txt")
+    options = ACTG | {"treated": None, "control": None, "arms": [0, 1, 2, 3]}
+    result = iopl.analyze(table, outcome="cd420", baseline="cd40", **options)
+    plain = (table["cd420"] - table["cd40"]).groupby(table["arms"]).mean()
+    for found, mean in zip(result.arms.values, plain, strict=True):
+        assert abs(found.estimate - mean) < (found.high - found.low) / 4
+    assert (result.arms.best, result.arms.clearly, result.verdict) == (1, True, "not_shown")

@@ -33,9 +33,15 @@ def test_json_policy_and_report(fit, tmp_path):
 
 def test_the_verdict_leads_and_the_training_value_is_marked(fit):
     lines = fit("--better higher --rules 1 --max-conditions 2").stdout.splitlines()
-    assert lines[0].startswith("Tailoring helps: ")
-    assert "95% interval" in lines[0]
+    assert lines[0].startswith("Tailoring helps")
+    assert "95% interval" in lines[1]
     assert [line.endswith("(not evidence)") for line in lines if "training" in line] == [True]
+
+
+def test_how_each_outcome_value_is_taken_is_printed_and_stays_out_of_the_json(fit):
+    done = fit("--outcome smoker --event-value yes --better lower --rules 0 --json")
+    assert json.loads(done.stdout)["outcome"]["kind"] == "binary"
+    assert any("yes" in line and "event" in line for line in done.stderr.splitlines())
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,15 @@ from sklearn.dummy import DummyClassifier
 from sklearn.linear_model import LinearRegression
 
 from iopl import InputError
-from iopl.scores.censoring import Censoring
-from iopl.scores.estimate import Nuisance, assign_folds, estimate_scores
+from iopl.cohort.trial_design import TrialDesign
+from iopl.scores.cross_fitting import CrossFit, assign_folds
+from iopl.scores.estimate import Nuisance, estimate_sample
+from iopl.scores.nuisance import Models, Observations
 from iopl.scores.scores import empirical_risk
-from iopl.scores.survival import kaplan_meier
+
+
+def gains(*arguments, **options):
+    return estimate_sample(*arguments, **options).scores.difference(1, 0)
 
 
 def trial(n=300, seed=0):
@@ -29,18 +34,18 @@ def test_gains_and_risk_follow_the_papers_formulas(method):
     psi = {"dm": dm, "ips": ips, "dr": dm + ips + np.where(treated, exact.mu_treated, exact.mu_control) / e}[
         method
     ]
-    gain = estimate_scores(X, treated, y, method, nuisance=exact).gain(sign=-1)
-    np.testing.assert_allclose(gain, T * psi)
+    rewards = estimate_sample(X, treated, y, method, nuisance=exact).scores.rewards(sign=-1)
+    np.testing.assert_allclose(rewards[:, 1] - rewards[:, 0], T * psi)
     policy = np.where(X[:, 1] > 0, 1, -1)
-    assert empirical_risk(gain, treated, policy == 1) == pytest.approx(np.mean(psi * (policy != T)))
+    assert empirical_risk(rewards, treated, policy == 1) == pytest.approx(np.mean(psi * (policy != T)))
 
 
 def test_cross_fitting_agrees_with_a_plain_loop():
     X, treated, y, _ = trial()
-    scores = estimate_scores(X, treated, y, outcome_model=LinearRegression(), seed=4)
-    folds = assign_folds(treated, 5, np.random.default_rng(4))
+    scores = estimate_sample(X, treated, y, outcome_model=LinearRegression(), seed=4).scores
+    folds = assign_folds(treated, np.arange(len(y)), 10, np.random.default_rng(4)) % 5
     design = np.column_stack([np.ones(len(X)), X])
-    for arm, found in ((treated, scores.treated), (~treated, scores.control)):
+    for arm, found in ((treated, scores.by_arm[:, 1]), (~treated, scores.by_arm[:, 0])):
         for i in range(0, len(X), 7):
             others = arm & (folds != folds[i])
             mu = design[i] @ np.linalg.lstsq(design[others], y[others])[0]
@@ -50,7 +55,9 @@ def test_cross_fitting_agrees_with_a_plain_loop():
 
 def test_folds_are_stratified_whichever_arm_is_called_treated():
     treated = np.arange(103) % 4 == 0
-    folds, swapped = (assign_folds(arm, 5, np.random.default_rng(0)) for arm in (treated, ~treated))
+    folds, swapped = (
+        assign_folds(arm, np.arange(103), 5, np.random.default_rng(0)) for arm in (treated, ~treated)
+    )
     assert folds.tolist() == swapped.tolist()
     assert np.ptp(np.bincount(folds[treated])) <= 1
     assert np.ptp(np.bincount(folds)) <= 1
@@ -60,18 +67,16 @@ def test_folds_are_stratified_whichever_arm_is_called_treated():
 def test_each_outcome_model_removes_confounding(model):
     X, treated, y, _ = trial(1500)
     assert y[treated].mean() - y[~treated].mean() > 2
-    gain = estimate_scores(X, treated, y, outcome_model=model, observational=True).gain()
+    gain = gains(X, treated, y, outcome_model=model, observational=True)
     assert gain.mean() == pytest.approx(1, abs=0.25)
-    direct = estimate_scores(X, treated, y, "dm", outcome_model=model).gain()
+    direct = gains(X, treated, y, "dm", outcome_model=model)
     assert np.corrcoef(direct, X[:, 1])[0, 1] > 0.7
 
 
 def test_the_propensity_alone_removes_confounding_and_a_callers_model_is_used():
     X, treated, y, _ = trial(4000)
-    assert estimate_scores(X, treated, y, "ips", observational=True).gain().mean() == pytest.approx(
-        1, abs=0.25
-    )
-    assert estimate_scores(X, treated, y, "ips", propensity_model=DummyClassifier()).gain().mean() > 2
+    assert gains(X, treated, y, "ips", observational=True).mean() == pytest.approx(1, abs=0.25)
+    assert gains(X, treated, y, "ips", propensity_model=DummyClassifier()).mean() > 2
 
 
 def test_models_learn_from_categories_and_from_being_missing():
@@ -79,7 +84,7 @@ def test_models_learn_from_categories_and_from_being_missing():
     site, missing, treated = rng.choice(list("ABC"), 600), rng.random(600) < 0.3, rng.random(600) < 0.5
     X = pd.DataFrame({"site": site, "bmi": np.where(missing, np.nan, rng.normal(size=600)), "none": np.nan})
     effect = 2.0 * (site == "B") - missing
-    gain = estimate_scores(X, treated, treated * effect + rng.normal(0, 0.1, 600), "dm").gain()
+    gain = gains(X, treated, treated * effect + rng.normal(0, 0.1, 600), "dm")
     np.testing.assert_allclose(gain, effect, atol=0.25)
 
 
@@ -87,40 +92,38 @@ def test_models_learn_from_categories_and_from_being_missing():
 def test_wrong_exact_values_are_refused(wrong):
     X, treated, y, _ = trial()
     with pytest.raises(InputError):
-        estimate_scores(X, treated, y, nuisance=wrong)
+        gains(X, treated, y, nuisance=wrong)
 
 
-def test_kaplan_meier_gives_freireichs_published_curve():
-    weeks = np.array([6, 6, 6, 6, 7, 9, 10, 10, 11, 13, 16, 17, 19, 20, 22, 23, 25, 32, 32, 34, 35.0])
-    relapse = np.array([1, 1, 1, 0, 1, 0, 1, 0, 0, 1, 1, 0, 0, 0, 1, 1, 0, 0, 0, 0, 0], dtype=bool)
-    times, survival = kaplan_meier(weeks, relapse)
-    at_relapses = survival[np.isin(times, weeks[relapse])]
-    np.testing.assert_allclose(at_relapses, [0.857, 0.807, 0.753, 0.690, 0.627, 0.538, 0.448], atol=5e-4)
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_censoring_weights_reproduce_the_area_under_kaplan_meier_even_with_ties(seed):
-    rng = np.random.default_rng(seed)
-    time, event = rng.integers(1, 15, 70).astype(float), rng.random(70) < 0.7
-    cut, censored, X = np.minimum(time, 10), ~event & (time < 10), np.zeros((70, 1))
-    weight = Censoring(X, cut, censored).weights(X, cut, censored)
-    times, survival = kaplan_meier(time, event)
-    area = sum(
-        np.concatenate([[1], survival])[np.searchsorted(times, day, side="right")] for day in range(10)
-    )
-    assert np.mean(weight * cut) == pytest.approx(area)
-
-
-def test_censoring_that_depends_on_a_covariate_is_undone():
+def test_a_units_rows_stay_in_one_fold():
     rng = np.random.default_rng(0)
-    X = rng.normal(size=(20_000, 1))
-    death, loss = (
-        np.minimum(rng.exponential(np.exp(X[:, 0])), 1.5),
-        rng.exponential(2 * np.exp(0.7 * X[:, 0])),
-    )
-    time, censored = np.minimum(death, loss), loss < death
-    adjusted, plain = (
-        np.mean(time * Censoring(x, time, censored).weights(x, time, censored)) for x in (X, 0 * X)
-    )
-    assert adjusted == pytest.approx(death.mean(), abs=0.012)
-    assert plain > death.mean() + 0.025
+    units = rng.integers(0, 90, 500) * 3
+    folds = assign_folds(units % 2, units, 10, rng)
+    assert pd.Series(folds).groupby(units).nunique().max() == 1
+    assert set(folds) == set(range(10))
+
+
+def test_each_stratum_has_its_own_allocation_ratio():
+    rng = np.random.default_rng(0)
+    stratum = rng.integers(2, size=3000)
+    arm = (rng.random(3000) < np.where(stratum, 0.8, 0.2)).astype(int)
+    X, y = pd.DataFrame({"noise": rng.normal(size=3000)}), 3.0 * stratum + rng.normal(size=3000)
+
+    def scored(design, method):
+        return CrossFit(Observations(X, arm, y, design=design), Models(), method=method).sample
+
+    assert scored(TrialDesign(), "ips").scores.difference(1, 0).mean() > 1.5
+    stratified = scored(TrialDesign(stratum=stratum), "ips")
+    assert stratified.scores.difference(1, 0).mean() == pytest.approx(0, abs=0.15)
+    np.testing.assert_allclose(stratified.propensity[:, 1], pd.Series(arm).groupby(stratum).transform("mean"))
+    np.testing.assert_allclose(stratified.expected[:, 0], 3.0 * stratum, atol=0.35)
+
+
+def test_scores_recover_each_of_four_arms_in_observational_data():
+    rng = np.random.default_rng(1)
+    X = rng.normal(size=(4000, 2))
+    arm = np.argmax(np.outer(X[:, 0], [0, 0.5, 1, -0.5]) + rng.gumbel(size=(4000, 4)), axis=1)
+    y = X[:, 0] + np.array([0, 1, -1, 2])[arm] + rng.normal(size=4000)
+    for method in ("dm", "ips", "dr"):
+        means = estimate_sample(X, arm, y, method, observational=True).scores.by_arm.mean(axis=0)
+        np.testing.assert_allclose(means, [0, 1, -1, 2], atol=0.15)
