@@ -102,5 +102,7 @@ def command(
         write_file(save, result.policy.to_json().encode())
     if report:
         from iopl.report.document import report_html
+        from iopl.report.trial_source import TrialSource
 
-        write_file(report, report_html(result).encode())
+        source = TrialSource.of(result.cohort, vars(reading) | vars(joining))
+        write_file(report, report_html(result, source=source).encode())

@@ -46,7 +46,9 @@ def validation_html(validation: Validation, source: TrialSource | None = None) -
 def validation_text(validation: Validation) -> str:
     """What `iopl validate` prints."""
     cohort, table = validation.cohort, _population_table(validation)
-    values = [f"  {name}: {wording.with_span(value, cohort.outcome)}" for name, _, value in _value_rows(validation)]
+    values = [
+        f"  {name}: {wording.with_span(value, cohort.outcome)}" for name, _, value in _value_rows(validation)
+    ]
     rows = [f"{cohort.patients:,} patients analysed, from {cohort.rows_read:,} rows."]
     rows += [f"  Left out {each.total:,}: {each.reason}" for each in cohort.exclusions]
     parts = [
@@ -74,7 +76,12 @@ def _differences(validation: Validation) -> Section | None:
     return Section(
         "Do the rules beat not tailoring?",
         "They are confirmed only if every interval lies wholly to the right of zero.",
-        (Figure("differences", lambda width: intervals_svg(rows, cohort.outcome, title, width=width, sides=sides)),),
+        (
+            Figure(
+                "differences",
+                lambda width: intervals_svg(rows, cohort.outcome, title, width=width, sides=sides),
+            ),
+        ),
     )
 
 
@@ -137,7 +144,11 @@ def _rule_effects(validation: Validation) -> Section | None:
     return Section(
         "Does each rule hold?",
         "Among the patients whom a rule takes, how its arm compares with the others.",
-        (Figure("rule effects", lambda width: intervals_svg(rows, outcome, title, width=width, sides=sides)),),
+        (
+            Figure(
+                "rule effects", lambda width: intervals_svg(rows, outcome, title, width=width, sides=sides)
+            ),
+        ),
         note="Each interval stands alone. With many, one may leave out zero by chance.",
     )
 

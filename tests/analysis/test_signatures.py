@@ -22,7 +22,7 @@ def test_analyze_names_every_option_with_the_dashboards_default():
 
 def test_the_command_line_has_the_same_options_and_defaults():
     command = cli.get_command(None, "fit")
-    given = command.make_context("fit", ["trial.csv"]).params
+    given = command.make_context("fit", ["trial.csv", "--treatment=arm", "--outcome=y"]).params
     assert {field.name for field in fields(Setup)} <= set(given)
     assert Settings(**{field.name: given[field.name] for field in fields(Settings)}) == Settings()
 
@@ -34,7 +34,7 @@ def test_help_describes_every_parameter():
 
 @pytest.mark.parametrize(
     ("wrong", "message"),
-    [({"covariats": "age"}, "covariates"), ({"better": None}, "higher"), ({"join": 3}, "DataFrame")],
+    [({"covariats": "age"}, "covariates"), ({"better": None}, "higher"), ({"join": [3]}, "DataFrame")],
 )
 def test_a_mistake_names_its_remedy(wrong, message):
     with pytest.raises(iopl.InputError, match=message):

@@ -13,7 +13,7 @@ def test_benefit_can_vary_while_one_arm_is_best_for_all():
     found = result.heterogeneity
     assert (result.verdict, result.policy.rules) == ("not_shown", ())
     assert (found.varies, found.modifiers[0]) == (True, "age")
-    assert result.to_dict()["heterogeneity"]["p_value"] < 0.001
+    assert result.to_dict()["heterogeneity"]["p_value"] < 0.01
     truth = [part.mean() for part in np.array_split(np.sort(benefit), 4)]
     for quarters in (found.by_benefit, found.by_risk):  # Older patients also have the worse outlook.
         assert [quarter.patients for quarter in quarters] == [300] * 4

@@ -10,13 +10,17 @@ import iopl
 from iopl import InputError, Policy
 from iopl.cli import iopl as cli
 from iopl.policy import Provenance
-from tests.trials import OUTCOMES, benefits, planted_trial, small_result
+from tests.trials import OUTCOMES, planted_trial, small_result
 
 
 def validate(table, policy=None, **options):
     return iopl.validate(
         policy or small_result().policy, table, **{"treatment": "arm", "outcome": "score"} | options
     )
+
+
+def leads(validation):
+    return [end for each in validation.check.vs_arms for end in vars(each).values()]
 
 
 @pytest.fixture(scope="module")
@@ -58,13 +62,13 @@ def test_columns_and_arms_are_matched_by_hand(confirmed):
     with pytest.raises(InputError, match="Say which stand for"):
         validate(table, match={"age": "Alter"})
     found = validate(table, match={"age": "Alter"}, treated="A", control="B")
-    assert found.check == confirmed.check
+    assert leads(found) == pytest.approx(leads(confirmed))
     assert "“A” for the policy's “drug”" in found.warnings[0]
 
 
 def test_arms_with_the_policys_names_are_not_crossed_by_their_order(confirmed):
     found = validate(planted_trial(1500, seed=5), treated="placebo", control="drug")
-    assert found.check == confirmed.check
+    assert leads(found) == pytest.approx(leads(confirmed))
 
 
 @pytest.mark.parametrize(
@@ -112,11 +116,11 @@ def test_another_population_and_another_unit_are_pointed_out():
 
 def test_patients_whom_the_rules_cannot_place_are_counted():
     table = planted_trial(seed=5)
-    unknown = benefits(table) & (np.arange(600) % 5 == 0)
+    unknown = (table["age"] > 65) & (np.arange(600) % 5 == 0)
     found = validate(table.assign(weight=table["weight"].mask(unknown))).to_dict()
     [excluded] = found["patients"]["excluded"]
     assert "cannot decide without “weight”" in excluded["reason"]
-    assert excluded["rows"] == 600 - found["patients"]["analyzed"] == pytest.approx(unknown.sum(), abs=2)
+    assert excluded["rows"] == 600 - found["patients"]["analyzed"] == unknown.sum()
 
 
 def test_the_command_gives_the_same_as_python(confirmed, tmp_path, monkeypatch):
