@@ -36,7 +36,7 @@ _NOT_WRITTEN = (
     "-o",
     type=Path,
     metavar="OUT.csv",
-    help="A workbook if it ends in .xlsx. By default, CSV on standard output.",
+    help="A workbook if it ends in .xlsx, and with tabs if in .tsv. By default, CSV on standard output.",
 )
 @click.option(
     "--column",
@@ -71,7 +71,7 @@ def command(
     sources = require_matches(policy, table, by_hand)
     applied = apply_policy(policy, PatientList.of(table, content, file.name, reading, expected), sources)
     if output:
-        write_file(output, applied.workbook() if suffix == ".xlsx" else applied.csv())
+        write_file(output, {".xlsx": applied.workbook, ".tsv": applied.tsv}.get(suffix, applied.csv)())
     else:
         click.echo(applied.csv(mark=False), nl=False)
     for warning in (*table.attrs["warnings"], *applied.warnings):

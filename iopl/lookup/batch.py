@@ -1,7 +1,9 @@
 """A list of patients with the policy's answer beside each."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from unicodedata import normalize
 
 import pandas as pd
 
@@ -34,6 +36,9 @@ class Applied:
 
     def csv(self, *, mark: bool = True) -> bytes:
         return spreadsheet_csv(self.table, mark=mark, separator=self.patients.separator)
+
+    def tsv(self) -> bytes:
+        return spreadsheet_csv(self.table, separator="\t")
 
     def workbook(self) -> bytes:
         cells = self.patients.typed().assign(**dict(self.answers.items()))
@@ -72,7 +77,7 @@ def apply_policy(policy: Policy, patients: PatientList, sources: Mapping[str, st
         {policy.arms[k]: arms.count(policy.arms[k]) for k in display_order(len(policy.arms))},
         undecided=arms.count(None),
         flagged=sum(map(bool, notes)) - arms.count(None),
-        warnings=(*_renamed(names), *_doubts(policy, values)),
+        warnings=(*_renamed(names), *_other_units(policy, patients, sources), *_doubts(policy, values)),
     )
 
 
@@ -119,6 +124,29 @@ def _renamed(names: list[str]) -> list[str]:
         for wanted, name in zip(ADDED, names, strict=True)
         if name != wanted
     ]
+
+
+def _other_units(policy: Policy, patients: PatientList, sources: Mapping[str, str]) -> list[str]:
+    """No unit is ever converted, so one that differs from the trial's is pointed out."""
+    warnings = []
+    for name, column in policy.used.items():
+        theirs = patients.unit(sources[name])
+        if column.unit and theirs and not _same_unit(column.unit, theirs):
+            warnings.append(
+                f"The rules take {column.title} in {column.unit}, and the list gives it in {theirs}. "
+                "Nothing was converted. If those differ, convert the column and apply the rules again."
+            )
+    return warnings
+
+
+def _same_unit(one: str, other: str) -> bool:
+    """Short forms of a word count as the same: "y" and "yrs" are "years"."""
+    short, full = sorted(
+        (normalize("NFKC", unit).casefold().replace(" ", "") for unit in (one, other)), key=len
+    )
+    if short.isalpha() and full.isalpha() and len(full) > 3:
+        return bool(re.match(".*".join(short), full))
+    return short == full
 
 
 def _doubts(policy: Policy, table: pd.DataFrame) -> list[str]:

@@ -23,15 +23,16 @@ def _title(text: str, leads: bool) -> str:
     return f'<div style="font-size:{1.3 if leads else 1}em;font-weight:700;line-height:1.3">{text}</div>'
 
 
-def evidence_html(policy: Policy, *, leads: bool = True) -> str:
-    """The headline and one caveat, with the full finding a click away."""
+def evidence_html(policy: Policy, *, leads: bool = True, after: str = "") -> str:
+    """The headline and one caveat, with the full finding a click away. `after` follows the caveat."""
     about, stance = policy.provenance, policy.stance
     edge, more = _EDGES[stance.state], filter(None, (about.sentence, about.origin))
+    caveat = f"{stance.caveat} {after}".strip()
     return (
         f'<div data-verdict="{escape(about.verdict)}" '
         f'style="{_CARD};border-left:6px solid {edge};background:{edge}1c">'
         f"{_title(escape(stance.headline), leads)}"
-        f'<details style="font-size:.9em"><summary style="cursor:pointer">{escape(stance.caveat)}</summary>'
+        f'<details style="font-size:.9em"><summary style="cursor:pointer">{escape(caveat)}</summary>'
         f"{''.join(f'<div>{escape(text)}</div>' for text in more)}</details></div>"
     )
 

@@ -80,21 +80,23 @@ class Edit:
         return f"{share:.1%} of patients would get {self._costly_names}. The limit was {limit}."
 
     def rows(self, check: HeldOutEvaluation | None, *, fixed: bool = False) -> list[Row]:
-        """The mean outcome under each policy. `check` is the start's. `fixed` rules predate the outcomes."""
-        result, rows = self.result, []
+        """The mean outcome under each policy, with the fair estimates first.
+
+        `check` is that of the rules before the edit. `fixed` rules were set before any outcome was seen.
+        """
+        result, fair, tuned = self.result, [], []
         own = result.scores.under(self.after)
         if fixed:
-            rows.append(Row("Your rules", "fixed beforehand", mean_of(own, result.cohort.design), leads=True))
+            fair.append(Row("Your rules", "fixed beforehand", mean_of(own, result.cohort.design), leads=True))
         elif len(self.changed):
-            rows.append(Row("Your rules", _SAME_PATIENTS, self._mean(own), in_sample=True))
+            tuned.append(Row("Your rules", _SAME_PATIENTS, self._mean(own), in_sample=True))
         if self.start.rules:
             name, start = self.start_name.capitalize(), self._mean(result.scores.under(self.before))
-            rows.append(Row(name, _SAME_PATIENTS, start, in_sample=True))
-            rows += [Row(name, "on held-out patients", check.value, leads=not fixed)] if check else []
-        return rows + [
-            Row(f"Everyone on {self.start.arms[k].title}", "", result.arms.values[k], arm=k)
-            for k in display_order(len(self.start.arms))
-        ]
+            tuned.append(Row(name, _SAME_PATIENTS, start, in_sample=True))
+            fair += [Row(name, "on held-out patients", check.value, leads=not fixed)] if check else []
+        for k in display_order(len(self.start.arms)):
+            fair.append(Row(f"Everyone on {self.start.arms[k].title}", "", result.arms.values[k], arm=k))
+        return fair + tuned
 
     def in_brief(self) -> str:
         """Without an interval, which would make a tuned figure look like evidence."""

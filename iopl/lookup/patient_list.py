@@ -14,6 +14,7 @@ from iopl.policy import as_text
 
 _DIGITS = re.compile(r"[-+−]?[\d.,]+")
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?(e[-+]\d\d)?")
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]+)[)\]]\s*$")
 _DATE = re.compile(r"(19|2\d)\d\d-\d\d-\d\d( \d\d:\d\d:\d\d)?")
 
 
@@ -44,6 +45,15 @@ class PatientList:
     def separator(self) -> str:
         """A spreadsheet that writes semicolons also expects them. Any other list goes back with commas."""
         return ";" if self.table.attrs["reading"].get("separator") in ("semicolon", ";") else ","
+
+    @property
+    def has_tabs(self) -> bool:
+        return self.table.attrs["reading"].get("separator") in ("tab", "\t")
+
+    def unit(self, name: str) -> str:
+        """The unit that the file gives for a column, in its cells or in brackets in its heading."""
+        bracketed = _BRACKETED.search(name)
+        return self.table.attrs.get("units", {}).get(name) or (bracketed[1].strip() if bracketed else "")
 
     def typed(self) -> pd.DataFrame:
         """The cells for a workbook: numbers and dates as such, and all else as written."""

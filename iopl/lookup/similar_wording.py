@@ -47,32 +47,47 @@ def expectation(similar: Similar, cohort: Cohort) -> str:
     return f"{wording.measure(outcome)}: about {join_words(values, 'and')}."
 
 
-def basis(similar: Similar, result: Result, patient: Mapping[str, Any]) -> str:
-    """Who the similar patients are, and what the figures are not."""
+def disagreement(similar: Similar, result: Result) -> str:
+    """Says why, if the rules recommend one arm and the figures beside them favour another."""
+    cohort, arm = result.cohort, similar.same_arm
+    values = {k: cohort.outcome.sign * e.estimate for k, e in enumerate(similar.outcomes) if e}
+    if arm is None or (own := cohort.arms.index(arm)) not in values or values[own] == max(values.values()):
+        return ""
+    best, settings = max(values, key=values.__getitem__), result.settings
+    costs, ahead = settings.costs(cohort.arms), f"{cohort.arms[best].title} looks better on this outcome"
+    if values[best] - values[own] < costs[best] - costs[own]:
+        return f"{ahead}, but by less than the least worthwhile benefit."
+    if settings.budget is not None and settings.costly(cohort.arms)[best]:
+        return f"{ahead}, but only a limited share of patients can have it."
+    return f"{ahead} here. The rules were shown to help on average, not for every kind of patient."
+
+
+def basis(similar: Similar, result: Result, patient: Mapping[str, Any]) -> list[str]:
+    """A line on where the figures come from, then the details of who the similar patients are."""
     cohort = result.cohort
-    caveat = "These are averages, and no forecast for one person."
+    caveat = "Averages, not a forecast for one person."
     if cohort.observational:
         caveat += " Treatment was not randomised."
     if similar.is_everyone:
         hint = "The trial is too small to narrow down." if patient else "Enter any value to narrow them down."
-        return f"From all {counted(similar.patients, 'patient')} in the trial. {hint} {caveat}"
+        return [f"From all {counted(similar.patients, 'patient')} in the trial. {hint} {caveat}"]
     who = f"the {counted(similar.patients, 'trial patient')} most like this one"
     if similar.same_arm:
-        who += f" of those recommended {similar.same_arm.title}"
+        who += f" who are also recommended {similar.same_arm.title}"
     traits = [_trait(column, result, similar, patient) for column in cohort.columns if column.name in patient]
-    return f"From {who} ({'; '.join(traits)}). {caveat} {_GAPS[similar.gaps]}".replace(" ()", "")
+    return [f"From {who}. {caveat}", *(f"{trait}." for trait in traits), _GAPS[similar.gaps]]
 
 
 def _trait(column: Column, result: Result, similar: Similar, patient: Mapping[str, Any]) -> str:
     cells = Neighbours.of(result).cells(column.name)
     values, own = cells.values[similar.rows], patient[column.name]
     if own is None or np.isnan(values).all():
-        return f"{column.title} not recorded in {percent(cells.missing[similar.rows].mean())}"
+        return f"{column.title}: not recorded in {percent(cells.missing[similar.rows].mean())}"
     if column.kind == "number":
         low, high = np.nanquantile(values, [0.1, 0.9], method="nearest")
-        return f"{column.title} mostly {rounded_span(low, high)} {column.unit}".strip()
+        return f"{column.title}: mostly {rounded_span(low, high)} {column.unit}".strip()
     share = (values == column.levels.index(own)).mean() if own in column.levels else 0.0
-    return f"{column.title} the same in {percent(share)}"
+    return f"{column.title}: the same in {percent(share)}"
 
 
 def steadiness(result: Result, policy: Policy, patient: Mapping[str, Any], arm: Arm) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from iopl.errors import InputError
-from iopl.policy import yes_no
+from iopl.policy.yes_no import ANSWERS, WORDS
 
 Kind = Literal["number", "ordered", "category"]
 _NARROW = np.float32 | np.float16
@@ -109,7 +109,7 @@ class Column:
         tables = [{spell(text): i for i, text in labelled + coded} for spell in (as_text, fold, _as_number)]
         # Other words for yes and no hold only in a yes/no column, and 1 and 0 only if it has no other codes.
         answers: dict[str, int] = {}
-        for names, spellings in ((labelled, yes_no.WORDS), (coded, yes_no.ANSWERS)):
+        for names, spellings in ((labelled, WORDS), (coded, ANSWERS)):
             places = {spellings.get(_as_number(text)): i for i, text in names}
             if set(places) == {True, False}:
                 answers |= {word: places[answer] for word, answer in spellings.items()}

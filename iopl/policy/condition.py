@@ -40,6 +40,8 @@ class Interval:
             ends.append(f"{'at least' if self.includes_low else 'above'} {_cut_off(self.low)}")
         if self.high is not None:
             ends.append(f"{'at most' if self.includes_high else 'below'} {_cut_off(self.high)}")
+        if self.low is not None and self.low == self.high and self.includes_low and self.includes_high:
+            ends = [_cut_off(self.low)]
         text = f"{' and '.join(ends)} {column.unit}".strip() if ends else "recorded"
         return f"{text}, or not recorded" if self.missing else text
 

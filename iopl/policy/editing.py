@@ -17,13 +17,21 @@ EDITED = "These rules were set by hand. They have not been checked on held-out p
 
 
 def with_rules(policy: Policy, rules: tuple[Rule, ...], default: int) -> Policy:
+    """A copy with other rules, marked as not checked. It still says what the analysis found."""
     old = policy.provenance
-    provenance = Provenance(old.question, sentence=EDITED, training=old.training, outcome=old.outcome)
+    sentence = old.sentence if old.sentence.startswith(EDITED) else f"{EDITED} {finding(policy)}".strip()
+    provenance = Provenance(old.question, sentence=sentence, training=old.training, outcome=old.outcome)
     return replace(policy, rules=rules, default=default, counts=(), provenance=provenance)
 
 
+def finding(policy: Policy) -> str:
+    """What the evidence said of a policy that is being edited. Empty if there was none."""
+    stance = policy.stance
+    return "" if stance.state == "unchecked" else f"Before any edit, the finding was: “{stance.headline}”."
+
+
 def finished(policy: Policy, covariates: pd.DataFrame, origin: str) -> Policy:
-    """With its origin and its counts. A rule that cannot be met is refused."""
+    """Add the origin and the patient counts to an edit. A rule that nobody can meet is refused."""
     for number, box in enumerate(boxes_of(policy)[1], 1):
         if not all(box):
             raise InputError(f"No patient can meet rule {number}. Change its conditions, or drop it.")

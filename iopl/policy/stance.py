@@ -58,7 +58,7 @@ _CAVEATS: dict[EvidenceState, str] = {
     "one_arm_better": "these rules were not shown to help.",
     "unsettled": "these rules were not shown to help.",
     "rules_worse": "these rules did worse than not tailoring. Do not treat by them.",
-    "unchecked": "nobody has tested these rules on patients they were not made from.",
+    "unchecked": "there is no evidence that these rules help.",
 }
 # For files of the first release, which have no headline and do not record whether one arm was better.
 _HEADLINES: dict[EvidenceState, str] = {
@@ -107,7 +107,7 @@ def _of_no_rule(policy: RuleList, recommends: bool, arms_known: bool) -> str:
     if recommends:
         return "No rule was shown to do better than giving it to everyone."
     if arms_known:
-        return f"Not a recommendation: there is no rule, and {default} is only the default."
+        return f"Unconfirmed: there is no rule, and {default} is only the default."
     return f"Unconfirmed: there is no rule. The full result says whether {default} is the better choice."
 
 

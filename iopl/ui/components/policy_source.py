@@ -1,5 +1,6 @@
 """The policy that a page applies to new patients: from the open analysis, or from a policy file."""
 
+import secrets
 from dataclasses import dataclass
 
 import streamlit as st
@@ -16,7 +17,8 @@ from iopl.workspace import Analysis
 USE_EDIT = "edit"
 """In a page's address, with the value "yes": use the editor's unkept rules."""
 _ANOTHER_SIZE = "These are not the rules that the analysis arrived at. They are opened for exploring only."
-_FILE, _UPLOADER, _FAULT = "policy file", "policy file uploader", "policy file fault"
+_FILE, _UPLOADER, _FAULT = "file", "policy file uploader", "policy file fault"
+_MOST_FILES = 10
 
 
 @dataclass(frozen=True)
@@ -36,17 +38,27 @@ class _File:
     """The analysis that was open at the time. Opening another one closes the file."""
 
 
+_opened_files: dict[str, dict[str, _File]] = {}
+
+
 def choose_policy(title: str = "") -> Source:
     """If there is none to use, the page says how to get one and ends. A `title` shares the chooser's row."""
     row = st.container(horizontal=True, vertical_alignment="bottom")
     if title:
         row.title(title)
-    file: _File | None = st.session_state.get(_FILE)
+    token = address.choice(_FILE, default=st.session_state.get(_FILE, ""))
+    file = _files().get(token)
     if file and file.beside == _analysis_id():
+        st.session_state[_FILE] = token
+        address.keep(_FILE, token)
         with row:
             widgets.labelled(f"Policy file: {file.name}", file.source.policy.provenance.question)
             st.button("Close the file", icon=":material/close:", on_click=_close)
         return file.source
+    if token and not file:
+        widgets.notice(
+            "The policy file that was open here has been closed. Open it again to use it.", "warning"
+        )
     _close()
     analysis = session.current_analysis()
     if analysis is None or not analysis.has_result:
@@ -126,11 +138,24 @@ def _open() -> None:
     except InputError as error:
         st.session_state[_FAULT] = str(error)
     else:
-        st.session_state[_FILE] = _File(upload.name, source, _analysis_id())
+        files, token = _files(), secrets.token_hex(8)
+        files[token] = _File(upload.name, source, _analysis_id())
+        for oldest in list(files)[:-_MOST_FILES]:
+            files.pop(oldest, None)
+        address.keep(_FILE, token)
 
 
 def _close() -> None:
     st.session_state.pop(_FILE, None)
+    address.keep(_FILE, "")
+
+
+def _files() -> dict[str, _File]:
+    """The policy files that this user has opened, by the token that names each in the address.
+
+    They are held in the server's memory and never stored, which is enough to outlast a refresh.
+    """
+    return _opened_files.setdefault(session.workspace().user, {})
 
 
 def _analysis_id() -> str | None:

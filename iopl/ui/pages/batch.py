@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from iopl.errors import InputError
-from iopl.evidence.wording import CAUTION
+from iopl.evidence.wording import caution
 from iopl.lookup.batch import Applied, apply_policy, blank_list
 from iopl.lookup.cards import evidence_html
 from iopl.lookup.column_matching import likely_columns, match_columns
@@ -42,7 +42,7 @@ def show() -> None:
         _what_is_needed(policy)
     elif (sources := _match_columns(policy, upload)) is not None:
         _apply(source, upload, sources)
-    widgets.paragraph(CAUTION, small=True)
+    widgets.paragraph(caution(policy), small=True)
     widgets.next_step(("lookup", "See the reasons for one patient"))
 
 
@@ -146,8 +146,12 @@ def _apply(source: Source, upload: Upload, sources: dict[str, str]) -> None:
 def _downloads(applied: Applied, stem: str, source: Source) -> None:
     """The form that the list came in is first."""
     forms = [("CSV", "csv", applied.csv), ("Excel", "xlsx", applied.workbook)]
+    if applied.patients.is_workbook:
+        forms.reverse()
+    elif applied.patients.has_tabs:
+        forms[0] = ("text with tabs", "tsv", applied.tsv)
     with st.container(horizontal=True):
-        for k, (title, suffix, make) in enumerate(forms[:: -1 if applied.patients.is_workbook else 1]):
+        for k, (title, suffix, make) in enumerate(forms):
             exports.download(
                 f"Download the list ({title})",
                 make,

@@ -54,6 +54,21 @@ class Draft:
             {new_key(): condition}, arms[-1] if arms else int(not self.default)
         )
 
+    def give(self, rule: str | None, arm: int, arms: int) -> None:
+        """Set the arm of a rule, or with None the default.
+
+        Of two arms, the rules give one and everyone else gets the other, so changing one swaps them all.
+        That is the form in which every release can read a two-arm policy.
+        """
+        if arms == 2 and all(each.arm != self.default for each in self.rules.values()):
+            self.default = arm if rule is None else 1 - arm
+            for each in self.rules.values():
+                each.arm = 1 - self.default
+        elif rule is None:
+            self.default = arm
+        elif rule in self.rules:
+            self.rules[rule].arm = arm
+
     def choose(self, rule: str) -> None:
         self.at_hand = rule
 

@@ -44,12 +44,11 @@ def show() -> None:
         places = edit_rules(draft, result.cohort)
     is_edited = _store(analysis, shown, draft)
     edited = _edited(draft, shown, result, places)
-    edit = Edit(
-        result, shown.policy, edited, "the analysis's rules" if draft.from_blank else "before your edit"
-    )
+    start_name = "before your edit" if is_edited and not draft.from_blank else "the rules as they stand"
+    edit = Edit(result, shown.policy, edited, start_name)
     with panes.container():
         policy = edited if is_edited else shown.policy
-        st.html(evidence_html(policy))
+        st.html(evidence_html(policy, after=editing.finding(shown.policy) if is_edited else ""))
         _effects(edit, draft, shown)
         if policy.rules:
             show_picture(lambda width: flowchart_svg(policy, width=width), "edited rules", widths=_WIDTHS)

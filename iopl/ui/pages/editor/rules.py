@@ -26,7 +26,9 @@ def edit_rules(draft: Draft, cohort: Cohort) -> list[DeltaGenerator]:
         _adder("Add a rule about…", "Add a rule", draft.key, cohort, draft.add_rule)
     with st.container(border=True):
         words = "Everyone else gets" if draft.rules else "Everyone gets"
-        draft.default = _arm(words, "Arm for everyone else", draft.default, draft.key, cohort)
+        _arm(words, "Arm for everyone else", draft, None, cohort)
+        if draft.rules and len(cohort.arms) == 2:
+            st.caption("The rules give one arm and everyone else gets the other. Change either to swap them.")
     return places
 
 
@@ -47,7 +49,7 @@ def _rule(draft: Draft, key: str, number: int, cohort: Cohort) -> DeltaGenerator
         for row in rule.rows:
             _row(draft, key, row, columns[rule.rows[row].column], number)
         _adder("Add a condition on…", f"Add a condition to rule {number}", key, cohort, add)
-        rule.arm = _arm("THEN", f"Arm of rule {number}", rule.arm, key, cohort)
+        _arm("THEN", f"Arm of rule {number}", draft, key, cohort)
     return place
 
 
@@ -74,15 +76,17 @@ def _rule_heading(draft: Draft, key: str, number: int) -> None:
         )
 
 
-def _arm(words: str, label: str, arm: int, key: str, cohort: Cohort) -> int:
+def _arm(words: str, label: str, draft: Draft, rule: str | None, cohort: Cohort) -> None:
+    key = f"arm {rule or draft.key}"
+    st.session_state[key] = draft.default if rule is None else draft.rules[rule].arm
     with st.container(horizontal=True, vertical_alignment="center"):
         st.text(words, width="content")
-        return st.selectbox(
+        st.selectbox(
             label,
             range(len(cohort.arms)),
-            arm,
-            lambda position: cohort.arms[position].title,
-            key=f"arm {key}",
+            format_func=lambda position: cohort.arms[position].title,
+            key=key,
+            on_change=lambda: draft.give(rule, st.session_state[key], len(cohort.arms)),
             label_visibility="collapsed",
         )
 

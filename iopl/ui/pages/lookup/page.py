@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from iopl.evidence.wording import CAUTION
+from iopl.evidence.wording import caution
 from iopl.lookup.cards import evidence_html
 from iopl.lookup.whatif import WhatIf
 from iopl.ui.components import policy_source, widgets
@@ -14,9 +14,6 @@ from iopl.ui.pages.lookup.form import NAMES, Form
 
 _STYLE = Path(__file__).with_name("lookup.css")
 _TWO = "lookup two"
-_NO_RULE_CAUTION = (
-    "Harms and costs outside the chosen outcome were not weighed. The decision is the clinician's."
-)
 
 
 def show() -> None:
@@ -38,7 +35,7 @@ def show() -> None:
         st.caption("A policy file holds no trial data. To see how similar patients fared, open its analysis.")
     elif not policy.rules:
         policy_source.offer_other_sizes()
-    widgets.paragraph(CAUTION if policy.rules else _NO_RULE_CAUTION, small=True)
+    widgets.paragraph(caution(policy), small=True)
     links = [("many", "Apply the rules to a list of patients")] if policy.rules else []
     if source.result:
         links += [("editor", "Change the rules" if policy.rules else "Try rules of your own")]

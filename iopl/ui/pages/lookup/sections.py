@@ -44,17 +44,19 @@ def answer(case: Case, *, with_evidence: bool) -> None:
         parts.append(_caution(" ".join([*outside, "The trial may not speak for this patient."])))
     parts += map(_caution, wording.near_cut_offs(what_if))
     if result and similar:
-        parts.append(f'<h2 class="iopl-text">{similar_wording.title(similar)}</h2>')
-        parts.append(
-            f'<p class="iopl-text">{escape(similar_wording.expectation(similar, result.cohort))}</p>'
+        said = (
+            similar_wording.expectation(similar, result.cohort),
+            similar_wording.disagreement(similar, result),
         )
+        parts.append(f'<h2 class="iopl-text">{similar_wording.title(similar)}</h2>')
+        parts.append(f'<p class="iopl-text">{escape(" ".join(said).strip())}</p>')
     # One element, so that a caution that comes or goes does not make the browser rebuild all that follows.
     st.html(f'<div class="iopl-stack">{"".join(parts)}</div>')
     if result and similar:
         show_picture(
             lambda w: outcomes_svg(similar, result.cohort, w), f"outcomes {case.who}", widths=_WIDTHS
         )
-        widgets.paragraph(similar_wording.basis(similar, result, patient), small=True)
+        st.html(_folded(*similar_wording.basis(similar, result, patient)))
 
 
 def path(case: Case) -> None:
@@ -111,6 +113,15 @@ def among_patients(case: Case) -> None:
 
 def _heading(case: Case, text: str) -> None:
     widgets.heading(f"{case.who}: {text[0].lower()}{text[1:]}" if case.who else text, 3)
+
+
+def _folded(line: str, *details: str) -> str:
+    if not details:
+        return f'<p class="iopl-text iopl-small">{escape(line)}</p>'
+    items = "".join(f"<li>{escape(detail)}</li>" for detail in details)
+    return (
+        f'<details class="iopl-small iopl-basis"><summary>{escape(line)}</summary><ul>{items}</ul></details>'
+    )
 
 
 def _caution(text: str) -> str:
