@@ -82,9 +82,9 @@ def apply_policy(policy: Policy, patients: PatientList, sources: Mapping[str, st
 
 
 def _in_the_trials_terms(column: Column, patients: PatientList, source: str) -> pd.Series:
-    """A list may number its categories otherwise than the trial did, and then its labels decide.
+    """A column of the list, with its categories coded as the trial coded them.
 
-    It may also be too short to show that a word such as "NA" is a category. The trial knows.
+    Where the list has other codes, its value labels decide. "NA" is a category if it was one in the trial.
     """
     table, written = patients.table, patients.written[source]
     if column.kind == "number":

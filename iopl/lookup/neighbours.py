@@ -37,7 +37,9 @@ class Neighbours:
         # The result itself is not held, so that it can be forgotten when it is deleted.
         self._cohort = result.cohort
         self._columns = {column.name: column for column in result.cohort.columns}
-        self._outlook = (result.estimates.expected if result.estimates else result.scores.by_arm).mean(axis=1)
+        self._prognosis = (result.estimates.expected if result.estimates else result.scores.by_arm).mean(
+            axis=1
+        )
         self._modifiers = result.heterogeneity.modifiers if result.heterogeneity else ()
         self._read: dict[str, tuple[Cells, float]] = {}
 
@@ -52,7 +54,7 @@ class Neighbours:
         """From 0 to 1, how much each covariate says of the outcome, or of benefit. The most telling first."""
         rows = slice(None, None, 1 + len(self._cohort) // _MOST_ROWS)
         spread = {
-            name: _explained(self._outlook[rows], column.read(self._cohort.covariates[name][rows]), column)
+            name: _explained(self._prognosis[rows], column.read(self._cohort.covariates[name][rows]), column)
             for name, column in self._columns.items()
         }
         most = max(spread.values(), default=0.0) or 1.0
@@ -102,12 +104,12 @@ class Neighbours:
         return np.where(theirs.missing & missing, 0, np.nan_to_num(gaps, nan=_APART))
 
 
-def _explained(outlook: NDArray[np.float64], cells: Cells, column: Column) -> float:
-    """The standard deviation of `outlook` between a column's groups, less what chance would give."""
+def _explained(prognosis: NDArray[np.float64], cells: Cells, column: Column) -> float:
+    """The standard deviation of `prognosis` between a column's groups, less what chance would give."""
     values = cells.values
     if column.kind == "number" and np.isfinite(values).any():
         edges = np.nanquantile(values, [0.2, 0.4, 0.6, 0.8])
         values = np.where(np.isnan(values), np.nan, np.searchsorted(edges, values))
     _, groups, sizes = np.unique(values, return_inverse=True, return_counts=True)
-    between = np.sum(np.bincount(groups, outlook - outlook.mean()) ** 2 / sizes)
-    return float(np.sqrt(max(0.0, between - (len(sizes) - 1) * outlook.var()) / len(outlook)))
+    between = np.sum(np.bincount(groups, prognosis - prognosis.mean()) ** 2 / sizes)
+    return float(np.sqrt(max(0.0, between - (len(sizes) - 1) * prognosis.var()) / len(prognosis)))

@@ -51,9 +51,9 @@ class PatientList:
         return self.table.attrs["reading"].get("separator") in ("tab", "\t")
 
     def unit(self, name: str) -> str:
-        """The unit that the file gives for a column, in its cells or in brackets in its heading."""
-        bracketed = _BRACKETED.search(name)
-        return self.table.attrs.get("units", {}).get(name) or (bracketed[1].strip() if bracketed else "")
+        """The unit in brackets after a column's label or name. Readers put a unit from the cells there."""
+        bracketed = _BRACKETED.search(self.table.attrs["labels"].get(name, "")) or _BRACKETED.search(name)
+        return bracketed[1].strip() if bracketed else ""
 
     def typed(self) -> pd.DataFrame:
         """The cells for a workbook: numbers and dates as such, and all else as written."""

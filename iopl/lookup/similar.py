@@ -1,7 +1,7 @@
 """The outcome to expect on each arm, for patients like one who is being looked up.
 
-The group's own doubly robust scores give its outlook and the width of each range. The gaps between the arms
-are those of the whole trial, moved by the shrunken estimates: a small group's raw gaps are mostly chance.
+The similar patients' cross-fitted doubly robust scores give the overall level and the width of each range.
+The differences between arms come from the shrunken estimates, as a small group's own are mostly chance.
 """
 
 from collections.abc import Mapping

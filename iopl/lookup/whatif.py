@@ -131,7 +131,7 @@ class WhatIf:
 
 
 def trial_range(column: Column, otherwise: float) -> float:
-    """The yardstick for distances along a column. Without a range, it is the size of `otherwise`."""
+    """The scale of distances along a column: its range in the trial, or else the size of `otherwise`."""
     if column.kind != "number":
         return len(column.levels)
     return (column.high or 0) - (column.low or 0) or abs(otherwise) or 1

@@ -1,4 +1,4 @@
-"""Rules as sets of values, so that they can be intersected and compared exactly."""
+"""Rules as hyperboxes. Each side is a bit mask over a few test values (probes) of one column."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -46,7 +46,7 @@ class Axis:
         return Axis(column, cuts, _with_neighbours(cuts or [0.0]))
 
     def within(self, bound: Interval | None) -> NDArray[np.float64]:
-        """Values that stand for all those that an unknown value may have. There is at least one."""
+        """Probes that cover every case of an unknown value within `bound`. There is at least one."""
         if bound is None:
             return self.probes if len(self.probes) else np.array([np.nan])
         probes = _with_neighbours([*self.cuts, *(end for end in (bound.low, bound.high) if end is not None)])
@@ -71,7 +71,7 @@ class Axis:
         return [k for k in range(len(self.probes)) if mask & 4 << k]
 
     def condition(self, members: Sequence[int]) -> Condition:
-        """What holds just these probes, which for a number must be neighbours. With none, "not recorded"."""
+        """The condition that just these probes meet. A number's must be adjacent; none is "not recorded"."""
         name = self.column.name
         if self.column.kind != "number":
             return Categories(name, tuple(self.column.levels[k] for k in members), missing=not members)

@@ -79,6 +79,7 @@ class Column:
         return self.level_labels.get(level, level)
 
     def read(self, values: "pd.Series[Any]") -> Cells:
+        """Interpret patients' values, however a file spells them. All uses of a policy come through here."""
         values = widened(values)
         if self.kind == "number" and not self.recode and values.dtype.kind in "fiub":
             numbers = values.to_numpy(dtype=float, na_value=np.nan)
@@ -86,12 +87,15 @@ class Column:
             return Cells(np.where(foreign, np.nan, numbers), np.isnan(numbers), foreign)
         codes, distinct = pd.factorize(values)
         recode = {fold(old): new for old, new in self.recode.items()}
+        by_number = {_as_number(old): new for old, new in self.recode.items()}
         positions = self._positions()
         # The last entry serves the code -1, which pandas gives to missing values.
         numbers = np.full(len(distinct) + 1, np.nan)
         missing = np.ones(len(distinct) + 1, dtype=bool)
         for i, raw in enumerate(distinct):
-            value = recode.get(fold(raw), raw)
+            # A code of 99 also stands for the text "99.0", unless that is a category of its own.
+            value = raw if as_text(raw) in positions[0] else by_number.get(_as_number(raw), raw)
+            value = recode.get(fold(raw), value)
             if value is None or fold(value) == "":
                 continue
             missing[i] = False
@@ -103,7 +107,7 @@ class Column:
         return Cells(numbers[codes], missing[codes], (np.isnan(numbers) & ~missing)[codes])
 
     def _positions(self) -> list[dict[str, int]]:
-        """For each of `_SPELLINGS`, where a category stands. It is known by its code, or else its label."""
+        """For each of `_SPELLINGS`, a map from a category's code or label to its position in `levels`."""
         labelled = [(i, self.level_title(level)) for i, level in enumerate(self.levels)]
         coded = list(enumerate(self.levels))
         tables = [{spell(text): i for i, text in labelled + coded} for spell in (as_text, fold, _as_number)]

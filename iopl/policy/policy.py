@@ -63,8 +63,9 @@ class Policy(RuleList):
     """If-then rules that choose a treatment. The first rule that holds a patient gives the arm.
 
     A policy comes from `analyze`, `IOPL` or `solve`, or from a file. It cannot be changed.
+    Each parameter is also an attribute.
 
-    Attributes
+    Parameters
     ----------
     rules : tuple of Rule
         Each has its `conditions`, all of which must be met, and the position of its `arm`.
@@ -122,7 +123,15 @@ class Policy(RuleList):
 
     @property
     def stance(self) -> Stance:
-        """How firmly the evidence lets one speak of these rules."""
+        """How firmly the evidence lets one speak of these rules.
+
+        Examples
+        --------
+        >>> from iopl.policy import Column, Interval, Rule
+        >>> policy = Policy((Rule((Interval("age", low=60),)),), (Column("age"),))
+        >>> policy.stance.recommends, policy.stance.label
+        (False, 'Not checked')
+        """
         return stance_of(self)
 
     def predict(self, X: Any) -> NDArray[Any]:
@@ -200,19 +209,75 @@ class Policy(RuleList):
         return decisions[0] if isinstance(X, Mapping | pd.Series) else decisions
 
     def match(self, X: Any) -> Matches:
-        """Which rules hold which patients."""
+        """Test every rule against every patient, whatever the rules above it do.
+
+        Parameters
+        ----------
+        X : DataFrame, array or mapping
+            As for `predict`.
+
+        Examples
+        --------
+        >>> from iopl.policy import Column, Interval, Rule
+        >>> policy = Policy((Rule((Interval("age", low=60),)),), (Column("age"),))
+        >>> matches = policy.match(pd.DataFrame({"age": [45, 72, None]}))
+        >>> matches.held[:, 0].tolist(), matches.possible[:, 0].tolist()
+        ([False, True, False], [False, True, True])
+        """
         return Matches(self, self._frame(X))
 
     def assign(self, X: Any) -> NDArray[np.intp]:
-        """The position in `arms` of each patient's arm, for a cohort: it has no unknown values."""
+        """Give the position in `arms` of each patient's arm.
+
+        This is for a trial's own patients. An unknown value fails every condition here, so use `predict`
+        for new ones.
+
+        Parameters
+        ----------
+        X : DataFrame, array or mapping
+            As for `predict`.
+
+        Examples
+        --------
+        >>> from iopl.policy import Column, Interval, Rule
+        >>> policy = Policy((Rule((Interval("age", low=60),)),), (Column("age"),))
+        >>> policy.assign(pd.DataFrame({"age": [45, 72, 80]})).tolist()
+        [0, 1, 1]
+        """
         return np.array(self.branch_arms, dtype=np.intp)[self.branch(X)]
 
     def branch(self, X: Any) -> NDArray[np.intp]:
-        """The position of the first rule that holds each patient, or `len(rules)` if none does."""
+        """Give the position of the first rule that holds each patient, or `len(rules)` if none does.
+
+        Parameters
+        ----------
+        X : DataFrame, array or mapping
+            As for `predict`.
+
+        Examples
+        --------
+        >>> from iopl.policy import Column, Interval, Rule
+        >>> policy = Policy((Rule((Interval("age", low=60),)),), (Column("age"),))
+        >>> policy.branch(pd.DataFrame({"age": [45, 72, 80]})).tolist()
+        [1, 0, 0]
+        """
         return self.match(X).first_held()
 
     def with_counts(self, X: Any) -> "Policy":
-        """A copy whose `counts` are those of the rows of `X`."""
+        """Make a copy whose `counts` are those of other patients.
+
+        Parameters
+        ----------
+        X : DataFrame, array or mapping
+            As for `predict`.
+
+        Examples
+        --------
+        >>> from iopl.policy import Column, Interval, Rule
+        >>> policy = Policy((Rule((Interval("age", low=60),)),), (Column("age"),))
+        >>> policy.with_counts(pd.DataFrame({"age": [45, 72, 80]})).counts
+        (2, 1)
+        """
         counts = np.bincount(self.branch(X), minlength=len(self.rules) + 1)
         return replace(self, counts=tuple(counts.tolist()))
 
@@ -267,18 +332,64 @@ class Policy(RuleList):
             raise InputError(f"Cannot open “{path}”: {error.strerror}. Check its name.", "policy") from error
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of the policy file."""
+        """Give the content of the policy file, as plain values.
+
+        Examples
+        --------
+        >>> from iopl.policy import Column, Interval, Rule
+        >>> policy = Policy((Rule((Interval("age", low=60),)),), (Column("age"),))
+        >>> policy.to_dict()["version"], policy.to_dict()["rules"][0]["conditions"][0]["low"]
+        (1, 60)
+        """
         return write_policy(self)
 
     @staticmethod
     def from_dict(saved: Any) -> "Policy":
+        """Make a policy from the content of a policy file. It is checked as by `load`.
+
+        Parameters
+        ----------
+        saved : dict
+            From `to_dict`, or the key `policy` of `iopl fit --json`.
+
+        Examples
+        --------
+        >>> from iopl.policy import Column, Interval, Rule
+        >>> policy = Policy((Rule((Interval("age", low=60),)),), (Column("age"),))
+        >>> Policy.from_dict(policy.to_dict()) == policy
+        True
+        """
         return Policy(**vars(read_policy(saved)))
 
     def to_json(self) -> str:
+        """Give the text that `save` writes.
+
+        Examples
+        --------
+        >>> from iopl.policy import Column, Interval, Rule
+        >>> policy = Policy((Rule((Interval("age", low=60),)),), (Column("age"),))
+        >>> print(policy.to_json())
+        {
+          "format": "iopl-policy",
+        ...
+        """
         return json.dumps(self.to_dict(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
     @staticmethod
     def from_json(content: bytes | str) -> "Policy":
+        """Make a policy from the text of a policy file. It is checked as by `load`.
+
+        Parameters
+        ----------
+        content : bytes or str
+
+        Examples
+        --------
+        >>> from iopl.policy import Column, Interval, Rule
+        >>> policy = Policy((Rule((Interval("age", low=60),)),), (Column("age"),))
+        >>> Policy.from_json(policy.to_json()) == policy
+        True
+        """
         return Policy.from_dict(parse_json(content))
 
     def __str__(self) -> str:

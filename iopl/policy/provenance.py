@@ -1,4 +1,4 @@
-"""What must travel with a policy for someone to judge it without the trial."""
+"""A policy's question and evidence, which are saved with it so that it can be judged without the trial."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -24,17 +24,41 @@ class RuleList:
 
     @property
     def used(self) -> dict[str, Column]:
-        """The columns that the rules use, by name, the most used first."""
+        """The columns that the rules use, by name, the most used first.
+
+        Examples
+        --------
+        >>> from iopl.policy import Column, Interval, Policy, Rule
+        >>> policy = Policy((Rule((Interval("age", low=60),)),), (Column("age"),))
+        >>> list(policy.used)
+        ['age']
+        """
         names = [condition.column for rule in self.rules for condition in rule.conditions]
         by_name = {column.name: column for column in self.columns}
         return {name: by_name[name] for name in sorted(dict.fromkeys(names), key=lambda n: -names.count(n))}
 
     @property
     def branch_arms(self) -> tuple[int, ...]:
-        """The position of the arm on each branch of the flowchart: each rule's, and last the default."""
+        """The position of the arm on each branch of the flowchart: each rule's, and last the default.
+
+        Examples
+        --------
+        >>> from iopl.policy import Column, Interval, Policy, Rule
+        >>> policy = Policy((Rule((Interval("age", low=60),)),), (Column("age"),))
+        >>> policy.branch_arms
+        (1, 0)
+        """
         return (*(rule.arm for rule in self.rules), self.default)
 
     @property
     def is_union(self) -> bool:
-        """Whether there are two arms and every rule gives the one that is not the default."""
+        """Whether this is a union of hyperboxes: two arms, and no rule gives the default one.
+
+        Examples
+        --------
+        >>> from iopl.policy import Column, Interval, Policy, Rule
+        >>> policy = Policy((Rule((Interval("age", low=60),)),), (Column("age"),))
+        >>> policy.is_union
+        True
+        """
         return len(self.arms) == 2 and all(rule.arm != self.default for rule in self.rules)

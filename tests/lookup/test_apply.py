@@ -1,15 +1,18 @@
 import csv
 import io
+from dataclasses import replace
+from datetime import date, datetime
 
 import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
 from click.testing import CliRunner
+from python_calamine import CalamineWorkbook
 
 from iopl.cli import iopl
-from iopl.lookup.batch import spreadsheet_csv
-from iopl.policy import Arm, Categories, Column, Interval, Policy, Rule
+from iopl.lookup.spreadsheets import spreadsheet_csv
+from iopl.policy import Arm, Categories, Column, Interval, Policy, Provenance, Rule
 
 POLICY = Policy(
     (Rule((Interval("age", low=50), Categories("sex", ("1",)))), Rule((Categories("region", ("NA",)),))),
@@ -18,8 +21,7 @@ POLICY = Policy(
         Column("sex", "category", levels=("0", "1"), level_labels={"0": "Female", "1": "Male"}),
         Column("region", "category", levels=("EU", "NA"), optional=True),
     ),
-    Arm(2, "Drug"),
-    Arm(0, "Placebo"),
+    (Arm(0, "Placebo"), Arm(2, "Drug")),
 )
 
 
@@ -37,7 +39,7 @@ def run(tmp_path, monkeypatch):
 
 
 def rows(text):
-    return list(csv.DictReader(io.StringIO(text)))
+    return list(csv.DictReader(io.StringIO(text), delimiter=max(",;\t", key=text.partition("\n")[0].count)))
 
 
 def answers(outcome):
@@ -80,10 +82,73 @@ def test_a_category_that_looks_like_a_missing_mark_is_still_the_category(run):
     assert answers(run("age,sex,region\n30,0,NA\n")) == [("Drug", "2")]
 
 
-def test_a_list_with_decimal_commas(run):
+def test_a_list_with_semicolons_and_decimal_commas_goes_back_that_way(run):
     outcome = run("age;sex;region;change\n50,5;1;EU;-1,5\n49,5;1;EU;2,25\n")
     assert answers(outcome) == [("Drug", "1"), ("Placebo", "else")]
-    assert rows(outcome.stdout)[0]["change"] == "-1,5"
+    assert outcome.stdout.splitlines()[0] == "age;sex;region;change;recommendation;rule;note;evidence"
+    assert outcome.stdout.splitlines()[1].startswith("50,5;1;EU;-1,5;Drug;1;;")
+
+
+def test_a_list_can_go_back_with_tabs(run, tmp_path):
+    run("age\tsex\tregion\n50,5\t1\tEU\n49,5\t1\tEU\n", "-o", "out.tsv", file="list.txt")
+    assert (tmp_path / "out.tsv").read_text().splitlines()[1].startswith("50,5\t1\tEU\tDrug\t1\t")
+
+
+def test_a_workbook_goes_back_as_one_with_its_types_and_no_formula(run):
+    given = [["007", datetime(2024, 3, 1), 60.5, 1, "EU", "=1+1"], ["008", None, ">90", 1, "EU", "x"]]
+    table = pd.DataFrame(given, columns=["id", "seen", "age", "sex", "region", "remark"])
+    options = {"options": {"strings_to_formulas": False}}
+    table.to_excel("list.xlsx", sheet_name="Ward 3", index=False, engine="xlsxwriter", engine_kwargs=options)
+    assert run(None, "-o", "out.xlsx", file="list.xlsx").exit_code == 0
+    header, first, second = CalamineWorkbook.from_path("out.xlsx").get_sheet_by_name("Ward 3").to_python()
+    assert header == [*table.columns, "recommendation", "rule", "note", "evidence"]
+    assert first[:8] == ["007", date(2024, 3, 1), 60.5, 1, "EU", "=1+1", "Drug", "1"]
+    assert second[:8] == ["008", "", ">90", 1, "EU", "x", "Drug", "1"]
+
+
+@pytest.mark.parametrize(
+    ("age", "arm"),
+    [(">90", "Drug"), ("> 50", "Drug"), ("≥50", ""), ("90+", "Drug"), ("<=50", "Placebo"), ("<60", "")],
+)
+@pytest.mark.parametrize("others", [1, 30])
+def test_a_bound_decides_whatever_it_can(run, age, arm, others):
+    outcome = run(f"age;sex;region\n{age};1;EU\n" + "50,5;1;EU\n" * others)
+    assert [given for given, _ in answers(outcome)] == [arm] + ["Drug"] * others
+    assert f"known only as “{age}”" in rows(outcome.stdout)[0]["note"]
+
+
+def test_a_column_is_matched_by_hand_and_never_by_a_guess(run):
+    text = "Age (yrs),sex,region\n61,1,EU\n"
+    refused = run(text)
+    assert refused.exit_code == 2
+    assert '--column "age=Age (yrs)"' in refused.stderr
+    matched = run(text, "--column", "age=Age (yrs)")
+    assert answers(matched) == [("Drug", "1")]
+    assert "converted" not in matched.stderr
+    assert "no column “Years”" in run(text, "--column", "age=Years").stderr
+    assert "Cannot read --column" in run(text, "--column", "pulse=Age (yrs)").stderr
+
+
+def test_a_heading_that_names_another_unit_is_pointed_out(run):
+    outcome = run("Age (months),sex,region\n61,1,EU\n", "--column", "age=Age (months)")
+    assert "take Age at entry in years, and the list gives it in months" in outcome.stderr
+
+
+@pytest.mark.parametrize("suffix", ["dta", "parquet"])
+def test_single_precision_files_are_read_as_the_decimals_that_they_show(run, suffix):
+    policy = Policy((Rule((Interval("creatinine", high=1.1),)),), (Column("creatinine"),))
+    table = pd.DataFrame({"creatinine": np.float32([1.1, 1.1000001])})
+    table.to_stata("list.dta", write_index=False) if suffix == "dta" else table.to_parquet("list.parquet")
+    outcome = run(None, policy=policy, file=f"list.{suffix}")
+    assert answers(outcome) == [("treatment", "1"), ("control", "else")]
+    assert rows(outcome.stdout)[0]["creatinine"] == "1.1"
+
+
+def test_every_row_of_harmful_rules_says_so_and_names_the_better_arm(run):
+    harmful = replace(POLICY, provenance=Provenance(verdict="single_arm_better", better_arm=0))
+    for row in rows(run("age,sex,region\n60,1,EU\n,1,EU\n30,0,EU\n", policy=harmful).stdout):
+        assert "Do not treat by them" in row["evidence"]
+        assert "Placebo is the better choice" in row["evidence"]
 
 
 def test_labels_decide_when_a_list_numbers_its_categories_otherwise(run):
@@ -102,7 +167,7 @@ def test_a_column_of_the_users_is_never_overwritten(run):
     assert "“iopl_recommendation”" in outcome.stderr
 
 
-@pytest.mark.parametrize("output", ["list.csv", "./policy.json", "out.xlsx", "nowhere/out.csv"])
+@pytest.mark.parametrize("output", ["list.csv", "./policy.json", "out.xls", "nowhere/out.csv"])
 def test_an_output_that_would_do_harm_is_refused(run, tmp_path, output):
     text = "age,sex,region\n60,1,EU\n"
     assert run(text, "--output", output).exit_code == 2
@@ -128,7 +193,7 @@ def test_a_column_in_other_units_is_pointed_out(run):
 
 
 def test_a_policy_with_no_rule_gives_everyone_one_arm(run):
-    policy = Policy((), POLICY.columns, POLICY.treated, POLICY.control, inner="control")
+    policy = Policy((), POLICY.columns, POLICY.arms, default=1)
     assert answers(run("id,x\n1,5\n2,6\n", policy=policy)) == [("Drug", "else")] * 2
 
 

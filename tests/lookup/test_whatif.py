@@ -3,10 +3,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from iopl.lookup.counterfactuals import smallest_changes
 from iopl.lookup.whatif import WhatIf
 from iopl.policy import Categories, Column, Interval, Policy, Rule
 from iopl.policy.condition import passes
-from tests.policy.random_policies import CUTS, random_case
+from tests.policy.random_policies import ARMS, CUTS, random_case
 
 AGE = Column("age", unit="years", low=20, high=80)
 WEIGHT = Column("weight", unit="kg", low=40, high=140)
@@ -26,7 +27,7 @@ def arms_by_enumeration(policy, choices):
 def cases(count):
     """Patients with some values not entered, and for each column the values that it may have."""
     for seed in range(count):
-        policy, table = random_case(seed, patients=2)
+        policy, table = random_case(seed, patients=2, arms=[None, 2, 3, 4, 6][seed % 5])
         for row in table.to_dict("records") if policy.rules else []:
             patient = {name: value for name, value in row.items() if value is not None or seed % 2}
             choices = {}
@@ -45,7 +46,7 @@ def meeting(condition, column):
 def test_the_answer_is_given_exactly_when_no_missing_value_could_change_it():
     undecided = 0
     for policy, patient, choices in cases(150):
-        arms, answer = arms_by_enumeration(policy, choices), WhatIf(policy, patient).answer()
+        arms, answer = arms_by_enumeration(policy, choices), WhatIf(policy, patient).answer
         assert (answer.arm and answer.arm.value) == (arms.pop() if len(arms) == 1 else None)
         assert bool(answer.needs) == (answer.arm is None)
         undecided += answer.arm is None
@@ -54,24 +55,24 @@ def test_the_answer_is_given_exactly_when_no_missing_value_could_change_it():
 
 def test_every_stretch_of_a_strip_has_the_arm_that_predict_gives():
     for policy, patient, choices in cases(50):
-        for column, _, stretches in WhatIf(policy, patient).strips():
+        for column, _, stretches in WhatIf(policy, patient).strips:
             parts = [meeting(stretch.condition, column) for stretch in stretches]
             assert sum(map(len, parts)) == len(every_value(column))
             for values, stretch in zip(parts, stretches, strict=True):
                 arms = arms_by_enumeration(policy, {**choices, column.name: values})
-                assert arms == ({stretch.arm.value} if stretch.arm else {0, 2})
+                assert arms == {stretch.arm.value} if stretch.arm else len(arms) > 1
 
 
 def test_the_changes_flip_the_arm_and_are_found_whenever_one_exists():
     flipped = 0
     for policy, patient, choices in cases(100):
         what_if = WhatIf(policy, patient)
-        if (arm := what_if.answer().arm) is None:
+        if (arm := what_if.answer.arm) is None:
             continue
-        ways = what_if.smallest_changes()
+        ways = smallest_changes(what_if)
         for way in ways:
-            changed = {change.column.name: meeting(change.to, change.column) for change in way}
-            assert arms_by_enumeration(policy, {**choices, **changed}) == {2 - arm.value}
+            changed = {change.column.name: meeting(change.to, change.column) for change in way.changes}
+            assert arms_by_enumeration(policy, {**choices, **changed}) == {way.arm.value} != {arm.value}
             flipped += 1
         recorded = {
             name: column.levels or NUMBERS[:: 1 + (len(choices) > 3)] for name, column in policy.used.items()
@@ -83,9 +84,9 @@ def test_the_changes_flip_the_arm_and_are_found_whenever_one_exists():
 def test_not_entered_yet_is_not_the_same_as_not_recorded():
     score = Column("score", optional=True)
     policy = Policy((Rule((Interval("score", high=5),)), Rule((Interval("score", low=5),))), (score,))
-    assert WhatIf(policy, {}).answer().needs == ("score",)
-    assert WhatIf(policy, {"score": None}).answer().arm == policy.control
-    assert WhatIf(policy, {"score": 9}).answer().arm == policy.treated
+    assert WhatIf(policy, {}).answer.needs == ("score",)
+    assert WhatIf(policy, {"score": None}).answer.arm == policy.arms[0]
+    assert WhatIf(policy, {"score": 9}).answer.arm == policy.arms[1]
 
 
 OLD_MEN_OR_HEAVY = Policy(
@@ -95,8 +96,8 @@ OLD_MEN_OR_HEAVY = Policy(
 
 
 def changes(**patient):
-    ways = WhatIf(OLD_MEN_OR_HEAVY, patient).smallest_changes()
-    return [[f"{change.column.name} {change.to.phrase(change.column)}" for change in way] for way in ways]
+    ways = smallest_changes(WhatIf(OLD_MEN_OR_HEAVY, patient))
+    return [[f"{column.name} {to.phrase(column)}" for column, to in way.changes] for way in ways]
 
 
 def test_the_smallest_change_comes_first():
@@ -118,5 +119,17 @@ def test_only_a_cut_off_that_flips_the_arm_is_called_near():
 
 
 def test_a_value_is_asked_for_only_if_it_would_decide():
-    assert WhatIf(OLD_MEN_OR_HEAVY, {"sex": "F"}).answer().needs == ("weight",)
-    assert WhatIf(OLD_MEN_OR_HEAVY, {"weight": 120}).answer().rules == (2,)
+    assert WhatIf(OLD_MEN_OR_HEAVY, {"sex": "F"}).answer.needs == ("weight",)
+    assert WhatIf(OLD_MEN_OR_HEAVY, {"weight": 120}).answer.rules == (2,)
+
+
+def test_a_change_must_also_escape_the_rules_above_that_give_another_arm():
+    rules = (Rule((Interval("weight", low=100),), 2), Rule((Interval("age", low=50),), 1))
+    policy = Policy(rules, (AGE, WEIGHT), ARMS[:3])
+    ways = smallest_changes(WhatIf(policy, {"age": 45, "weight": 102}))
+    assert [(way.arm, [to for _, to in way.changes]) for way in ways] == [
+        (ARMS[0], [Interval("weight", high=100)]),
+        (ARMS[1], [Interval("weight", high=100), Interval("age", low=50)]),
+    ]
+    assert WhatIf(policy, {"age": 70}).answer.needs == ("weight",)
+    assert WhatIf(policy, {"weight": ">120"}).answer.arm == ARMS[2]

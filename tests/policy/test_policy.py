@@ -1,5 +1,8 @@
+import inspect
 import itertools
 import json
+from dataclasses import replace
+from html import escape
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +10,8 @@ import pandas as pd
 import pytest
 
 from iopl import InputError, Policy
-from iopl.policy import Arm, Categories, Column, Interval, Rule
+from iopl.policy import Arm, Categories, Column, Interval, Provenance, Rule
+from tests.policy.random_policies import ARMS
 
 FIXTURE = Path(__file__).parent.parent / "fixtures" / "policy-v1.json"
 
@@ -92,10 +96,12 @@ def test_undecided_exactly_when_some_filling_in_disagrees(seed):
         low, high = sorted(rng.choice(4, 2, replace=False).tolist())
         return [Interval(name, low), Interval(name, None, high), Interval(name, low, high)][rng.integers(3)]
 
+    arms = ARMS[: 2 + seed % 5]
     rules = [
-        Rule(tuple(map(condition, rng.choice(list("abc"), 2, replace=False).tolist()))) for _ in range(4)
+        Rule(tuple(map(condition, rng.choice(list("abc"), 2, replace=False).tolist())), arm)
+        for arm in rng.integers(len(arms), size=5).tolist()
     ]
-    policy = Policy(tuple(rules), tuple(map(Column, "abc")))
+    policy = Policy(tuple(rules), tuple(map(Column, "abc")), arms)
     values = [-0.5, 0.5, 1.5, 2.5, 3.5]
     full = policy.predict(np.array(list(itertools.product(values, repeat=3)))).reshape(5, 5, 5)
     rows = list(itertools.product([0, 2, 3, None], repeat=3))
@@ -108,6 +114,44 @@ def test_undecided_exactly_when_some_filling_in_disagrees(seed):
         assert (decision.arm and decision.arm.value) == (None if np.ptp(cube) else cube.flat[0])
 
 
+@pytest.mark.parametrize("dtype", ["float32", "Float32", "float32[pyarrow]", "float16"])
+def test_single_precision_numbers_count_as_the_decimals_that_they_show(dtype):
+    policy = Policy((Rule((Interval("x", 0.7, 1.1),)),), (Column("x"),))
+    table = pd.DataFrame({"x": [0.7, 0.8, 1.1, 1.2]}).astype(dtype)
+    for X in (table, table.astype("category") if dtype == "float32" else table, table.to_numpy("float16")):
+        assert policy.predict(X).tolist() == policy.assign(X).tolist() == [0, 1, 1, 0]
+    assert policy.with_counts(table).counts == (2, 2)
+    for one in ({"x": np.float32(1.1)}, pd.Series({"x": 1.1}, dtype="float32")):
+        assert policy.explain(one).arm.value == 1
+
+
+def test_a_missing_value_code_is_known_however_the_number_is_written():
+    assert POLICY.explain(patient(age="-1.0")).needs == ("age",)
+    column = Column("c", "category", levels=("01", "2"), recode={"1": None})
+    assert column.read(pd.Series(["01", "1.0"])).missing.tolist() == [False, True]
+
+
+def test_a_range_of_one_value_reads_as_that_value():
+    assert Interval("age", 31, 31, includes_low=True).phrase(COLUMNS[0]) == "31 years"
+
+
+def test_every_public_name_has_an_example_and_describes_its_parameters():
+    members = {name: getattr(Policy, name) for name in dir(Policy) if not name.startswith("_")}
+    for name, member in members.items():
+        if name not in Policy.__dataclass_fields__:
+            assert ">>>" in member.__doc__, name
+            taken = {*inspect.signature(member).parameters} - {"self"} if callable(member) else ()
+            assert all(f"{parameter} : " in member.__doc__ for parameter in taken), name
+    assert all(f"{name} : " in Policy.__doc__ for name in Policy.__dataclass_fields__)
+
+
+def test_a_notebook_shows_the_verdict_and_each_branch_as_text():
+    about = Provenance(verdict="single_arm_better", headline="The rules did <worse>")
+    html = replace(POLICY, arms=ARMS[:2], provenance=about)._repr_html_()
+    for text in ("The rules did <worse>", "for study only", "site is North or West", ARMS[0].name):
+        assert escape(text) in html
+
+
 def test_saved_and_loaded(tmp_path):
     POLICY.save(tmp_path / "policy.json")
     assert Policy.load(tmp_path / "policy.json") == POLICY
@@ -115,6 +159,48 @@ def test_saved_and_loaded(tmp_path):
 
 def test_version_1_still_opens():
     assert Policy.load(FIXTURE) == POLICY
+
+
+THREE_ARMS = Policy(
+    (replace(POLICY.rules[0], arm=2), replace(POLICY.rules[1], arm=0)),
+    COLUMNS,
+    (Arm("P", "Placebo"), Arm("L", "Low dose"), Arm("H", "High dose")),
+    default=1,
+    counts=(10, 20, 30),
+    provenance=Provenance("Which dose?", "not_shown", "Simulated.", headline="Low did best", better_arm=1),
+)
+
+
+def test_version_2_still_opens():
+    policy = Policy.load(FIXTURE.with_name("policy-v2.json"))
+    assert policy == THREE_ARMS
+    patients = pd.DataFrame(
+        [patient(bmi=35, grade="II"), patient(site=2, bmi=35, grade="II"), patient(site=2)]
+    )
+    assert policy.predict(patients).tolist() == ["H", "P", "L"]
+
+
+def test_two_arms_are_saved_as_the_first_release_saved_them_and_more_arms_as_version_2():
+    assert POLICY.to_dict() == json.loads(FIXTURE.read_text(encoding="utf-8"))
+    assert THREE_ARMS.to_dict()["version"] == replace(THREE_ARMS, rules=()).to_dict()["version"] == 2
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda s: s["rules"][1].update(arm="X"), "rule 2 names the arm “X”"),
+        (lambda s: s["rules"][0].pop("arm"), "“arm” is missing from rule 1"),
+        (lambda s: s.pop("default"), "“default” is missing"),
+        (lambda s: s.update(arms=list("ABCDEFG")), "2 to 6 arms"),
+        (lambda s: s.update(arms=["P", "H", "H"]), "same value"),
+        (lambda s: s.update(version=1), "need version 2"),
+    ],
+)
+def test_a_damaged_file_of_version_2_is_refused(damage, message):
+    saved = THREE_ARMS.to_dict()
+    damage(saved)
+    with pytest.raises(InputError, match=message):
+        Policy.from_dict(saved)
 
 
 @pytest.mark.parametrize(
