@@ -13,19 +13,7 @@ from iopl.lookup.column_matching import parse_matches, require_matches
 from iopl.lookup.patient_list import PatientList
 from iopl.policy import Policy
 
-_NOT_WRITTEN = (
-    ".xls",
-    ".xlsm",
-    ".ods",
-    ".parquet",
-    ".dta",
-    ".sav",
-    ".xpt",
-    ".sas7bdat",
-    ".rda",
-    ".rds",
-    ".json",
-)
+_READ_ONLY_FORMATS = ("xls", "xlsm", "ods", "parquet", "dta", "sav", "xpt", "sas7bdat", "rda", "rds", "json")
 
 
 @click.command()
@@ -57,7 +45,7 @@ def command(
     """
     check_writable(output, inputs=[policy_file, file])
     suffix = output.suffix.lower() if output else ""
-    if output and suffix in _NOT_WRITTEN:
+    if output and suffix[1:] in _READ_ONLY_FORMATS:
         csv, xlsx = output.with_suffix(".csv"), output.with_suffix(".xlsx")
         raise InputError(f"The output is CSV or a workbook. Call it “{csv}” or “{xlsx}” instead.", "output")
     policy = Policy.load(policy_file)
@@ -77,6 +65,8 @@ def command(
     for warning in (*table.attrs["warnings"], *applied.warnings):
         click.echo(f"Warning: {warning}", err=True)
     about, stance = policy.provenance, policy.stance
-    click.echo(f"{applied.summary()} {applied.to_check()}".strip(), err=True)
+    click.echo(
+        " ".join(filter(None, (applied.summary(), applied.to_check(), applied.left_behind()))), err=True
+    )
     click.echo(f"{stance.headline}. {about.sentence} {about.origin}".strip(), err=True)
     click.echo(stance.caveat, err=True)

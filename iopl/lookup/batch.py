@@ -50,6 +50,12 @@ class Applied:
         parts += [f"{self.undecided:,} undecided"] if self.undecided else []
         return f"{counted(len(self.answers), 'patient')}: {join_words(parts, 'and')}."
 
+    def left_behind(self) -> str:
+        """What a workbook had that the one going back will not."""
+        if len(self.patients.sheets) < 2:
+            return ""
+        return f"Only the sheet “{self.patients.sheet_name}” comes back, so keep the original workbook."
+
     def to_check(self) -> str:
         noted = self.undecided + self.flagged
         return f"Read the note on {counted(noted, 'row')}." if noted else ""

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from iopl.io import ReadOptions, read_bytes
+from iopl.io import ReadOptions, list_tables, read_bytes
 from iopl.policy import as_text
 
 _DIGITS = re.compile(r"[-+−]?[\d.,]+")
@@ -24,6 +24,8 @@ class PatientList:
     """As it was understood."""
     written: pd.DataFrame
     """As the file spells it: "1.50" and "NA" must go back as they came."""
+    sheets: tuple[str, ...] = ()
+    """The names of a workbook's sheets."""
 
     @staticmethod
     def of(
@@ -31,15 +33,18 @@ class PatientList:
     ) -> "PatientList":
         """`table` is what `read_bytes` made of the other arguments."""
         verbatim = replace(options, as_written=tuple(table.columns))
-        return PatientList(table, read_bytes(content, name, verbatim, expected))
+        sheets = (
+            list_tables(content, name, expected) if table.attrs["reading"]["format"] == "workbook" else ()
+        )
+        return PatientList(table, read_bytes(content, name, verbatim, expected), tuple(sheets))
 
     @property
     def is_workbook(self) -> bool:
-        return bool(self.table.attrs["reading"]["format"] == "workbook")
+        return bool(self.sheets)
 
     @property
     def sheet_name(self) -> str:
-        return self.table.attrs["reading"].get("table") or ""
+        return self.table.attrs["reading"].get("table") or next(iter(self.sheets), "")
 
     @property
     def separator(self) -> str:

@@ -1,6 +1,7 @@
 """The ways in which files say yes and no."""
 
-WORDS = {"yes": True, "y": True, "true": True, "checked": True}
-WORDS |= {"no": False, "n": False, "false": False, "unchecked": False}
-DIGITS = {"1": True, "0": False}
-ANSWERS = WORDS | DIGITS
+_YES = ("yes", "y", "true", "checked", "ja", "oui", "sí", "si", "sì", "sim")
+_NO = ("no", "n", "false", "unchecked", "nein", "non", "nee", "nej", "não", "nao")
+
+WORDS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+ANSWERS = WORDS | {"1": True, "0": False}

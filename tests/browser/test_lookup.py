@@ -5,18 +5,17 @@ import pytest
 from playwright.sync_api import expect
 
 from iopl.policy import Arm, Categories, Column, Interval, Policy, Rule, editing
-from tests.dashboard import save_result, settle
-from tests.trials import planted_trial, small_result
+from tests.dashboard import choose, save_result, settle
+from tests.lookup.results import with_rules
+from tests.trials import planted_trial
 
 pytestmark = pytest.mark.browser
 
 
 @pytest.fixture
 def analysis(server):
-    result = small_result()
     rule = Rule((Interval("age", low=55), Interval("weight", high=85)))
-    policy = replace(result.policy, rules=(rule,), inner="treated").with_counts(result.cohort.covariates)
-    return save_result(server.workspace, replace(result, policy=policy))
+    return save_result(server.workspace, with_rules(rule))
 
 
 def upload(page, name, text):
@@ -41,23 +40,55 @@ def test_the_answer_follows_the_keyboard_and_nothing_typed_is_kept(visit, server
     assert not any(b"61.2345" in path.read_bytes() for path in server.home.glob("*") if path.is_file())
 
 
-def test_an_edit_is_kept_as_a_variant_and_reopens_without_the_verdict(visit, server, analysis):
+SMALLEST_TEXT = """texts => Math.min(...texts.map(
+    text => parseFloat(getComputedStyle(text).fontSize) * text.getScreenCTM().a))"""
+
+
+def test_the_lookup_fits_one_screen_and_reflows_on_a_phone(visit, page, analysis):
+    page.set_viewport_size({"width": 1366, "height": 768})
+    visit("lookup", analysis=analysis.id)
+    page.get_by_label("age", exact=True).fill("70")
+    page.get_by_label("weight", exact=True).fill("70")
+    expect(page.locator("[data-answer]")).to_contain_text("The rules recommend drug")
+    for part in ("[data-answer]", "[data-verdict]", ".iopl-basis summary", "button:has-text('Clear')"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    page.set_viewport_size({"width": 390, "height": 800})
+    charts = page.locator("svg[role=img][aria-label]")
+    expect(charts).to_have_count(3)
+    for chart in charts.all():
+        expect(chart).to_have_attribute("width", "320")
+    assert charts.locator("text").evaluate_all(SMALLEST_TEXT) >= 11.95
+    assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
+
+
+def test_an_edit_outlasts_a_refresh_and_back_and_is_kept_without_the_verdict(visit, server, analysis):
     page, table = visit("editor", analysis=analysis.id), planted_trial()
     page.get_by_label("Cut-off for age, rule 1").fill("65")
     page.keyboard.press("Enter")
     moved = (table["age"].between(56, 65) & (table["weight"] <= 85)).sum()
     expect(page.get_by_text(f"{moved} from drug to placebo.")).to_be_visible()
-    page.get_by_label("Name of the variant").fill("Over 65")
+    page.reload()
+    expect(page.get_by_text(f"{moved} from drug to placebo.")).to_be_visible()
+    page.get_by_role("link", name="Try it on a patient").click()
+    page.get_by_label("age", exact=True).fill("60")
+    expect(page.locator("[data-answer]")).to_contain_text("Unchecked rules would give placebo")
+    page.go_back()
+    expect(page.get_by_label("Cut-off for age, rule 1")).to_have_value("65")
+    expect(page.get_by_role("button", name="Keep", exact=True)).to_be_in_viewport()
+    page.get_by_label("Name for these rules").fill("Over 65")
     page.get_by_role("button", name="Keep", exact=True).click()
     expect(page.get_by_text("Kept as “Over 65”")).to_be_visible()
 
     (variant,) = server.workspace.variants(analysis.id)
-    visit("lookup", analysis=analysis.id, policy=variant.id)
+    page.get_by_role("link", name="Look up a patient").click()
+    page.locator("[data-answer]").wait_for()
+    page.reload()
+    assert page.url == server.address("lookup", analysis=analysis.id, policy=variant.id)
     verdict = page.locator("[data-verdict=not_checked]")
     expect(verdict).to_contain_text(editing.EDITED)
     expect(verdict).to_contain_text("was above 55, now above 65")
     page.get_by_label("age", exact=True).fill("60")
-    expect(page.locator("[data-answer]")).to_contain_text("The rules recommend placebo")
+    expect(page.locator("[data-answer]")).to_contain_text("Unchecked rules would give placebo")
 
 
 def test_a_policy_file_alone_serves_one_patient_and_a_list_and_its_text_stays_text(visit, page):
@@ -65,25 +96,27 @@ def test_a_policy_file_alone_serves_one_patient_and_a_list_and_its_text_stays_te
     policy = Policy(
         (Rule((Interval(names[0], low=0), Categories(names[1], ("=1+1",)))),),
         (Column(names[0]), Column(names[1], "category", levels=("=1+1", "'; --"))),
-        Arm(1, "<img src=picture.png>"),
-        Arm(0, "**usual**"),
+        (Arm(0, "**usual**"), Arm(1, "<img src=picture.png>")),
     )
     requests = []
     page.on("request", lambda request: requests.append(request.url))
     visit("lookup")
     upload(page, "policy.json", policy.to_json())
-    expect(page.locator("[data-answer]")).to_contain_text(f"To decide, enter {names[0]} and {names[1]}")
+    expect(page.locator("[data-answer]")).to_contain_text(f"enter {names[0]} and {names[1]}")
+    page.reload()
     page.get_by_role("textbox").first.fill("-1")
-    expect(page.locator("[data-answer]")).to_contain_text("The rules recommend **usual**")
+    expect(page.locator("[data-answer]")).to_contain_text("Unchecked rules would give **usual**")
 
     page.get_by_role("link", name="Many patients").click()
     page.get_by_text("The columns that the list needs").wait_for()
     settle(page)
-    upload(page, "list.csv", f"id,{names[1]},{names[0]}\n007,=1+1,2.50\n008,=1+1,\n009,'; --,-3\n")
+    upload(page, "list.csv", f"id,{names[1]},Level\n007,=1+1,2.50\n008,=1+1,\n009,'; --,-3\n")
+    choose(page, "Column for x (picture.png)", "Level")
     with page.expect_download() as download:
-        page.get_by_role("button", name="Download the list").click()
+        page.get_by_role("button", name="Download the list (CSV)").click()
     rows = list(csv.reader(download.value.path().read_text(encoding="utf-8-sig").splitlines()))
-    assert rows[1:] == [
+    assert {row[-1] for row in rows[1:]} == {policy.stance.note}
+    assert [row[:-1] for row in rows[1:]] == [
         ["007", "'=1+1", "2.50", "<img src=picture.png>", "1", ""],
         ["008", "'=1+1", "", "", "", f"Cannot be decided without {names[0]}."],
         ["009", "'; --", "-3", "**usual**", "else", ""],

@@ -106,6 +106,19 @@ def test_a_workbook_goes_back_as_one_with_its_types_and_no_formula(run):
     assert second[:8] == ["008", "", ">90", 1, "EU", "x", "Drug", "1"]
 
 
+def test_the_sheet_with_the_patients_is_found_and_the_user_is_told_that_no_other_comes_back(run):
+    with pd.ExcelWriter("list.xlsx", engine="xlsxwriter") as book:
+        pd.DataFrame({"about": ["a", "b", "c"], "by": [1, 2, 3]}).to_excel(
+            book, sheet_name="Notes", index=False
+        )
+        pd.DataFrame({"age": [60], "sex": [1], "region": ["EU"]}).to_excel(
+            book, sheet_name="Ward", index=False
+        )
+    outcome = run(None, file="list.xlsx")
+    assert answers(outcome) == [("Drug", "1")]
+    assert "Only the sheet “Ward” comes back" in outcome.stderr
+
+
 @pytest.mark.parametrize(
     ("age", "arm"),
     [(">90", "Drug"), ("> 50", "Drug"), ("≥50", ""), ("90+", "Drug"), ("<=50", "Placebo"), ("<60", "")],

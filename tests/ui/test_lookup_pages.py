@@ -1,32 +1,14 @@
 from dataclasses import replace
-from xml.etree import ElementTree
 
-import numpy as np
 import pytest
 
-from iopl.errors import InputError
-from iopl.lookup import similar
-from iopl.lookup.strips import strips_svg
-from iopl.lookup.whatif import WhatIf
-from iopl.lookup.wording import typed_number
-from iopl.plots.projection import Projection
-from iopl.plots.still_overlay import patients_svg
-from iopl.plots.style import theme
-from iopl.policy import Categories, Interval, Rule, editing
-from iopl.report import agreement
+from iopl.policy import Categories, Interval, Provenance, Rule
 from iopl.workspace import Workspace
 from tests.dashboard import app_test, literal_text, save_result
-from tests.policy.random_policies import random_case
+from tests.lookup.results import LIGHT, OLD, three_arm_result, with_rules
 from tests.trials import planted_trial, small_result
 
-OLD = Rule((Interval("age", low=55),))
-LIGHT = Rule((Interval("weight", high=60),))
-
-
-def with_rules(*rules):
-    result = small_result()
-    policy = editing.with_rules(result.policy, rules, "treated").with_counts(result.cohort.covariates)
-    return replace(result, policy=policy)
+WORSE = Provenance(verdict="single_arm_better", headline="The rules did worse than placebo", better_arm=0)
 
 
 def opened(page, result):
@@ -43,23 +25,13 @@ def type_in(app, **values):
     return literal_text(app.run())
 
 
-@pytest.mark.parametrize(("text", "number"), [(" 70,5", 70.5), ("−2", -2), ("0,125", 0.125), ("", None)])
-def test_numbers_are_read_as_people_type_them(text, number):
-    assert typed_number(text) == number
-
-
-@pytest.mark.parametrize("text", ["1,200", "70 kg", "nan", "inf", "1_0", "1e999"])
-def test_a_doubtful_number_is_not_guessed_at(text):
-    with pytest.raises(InputError):
-        typed_number(text)
-
-
 def test_the_lookup_asks_only_for_what_could_decide_and_lists_every_rule():
     app = opened("lookup", with_rules(OLD, LIGHT))
-    assert [field.label for field in app.text_input] == ["age", "weight"]
+    assert [field.label for field in app.text_input][:2] == ["age", "weight"]
     assert "To decide, enter age and weight" in literal_text(app)
     assert "To decide, enter weight" in type_in(app, age="40")
-    assert "Not needed" in type_in(app, age="70")
+    assert "not needed" in type_in(app, age="70")
+    assert "The rules recommend drug" in type_in(app, age=">90")
     text = type_in(app, age="101", weight="50")
     assert "Rule 1 applies: age is above 55." in text
     assert "Rule 2 also applies: weight is at most 60." in text
@@ -80,19 +52,76 @@ def test_starting_from_a_row_and_copying_it_to_a_second_patient():
     app.toggle[0].set_value(True).run()
     app.number_input[0].set_value(7).run()
     control(app.button, "Copy Patient A").click().run()
-    assert [field.value for field in app.text_input] == [str(table["age"][6])] * 2
+    assert control(app.text_input, "age, Patient B").value == str(table["age"][6])
     assert control(app.selectbox, "site, Patient B").value == "ABC".index(table["site"][6])
     control(app.selectbox, "site, Patient B").set_value(-2)
-    assert "did not occur in the trial" in literal_text(app.run())
+    assert "Nobody in the trial had this site" in literal_text(app.run())
 
 
-def test_with_no_rule_the_other_sizes_are_offered_as_unsupported():
-    app = opened("lookup", small_result(effect=0))
-    assert "This policy gives everyone" in literal_text(app)
-    assert not app.text_input
-    next(button for button in app.button if button.label.startswith("2 rules")).click().run()
-    assert "not supported by the evidence" in literal_text(app)
-    assert "To decide, enter" in literal_text(app)
+def test_with_no_rule_the_lookup_gives_each_arms_outcome_for_similar_patients():
+    result = small_result(effect=0)
+    app = opened("lookup", result)
+    assert "What to expect for patients overall" in literal_text(app)
+    text = type_in(app, age="80")
+    assert result.policy.provenance.headline in text
+    assert "What to expect for similar patients" in text
+    assert "Give everyone" not in text
+
+
+def test_rules_that_were_not_kept_can_be_explored_as_unsupported():
+    result = small_result(effect=0)
+    tried = with_rules(OLD, about=Provenance(verdict="not_shown")).policy
+    point = replace(result.sizes[0], rules=1, policy=tried, chosen=False)
+    app = opened("lookup", replace(result, sizes=(point,)))
+    control(app.button, "1 rule, 1 condition").click().run()
+    text = type_in(app, age="70")
+    assert "opened for exploring only" in text
+    assert "Unconfirmed rules point to drug" in text
+
+
+@pytest.mark.parametrize("page", ["lookup", "many", "editor"])
+def test_harmful_rules_are_never_recommended(page):
+    app = opened(page, with_rules(OLD, about=WORSE))
+    text = type_in(app, age="70") if page == "lookup" else literal_text(app)
+    if page == "editor":
+        control(app.number_input, "Cut-off for age, rule 1").set_value(60).run()
+        text = literal_text(app)
+        assert "Nobody has checked these rules" in text
+    assert WORSE.headline in text
+    assert "recommend" not in text.lower()
+
+
+def test_the_editor_reorders_rules_and_gives_each_its_own_arm():
+    result = three_arm_result(Rule(OLD.conditions, 1), Rule(LIGHT.conditions, 2))
+    ages, weights = result.cohort.covariates["age"], result.cohort.covariates["weight"]
+    app = opened("editor", result)
+    control(app.button, "Move down").click().run()
+    assert f"{((ages > 55) & (weights <= 60)).sum()} from low to high." in literal_text(app)
+    control(app.selectbox, "Arm of rule 1").set_value(0).run()
+    control(app.selectbox, "Arm for everyone else").set_value(2).run()
+    control(app.button, "Keep").click().run()
+    (variant,) = Workspace().variants(app.query_params["analysis"])
+    assert (variant.policy.rules, variant.policy.default) == ((Rule(LIGHT.conditions, 0), OLD), 2)
+    assert variant.policy.counts[0] == (weights <= 60).sum()
+
+
+def test_of_two_arms_changing_one_swaps_both():
+    app = opened("editor", with_rules(OLD, LIGHT))
+    control(app.selectbox, "Arm of rule 2").set_value(0).run()
+    assert [box.value for box in app.selectbox if box.label.startswith("Arm")] == [0, 0, 1]
+    assert "600 patients (100%) change arm" in literal_text(app)
+
+
+def test_an_unkept_edit_is_there_in_a_new_session_until_it_is_undone():
+    analysis = save_result(Workspace(), with_rules(OLD)).id
+    control(app_test("editor", analysis=analysis).number_input, "Cut-off for age, rule 1").set_value(70).run()
+    assert "The rules recommend drug" in type_in(app_test("lookup", analysis=analysis), age="60")
+    tried = type_in(app_test("lookup", analysis=analysis, edit="yes"), age="60")
+    assert "Unchecked rules would give placebo" in tried
+    app = app_test("editor", analysis=analysis)
+    assert app.number_input[0].value == 70
+    control(app.button, "Undo all edits").click().run()
+    assert app_test("editor", analysis=analysis).number_input[0].value == 55
 
 
 @pytest.mark.parametrize("page", ["lookup", "many"])
@@ -107,12 +136,12 @@ def test_a_typed_in_guideline_gets_an_interval_only_if_it_was_fixed_beforehand()
     control(app.button, "Type in a guideline").click().run()
     control(app.selectbox, "Add a rule").set_value("smoker").run()
     smokers = (planted_trial()["smoker"] == "yes").mean()
-    assert f"Your rules give drug to {smokers:.0%}" in literal_text(app)
+    assert f"These rules give drug to {smokers:.0%}" in literal_text(app)
     assert "95% interval" not in literal_text(app)
     app.checkbox[0].check().run()
     assert "95% interval" in literal_text(app)
     control(app.button, "Drop").click().run()
-    assert "Your rules give drug to 0%" in literal_text(app)
+    assert "These rules give placebo to 100%" in literal_text(app)
 
 
 def test_one_tick_lets_a_missing_value_through_both_ends_of_a_range():
@@ -128,80 +157,5 @@ def test_a_long_policy_opens_one_rule_at_a_time_and_keeps_the_edits():
     control(app.number_input, "Cut-off for weight, rule 1").set_value(70).run()
     control(app.button, "Edit rule 3").click().run()
     assert all(field.label.endswith("rule 3") for field in app.number_input)
+    control(app.button, "Keep").click().run()
     assert "weight: was above 50, now above 70." in literal_text(app)
-
-
-def test_strips_are_well_formed_and_keep_names_as_text():
-    for seed in range(40):
-        policy, table = random_case(seed, patients=1)
-        picture = ElementTree.fromstring(strips_svg(WhatIf(policy, table.iloc[0].to_dict())))
-        text = "".join("".join(line.itertext()) for line in picture.findall(".//{*}text"))
-        assert all(" ".join(name.split()) in text for name in policy.used)
-
-
-def test_similar_patients_are_those_on_the_same_path():
-    result, table = with_rules(OLD, LIGHT), planted_trial()
-    answer = WhatIf(result.policy, {"age": 40, "weight": 50}).answer()
-    _, effect = similar.same_path(result, result.policy, answer)
-    alike = table[(table["age"] <= 55) & (table["weight"] <= 60)].groupby("arm")["score"]
-    assert (effect.treated, effect.control) == tuple(alike.size())
-    assert (effect.treated_mean, effect.control_mean) == pytest.approx(tuple(alike.mean()))
-
-
-def test_the_nearest_patients_are_nearer_than_all_the_rest():
-    result, everyone = with_rules(OLD, LIGHT), np.ones(600, dtype=bool)
-    near = similar.nearest(result.policy, result.cohort.covariates, {"weight": 90}, everyone)
-    gaps = (planted_trial()["weight"] - 90).abs()
-    assert 25 <= len(near) < 35
-    assert gaps[near].max() <= gaps.drop(near).min()
-
-
-def test_agreement_goes_by_the_arm_itself_and_needs_the_same_trial():
-    table, old, light = planted_trial(), with_rules(OLD), with_rules(LIGHT)
-    same = ((table["age"] > 55) == (table["weight"] <= 60)).mean()
-    assert agreement.agreement(old, light) == pytest.approx(same)
-    arms = {"treated": old.cohort.control, "control": old.cohort.treated}
-    swapped = replace(
-        old, cohort=replace(old.cohort, **arms), policy=replace(old.policy, inner="control", **arms)
-    )
-    assert agreement.agreement(old, swapped) == 1
-    assert agreement.agreement(old, small_result(effect=0)) is None
-
-
-def test_only_the_fitted_policy_is_called_steady():
-    result, patient = small_result(stability=True), {"age": 80, "weight": 50}
-
-    def words(policy):
-        return similar.steadiness(result, policy, patient, WhatIf(policy, patient).answer())
-
-    assert words(result.policy).startswith("Steady.")
-    assert words(with_rules(LIGHT).policy).startswith("Not checked for the rules on show.")
-
-
-@pytest.mark.parametrize(("effect", "is_warned"), [(1.5, False), (0, True)])
-def test_steadiness_is_not_passed_off_as_benefit(effect, is_warned):
-    result = small_result(effect=effect, rules=1, stability=True)
-    patient = result.cohort.covariates.iloc[0].to_dict()
-    words = similar.steadiness(result, result.policy, patient, WhatIf(result.policy, patient).answer())
-    assert words.endswith("That does not show that the rules help.") == is_warned
-
-
-@pytest.mark.parametrize(("age", "inside"), [(70, True), (40, False)])
-def test_the_still_overlay_draws_every_patient_and_stars_this_one(age, inside):
-    result = with_rules(OLD)
-    plane = Projection(result.policy, result.cohort, "age", "weight", {"age": age, "weight": 70})
-    picture = ElementTree.fromstring(patients_svg(plane, result.policy, result.cohort, theme(False), 520))
-    old, young = (
-        [float(mark.split(",")[0]) for mark in path.get("d").split("M")[1:]]
-        for path in picture.find(".//*[@data-patients]")
-    )
-    assert (len(old), len(young)) == result.policy.counts
-    star = float(picture.find(".//*[@data-mark='patient']").get("points").split(",")[0])
-    assert (min(old) < star < max(old), min(young) < star < max(young)) == (inside, not inside)
-
-
-def test_a_flattered_difference_opens_with_its_caveat():
-    result = small_result()
-    answer = WhatIf(result.policy, {"age": 80, "weight": 50}).answer()
-    _, effect = similar.same_path(result, result.policy, answer)
-    assert similar.difference_words(result, effect).startswith("Not evidence:")

@@ -138,6 +138,8 @@ def _apply(source: Source, upload: Upload, sources: dict[str, str]) -> None:
     _downloads(
         applied, f"{Path(upload.name).stem}-{'recommendations' if stance.recommends else 'answers'}", source
     )
+    if left := applied.left_behind():
+        widgets.paragraph(left, small=True)
     _preview(applied, sources)
     if policy.rules:
         _flowchart(policy)
