@@ -3,10 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import permutations
 from math import ceil
-from time import perf_counter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,14 +13,18 @@ from numpy.typing import NDArray
 from iopl.learners.protocol import SearchSummary
 from iopl.policy import Arm, Column, Policy
 from iopl.progress import SILENT, Monitor, Update
-from iopl.search import Grid, sketch
+from iopl.search.grid import Grid
+from iopl.search.lists.box_list import BoxList, Size
+from iopl.search.lists.final_fit import FinalFit
+from iopl.search.lists.list_problem import Budget, ListProblem
+from iopl.search.lists.quick_fit import quick_fit
+from iopl.search.lists.wording import list_to_policy
+from iopl.search.rule_space import RuleSpace
+from iopl.search.solving import STAGE, warm_up
+from iopl.search.stop_condition import StopCondition
+from iopl.search.strategy import Options
 
-
-class Size(NamedTuple):
-    rules: int
-    conditions: int | None
-    one_sided: bool = False
-    """Whether a condition may have only one cut-off."""
+__all__ = ["FittedRules", "RuleSearch", "Size"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +36,37 @@ class FittedRules:
     rules: int
     conditions: int
     policy: Callable[[], Policy] = field(repr=False)
+    """Puts the rules into words, which most fits never need. Its counts are of the fitted rows."""
     search: SearchSummary | None = None
+    boxes: BoxList | None = field(default=None, repr=False)
+    """The rules as the search knows them, from which it can go on."""
 
 
 class RuleSearch:
-    """Fits rules to any rows of one table."""
+    """Fits rules to any rows of one table. Rewards have a row for each patient and a column for each arm.
+
+    Parameters
+    ----------
+    covariates, columns, arms
+        The table, its columns (by default as their types imply), and the arms, with the control first.
+    min_patients
+        The fewest rows of the whole table that a rule may hold. A fit to some rows scales it down.
+    penalty
+        What each rule must earn.
+    weights
+        Sampling weights, one for each row.
+    costly, max_share
+        A budget: the flagged arms, by default all but the first, go to at most this weighted share of rows.
+    clinical_cutoffs
+        Keep cut-offs round, and rare categories out of the rules. Without it they are those of `solve`.
+    rows_per_patient
+        More than 1 for stacked imputations, so that a category of few patients still counts as rare.
+    """
 
     def __init__(
         self,
         covariates: pd.DataFrame,
-        columns: Sequence[Column],
+        columns: Sequence[Column] | None,
         arms: Sequence[Arm],
         *,
         min_patients: int = 1,
@@ -52,19 +75,16 @@ class RuleSearch:
         costly: tuple[bool, ...] | None = None,
         max_share: float | None = None,
         clinical_cutoffs: bool = True,
+        rows_per_patient: float = 1.0,
     ) -> None:
-        X = covariates[[column.name for column in columns]].copy()
-        tail = min(min_patients, len(X) // 50)
-        for column in columns:
-            if column.kind == "number" and tail > 1:
-                values = np.sort(X[column.name].dropna())
-                if len(values) > 2 * tail:
-                    X[column.name] = X[column.name].clip(values[tail - 1], values[-tail])
-        self._X, self._grid, self._arms = X, Grid.of(X, columns), tuple(arms)
-        self._min_patients, self._penalty = min_patients, penalty
-        self._weights = np.ones(len(X)) if weights is None else np.asarray(weights, dtype=float)
+        grid = Grid.of(covariates, columns)
+        self._space = (
+            RuleSpace.clinical(grid, rows_per_patient) if clinical_cutoffs else RuleSpace.exact(grid)
+        )
+        self._arms, self._min_patients, self._penalty = tuple(arms), min_patients, float(penalty)
+        self._weights = np.ones(len(grid)) if weights is None else np.asarray(weights, dtype=float)
         self._costly = np.array(costly or [k > 0 for k in range(len(arms))])
-        self._max_share = 1.0 if max_share is None else max_share
+        self._max_share = max_share
 
     def fit(
         self,
@@ -76,32 +96,13 @@ class RuleSearch:
         effort: float = 1.0,
         penalty: float | None = None,
     ) -> list[FittedRules]:
-        """The best rules that annealing finds at each size."""
-        rows = np.arange(len(self._X))[rows]
-        penalty = self._penalty if penalty is None else penalty
-        weights = self._weights[rows] / self._weights[rows].mean()
-        least = ceil(self._min_patients * len(rows) / len(self._X) - 1e-9)
-        order = sorted({Size(0, None), *sizes}, key=lambda s: (s.rules > 0 and not s.one_sided, s.rules))
-        found: dict[Size, list[FittedRules]] = {size: [] for size in order}
-        spread = np.abs(rewards - rewards[:, :1]).mean()
-        for price in [0] if self._max_share == 1 else spread * np.array([0, 0.25, 0.5, 1, 1.5, 2]):
-            priced = rewards - price * self._costly
-            for default, arm in permutations(range(len(self._arms)), 2):
-                gain = weights * (priced[:, arm] - priced[:, default])
-                options: Any = {"penalty": penalty, "min_patients": least, "effort": effort, "seed": seed}
-                for size, each in zip(order, sketch(self._grid, rows, gain, order, **options), strict=True):
-                    assigned = np.where(each.inside, arm, default)
-                    if np.mean(weights * self._costly[assigned[rows]]) <= self._max_share + 1e-12:
-                        earned = rewards[np.arange(len(rows)), assigned[rows]] - rewards[:, 0]
-                        objective = float(np.mean(weights * earned)) - penalty * each.rules
-                        words = partial(_with_arms, each.policy, self._arms, arm, default)
-                        found[size].append(
-                            FittedRules(assigned, objective, each.rules, each.conditions, words)
-                        )
-        return [
-            max(found[size] + found[Size(0, None)], key=lambda f: (round(f.objective, 12), -f.rules))
-            for size in sizes
-        ]
+        """The best rules that annealing finds at each size, with work in proportion to `effort`.
+
+        `rows` is a mask, or positions that may repeat, and `rewards` are theirs.
+        """
+        problem = self._problem(rows, rewards, self._penalty if penalty is None else penalty)
+        found = quick_fit(problem, self._space, sizes, seed=seed, effort=effort)
+        return [self._fitted(problem, rules) for rules in found]
 
     def fit_exact(
         self,
@@ -110,24 +111,56 @@ class RuleSearch:
         *,
         start: FittedRules | None = None,
         seed: int,
+        thorough: bool = True,
         solver: str = "auto",
         time_limit: float | None = None,
         monitor: Monitor = SILENT,
     ) -> FittedRules:
-        """The best rules for all rows, with a bound."""
-        began, rows = perf_counter(), np.arange(len(self._X))
-        fits = self.fit(rows, rewards, [size], seed=seed, effort=8)
-        best = max([*fits, start] if start else fits, key=lambda f: f.objective)
-        earned = (rewards - rewards[:, :1]) * (self._weights / self._weights.mean())[:, None]
-        bound = max(best.objective, float(earned.max(axis=1).mean()))
-        single = self.fit(rows, rewards, [Size(0, None)], seed=seed)[0].objective
-        certified = (best.objective - single) / (bound - single) if bound > single else 1.0
-        monitor.report(Update("Searching for rules", 1.0, best.objective, best.policy(), bound))
-        summary = SearchSummary("work_limit", best.objective, bound, perf_counter() - began, 0, 0, certified)
-        return replace(best, search=summary)
+        """The best rules for all rows by branch-and-price, with a bound. They are no worse than `start`.
 
+        Smoothed rewards need no `thorough` annealing, which takes several times as long.
+        """
+        warm_up()
+        problem = self._problem(slice(None), rewards, self._penalty)
+        stop, shown = StopCondition(time_limit, monitor), None
 
-def _with_arms(words: Callable[[], Policy], arms: tuple[Arm, ...], arm: int, default: int) -> Policy:
-    policy = words()
-    rules = tuple(replace(rule, arm=arm) for rule in policy.rules)
-    return replace(policy, rules=rules, arms=arms, default=default)
+        def report(fit: FinalFit, fraction: float) -> None:
+            nonlocal shown
+            if monitor is not SILENT:
+                policy = None if fit.best is shown else self._fitted(problem, fit.best).policy()
+                shown = fit.best
+                monitor.report(Update(STAGE, fraction, problem.value(fit.best), policy, fit.bound))
+
+        fit = FinalFit(problem, self._space, size, Options(solver=solver, seed=seed), stop, report)
+        fit.run(start.boxes if start else None, thorough)
+        found, margin = self._fitted(problem, fit.best), fit.bound - fit.single_arm
+        certified = max(0.0, found.objective - fit.single_arm) / margin if margin > problem.tolerance else 1.0
+        summary = SearchSummary(
+            fit.status, found.objective, fit.bound, stop.seconds, fit.columns, fit.nodes, certified
+        )
+        return replace(found, search=summary)
+
+    def _problem(self, rows: Any, rewards: NDArray[np.float64], penalty: float) -> ListProblem:
+        table = len(self._weights)
+        rows = np.arange(table)[rows]
+        weights = self._weights[rows] / self._weights[rows].mean()
+        totals = np.array([np.bincount(rows, weights * (each - rewards[:, 0]), table) for each in rewards.T])
+        budget = None
+        if self._max_share is not None:
+            # The allowance keeps a share that is met exactly from failing by a rounding error.
+            limit = self._max_share * len(rows) * (1 + 1e-12)
+            budget = Budget(self._costly, np.bincount(rows, weights, table), limit)
+        return ListProblem(
+            rewards=totals,
+            sizes=np.bincount(rows, minlength=table).astype(np.int64),
+            min_patients=max(1, ceil(self._min_patients * len(rows) / table - 1e-9)),
+            penalty=penalty,
+            budget=budget,
+        )
+
+    def _fitted(self, problem: ListProblem, rules: BoxList) -> FittedRules:
+        words = partial(list_to_policy, self._space, rules, self._arms, problem.sizes)
+        assigned = np.arange(problem.arms) @ rules.given(problem.arms)
+        return FittedRules(
+            assigned, problem.value(rules) + 0.0, len(rules), rules.conditions, words, boxes=rules
+        )

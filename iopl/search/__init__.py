@@ -1,7 +1,10 @@
-"""Finds the rules that hold the most gain. docs/method.md explains how."""
+"""Finds the rules that hold the most gain. docs/method.md explains how.
 
-from iopl.search.grid import Grid
-from iopl.search.heuristic.sketching import Sketch, sketch
+`branch_and_price` has the paper's master problem, pricing and branching over hyperboxes, and `heuristic` the
+annealing that starts it. Both take one gain for each patient. `lists` builds on them for several arms,
+a budget and clinical cut-offs. `kernels` holds the compiled inner loops.
+"""
+
 from iopl.search.solving import Solution, solve, warm_up
 
-__all__ = ["Grid", "Sketch", "Solution", "sketch", "solve", "warm_up"]
+__all__ = ["Solution", "solve", "warm_up"]

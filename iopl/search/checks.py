@@ -8,6 +8,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iopl.errors import InputError
+from iopl.settings import SOLVERS, require_one_of
+
+
+def check_limits(
+    *,
+    max_rules: Any,
+    penalty: Any,
+    max_conditions: Any,
+    min_patients: Any,
+    solver: Any,
+    time_limit: Any,
+    seed: Any,
+) -> None:
+    """The arguments that `solve` and `IOPL` share."""
+    for name, value in (("max_rules", max_rules), ("min_patients", min_patients), ("seed", seed)):
+        require_whole(name, value, 0)
+    require_whole("max_conditions", max_conditions, 1, optional=True)
+    require_amount("penalty", penalty)
+    require_amount("time_limit", time_limit, optional=True)
+    require_one_of("solver", solver, SOLVERS)
 
 
 def checked_gain(gain: Any, patients: int) -> NDArray[np.float64]:

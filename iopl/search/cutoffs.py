@@ -1,13 +1,15 @@
-"""Round numbers near the middle of a gap between patients."""
+"""Round numbers for cut-offs. Decimal arithmetic keeps 0.1 from becoming 0.1000000000000000055."""
 
 import math
 from collections.abc import Iterator
-from decimal import Decimal
-from fractions import Fraction
+from decimal import ROUND_CEILING, Context, Decimal, localcontext
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+_EXACT = Context(prec=40)
+"""Enough digits to part two neighbouring floats."""
 
 LOW, HIGH = 0, 1
 Edge = tuple[int, int, int]
@@ -33,26 +35,44 @@ class Cut(NamedTuple):
 Cuts = dict[Edge, Cut]
 
 
-def resolution(values: NDArray[np.float64]) -> Fraction:
+def roundest(low: float | Decimal, high: float | Decimal) -> float:
+    """The roundest number from `low` to a greater `high`, and among equals the nearest to the middle.
+
+    Multiples of 100 are rounder than those of 50, then come those of 10, 5, 1, 0.5 and so on.
+    """
+    with localcontext(_EXACT):
+        start, end = Decimal(str(low)), Decimal(str(high))
+        middle, half = (start + end) / 2, Decimal("0.5")
+        # The range holds at most one multiple of this power of ten, so no higher one need be tried.
+        power = Decimal(1).scaleb((end - start).adjusted() + 1)
+        while True:
+            for step in (power, power * half):
+                nearest = (middle / step - half).to_integral_value(ROUND_CEILING) * step
+                if start <= nearest <= end:
+                    return float(nearest) + 0.0
+            power = power.scaleb(-1)
+
+
+def roundness(value: float) -> float:
+    """The largest step, of those in `roundest`, that divides the value: 5 for 75, 10 for 60."""
+    _, digits, exponent = Decimal(repr(value)).normalize(_EXACT).as_tuple()
+    return float(f"{5 if digits[-1] == 5 else 1}e{exponent}") if value else math.inf
+
+
+def resolution(values: NDArray[np.float64]) -> Decimal:
     """The step in which a column is recorded, such as 1 or 0.1, judged from a spread of its values."""
     sample = values[:: max(1, len(values) // 20)].tolist()
-    exponent = min(int(Decimal(repr(value)).normalize().as_tuple().exponent) for value in sample)
-    return Fraction(10) ** min(exponent, 0)
+    exponent = min(int(Decimal(repr(value)).normalize(_EXACT).as_tuple().exponent) for value in sample)
+    return Decimal(f"1e{min(exponent, 0)}")
 
 
-def round_cut(gap: Gap, step: Fraction) -> Cut:
+def round_cut(gap: Gap, step: Decimal) -> Cut:
     """The roundest number in the middle half of the gap, or one of its ends if they are only `step` apart."""
-    low, high = Fraction(repr(gap.below)), Fraction(repr(gap.above))
-    middle = (low + high) / 2
-    reach = (high - low) / 2 if high - low == step else (high - low) / 4
-    # The gap holds at most one multiple of this power, so no higher one need be tried.
-    power = Fraction(10) ** (math.floor(math.log10(reach.numerator) - math.log10(reach.denominator)) + 2)
-    while True:
-        for spacing in (power, power / 2):
-            nearest = math.ceil(middle / spacing - Fraction(1, 2)) * spacing
-            if abs(nearest - middle) <= reach:
-                return Cut(float(nearest), float(nearest) == gap.above)
-        power /= 10
+    with localcontext(_EXACT):
+        low, high = Decimal(repr(gap.below)), Decimal(repr(gap.above))
+        margin = 0 if high - low == step else (high - low) / 4
+        value = roundest(low + margin, high - margin)
+    return Cut(value, upwards=value == gap.above)
 
 
 def share(gaps: dict[Edge, Gap]) -> Iterator[tuple[list[Edge], Gap]]:

@@ -1,4 +1,4 @@
-"""From boxes on a grid to a policy in the data's own units."""
+"""From hyperboxes on a grid to conditions in the data's own units."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,24 +6,30 @@ from numpy.typing import NDArray
 from iopl.policy import Categories, Condition, Interval, Policy, Rule
 from iopl.search.cutoffs import HIGH, LOW, Cuts
 from iopl.search.grid import Boxes, Grid, conditions_of, holds, span
-from iopl.search.tidying import Tidier
+from iopl.search.tidying import tidy
 
 
-def to_policy(grid: Grid, boxes: Boxes, sizes: NDArray[np.int64]) -> Policy:
-    """A tidy policy holding exactly the boxes' patients, each counted `sizes` times, largest rule first."""
-    grid, boxes = grid.refine(boxes)
-    tidier = Tidier(grid, boxes)
-    tidier.tidy()
-    boxes = tidier.boxes
+def to_policy(grid: Grid, boxes: Boxes) -> Policy:
+    """A tidy policy that gives the second of two arms to exactly the boxes' patients."""
+    rules, held = to_rules(grid, *tidy(grid, boxes), arm=1)
+    return Policy(rules, grid.columns, counts=branch_counts(held, np.ones(len(grid), dtype=np.int64)))
+
+
+def to_rules(grid: Grid, boxes: Boxes, cuts: Cuts, arm: int) -> tuple[tuple[Rule, ...], NDArray[np.bool_]]:
+    """A rule for each box, the largest first, and the patients whom each holds."""
     held = holds(grid.layout, boxes)
-    order = np.argsort(-(held @ sizes), kind="stable").tolist()
+    order = np.argsort(-held.sum(axis=1), kind="stable").tolist()
     rules = tuple(
-        Rule(tuple(_condition(grid, boxes, k, j, tidier.cuts) for j in conditions_of(grid.layout, boxes[k])))
+        Rule(tuple(_condition(grid, boxes, k, j, cuts) for j in conditions_of(grid.layout, boxes[k])), arm)
         for k in order
     )
-    branch = np.vstack([held[order], np.ones(len(grid), dtype=bool)]).argmax(axis=0)
-    counts = np.bincount(branch, sizes, len(rules) + 1).astype(int)
-    return Policy(rules, grid.columns, counts=tuple(counts.tolist()))
+    return rules, held[order]
+
+
+def branch_counts(held: NDArray[np.bool_], sizes: NDArray[np.int64]) -> tuple[int, ...]:
+    """How many patients each rule takes, read from the top, and last how many are left."""
+    branch = np.vstack([held, np.ones(len(sizes), dtype=bool)]).argmax(axis=0)
+    return tuple(np.bincount(branch, sizes, len(held) + 1).astype(int).tolist())
 
 
 def _condition(grid: Grid, boxes: Boxes, rule: int, j: int, cuts: Cuts) -> Condition:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,25 +12,23 @@ from iopl.policy.column import Column, as_frame, describe
 from iopl.search.kernels.state import Layout
 
 Boxes = NDArray[np.bool_]
-"""A row for each rule, saying which of a grid's cells pass."""
+"""Hyperboxes, the paper's word for rules: a row for each, saying which of a grid's cells pass."""
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Each column is cut into cells: its values or bins of them, in order, and last its missing values."""
+    """Each column is cut into cells: its distinct values in order, and last its missing values."""
 
     columns: tuple[Column, ...]
     searched: tuple[Column, ...]
     """The columns that vary, which are those of `layout`."""
     values: tuple[NDArray[np.float64], ...]
-    """Each column's distinct values, before any binning; for categories, positions in `Column.levels`."""
+    """Each column's distinct values; for categories, positions in `Column.levels`."""
     layout: Layout
-    finer: tuple["Grid", NDArray[np.intp]] | None = None
-    """The grid whose cells were joined to make this one, and the cell here of each of those."""
 
     @staticmethod
-    def of(X: Any, columns: Sequence[Column] | None = None, bins: int | None = 32) -> "Grid":
-        """Cut each column into up to `bins` cells of about equal size. None keeps every value apart."""
+    def of(X: Any, columns: Sequence[Column] | None = None) -> "Grid":
+        """Without `columns`, each column's kind is taken from its type."""
         frame = as_frame(X)
         if len(frame) == 0:
             raise InputError("There are no patients. Give at least one row of covariates.", "covariates")
@@ -45,21 +43,10 @@ class Grid:
                 codes.append(code)
         ordered = [column.kind != "category" for column in searched]
         layout = lay_out(codes, [len(values) + 1 for values in distinct], ordered, len(frame))
-        grid = Grid(tuple(columns), tuple(searched), tuple(distinct), layout)
-        if bins is None:
-            return grid
-        binned, parents = coarsen(layout, bins)
-        return replace(grid, layout=binned, finer=(grid, parents))
+        return Grid(tuple(columns), tuple(searched), tuple(distinct), layout)
 
     def __len__(self) -> int:
         return int(self.layout.codes.shape[1])
-
-    def refine(self, boxes: Boxes) -> tuple["Grid", Boxes]:
-        """The same boxes, on the grid that keeps every value apart."""
-        if self.finer is None:
-            return self, boxes
-        grid, parents = self.finer
-        return grid, boxes[:, parents]
 
 
 def _rank(column: Column, frame: Any) -> tuple[NDArray[np.float64], NDArray[np.uint32]]:
@@ -80,6 +67,7 @@ def _rank(column: Column, frame: Any) -> tuple[NDArray[np.float64], NDArray[np.u
 
 
 def lay_out(codes: Any, cells: Any, ordered: Any, patients: int) -> Layout:
+    """A layout on which every condition is allowed. `cells` is the number of cells in each column."""
     if len(codes) == 0:
         # The kernels need a column. One that cannot tell patients apart never gets a condition.
         codes, cells, ordered = np.zeros((1, patients)), [2], [True]
@@ -91,17 +79,66 @@ def lay_out(codes: Any, cells: Any, ordered: Any, patients: int) -> Layout:
         ordered=np.array(ordered, dtype=bool),
         members=np.concatenate([np.argsort(code).astype(np.uint32) for code in codes]),
         starts=np.concatenate([[0], *sizes], dtype=np.int64).cumsum(),
+        rare=np.zeros(sum(cells), dtype=bool),
     )
 
 
+def select_rows(layout: Layout, rows: NDArray[np.intp]) -> Layout:
+    """The same cells and the same allowed conditions, for some of the patients."""
+    selected = lay_out(layout.codes[:, rows], np.diff(layout.first), layout.ordered, len(rows))
+    return selected._replace(rare=layout.rare)
+
+
+def distinct_rows(layout: Layout) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """One row from each group of patients whom no rule can tell apart, and every row's group."""
+    group = examples = np.zeros(layout.codes.shape[1], dtype=np.intp)
+    for code, width in zip(layout.codes, np.diff(layout.first), strict=True):
+        _, examples, group = np.unique(group * width + code, return_index=True, return_inverse=True)
+        if len(examples) == len(group):
+            break
+    return examples, group
+
+
 def span(layout: Layout, column: int) -> slice:
+    """The column's cells, among those of all columns."""
     return slice(layout.first[column], layout.first[column + 1])
 
 
-def coarsen(layout: Layout, bins: int) -> tuple[Layout, NDArray[np.intp]]:
-    """Join neighbouring cells. Also returns each old cell's new one, so `box[parents]` converts back."""
+def without_rare(mask: NDArray[np.bool_], rare: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """A column's mask in which the rare cells fail if any other does, and else pass."""
+    return np.where(rare, (mask | rare).all(), mask)
+
+
+class Binning(NamedTuple):
+    """A layout made by joining neighbouring cells of a finer one."""
+
+    layout: Layout
+    parents: NDArray[np.intp]
+    """The cell here of each finer cell."""
+
+    @staticmethod
+    def identity(layout: Layout) -> "Binning":
+        return Binning(layout, np.arange(layout.first[-1]))
+
+    def unbinned(self, boxes: Boxes) -> Boxes:
+        """The same boxes on the finer layout."""
+        return np.ascontiguousarray(boxes[:, self.parents])
+
+    def binned(self, boxes: Boxes) -> Boxes:
+        """Boxes of the finer layout on this one. A cell passes if most of its finer cells do."""
+        starts = np.searchsorted(self.parents, np.arange(self.layout.first[-1]))
+        votes = np.add.reduceat(np.where(boxes, 1, -1), starts, axis=1)
+        binned = np.ascontiguousarray(votes >= 0)
+        for box in binned:
+            for cells in (span(self.layout, j) for j in conditions_of(self.layout, box)):
+                box[cells] = without_rare(box[cells], self.layout.rare[cells])
+        return binned
+
+
+def coarsen(layout: Layout, bins: int) -> Binning:
+    """Join the cells of each long ordered column into `bins` of about equal size."""
     if not (layout.ordered & (np.diff(layout.first) > bins + 1)).any():
-        return layout, np.arange(layout.first[-1])
+        return Binning.identity(layout)
     sizes = np.diff(layout.starts)
     maps = []
     for j, ordered in enumerate(layout.ordered):
@@ -111,12 +148,24 @@ def coarsen(layout: Layout, bins: int) -> tuple[Layout, NDArray[np.intp]]:
             # A value that many patients share counts for one bin at most, or it would use up the others.
             size = np.minimum(size, max(1, size.sum() // bins))
             parent = np.unique((2 * size.cumsum() - size) * bins // (2 * size.sum()), return_inverse=True)[1]
-        maps.append(np.append(parent, parent[-1] + 1).astype(np.uint32))
-    codes = np.array([parent[code] for parent, code in zip(maps, layout.codes, strict=True)])
+        maps.append(parent)
+    return join_cells(layout, maps)
+
+
+def join_cells(layout: Layout, maps: Sequence[NDArray[np.intp]]) -> Binning:
+    """`maps` gives, for each column, the new cell of each recorded cell. Every condition is allowed on it."""
+    maps = [np.append(parent, parent[-1] + 1) for parent in maps]
+    pairs = zip(maps, layout.codes, strict=True)
+    codes = np.array([parent.astype(np.uint32)[code] for parent, code in pairs])
     first = np.concatenate([[0], np.cumsum([parent[-1] + 1 for parent in maps])], dtype=np.int64)
     parents = np.concatenate([parent + first[j] for j, parent in enumerate(maps)])
-    starts = layout.starts[np.searchsorted(parents, np.arange(first[-1] + 1))]
-    return layout._replace(codes=codes, first=first, starts=starts), parents
+    joined = layout._replace(
+        codes=codes,
+        first=first,
+        starts=layout.starts[np.searchsorted(parents, np.arange(first[-1] + 1))],
+        rare=np.zeros(first[-1], dtype=bool),
+    )
+    return Binning(joined, parents)
 
 
 def conditions_of(layout: Layout, box: NDArray[np.bool_]) -> NDArray[np.intp]:

@@ -1,4 +1,4 @@
-"""The boxes met so far, and the best policy."""
+"""The pool of columns, which are the hyperboxes met so far, and the incumbent."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,12 +32,12 @@ class Pool:
 
 
 class Incumbent:
-    """Always judged on the true union of its boxes. Among equals, the shorter is kept."""
+    """The best union of boxes so far, and among equals the shorter. It ignores any below `cutoff`."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, cutoff: int = 0) -> None:
         self._problem = problem
         self.boxes = problem.no_boxes()
-        self.value = self._merit = 0
+        self.value = self._merit = cutoff
 
     def offer(self, boxes: Boxes) -> int:
         """Returns the value of the offer."""

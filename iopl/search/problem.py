@@ -5,12 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.search.grid import Boxes, holds, lay_out
-from iopl.search.kernels.annealing import END_COST, RULE_COST
+from iopl.search.constants import END_COST, RULE_COST, TOLERANCE, TOTAL
+from iopl.search.grid import Boxes, distinct_rows, holds, select_rows
 from iopl.search.kernels.state import Layout
-
-TOTAL = 2**48
-"""What the weights add up to, signs aside. Any sum of them is exact as a float too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +20,7 @@ class Problem:
     """How many patients each row stands for."""
     rules: int
     conditions: int
-    least: int
+    min_patients: int
     penalty: int
     one_sided: bool
     """Whether a range may have only one cut-off."""
@@ -33,45 +30,45 @@ class Problem:
     @staticmethod
     def of(
         layout: Layout,
-        rows: NDArray[np.intp],
         gain: NDArray[np.float64],
+        *,
         rules: int,
-        conditions: int | None,
-        least: int,
-        penalty: float,
+        conditions: int | None = None,
+        min_patients: int = 1,
+        penalty: float = 0.0,
         one_sided: bool = False,
+        sizes: NDArray[np.int64] | None = None,
     ) -> "Problem":
-        """`gain` belongs to the layout's patients `rows`, which may repeat."""
-        width, patients = layout.codes.shape
+        """Each row stands for `sizes` patients, by default one, and `gain` is their total."""
+        width = len(layout.codes)
+        sizes = np.ones(len(gain), dtype=np.int64) if sizes is None else sizes
+        patients = int(sizes.sum())
         largest = float(np.abs(gain).max()) or 1.0
         spread = float(np.abs(gain / largest).sum()) or 1.0
-        weights = np.bincount(rows, np.rint(gain / largest * (TOTAL / spread)), patients).astype(np.int64)
-        charge = round(min(float(penalty) / largest * len(gain) / spread, 2.0) * TOTAL)
+        weights = np.rint(gain / largest * (TOTAL / spread)).astype(np.int64)
+        charge = round(min(float(penalty) / largest * patients / spread, 2.0) * TOTAL)
         return Problem(
             layout=layout,
             weights=weights,
-            sizes=np.bincount(rows, minlength=patients).astype(np.int64),
+            sizes=sizes,
             # Each rule must hold someone who gains and whom no other rule holds.
-            rules=min(int(rules), int((weights > 0).sum())) if least <= len(gain) else 0,
+            rules=min(int(rules), int(np.count_nonzero(weights > 0))) if min_patients <= patients else 0,
             conditions=min(int(conditions or width), width),
-            least=max(1, min(int(least), len(gain))),
+            min_patients=max(1, min(int(min_patients), patients)),
             penalty=charge,
             one_sided=bool(one_sided),
-            unit=largest * (spread / len(gain) / TOTAL),
+            unit=largest * (spread / patients / TOTAL),
         )
 
     def merged(self) -> "Problem":
         """With one row for patients whom no rule can tell apart. Boxes mean the same in both."""
-        codes, cells = self.layout.codes, np.diff(self.layout.first)
-        group = np.zeros(codes.shape[1], dtype=np.int64)
-        for code, width in zip(codes, cells, strict=True):
-            _, examples, group = np.unique(group * width + code, return_index=True, return_inverse=True)
-            if len(examples) == len(group):
-                return self
+        examples, group = distinct_rows(self.layout)
+        if len(examples) == len(group):
+            return self
         weights = np.bincount(group, self.weights).astype(np.int64)
         return replace(
             self,
-            layout=lay_out(codes[:, examples], cells, self.layout.ordered, len(examples)),
+            layout=select_rows(self.layout, examples),
             weights=weights,
             sizes=np.bincount(group, self.sizes).astype(np.int64),
             rules=min(self.rules, int((weights > 0).sum())),
@@ -80,7 +77,7 @@ class Problem:
     @property
     def tolerance(self) -> int:
         """Values this close count as equal: it covers the rounding of the gains and the price of length."""
-        return 16384 + int(self.sizes.sum())
+        return TOLERANCE + int(self.sizes.sum())
 
     @property
     def ceiling(self) -> int:
@@ -92,6 +89,10 @@ class Problem:
 
     def value(self, boxes: Boxes) -> int:
         return int(self.weights[holds(self.layout, boxes).any(axis=0)].sum()) - self.penalty * len(boxes)
+
+    def large_enough(self, boxes: Boxes) -> Boxes:
+        """Those of the boxes that hold `min_patients`."""
+        return np.asarray(boxes[holds(self.layout, boxes) @ self.sizes >= self.min_patients])
 
     def length(self, boxes: Boxes) -> int:
         """The price that the annealer puts on a policy's length, to choose among equals."""

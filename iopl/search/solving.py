@@ -1,4 +1,4 @@
-"""The search from end to end."""
+"""`solve`: the search on its own, with one gain for each patient."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 from iopl.policy import Column, Policy
 from iopl.progress import SILENT, Monitor, Update
 from iopl.search.branch_and_price.pricing import KernelPricing
-from iopl.search.branch_and_price.solvers import check_solver
-from iopl.search.checks import checked_gain, require_amount, require_whole
+from iopl.search.checks import check_limits, checked_gain, require_whole
 from iopl.search.decoding import to_policy
 from iopl.search.grid import Boxes, Grid, holds
 from iopl.search.heuristic.annealer import improve
-from iopl.search.pool import Incumbent
 from iopl.search.problem import Problem
 from iopl.search.stop_condition import StopCondition
 from iopl.search.strategy import Options, Search
-from iopl.settings import SOLVERS, require_one_of
+from iopl.settings import require_one_of
+
+STAGE = "Searching for rules"
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,10 @@ class Solution:
     status: str
     """Either "optimal", or why the search ended: "work_limit", "time_limit", "node_limit" or "stopped"."""
     seconds: float
+    columns: int = 0
+    """The hyperboxes in the master problem of branch-and-price."""
+    nodes: int = 0
+    """The nodes of its tree that were taken up."""
 
 
 def solve(
@@ -53,48 +57,100 @@ def solve(
     pricing: str = "kernel",
     monitor: Monitor = SILENT,
 ) -> Solution:
-    """Find the rules that maximise `mean(gain * inside) - penalty * rules`.
+    """Find the rules that maximise `mean(gain * inside) - penalty * rules`: the search alone.
 
-    X is an array or a DataFrame, and may hold categories and missing values. A condition is a range or a set
-    of categories on one column. Every rule holds at least `min_patients`. With `one_sided`, a range
-    has one cut-off at most.
+    It takes the gains as given, and says nothing about whether the rules would help new patients. Its
+    defaults are the paper's and differ from those of `analyze`: five rules in place of an automatic number,
+    any number of conditions in place of three, and one patient in a rule in place of 2%. It never smooths
+    the gains, and its cut-offs move no patient, whereas `analyze` rounds them for the clinic.
 
-    Without a `time_limit` the search does a fixed amount of work, and a seed repeats exactly. With one, it
-    goes on until the policy is proved optimal, the seconds are up, or `node_limit` nodes are done.
-    `effort="quick"` is one short run of the annealer. `pricing="milp"` prices by the paper's integer program.
+    Parameters
+    ----------
+    X : DataFrame or array
+        A row for each patient. It may hold categories and missing values.
+    gain : array
+        For each patient, what is gained if a rule holds them.
+    max_rules : int
+        The most rules, or hyperboxes: the paper's M.
+    penalty : float
+        What each rule must earn: the paper's ω.
+    max_conditions : int, optional
+        The most conditions in a rule. A condition is a range, or a set of categories, on one column.
+    min_patients : int
+        The fewest patients that a rule may hold.
+    solver : {"auto", "highs", "gurobi"}
+        For the master problem. "auto" takes Gurobi if it is fully licensed to run on this computer.
+    time_limit : float, optional
+        Go on until the rules are proved optimal or these seconds are up. By default the work is fixed.
+    seed : int
+        Without a time limit, the same seed gives the same rules.
+    columns : sequence of Column, optional
+        The covariates' kinds, labels and units. By default their kinds follow from their types.
+    one_sided : bool
+        Allow a range only one cut-off.
+    effort : {"default", "quick"}
+        "quick" is one short run of annealing, with no attempt at a proof.
+    node_limit : int, optional
+        The most nodes of the branch-and-price tree.
+    pricing : {"kernel", "milp"}
+        Exact pricing is a compiled branch-and-bound, or the paper's integer program, which is far slower.
+    monitor : Monitor
+        Receives the best rules and the bound as the search goes, and can stop it.
+
+    Returns
+    -------
+    Solution
+        With `policy`, `objective`, `bound`, `status`, `seconds`, `columns` and `nodes`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> X = pd.DataFrame({"age": [35, 48, 57, 63, 71, 80]})
+    >>> solution = solve(X, gain=[-1, -2, -1, 3, 2, 1], max_rules=2)
+    >>> print(solution.policy)
+    IF age is above 60
+        THEN treatment
+    ELSE control
+    >>> solution.objective, solution.status
+    (1.0, 'optimal')
     """
-    for name, value, least in (
-        ("max_rules", max_rules, 0),
-        ("min_patients", min_patients, 0),
-        ("seed", seed, 0),
-    ):
-        require_whole(name, value, least)
-    require_whole("max_conditions", max_conditions, 1, optional=True)
+    check_limits(
+        max_rules=max_rules,
+        penalty=penalty,
+        max_conditions=max_conditions,
+        min_patients=min_patients,
+        solver=solver,
+        time_limit=time_limit,
+        seed=seed,
+    )
     require_whole("node_limit", node_limit, 0, optional=True)
-    require_amount("penalty", penalty)
-    require_amount("time_limit", time_limit, optional=True)
-    require_one_of("solver", solver, SOLVERS)
     require_one_of("effort", effort, ("default", "quick"))
     require_one_of("pricing", pricing, ("kernel", "milp"))
     warm_up()
-    watch = StopCondition(time_limit, monitor)
-    grid = Grid.of(X, columns, bins=None)
+    stop = StopCondition(time_limit, monitor)
+    grid = Grid.of(X, columns)
     gain = checked_gain(gain, len(grid))
-    rows = np.arange(len(grid))
     problem = Problem.of(
-        grid.layout, rows, gain, max_rules, max_conditions, min_patients, penalty, one_sided
-    ).merged()
-    check_solver(solver, len(problem.weights))
+        grid.layout,
+        gain,
+        rules=max_rules,
+        conditions=max_conditions,
+        min_patients=min_patients,
+        penalty=penalty,
+        one_sided=one_sided,
+    )
     presenter = _Presenter(grid, gain, float(penalty), monitor)
-    search = Search(problem, Options(solver, pricing, node_limit, seed), watch, presenter.report)
+    options = Options(solver=solver, pricing=pricing, node_limit=node_limit, seed=seed)
+    search = Search(problem, options, stop, presenter.report)
     if effort == "quick":
         search.run_quickly()
     else:
         search.run()
-    presenter.report(search.best, 1.0)
+    presenter.report(search, 1.0)
     policy, objective = presenter.present(search.best.boxes)
-    bound = objective if search.proved else max(objective, (search.bound + problem.tolerance) * problem.unit)
-    return Solution(policy, objective, bound, search.status, watch.seconds)
+    bound = objective if search.proved else max(objective, search.bound)
+    prover = search.prover
+    return Solution(policy, objective, bound, search.status, stop.seconds, prover.columns, prover.nodes)
 
 
 class _Presenter:
@@ -106,7 +162,7 @@ class _Presenter:
 
     def present(self, boxes: Boxes) -> tuple[Policy, float]:
         if self._last is None or self._last[0] is not boxes:
-            policy = to_policy(self._grid, boxes, np.ones(len(self._grid), np.int64))
+            policy = to_policy(self._grid, boxes)
             inside = holds(self._grid.layout, boxes).any(axis=0)
             self._last = (
                 boxes,
@@ -115,19 +171,18 @@ class _Presenter:
             )
         return self._last[1:]
 
-    def report(self, best: Incumbent, fraction: float) -> None:
+    def report(self, search: Search, fraction: float) -> None:
         if self._monitor is not SILENT:
-            is_new = self._last is None or self._last[0] is not best.boxes
-            policy, objective = self.present(best.boxes)
-            self._monitor.report(
-                Update("Searching for rules", fraction, objective, policy if is_new else None)
-            )
+            is_new = self._last is None or self._last[0] is not search.best.boxes
+            policy, objective = self.present(search.best.boxes)
+            bound = max(objective, search.bound)
+            self._monitor.report(Update(STAGE, fraction, objective, policy if is_new else None, bound))
 
 
 @cache
 def warm_up() -> None:
-    """Compile both kernels, or load them from the cache."""
-    grid = Grid.of([[0.0], [1.0]])
-    problem = Problem.of(grid.layout, np.arange(2), np.array([1.0, -1.0]), 1, 1, 1, 0.0)
-    improve(problem, None, 1, 1, 0)
-    KernelPricing(problem, problem.weights, np.zeros((0, 2), dtype=bool), 0).advance(1000, StopCondition())
+    """Compile the kernels of annealing and of exact pricing, or load them from the cache."""
+    problem = Problem.of(Grid.of([[0.0], [1.0]]).layout, np.array([1.0, -1.0]), rules=1)
+    improve(problem, None, rounds=1, seed=0)
+    pricing = KernelPricing(problem, problem.weights, required=np.zeros((0, 2), dtype=bool), floor=0)
+    pricing.advance(budget=1000, stop=StopCondition())

@@ -46,15 +46,20 @@ class StopCondition:
             futures = [pool.submit(task) for task in tasks]
             try:
                 while wait(futures, POLL_SECONDS).not_done:
-                    self._look()
-                self._look()
+                    self.look()
+                self.look()
             except BaseException:
                 # Ctrl-C would otherwise wait for the kernels.
                 self.halt[0] = 1
                 raise
         return [future.result() for future in futures]
 
-    def _look(self) -> None:
+    def share(self, fraction: float) -> "StopCondition":
+        """For a step that may use this fraction of the time that is left."""
+        return StopCondition(self.remaining * fraction, self._monitor)
+
+    def look(self) -> None:
+        """Raise the flag if Stop has been pressed or the time is up."""
         if not self.reason:
             self.reason = "stopped" if self._monitor.stopped() else "" if self.remaining else "time_limit"
             self.halt[0] = bool(self.reason)

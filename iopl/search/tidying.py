@@ -5,14 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from iopl.search.constants import TIDYING_PASSES
 from iopl.search.cutoffs import HIGH, LOW, Cuts, Edge, Gap, resolution, round_cut, share
 from iopl.search.grid import Boxes, Grid, conditions_of, span
 
-PASSES = 2
-"""An edge's gap depends on the other edges, so each is placed again once those have moved."""
+
+def tidy(grid: Grid, boxes: Boxes) -> tuple[Boxes, Cuts]:
+    """Boxes with the same union and nothing idle, and a round cut-off for each of their edges."""
+    tidier = _Tidier(grid, boxes)
+    tidier.tidy()
+    return tidier.boxes, tidier.cuts
 
 
-class Tidier:
+class _Tidier:
     def __init__(self, grid: Grid, boxes: Boxes) -> None:
         self._grid, self._layout = grid, grid.layout
         self.boxes = np.ones_like(boxes)
@@ -27,7 +32,7 @@ class Tidier:
     def tidy(self) -> None:
         self._prune()
         while True:
-            for _ in range(PASSES):
+            for _ in range(TIDYING_PASSES):
                 for j in np.unique([j for _, j in self._conditions()]).tolist():
                     self._place(j)
             if not self._prune():

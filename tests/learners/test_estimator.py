@@ -33,7 +33,7 @@ def test_follows_scikit_learns_conventions():
 @pytest.mark.parametrize(
     ("treatment", "outcome", "message"),
     [
-        ([1] * 6, range(6), "exactly two arms"),
+        ([1] * 6, range(6), "from 2 to 6 arms"),
         ([0, 1] * 2, range(6), "each of 6 patients"),
         ([0, 1] * 3, [1, 2, 3, 4, 5, np.nan], "missing for 1"),
         ([0, 1] * 3, list("abcdef"), "finite number"),
@@ -49,8 +49,8 @@ def test_bad_input_is_named(treatment, outcome, message):
 def test_the_rules_go_to_the_arm_that_needs_fewer(sign):
     X = np.array([[a, b] for a in range(4) for b in range(4)])
     gain = sign * np.where((X > 1).all(axis=1), 1.0, -1.0)
-    learner = RuleLearner(max_rules=2).fit(X, gain)
-    assert (len(learner.policy.rules), learner.policy.inner) == (1, "treated" if sign > 0 else "control")
+    learner = RuleLearner(max_rules=2).fit(X, np.column_stack([0 * gain, gain]))
+    assert (len(learner.policy.rules), learner.policy.default) == (1, int(sign < 0))
     assert learner.predict(X).tolist() == (gain > 0).tolist()
     assert learner.search.status == "optimal"
     assert learner.search.objective == learner.search.bound == gain.clip(0).mean()
@@ -65,5 +65,6 @@ def test_little_is_exported():
         "analyze",
         "read_table",
         "solve",
+        "validate",
     ]
     assert all(getattr(iopl, name) for name in iopl.__all__)

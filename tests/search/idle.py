@@ -7,7 +7,7 @@ from iopl.policy import Interval
 
 def idle_parts(policy, X):
     """The rules left by dropping one rule, condition or cut-off, wherever that changes nobody's arm."""
-    treats, shorter = policy.treats(X), []
+    assigned, shorter = policy.assign(X), []
     for k, rule in enumerate(policy.rules):
         others = policy.rules[:k] + policy.rules[k + 1 :]
         shorter.append(others)
@@ -17,4 +17,4 @@ def idle_parts(policy, X):
             if isinstance(c, Interval) and None not in (c.low, c.high):
                 ends = replace(c, low=None), replace(c, high=None)
                 shorter += [(*others, replace(rule, conditions=(*rest, end))) for end in ends]
-    return [rules for rules in shorter if (replace(policy, rules=rules).treats(X) == treats).all()]
+    return [rules for rules in shorter if (replace(policy, rules=rules).assign(X) == assigned).all()]

@@ -4,20 +4,19 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from iopl.search import Grid, solve
+from iopl.search import solve
 from iopl.search.branch_and_price.bounds import Prover
 from iopl.search.branch_and_price.milp_pricing import MilpPricing
 from iopl.search.branch_and_price.pricing import FORBIDDEN, KernelPricing
 from iopl.search.branch_and_price.solvers import open_solver
-from iopl.search.grid import conditions_of, holds
+from iopl.search.grid import Grid, conditions_of, holds
 from iopl.search.problem import Problem
 from iopl.search.stop_condition import StopCondition
 from tests.search.reference import bits, optimum, random_problem, rule_sets
 
 
-def encode(X, gain, max_rules, penalty=0.0, max_conditions=None, min_patients=1, one_sided=False):
-    layout, rows = Grid.of(X, bins=None).layout, np.arange(len(X))
-    return Problem.of(layout, rows, gain, max_rules, max_conditions, min_patients, penalty, one_sided)
+def encode(X, gain, max_rules, max_conditions=None, **limits):
+    return Problem.of(Grid.of(X).layout, gain, rules=max_rules, conditions=max_conditions, **limits)
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -46,7 +45,7 @@ def test_branch_and_price_needs_no_annealing_and_its_bound_always_holds(solver, 
     for seed in range(1001, 1001 + seeds):
         X, gain, limits = random_problem(seed, patients)
         problem, best = encode(X, gain, **limits).merged(), optimum(X, gain, **limits)
-        prover = Prover(problem, solver, pricing, None, StopCondition())
+        prover = Prover(problem, StopCondition(), solver=solver, pricing=pricing)
         for _ in range(20_000):
             assert prover.bound * problem.unit >= best - 1e-9, seed
             if prover.bound <= prover.best.value + problem.tolerance:
@@ -103,10 +102,10 @@ def test_a_starved_pricing_lowers_its_bound_without_passing_the_truth():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_bound_from_fixed_duals_holds(seed, monkeypatch):
-    monkeypatch.setattr("iopl.search.branch_and_price.bounds.SMALL", 0)
+    monkeypatch.setattr("iopl.search.branch_and_price.bounds.SMALL_PROBLEM", 0)
     rng = np.random.default_rng(seed)
     X, gain = pd.DataFrame({"x": np.arange(18.0)}), rng.uniform(1, 2, 18) * np.tile([1, -3], 9)
     problem = encode(X, gain, 2, penalty=0.01 * seed)
-    prover = Prover(problem, "highs", "kernel", None, StopCondition())
+    prover = Prover(problem, StopCondition(), solver="highs")
     prover.advance(problem.no_boxes(), 10**9)
     assert optimum(X, gain, 2, 0.01 * seed) <= prover.bound * problem.unit < problem.ceiling * problem.unit

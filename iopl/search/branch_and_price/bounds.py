@@ -11,37 +11,43 @@ from iopl.search.branch_and_price.branching import BranchAndPrice
 from iopl.search.branch_and_price.milp_pricing import MilpPricing
 from iopl.search.branch_and_price.pricing import KernelPricing, Pricing
 from iopl.search.branch_and_price.solvers import Solver, open_solver
+from iopl.search.constants import DUAL_DISCOUNTS, PRICING_SLICE, SMALL_PROBLEM, TREE_WORK
 from iopl.search.grid import Boxes
 from iopl.search.pool import Incumbent
 from iopl.search.problem import Problem
 from iopl.search.stop_condition import StopCondition
 
-DISCOUNTS = (1, 2, 4, 16)
-"""The more the gains are discounted, the easier the pricing and the less it proves."""
-SMALL = 100
-"""With up to this many rows the tree is worth starting at once."""
-TREE_WORK = 5000
-"""Per row, about the least that a step in the tree costs."""
-
 
 class Prover:
-    """Keeps a best policy of its own, so that it can work beside the annealer and still repeat exactly."""
+    """Lowers the bound, a given amount of work at a time. It proves nothing below `cutoff`.
+
+    It has an incumbent of its own, so that it can work beside the annealer and still repeat exactly.
+    """
 
     def __init__(
-        self, problem: Problem, solver: str, pricing: str, node_limit: int | None, watch: StopCondition
+        self,
+        problem: Problem,
+        stop: StopCondition,
+        *,
+        solver: str,
+        pricing: str = "kernel",
+        node_limit: int | None = None,
+        cutoff: int = 0,
     ) -> None:
-        self._problem, self._watch = problem, watch
+        self._problem, self._stop = problem, stop
         self._solver_name, self._pricing = solver, pricing
         self._node_limit = math.inf if node_limit is None else node_limit
         weights, nothing = problem.weights, np.zeros((0, len(problem.weights)), dtype=bool)
-        discounts = DISCOUNTS[:1] if problem.rules == 1 else () if len(weights) <= SMALL else DISCOUNTS
+        discounts = DUAL_DISCOUNTS if len(weights) > SMALL_PROBLEM else ()
+        if problem.rules == 1:
+            discounts = DUAL_DISCOUNTS[:1]
         self._screens = [
             self._make_pricing(problem, np.where(weights > 0, weights // discount, weights), nothing, 0)
             for discount in discounts
         ]
         self._tree: BranchAndPrice | None = None
         self._steps: Iterator[int] = iter(())
-        self.best = Incumbent(problem)
+        self.best = Incumbent(problem, cutoff)
 
     @property
     def bound(self) -> int:
@@ -50,7 +56,20 @@ class Prover:
 
     @property
     def out_of_nodes(self) -> bool:
-        return self._tree is not None and self._tree.nodes >= self._node_limit
+        return self._tree is not None and self._tree.finished and self.nodes >= self._node_limit
+
+    @property
+    def nodes(self) -> int:
+        return 0 if self._tree is None else self._tree.nodes
+
+    @property
+    def columns(self) -> int:
+        return 0 if self._tree is None else len(self._tree.pool)
+
+    @property
+    def closed(self) -> bool:
+        """Whether the bound has met the incumbent."""
+        return self.bound <= self.best.value + self._problem.tolerance
 
     def advance(self, boxes: Boxes, budget: int) -> Boxes:
         """Tighten the bound, given the best policy known, and return the best policy known afterwards."""
@@ -59,8 +78,14 @@ class Prover:
         for screen in unfinished:
             self._screen(screen, budget // len(unfinished))
         affordable = budget >= TREE_WORK * len(self._problem.weights)
-        if affordable and not unfinished and not self._closed():
-            self._branch(budget)
+        if affordable and not unfinished and not self.closed:
+            self._branch(budget, PRICING_SLICE)
+        return self.best.boxes
+
+    def branch_and_price(self, boxes: Boxes, budget: int) -> Boxes:
+        """As `advance`, but the work all goes into the tree, however large the problem."""
+        self.best.offer(boxes)
+        self._branch(budget, min(PRICING_SLICE, budget // 4))
         return self.best.boxes
 
     def _bound_from(self, screen: Pricing) -> int:
@@ -70,25 +95,23 @@ class Prover:
         rules = range(1, problem.rules + 1)
         return max([0, *(gains - discounted // k + screen.bound - k * problem.penalty for k in rules)])
 
-    def _closed(self) -> bool:
-        return self.bound <= self.best.value + self._problem.tolerance
-
     def _screen(self, screen: Pricing, budget: int) -> None:
         if self._problem.rules == 1:
             screen.floor = max(screen.floor, self.best.value + self._problem.penalty)
-        screen.advance(budget, self._watch)
+        screen.advance(budget, self._stop)
         if screen.box is not None:
             self.best.offer(screen.box[None])
 
-    def _branch(self, budget: int) -> None:
+    def _branch(self, budget: int, pricing_slice: int) -> None:
         if self._tree is None:
             self._tree = BranchAndPrice(
-                self._problem, self.best, self._solver, self._make_pricing, self._watch
+                self._problem, self.best, self._solver, self._make_pricing, self._stop
             )
             self._steps = self._tree.steps(self._node_limit)
+        self._tree.pricing_slice = pricing_slice
         for work in self._steps:
             budget -= work
-            if budget <= 0 or self._watch.halted or self._closed():
+            if budget <= 0 or self._stop.halted or self.closed:
                 break
 
     @cached_property

@@ -2,29 +2,38 @@
 
 With m rules left to choose, a patient who loses is charged 1/m of the loss by each box that holds them, which
 is never more than the truth. A node is bounded by Lagrange's formula, which holds for any duals, so the bound
-owes nothing to the linear solver's accuracy.
+owes nothing to the linear solver's accuracy. Annealing prices first, and exact pricing when it finds nothing.
 """
 
 import heapq
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import count
 
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.search.branch_and_price.master import LPSolution, Master
+from iopl.search.branch_and_price.column_generation import annealed_columns
+from iopl.search.branch_and_price.master import GroupedMaster, LPSolution, Master
 from iopl.search.branch_and_price.pricing import FORBIDDEN, Pricing
 from iopl.search.branch_and_price.solvers import Solver
+from iopl.search.constants import (
+    ANNEALED_TURNS,
+    ANNEALING_WORK,
+    COLUMNS_PER_ROUND,
+    MASTER_ROWS,
+    PRICING_BINS,
+    PRICING_SLICE,
+    SMALL_PROBLEM,
+)
+from iopl.search.grid import Binning, Boxes, coarsen, holds
 from iopl.search.pool import Incumbent, Pool
 from iopl.search.problem import Problem
 from iopl.search.stop_condition import StopCondition
 
 Flags = NDArray[np.bool_]
 MakePricing = Callable[[Problem, NDArray[np.int64], Flags, int], Pricing]
-
-PRICING_SLICE = 30_000_000
-"""The work after which pricing settles for a box that improves the master, without being the best."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,17 +54,21 @@ class BranchAndPrice:
         best: Incumbent,
         solver: Solver,
         make_pricing: MakePricing,
-        watch: StopCondition,
+        stop: StopCondition,
     ) -> None:
         self._problem, self._best, self._solver = problem, best, solver
-        self._make_pricing, self._watch = make_pricing, watch
-        self._pool = Pool(problem)
-        self._pool.add(best.boxes)
+        self._make_pricing, self._stop = make_pricing, stop
+        self.pool = Pool(problem)
+        self.pool.add(best.boxes)
+        self.pricing_slice = PRICING_SLICE
         self._order = count()
         self._open: list[tuple[int, int, Node]] = []
         self._current = problem.ceiling
         """The bound of the node being worked on."""
         self.nodes = 0
+        """How many have been taken up, counting the root and the one being worked on."""
+        self.finished = False
+        """Whether no node is left, or the limit on them is reached."""
 
     @property
     def bound(self) -> int:
@@ -68,11 +81,12 @@ class BranchAndPrice:
         while self._open and self.nodes < node_limit:
             negated, _, node = heapq.heappop(self._open)
             self._current = -negated
-            if not self._beaten():
+            if not (self.nodes and self._beaten()):
+                self.nodes += 1
                 for child in (yield from self._process(node)):
                     self._push(child)
-                self.nodes += 1
             self._current = 0
+        self.finished = True
 
     def _push(self, node: Node) -> None:
         heapq.heappush(self._open, (-self._current, -next(self._order), node))
@@ -82,7 +96,7 @@ class BranchAndPrice:
 
     def _process(self, node: Node) -> Generator[int, None, tuple[Node, ...]]:
         """Generate columns until the node is beaten or its relaxation is solved, and return its children."""
-        problem, pool = self._problem, self._pool
+        problem, pool = self._problem, self.pool
         left = problem.rules - len(node.chosen)
         settled = int(problem.weights @ node.paid) - problem.penalty * len(node.chosen)
         weights = np.where(node.paid, 0, problem.weights)
@@ -91,47 +105,69 @@ class BranchAndPrice:
         if self._beaten():
             return ()
         weights = np.where(weights < 0, -(-weights // left), weights)
-        master = Master(self._solver, weights, left, problem.penalty)
+        kind = GroupedMaster if np.count_nonzero(weights > 0) > MASTER_ROWS else Master
+        master = kind(self._solver, weights, left, problem.penalty)
         places = new = np.flatnonzero(_allowed(node, pool.held))
-        while True:
+        for turn in count(1):
             master.add(pool.held[new])
-            while (relaxed := master.relax(self._watch)) is None:
+            while (solution := master.relax(self._stop)) is None:
                 yield PRICING_SLICE
             yield 200_000 + 20 * len(weights) * len(places)
-            base = settled + int((weights - relaxed.prices).sum())
-            new = yield from self._price(node, relaxed, base, left)
+            used = np.flatnonzero(solution.primal > 1e-9)
+            used = used[np.argsort(-solution.primal[used], kind="stable")]
+            new = places[:0]
+            if len(weights) > SMALL_PROBLEM:
+                self._best.offer(pool.boxes[[*node.chosen, *places[used[:left]]]])
+                new = yield from self._price_by_annealing(node, solution, pool.boxes[places[used]])
+            if len(new) == 0 or turn % ANNEALED_TURNS == 0:
+                base = settled + int((weights - solution.duals).sum())
+                new = np.append(new, (yield from self._price_exactly(node, solution, base, left)))
             if self._beaten():
                 return ()
             if len(new) == 0:
                 break
             places = np.append(places, new)
-        used = np.flatnonzero(relaxed.shares > 1e-9)
-        used = used[np.argsort(-relaxed.shares[used], kind="stable")]
         self._best.offer(pool.boxes[[*node.chosen, *places[used[:left]]]])
-        return () if self._beaten() else self._branch(node, places[used], relaxed.shares[used], left)
+        return () if self._beaten() else self._branch(node, places[used], solution.primal[used], left)
 
-    def _price(
-        self, node: Node, relaxed: LPSolution, base: int, left: int
+    @cached_property
+    def _binning(self) -> Binning:
+        return coarsen(self._problem.layout, PRICING_BINS)
+
+    def _price_by_annealing(
+        self, node: Node, solution: LPSolution, used: Boxes
+    ) -> Generator[int, None, NDArray[np.intp]]:
+        """The places of new boxes that improve the master and obey the node's branches."""
+        problem, duals = replace(self._problem, layout=self._binning.layout), solution.duals
+        # The annealer's temperature follows the weights, so a forbidden patient's is kept moderate.
+        deterred = solution._replace(duals=np.where(node.forbidden, -solution.threshold - duals.max(), duals))
+        starts = problem.large_enough(self._binning.binned(used[:COLUMNS_PER_ROUND]))
+        found = annealed_columns(problem, deterred, starts, len(self.pool), self._stop)
+        yield ANNEALING_WORK * problem.layout.codes.size * (len(starts) + COLUMNS_PER_ROUND)
+        return self.pool.add(self._binning.unbinned(found[_allowed(node, holds(problem.layout, found))]))
+
+    def _price_exactly(
+        self, node: Node, solution: LPSolution, base: int, left: int
     ) -> Generator[int, None, NDArray[np.intp]]:
         """Tighten the node's bound, and return the place of a new box that improves the master, if any."""
         problem = self._problem
         # A box no heavier than this could not lift the node above the best policy.
         harmless = problem.penalty + (self._best.value + problem.tolerance - base) // left
-        prices = np.where(node.forbidden, FORBIDDEN, relaxed.prices)
-        pricing = self._make_pricing(problem, prices, node.required, max(relaxed.threshold, harmless))
+        prices = np.where(node.forbidden, FORBIDDEN, solution.duals)
+        pricing = self._make_pricing(problem, prices, node.required, max(solution.threshold, harmless))
         for attempt in count(1):
-            work = pricing.advance(attempt * PRICING_SLICE, self._watch)
+            work = pricing.advance(attempt * self.pricing_slice, self._stop)
             self._current = min(self._current, base + left * (pricing.bound - problem.penalty))
             yield work
             if pricing.box is not None or pricing.finished or self._beaten():
                 break
-        return self._pool.add(problem.no_boxes() if pricing.box is None else pricing.box[None])
+        return self.pool.add(problem.no_boxes() if pricing.box is None else pricing.box[None])
 
     def _branch(
         self, node: Node, places: NDArray[np.intp], shares: NDArray[np.float64], left: int
     ) -> tuple[Node, ...]:
-        """First on the patient whose loss is most undercharged, then on the box of largest volume."""
-        weights, held = self._problem.weights, self._pool.held[places]
+        """Branching: first on the patient whose loss is most undercharged, then on the largest hyperbox."""
+        weights, held = self._problem.weights, self.pool.held[places]
         cover = shares @ held
         unsettled = (weights < 0) & ~node.paid & held.any(axis=0)
         if unsettled.any():
@@ -139,7 +175,7 @@ class BranchAndPrice:
             patient = np.arange(len(weights)) == np.where(unsettled, shortfall, -1).argmax()
             return replace(node, paid=node.paid | patient), replace(node, forbidden=node.forbidden | patient)
         fractional = np.abs(shares - shares.round()) > 1e-6
-        k = np.lexsort((self._problem.volumes(self._pool.boxes[places]), fractional))[-1]
+        k = np.lexsort((self._problem.volumes(self.pool.boxes[places]), fractional))[-1]
         # This box costs nothing more, so it can stand in for any box that holds no gain beyond it.
         beyond = (weights > 0) & ~node.paid & ~held[k]
         return (

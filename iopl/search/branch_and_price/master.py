@@ -1,9 +1,10 @@
-"""The master problem: choose among known boxes.
+"""The master problem: choose among known hyperboxes, which are its columns.
 
 A patient who gains has a row, and counts once however many boxes hold them. One who loses has no row:
 each box that holds them pays their `weight`.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +16,12 @@ from iopl.search.stop_condition import StopCondition
 
 
 class LPSolution(NamedTuple):
-    shares: NDArray[np.float64]
+    primal: NDArray[np.float64]
     """How much of each box the linear program takes."""
-    prices: NDArray[np.int64]
+    duals: NDArray[np.int64]
     """What holding each patient is worth to a new box: a dual between 0 and their weight, or what it pays."""
     threshold: int
-    """A box improves the linear program if its prices add up to more."""
+    """A box improves the linear program if its duals add up to more."""
 
 
 class Master:
@@ -43,17 +44,48 @@ class Master:
             upper = np.full(len(held), 1.0 if integer else np.inf)
             self._model.add(profits, csc_array(columns.T), upper, integer)
 
-    def relax(self, watch: StopCondition) -> LPSolution | None:
+    def relax(self, stop: StopCondition) -> LPSolution | None:
         """None if the solver had to stop."""
-        answer = self._model.solve(watch)
+        answer = self._model.solve(stop)
         if not answer.finished or answer.values is None:
             return None
-        duals = np.rint(np.clip(answer.duals * self._unit, 0, 2.0**60)).astype(np.int64)
-        prices = self._losses.copy()
-        prices[self._gains] = np.minimum(duals[:-1], self._weights[self._gains])
-        return LPSolution(answer.values[len(self._gains) :], prices, int(duals[-1]) + self._penalty)
+        row_duals = np.rint(np.clip(answer.duals * self._unit, 0, 2.0**60)).astype(np.int64)
+        duals = self._losses.copy()
+        duals[self._gains] = np.minimum(row_duals[:-1], self._weights[self._gains])
+        return LPSolution(answer.values[len(self._gains) :], duals, int(row_duals[-1]) + self._penalty)
 
-    def pick(self, watch: StopCondition, nodes: int) -> NDArray[np.intp]:
+    def pick(self, stop: StopCondition, nodes: int) -> NDArray[np.intp]:
         """The best choice of whole boxes found within `nodes`."""
-        values = self._model.solve(watch, nodes).values
+        values = self._model.solve(stop, nodes).values
         return np.flatnonzero([] if values is None else values[len(self._gains) :] > 0.5)
+
+
+class GroupedMaster:
+    """The same linear program for many patients: those who lie in the same boxes share a row.
+
+    New boxes split the groups, so it is built anew for each solve.
+    """
+
+    def __init__(self, solver: Solver, weights: NDArray[np.int64], rules: int, penalty: int) -> None:
+        self._weights, self._build = weights, partial(Master, solver, rules=rules, penalty=penalty)
+        self._held = np.zeros((0, len(weights)), dtype=bool)
+        self._group = (weights > 0).astype(np.intp)
+
+    def add(self, held: NDArray[np.bool_]) -> None:
+        self._held = np.concatenate([self._held, held])
+        for inside in held:
+            split = 2 * self._group + inside
+            self._group = (np.bincount(split) > 0).cumsum()[split] - 1
+
+    def relax(self, stop: StopCondition) -> LPSolution | None:
+        """A group's dual is shared among its patients in proportion to their weights."""
+        weights, group = self._weights, self._group
+        totals = np.bincount(group, weights).astype(np.int64)
+        examples = np.zeros(len(totals), dtype=np.intp)
+        examples[group] = np.arange(len(group))
+        master = self._build(totals)
+        master.add(self._held[:, examples])
+        if (solution := master.relax(stop)) is None:
+            return None
+        shares = (solution.duals / np.maximum(totals, 1))[group]
+        return solution._replace(duals=np.where(weights > 0, (weights * shares).astype(np.int64), weights))

@@ -8,12 +8,10 @@ from scipy.sparse import coo_array, csc_array
 
 from iopl.search.branch_and_price.pricing import FORBIDDEN, Pricing
 from iopl.search.branch_and_price.solvers import Solver
+from iopl.search.constants import MILP_WORK_PER_ENTRY
 from iopl.search.grid import holds, span
 from iopl.search.problem import Problem
 from iopl.search.stop_condition import StopCondition
-
-WORK_PER_ENTRY = 100
-"""What a node costs for each entry of the matrix, in the kernel's visits to a patient. A rough rate."""
 
 
 class MilpPricing(Pricing):
@@ -31,7 +29,7 @@ class MilpPricing(Pricing):
         self._solver = solver
         self._nodes = 0
 
-    def advance(self, budget: int, watch: StopCondition) -> int:
+    def advance(self, budget: int, stop: StopCondition) -> int:
         if self.finished:
             return 0
         layout, patients = self.problem.layout, len(self.weights)
@@ -42,8 +40,8 @@ class MilpPricing(Pricing):
         model = self._solver.model(limits)
         model.add(profits, matrix, upper, integer=True)
         # A solver cannot resume, so each attempt gets at least twice the nodes of the last.
-        self._nodes = max(2 * self._nodes, 1, budget // (WORK_PER_ENTRY * matrix.nnz))
-        answer = model.solve(watch, self._nodes)
+        self._nodes = max(2 * self._nodes, 1, budget // (MILP_WORK_PER_ENTRY * matrix.nnz))
+        answer = model.solve(stop, self._nodes)
         if answer.values is not None:
             box = answer.values[patients : patients + layout.first[-1]] > 0.5
             weight = int(self.weights @ holds(layout, box[None])[0]) if answer.values[-1] > 0.5 else 0
@@ -51,7 +49,7 @@ class MilpPricing(Pricing):
                 self.floor, self.box = weight, box
         if answer.finished:
             self._limit = self.floor
-            return min(budget, 10 * WORK_PER_ENTRY * matrix.nnz)
+            return min(budget, 10 * MILP_WORK_PER_ENTRY * matrix.nnz)
         if 0 < answer.bound * unit < self._limit:
             self._limit = int((answer.bound + 1e-6) * unit) + 1
         return budget
@@ -109,7 +107,7 @@ def _formulate(
                 rows.each(0, (1, gamma[1:-1]), (-1, gamma[0]), (-1, gamma[-1]))
     rows.one(problem.conditions, 1, used)
     rows.each(0, (1, held), (-1, taken))
-    rows.one(0, np.append(-problem.sizes, problem.least), np.append(held, taken))
+    rows.one(0, np.append(-problem.sizes, problem.min_patients), np.append(held, taken))
     for flags in required:
         rows.one(0, np.append(np.full(flags.sum(), -1), 1), np.append(held[flags], taken))
     return rows.build(len(variables))

@@ -8,13 +8,13 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
+from iopl.search.constants import MOST_COLUMN_SETS, TOTAL
 from iopl.search.kernels.exact import Tree, Wanted, heaviest_box
-from iopl.search.problem import TOTAL, Problem
+from iopl.search.problem import Problem
 from iopl.search.stop_condition import StopCondition
 
 FORBIDDEN = -2 * TOTAL
 """The weight of a patient whom no box may hold."""
-MOST_COLUMN_SETS = 200_000
 
 
 class Pricing(ABC):
@@ -39,7 +39,7 @@ class Pricing(ABC):
         return self._limit <= self.floor
 
     @abstractmethod
-    def advance(self, budget: int, watch: StopCondition) -> int:
+    def advance(self, budget: int, stop: StopCondition) -> int:
         """Work on for up to `budget` visits to a patient, and return how many were made."""
 
 
@@ -50,11 +50,11 @@ class KernelPricing(Pricing):
     _done = 0
     """How many sets of columns are known to have no box above the target."""
 
-    def advance(self, budget: int, watch: StopCondition) -> int:
+    def advance(self, budget: int, stop: StopCondition) -> int:
         problem, layout, left = self.problem, self.problem.layout, budget
         sets = _column_sets(tuple(np.diff(layout.first).tolist()), problem.conditions)
         wanted = Wanted(
-            self.weights, problem.sizes, problem.least, problem.one_sided, self.required, watch.halt
+            self.weights, problem.sizes, problem.min_patients, problem.one_sided, self.required, stop.halt
         )
         while left and len(sets) and not self.finished:
             target, tree = max(self.floor, self._limit - self._stride), Tree.blank(layout)

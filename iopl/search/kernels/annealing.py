@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from iopl.search.constants import BREADTH, END_COST, RULE_COST
 from iopl.search.kernels.compiling import helper, is_raised, kernel, lowest_bit, part
 from iopl.search.kernels.conditions import NONE, Array, Terms, choose, noise, total
 from iopl.search.kernels.state import (
@@ -13,21 +14,12 @@ from iopl.search.kernels.state import (
     below,
     draw,
     drop_condition,
+    exclude_rare,
     gather,
     intersect,
     set_condition,
     unite,
 )
-
-END_COST = 8
-RULE_COST = 128
-"""Far too little to outweigh a gain: they only choose the shorter of two policies that are as good."""
-
-RULES, CONDITIONS, ROUNDS, SWEEPS, ONE_SIDED = range(5)
-"""The entries of a stage."""
-
-BREADTH = 2
-"""How many other columns a move tries in place of a condition."""
 
 ALL = np.int64(-1)
 """Leaves out no rule or column. Typed, as numba would compile a function anew for a literal."""
@@ -38,7 +30,9 @@ class Task(NamedTuple):
     sizes: Array
     """How many patients each row stands for."""
     penalty: int
-    least: int
+    conditions: int
+    min_patients: int
+    one_sided: bool
     cold: float
     """The temperature at which a round ends."""
     hot: float
@@ -47,18 +41,14 @@ class Task(NamedTuple):
 
 
 class Found(NamedTuple):
-    """The best policy of each stage."""
+    """The best policy so far."""
 
     boxes: Array
     on: Array
-    lengths: Array
-    inside: Array
 
 
 @part
-def _try_column(
-    layout: Layout, task: Task, state: State, stage: Array, column: int, listed: int, heat: float
-) -> float:
+def _try_column(layout: Layout, task: Task, state: State, column: int, listed: int, heat: float) -> float:
     """Draw a condition on the column for the listed patients, into `trial`, and return its score."""
     cells = layout.first[column + 1] - layout.first[column]
     sums, counts, codes = state.sums[:cells], state.counts[:cells], layout.codes[column]
@@ -70,29 +60,38 @@ def _try_column(
         cell = codes[patient]
         sums[np.uint64(cell)] += state.weights[k]
         counts[np.uint64(cell)] += task.sizes[patient]
+    # Rare cells have no say in the condition. They count only if there is none.
+    first, unnamed, rare = layout.first[column], 0, 0
+    for cell in range(cells):
+        if layout.rare[first + cell]:
+            unnamed, rare = unnamed + sums[cell], cell
+            sums[cell], counts[cell] = 0, 0
     # Without this charge, a column would be favoured just for having many places to cut.
     edge = END_COST + heat * math.log(cells)
-    terms, score = Terms(heat, edge, draw(state.random), stage[ONE_SIDED] != 0), NONE
-    for need in (0, task.least):  # The scan is quicker without the need, and mostly meets it anyway.
+    terms, score = Terms(heat, edge, draw(state.random), task.one_sided), NONE
+    for need in (0, task.min_patients):  # The scan is quicker without the need, and mostly meets it anyway.
         score = choose(layout.ordered[column], sums, counts, need, terms, state.trial)
-        if total(counts, state.trial) >= task.least:
+        if total(counts, state.trial) >= task.min_patients:
             break
+    if unnamed and not exclude_rare(layout, column, state.trial):
+        sums[rare] = unnamed
+        score += unnamed
     return score
 
 
 @helper
-def _redraw(layout: Layout, task: Task, state: State, stage: Array, rule: int, old: int, heat: float) -> None:
+def _redraw(layout: Layout, task: Task, state: State, rule: int, old: int, heat: float) -> None:
     """Replace the rule's condition on column `old` (-1 adds one)."""
     width = len(layout.ordered)
     intersect(state, rule, old)
     listed = np.int64(0)
-    for shared in range(1 + (task.least > 1)):
+    for shared in range(1 + (task.min_patients > 1)):
         listed = gather(state, task.weights, shared, listed)
     best, earned = NONE / 2, 0
     chosen: Any = np.int64(-1)
     offset = below(state.random, width)
     # The descent tries every column, but only once a visit while the rule has room to add it.
-    thorough = heat == 0 and (old < 0 or state.lengths[rule] == stage[CONDITIONS])
+    thorough = heat == 0 and (old < 0 or state.lengths[rule] == task.conditions)
     for k in range(-1 if old >= 0 else 0, width if thorough or width < BREADTH else BREADTH):
         column = old if k < 0 else (offset + k) % width
         taken = False
@@ -100,7 +99,7 @@ def _redraw(layout: Layout, task: Task, state: State, stage: Array, rule: int, o
             taken |= state.columns[rule, slot] == column
         if (taken and k >= 0) or is_raised(task.halt):
             continue
-        score = _try_column(layout, task, state, stage, column, listed, heat)
+        score = _try_column(layout, task, state, column, listed, heat)
         if score > best:
             cells = layout.first[column + 1] - layout.first[column]
             best, chosen, earned = score, column, total(state.sums[:cells], state.trial)
@@ -115,19 +114,19 @@ def _redraw(layout: Layout, task: Task, state: State, stage: Array, rule: int, o
 
 
 @part
-def _visit(layout: Layout, task: Task, state: State, stage: Array, rule: int, heat: float) -> None:
+def _visit(layout: Layout, task: Task, state: State, rule: int, heat: float) -> None:
     """Redraw each condition of the rule, and try one more if there is room."""
     unite(state, rule)
     length = state.lengths[rule]
     for slot in range(length + 1):
         # A condition that has been redrawn goes to the back, so the first is always the next in turn.
         old = state.columns[rule, 0] if slot < length else -1
-        if (old >= 0 or state.lengths[rule] < stage[CONDITIONS]) and not is_raised(task.halt):
-            _redraw(layout, task, state, stage, rule, old, heat)
+        if (old >= 0 or state.lengths[rule] < task.conditions) and not is_raised(task.halt):
+            _redraw(layout, task, state, rule, old, heat)
 
 
 @helper
-def _reseed(layout: Layout, task: Task, state: State, rule: int, conditions: int) -> None:
+def _reseed(layout: Layout, task: Task, state: State, rule: int) -> None:
     """Start the rule again as a random box, if possible around a patient who would gain and has no rule."""
     width, patients = layout.codes.shape
     state.on[rule] = False
@@ -139,7 +138,7 @@ def _reseed(layout: Layout, task: Task, state: State, rule: int, conditions: int
         centre = below(state.random, patients)
         if task.weights[centre] > 0 and not (state.others[centre >> 6] >> (centre & 63)) & 1:
             break
-    for _ in range(1 + below(state.random, conditions if conditions < 6 else 6)):
+    for _ in range(1 + below(state.random, min(task.conditions, 6))):
         column = below(state.random, width)
         own, cut = layout.codes[column, centre], layout.codes[column, below(state.random, patients)]
         coins = draw(state.random)
@@ -172,7 +171,7 @@ def _value(layout: Layout, task: Task, state: State) -> int:
 
 
 @part
-def _cool(layout: Layout, task: Task, state: State, stage: Array, fresh: int, sweeps: int) -> None:
+def _cool(layout: Layout, task: Task, state: State, fresh: int, sweeps: int) -> None:
     """Anneal the rule `fresh` alone (-1 for none), then all together, and descend to a local optimum."""
     span = math.log(task.hot / task.cold) * draw(state.random) / 2.0**62
     value, sweep = -(2**62), -sweeps if fresh >= 0 else 0
@@ -182,9 +181,9 @@ def _cool(layout: Layout, task: Task, state: State, stage: Array, fresh: int, sw
             heat = task.cold * math.exp((span + 1) * -sweep / sweeps)
         elif sweep < sweeps:
             heat = task.cold * math.exp(span * (1 - sweep / sweeps))
-        for rule in range(stage[RULES]):
+        for rule in range(len(state.on)):
             if sweep >= 0 or rule == fresh:
-                _visit(layout, task, state, stage, rule, heat)
+                _visit(layout, task, state, rule, heat)
         sweep += 1
         if sweep > sweeps:
             before, value = value, _value(layout, task, state)
@@ -193,57 +192,50 @@ def _cool(layout: Layout, task: Task, state: State, stage: Array, fresh: int, sw
 
 
 @part
-def _disturb(layout: Layout, task: Task, state: State, stage: Array, first: bool) -> int:
+def _disturb(layout: Layout, task: Task, state: State, first: bool) -> int:
     """Reseed the rules that are off, and after the first round one more, which is returned, or a few."""
-    fresh = -1 if first else below(state.random, stage[RULES])
-    for rule in range(stage[RULES]):
+    fresh = -1 if first else below(state.random, len(state.on))
+    for rule in range(len(state.on)):
         if fresh >= 0 and not state.on[rule] and draw(state.random) & 1:
             fresh = rule
-    for rule in range(stage[RULES]):
-        unlucky = fresh >= 0 and below(state.random, 3 * stage[RULES]) == 0
+    for rule in range(len(state.on)):
+        unlucky = fresh >= 0 and below(state.random, 3 * len(state.on)) == 0
         if rule == fresh or unlucky or not state.on[rule]:
-            _reseed(layout, task, state, rule, stage[CONDITIONS])
+            _reseed(layout, task, state, rule)
     return fresh
 
 
-@helper
-def _load(layout: Layout, state: State, found: Found, stage: int) -> None:
+@part
+def _load(layout: Layout, state: State, found: Found) -> None:
     for rule in range(len(state.on)):
-        state.on[rule] = found.on[stage, rule]
+        state.on[rule] = found.on[rule]
         for column in range(len(layout.ordered)):
             for cell in range(layout.first[column + 1] - layout.first[column]):
-                state.choice[cell] = found.boxes[stage, rule, layout.first[column] + cell]
+                state.choice[cell] = found.boxes[rule, layout.first[column] + cell]
             set_condition(layout, state, rule, column, state.choice)
 
 
-@helper
-def _keep(state: State, found: Found, stage: int) -> None:
+@part
+def _keep(state: State, found: Found) -> None:
     for rule in range(len(state.on)):
-        found.on[stage, rule] = state.on[rule]
-        found.lengths[stage, rule] = state.lengths[rule]
+        found.on[rule] = state.on[rule]
         for cell in range(state.boxes.shape[1]):
-            found.boxes[stage, rule, cell] = state.boxes[rule, cell]
-    for word in range(len(state.others)):
-        found.inside[stage, word] = state.others[word]
+            found.boxes[rule, cell] = state.boxes[rule, cell]
 
 
 @kernel
-def anneal(layout: Layout, task: Task, state: State, stages: Array, found: Found) -> None:
-    """Run each stage from the best policy of the one before.
-
-    The first starts from what `found` holds for it. No stage may allow less than the one before.
-    """
-    for index in range(len(stages)):
-        stage, best = stages[index], 0
-        for turn in range(stage[ROUNDS] + 1):
-            _load(layout, state, found, index - 1 if index and not turn else index)
-            if turn:
-                fresh = _disturb(layout, task, state, stage, turn == 1)
-                # The first round only descends, so that a good start is polished and not melted.
-                _cool(layout, task, state, stage, fresh, stage[SWEEPS] if turn > 1 else 0)
-            value = _value(layout, task, state)
-            if value >= best or not turn:
-                best = value
-                _keep(state, found, index)
-            if is_raised(task.halt):
-                break
+def anneal(layout: Layout, task: Task, state: State, found: Found, rounds: int, sweeps: int) -> None:
+    """Start each round from the policy in `found`, and replace that with the result unless it is worse."""
+    best = 0
+    for turn in range(rounds + 1):
+        _load(layout, state, found)
+        if turn:
+            fresh = _disturb(layout, task, state, turn == 1)
+            # The first round only descends, so that a good start is polished and not melted.
+            _cool(layout, task, state, fresh, sweeps if turn > 1 else 0)
+        value = _value(layout, task, state)
+        if value >= best or not turn:
+            best = value
+            _keep(state, found)
+        if is_raised(task.halt):
+            break

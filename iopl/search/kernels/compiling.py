@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-import tempfile
+import secrets
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -12,10 +12,16 @@ import numba
 from numba.extending import intrinsic
 from platformdirs import user_cache_path
 
+from iopl.places import can_write
+from iopl.search.constants import BREADTH, END_COST, RULE_COST
+
 # The options and the setting used here are missing from numba's type stubs.
 _njit: Any = numba.njit
 _config: Any = numba.config
 _intrinsic: Callable[[Any], Any] = intrinsic
+
+_LONGEST_NAME = 136
+"""The most characters that numba adds to the folder's path: a subfolder named with a hash, and a file."""
 
 # Counting references to the arrays would cost more than the work of the smallest helpers.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -44,19 +50,29 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 @cache
 def cache_folder() -> Path | None:
-    """Named after all the kernels' sources, because numba overlooks a change to a helper in another file."""
+    """The first folder that can hold the machine code: `NUMBA_CACHE_DIR` or the package's, then the user's.
+
+    It is named after all the kernels' sources, because numba overlooks a change to a helper in another file.
+    """
     here = Path(__file__).parent
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(here.glob("*.py")))).hexdigest()
+    sources = b"".join(path.read_bytes() for path in sorted(here.glob("*.py")))
+    digest = hashlib.sha256(sources + repr((BREADTH, END_COST, RULE_COST)).encode()).hexdigest()
     chosen = os.environ.get("NUMBA_CACHE_DIR")
-    for base in (Path(chosen) if chosen else here / "__pycache__", user_cache_path("iopl")):
-        folder = base / f"kernels-{digest[:12]}"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return None
+    bases = (Path(chosen) if chosen else here / "__pycache__", user_cache_path("iopl", appauthor=False))
+    return next(filter(_can_hold_cache, (base / f"kernels-{digest[:8]}" for base in bases)), None)
+
+
+def _can_hold_cache(folder: Path) -> bool:
+    """It is tried with a path as long as numba's, since Windows may refuse those of 260 characters."""
+    probe = folder / secrets.token_hex(8).ljust(_LONGEST_NAME, "_")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe.touch(exist_ok=False)
+        probe.unlink()
+        # numba tries its own subfolders with `tempfile`, which on Windows takes hours to accept a refusal.
+        return all(can_write(child) for child in folder.iterdir() if child.is_dir())
+    except OSError:
+        return False
 
 
 @_intrinsic

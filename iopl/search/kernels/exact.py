@@ -20,7 +20,7 @@ LISTED, END, SLOT, CELL, OPTION, LOW, HIGH, ANCHOR = range(8)
 class Wanted(NamedTuple):
     weights: Array
     sizes: Array
-    least: int
+    min_patients: int
     one_sided: bool
     required: Array
     """Rows of flags. The box must hold a flagged patient of each."""
@@ -98,7 +98,7 @@ def _feasible(wanted: Wanted, patients: Array) -> bool:
     held = 0
     for patient in patients:
         held += wanted.sizes[patient]
-        if held >= wanted.least:
+        if held >= wanted.min_patients:
             break
     for row in range(len(wanted.required)):
         met = False
@@ -106,7 +106,7 @@ def _feasible(wanted: Wanted, patients: Array) -> bool:
             met |= wanted.required[row, patient]
         if not met:
             return False
-    return held >= wanted.least
+    return held >= wanted.min_patients
 
 
 @helper

@@ -19,6 +19,8 @@ class Layout(NamedTuple):
     members: Array
     """The patients of cell c are `members[starts[c]:starts[c + 1]]`."""
     starts: Array
+    rare: Array
+    """Flags the cells that no condition may name: they pass only where a box has no condition."""
 
 
 class State(NamedTuple):
@@ -86,14 +88,25 @@ def below(random: Array, limit: int) -> int:
 
 
 @helper
+def exclude_rare(layout: Layout, column: int, mask: Array) -> bool:
+    """Make the rare cells fail `mask` if any other cell does, and pass if not. Says whether any fails."""
+    rare, cuts = layout.rare[layout.first[column] : layout.first[column + 1]], False
+    for cell in range(len(rare)):
+        cuts |= not (mask[cell] or rare[cell])
+    for cell in range(len(rare)):
+        if rare[cell]:
+            mask[cell] = not cuts
+    return cuts
+
+
+@helper
 def set_condition(layout: Layout, state: State, rule: int, column: int, mask: Array) -> None:
     """Only the patients of the cells that change are touched, so a small move is cheap at any resolution."""
     first = layout.first[column]
     current = state.boxes[rule, first : layout.first[column + 1]]
     passing = state.passing[rule, column]
-    cuts = False
+    cuts = exclude_rare(layout, column, mask)
     for cell in range(len(current)):
-        cuts |= not mask[cell]
         if current[cell] != mask[cell]:
             current[cell] = mask[cell]
             for k in range(layout.starts[first + cell], layout.starts[first + cell + 1]):

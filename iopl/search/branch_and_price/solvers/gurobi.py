@@ -68,13 +68,13 @@ class GurobiModel:
             column = gurobipy.Column(matrix.data[start:end].tolist(), rows)
             self._model.addVar(0.0, upper[k], profits[k], "I" if integer else "C", column=column)
 
-    def solve(self, watch: StopCondition, nodes: int = 0) -> Answer:
+    def solve(self, stop: StopCondition, nodes: int = 0) -> Answer:
         model = self._model
         model.update()
-        model.Params.TimeLimit = watch.remaining
+        model.Params.TimeLimit = stop.remaining
         model.Params.NodeLimit = nodes if model.IsMIP else math.inf
         with _plain_errors():
-            model.optimize(lambda running, _: running.terminate() if watch.halted else None)
+            model.optimize(lambda running, _: running.terminate() if stop.halted else None)
         finished = model.Status == gurobipy.GRB.OPTIMAL
         values = np.array(model.getAttr("X")) if model.SolCount else None
         if model.IsMIP:

@@ -8,10 +8,9 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from iopl.search.branch_and_price.solvers.model import Answer, Floats
+from iopl.search.constants import PIVOTS
 from iopl.search.stop_condition import StopCondition
 
-PIVOTS = 2000
-"""A linear program looks for Stop this often. A callback at every pivot would slow it down."""
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -51,18 +50,18 @@ class HighsModel:
             added = np.arange(before, before + count, dtype=np.int32)
             self._highs.changeColsIntegrality(count, added, np.ones(count, np.uint8))
 
-    def solve(self, watch: StopCondition, nodes: int = 0) -> Answer:
+    def solve(self, stop: StopCondition, nodes: int = 0) -> Answer:
         highs = self._highs
         # A linear program's clock runs on from one solve to the next.
-        highs.setOptionValue("time_limit", watch.remaining + (0 if self._integer else highs.getRunTime()))
+        highs.setOptionValue("time_limit", stop.remaining + (0 if self._integer else highs.getRunTime()))
         if self._integer:
             highs.setOptionValue("mip_max_nodes", min(nodes, 2**31 - 1))
-            highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(watch.halted))
+            highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.halted))
         else:
             highs.setOptionValue("presolve", "off")
             highs.setOptionValue("simplex_iteration_limit", PIVOTS)
         highs.run()
-        while highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit and not watch.halted:
+        while highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit and not stop.halted:
             highs.run()
         highs.clearCallbacks()
         info, solution = highs.getInfo(), highs.getSolution()

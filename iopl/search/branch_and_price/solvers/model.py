@@ -26,7 +26,7 @@ class Model(Protocol):
     def add(self, profits: Floats, matrix: csc_array, upper: Floats, integer: bool = False) -> None:
         """Add variables, with their columns of the matrix."""
 
-    def solve(self, watch: StopCondition, nodes: int = 0) -> Answer:
+    def solve(self, stop: StopCondition, nodes: int = 0) -> Answer:
         """An integer program may explore `nodes` nodes."""
 
 

@@ -1,0 +1,190 @@
+"""The final fit: more annealing, then branch-and-price, which also gives the bound.
+
+A list of two arms, or of one rule, is a union of hyperboxes for some pair of a default arm and another arm.
+Searching every pair therefore bounds every list. Longer lists of more arms are searched a run at a time, and
+their bound is only the value of giving each patient their best arm.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from iopl.search.constants import BUDGET_KICKS, FINAL_EFFORT, FINAL_PRICES, REGROWTHS
+from iopl.search.grid import Boxes
+from iopl.search.lists.box_list import BoxList, Run, Size
+from iopl.search.lists.budget import adjusted, budgeted_ladder, kicked, shadow_price
+from iopl.search.lists.growing import ListAnnealer
+from iopl.search.lists.list_problem import ListProblem
+from iopl.search.lists.quick_fit import refined
+from iopl.search.lists.rounding import rounded
+from iopl.search.rule_space import RuleSpace
+from iopl.search.stop_condition import StopCondition
+from iopl.search.strategy import Finer, Options, Search
+
+
+class _Pair(NamedTuple):
+    default: int
+    arm: int
+
+
+class FinalFit:
+    """After `run`, `best` is the list to use, on `space.fine`. `report` gets the share of the work done."""
+
+    def __init__(
+        self,
+        problem: ListProblem,
+        space: RuleSpace,
+        size: Size,
+        options: Options,
+        stop: StopCondition,
+        report: Callable[["FinalFit", float], None],
+    ) -> None:
+        self._problem, self._space, self._size = problem, space, size
+        self._options, self._stop, self._report = options, stop, report
+        self._rng = np.random.default_rng(options.seed)
+        self._price = shadow_price(problem)
+        self._priced, self._refund = problem.priced(self._price), problem.refund(self._price)
+        self._singles = [BoxList.single_arm(space.fine.layout, arm) for arm in range(problem.arms)]
+        self.best = self._unrounded = problem.best(filter(problem.affordable, self._singles))
+        self.single_arm = problem.value(self.best)
+        """The value of the best single arm within the budget."""
+        self._by_pairs = problem.arms == 2 or size.rules == 1
+        pairs = permutations(range(problem.arms), 2) if size.rules else ()
+        ceiling = self._priced.ceiling + self._refund - problem.penalty
+        self._bounds = {_Pair(*pair): ceiling for pair in pairs}
+        self._proved: set[_Pair] = set()
+        self.columns = self.nodes = 0
+
+    @property
+    def bound(self) -> float:
+        """No list within the limits is worth more, whatever its cut-offs."""
+        value = self._problem.value(self.best)
+        bound = max([self._problem.value(self._unrounded), *self._bounds.values()])
+        return value if bound <= value + self._problem.tolerance else bound
+
+    @property
+    def status(self) -> str:
+        if self.bound == self._problem.value(self.best):
+            return "optimal"
+        return "rounded" if self._settled else self._stop.reason or "work_limit"
+
+    @property
+    def _settled(self) -> bool:
+        """Whether the best list with free cut-offs is known."""
+        if self._problem.budget is None and len(self._proved) == len(self._bounds):
+            return True
+        return self.bound <= self._problem.value(self._unrounded) + self._problem.tolerance
+
+    def run(self, start: BoxList | None, thorough: bool) -> None:
+        """With `thorough`, the annealing chains of `solve` run too. Noisy gains need them."""
+        if start is not None:
+            self.best = self._unrounded = self._problem.best([self.best, start])
+        self._report(self, 0.0)
+        if self._size.rules:
+            lists = self._anneal()
+            if self._by_pairs:
+                self._search_pairs(lists, thorough)
+            else:
+                self._search_runs(thorough)
+            while self._stop.limit < np.inf and not (self._stop.halted or self._settled):
+                self._anneal()
+                self._report(self, min(1.0, self._stop.seconds / self._stop.limit))
+        self._report(self, 1.0)
+
+    def _anneal(self) -> list[BoxList]:
+        """Lists with every default arm, on the coarse columns."""
+        annealer = ListAnnealer(self._problem, self._rng, FINAL_EFFORT, self._stop.halt)
+        task = self._grow if self._problem.budget is None else self._grow_within_budget
+        [found] = self._stop.run([partial(task, annealer)])
+        lists = [refined(self._space, rules) for rules in found]
+        self._offer(self._problem.best(lists))
+        return lists
+
+    def _grow(self, annealer: ListAnnealer) -> list[BoxList]:
+        problem, size = self._problem, self._size
+        lists = annealer.ladder(self._space.coarse.layout, [size], defaults=problem.arms)[size]
+        for _ in range(0 if self._by_pairs else REGROWTHS):
+            lists.sort(key=problem.value, reverse=True)
+            for k in (0, int(self._rng.integers(1, len(lists)))):
+                lists[k] = problem.best([lists[k], annealer.polished(annealer.regrown(lists[k], size), size)])
+        return lists
+
+    def _grow_within_budget(self, annealer: ListAnnealer) -> list[BoxList]:
+        problem, size, layout = self._problem, self._size, self._space.coarse.layout
+        found = budgeted_ladder(annealer, layout, [size], prices=FINAL_PRICES, starts=None)[size]
+        by_default = ([rules for rules in found if rules.default == arm] for arm in range(problem.arms))
+        lists = [
+            problem.best(each or [BoxList.single_arm(layout, arm)]) for arm, each in enumerate(by_default)
+        ]
+        for kick in range(round(BUDGET_KICKS * min(1.0, 1000 / problem.patients) ** 0.5)):
+            if self._stop.halted:
+                break
+            k = kick % len(lists)
+            moved = kicked(problem, lists[k], size, self._rng)
+            if problem.affordable(moved):
+                lists[k] = problem.best(filter(problem.affordable, [moved, lists[k]]))
+        return list(filter(problem.affordable, lists))
+
+    def _search_pairs(self, lists: list[BoxList], thorough: bool) -> None:
+        """The most promising pair comes first, as its value is the cutoff for the others."""
+        starts = {pair: self._singles[pair.default] for pair in self._bounds}
+        for rules in sorted([*lists, self._unrounded], key=self._problem.value):
+            if rules:
+                starts[_Pair(rules.default, rules.arms[0])] = rules
+        pairs = sorted(starts, key=lambda pair: -self._priced.value(starts[pair]))
+        for turn, pair in enumerate(pairs):
+            run = Run(pair.arm, 0, len(starts[pair]))
+            self._search(starts[pair], run, self._size, turn, len(pairs), thorough and turn < 2)
+
+    def _search_runs(self, thorough: bool) -> None:
+        turns = len(self._unrounded.runs())
+        for turn in range(turns):
+            rules = self._unrounded
+            for run in rules.runs()[turn : turn + 1]:
+                size = self._size._replace(rules=self._size.rules - len(rules) + run.length)
+                self._search(rules, run, size, turn, turns, thorough)
+
+    def _search(self, rules: BoxList, run: Run, size: Size, turn: int, turns: int, thorough: bool) -> None:
+        """Replace the run by the best union that the search finds. It is this `turn` of so many."""
+        if self._stop.halted:
+            return
+        start, pair = rules.boxes[run.rules], _Pair(rules.default, run.arm)
+        problem = self._priced.for_run(rules, run, size)
+        offset = self._priced.value(rules.with_run(run, start[:0])) + self._refund
+        # Ties are still searched for, as they may be shorter.
+        to_beat = (self._problem.value(self._unrounded) - offset) / problem.unit - 3 * problem.tolerance
+        seen: list[Boxes] = [start]
+
+        def follow(search: Search, fraction: float) -> None:
+            if search.best.boxes is not seen[0]:
+                seen[0] = search.best.boxes
+                self._offer(rules.with_run(run, seen[0]))
+            if self._by_pairs:
+                self._bounds[pair] = min(self._bounds[pair], offset + search.bound)
+            self._report(self, (turn + fraction) / turns)
+
+        stop, space = self._stop.share(1 / (turns - turn)), self._space
+        finer = Finer(space.grid.layout, space.to_fine) if space.fine.boundaries else None
+        search = Search(problem, self._options, stop, follow, finer=finer, cutoff=max(0, int(to_beat)))
+        if thorough:
+            search.run(start)
+        else:
+            search.run_from(start, share=min(1.0, 2 / turns))
+        if self._problem.budget is not None:
+            for found in (rules.with_run(run, search.best.boxes), rules):
+                self._offer(adjusted(self._problem, found, self._size, self._rng))
+        follow(search, 1.0)
+        self._stop.look()
+        self.columns += search.prover.columns
+        self.nodes += search.prover.nodes
+        if self._by_pairs and search.proved:
+            self._proved.add(pair)
+
+    def _offer(self, rules: BoxList) -> None:
+        problem, rules = self._problem, rules.simplified()
+        if problem.affordable(rules) and problem.best([self._unrounded, rules]) is rules:
+            self._unrounded = rules
+            self.best = problem.best([self.best, rounded(problem, self._space.fine, rules, self.single_arm)])
