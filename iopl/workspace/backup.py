@@ -2,12 +2,13 @@
 
 import os
 import sqlite3
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from iopl.errors import InputError
+from iopl.places import create_scratch_file
 from iopl.workspace.database import FILE_NAME, Database, check_format, connect, make_current, plain_faults
 from iopl.workspace.items import new_id
 from iopl.workspace.jobs import INTERRUPTED
@@ -54,8 +55,17 @@ def _holds_anything(database: Database) -> bool:
         return db.execute("SELECT 1 FROM items").fetchone() is not None
 
 
+def read_only_uri(path: PurePath) -> str:
+    r"""SQLite's address for an absolute path.
+
+    `as_uri` would put the server of \\server\share where a host goes, and SQLite refuses any host.
+    """
+    text = path.as_posix().replace("//?/UNC/", "//", 1).removeprefix("//?/")
+    return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), safe='/:')}?mode=ro"
+
+
 def _load(backup: Path, copy: sqlite3.Connection) -> None:
-    address = f"{backup.absolute().as_uri()}?mode=ro"
+    address = read_only_uri(backup.absolute())
     with plain_faults(backup), closing(sqlite3.connect(address, uri=True)) as db:
         if check_format(db, backup) == 0 or db.execute("PRAGMA integrity_check").fetchone()[0] != "ok":
             raise InputError(f"“{backup}” is not a sound IOPL backup. The workspace has not been changed.")
@@ -82,9 +92,8 @@ def _is_damaged(path: Path) -> bool:
 @contextmanager
 def _scratch_file(target: Path) -> Iterator[Path]:
     with plain_faults(target):
-        handle, name = tempfile.mkstemp(prefix=f".{target.name}.", dir=target.parent)
-        os.close(handle)
+        scratch = create_scratch_file(target.parent)
     try:
-        yield Path(name)
+        yield scratch
     finally:
-        Path(name).unlink(missing_ok=True)
+        scratch.unlink(missing_ok=True)

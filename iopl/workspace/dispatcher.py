@@ -9,8 +9,8 @@ from contextlib import closing, contextmanager
 
 from iopl.workspace.database import Database, StorageError, plain_faults
 from iopl.workspace.faults import log_fault
+from iopl.workspace.job_queue import claim_next, waiting
 from iopl.workspace.jobs import INTERRUPTED, STOPPED, end_job
-from iopl.workspace.running import claim_next
 from iopl.workspace.worker import Worker
 
 _TICK = 0.1
@@ -136,11 +136,20 @@ class Dispatcher:
                     end_job(db, job, "interrupted", INTERRUPTED)
 
     def _hand_out(self) -> None:
-        while sum(worker.job is not None for worker in self.workers) < self._slots and self._jobs("queued"):
+        while self._has_room_for_next():
             free = [worker for worker in self.workers if worker.job is None]
             worker = max(free, key=lambda each: each.warm) if free else self._hire()
             if job := claim_next(self._database):
                 worker.give(job)
+
+    def _has_room_for_next(self) -> bool:
+        """One job runs for each slot. A user with none running may go beyond that, up to twice as many."""
+        if not self._jobs("queued"):
+            return False
+        with self._database.read() as db:
+            queue = waiting(db)
+        busy = sum(worker.job is not None for worker in self.workers)
+        return bool(queue) and busy < self._slots * (2 if queue[0].is_owners_first else 1)
 
     def _keep_a_spare(self, now: float) -> None:
         """A worker that has done its imports and loaded its kernels gives the next fit a flying start."""

@@ -95,9 +95,9 @@ class Items:
         """With everything made from it."""
         with self.database.write() as db:
             item = self.owned(db, item_id)
-            self._record(db, "deleted", item)
+            self.record(db, "deleted", item)
             for dependent in _dependents(db, item_id):
-                self._record(db, "deleted", dependent, f"with its {noun(item.kind)}")
+                self.record(db, "deleted", dependent, f"with its {noun(item.kind)}")
             db.execute("DELETE FROM items WHERE id = ?", (item_id,))
         if item.kind in ("dataset", "study"):
             self.database.compact()
@@ -112,7 +112,7 @@ class Items:
             item = self.owned(db, item_id)
             before = set(_shares(db, item_id))
             for address in sorted(addresses ^ before):
-                self._record(db, "shared" if address in addresses else "unshared", item, address)
+                self.record(db, "shared" if address in addresses else "unshared", item, address)
             db.execute("DELETE FROM shares WHERE item = ?", (item_id,))
             db.executemany("INSERT INTO shares VALUES (?, ?)", [(item_id, user) for user in addresses])
 
@@ -135,7 +135,7 @@ class Items:
                 return
         with suppress(StorageError), self.database.write() as db:
             if not opened_lately(db, self.user, item_id):
-                self._record(db, "opened", self.readable(db, item_id))
+                self.record(db, "opened", self.readable(db, item_id))
 
     def record_export(self, item_id: str, what: str) -> None:
         """Raises `NotFound` if the item is no longer this user's to read."""
@@ -143,9 +143,9 @@ class Items:
             item = self.readable(db, item_id)
         if self.user != LOCAL_USER:
             with suppress(StorageError), self.database.write() as db:
-                self._record(db, "exported", item, what)
+                self.record(db, "exported", item, what)
 
-    def _record(self, db: sqlite3.Connection, action: Action, item: Item, detail: str = "") -> None:
+    def record(self, db: sqlite3.Connection, action: Action, item: Item, detail: str = "") -> None:
         """Tell the item's owner and, unless it is deleted, the owners of what it was made from.
 
         They are told under the name of their own item, because they may not be allowed to see this one.

@@ -7,6 +7,7 @@ from typing import Any
 from iopl.codec import from_plain
 from iopl.errors import InputError
 from iopl.workspace.items import Item, Items
+from iopl.workspace.job_queue import NEXT_TICKET, waiting
 from iopl.workspace.records import Job, Progress
 
 STOPPED = "It was stopped before it had anything to keep."
@@ -14,11 +15,6 @@ INTERRUPTED = (
     "It was interrupted: IOPL was closed, or the computer ended the work, perhaps for want of memory or "
     "disk space. Your data and choices are safe."
 )
-
-QUEUE = "SELECT id FROM jobs WHERE status = 'queued' ORDER BY task = 'stability', ticket"
-"""First come, first served, except that nobody is kept waiting for stability, which nobody asked for."""
-
-_NEXT_TICKET = "(SELECT coalesce(max(ticket), 0) + 1 FROM jobs)"
 
 
 class Jobs(Items):
@@ -63,7 +59,7 @@ class Jobs(Items):
             self.owned(db, job_id, "job")
             db.execute(
                 "UPDATE jobs SET status = 'queued', stop_asked = 0, message = '', field = NULL, "
-                f"progress = '{{}}', ticket = {_NEXT_TICKET} "
+                f"progress = '{{}}', ticket = {NEXT_TICKET} "
                 "WHERE id = ? AND status IN ('stopped', 'failed', 'interrupted')",
                 (job_id,),
             )
@@ -73,7 +69,7 @@ class Jobs(Items):
     ) -> Job:
         job_id = self.create(db, "job", task, parent)
         db.execute(
-            f"INSERT INTO jobs (id, task, parameters, ticket, status) VALUES (?, ?, ?, {_NEXT_TICKET}, ?)",
+            f"INSERT INTO jobs (id, task, parameters, ticket, status) VALUES (?, ?, ?, {NEXT_TICKET}, ?)",
             (job_id, task, json.dumps(parameters), "queued"),
         )
         return read_job(db, self.readable(db, job_id))
@@ -84,7 +80,7 @@ def read_job(db: sqlite3.Connection, item: Item) -> Job:
         "SELECT task, parameters, status, stop_asked, message, field, progress FROM jobs WHERE id = ?",
         (item.id,),
     ).fetchone()
-    queue = [job_id for (job_id,) in db.execute(QUEUE)] if row["status"] == "queued" else None
+    queue = [job.id for job in waiting(db)] if row["status"] == "queued" else None
     return Job(
         **vars(item),
         task=row["task"],

@@ -67,6 +67,8 @@ class Analysis(Item):
     """Changes whenever the result does. None, like the next two, until there is one."""
     verdict: str | None
     rules: int | None
+    headline: str = ""
+    """The answer in a few words. Empty until there is a result, and for results of the first release."""
 
     @property
     def has_result(self) -> bool:

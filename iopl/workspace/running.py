@@ -15,7 +15,7 @@ from iopl.progress import Monitor, Stopped, Update
 from iopl.result import Result
 from iopl.workspace.database import Database, StorageError
 from iopl.workspace.faults import log_fault
-from iopl.workspace.jobs import QUEUE, STOPPED, end_job
+from iopl.workspace.jobs import STOPPED, end_job
 from iopl.workspace.records import Curve, Progress
 from iopl.workspace.tasks import TASKS
 from iopl.workspace.workspace import Workspace
@@ -23,15 +23,6 @@ from iopl.workspace.workspace import Workspace
 _PULSE = 0.3
 """Seconds between looks at the workspace."""
 _CURVE_POINTS = 200
-
-
-def claim_next(database: Database) -> str | None:
-    """Mark the job at the head of the queue as running."""
-    with database.write() as db:
-        row = db.execute(QUEUE).fetchone()
-        if row:
-            db.execute("UPDATE jobs SET status = 'running' WHERE id = ?", (row["id"],))
-    return row["id"] if row else None
 
 
 def run_job(database: Database, job_id: str, scheduler: str | None = None) -> None:

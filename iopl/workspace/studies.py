@@ -67,10 +67,11 @@ class Studies:
     def withdraw(self, study_id: str, number: int) -> None:
         """For a participant who asks after handing the device on."""
         with self._database.write() as db:
-            self._access.owned(db, study_id, "study")
+            study = self._access.owned(db, study_id, "study")
             gone = db.execute("DELETE FROM participants WHERE study = ? AND number = ?", (study_id, number))
             if not gone.rowcount:
                 raise InputError(f"This study has no participant {number}. They may have withdrawn already.")
+            self._access.record(db, "deleted", study, "one participant’s answers")
 
 
 def _study(db: sqlite3.Connection, item: Item) -> Study:

@@ -1,6 +1,7 @@
 """Team mode: where people sign in, and who is let in. It is on when the workspace holds sign-in.toml."""
 
 import ipaddress
+import re
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,8 @@ from iopl.places import home
 
 _AUTH_KEYS = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")
 _SHORTEST_SECRET = 32
+_MULTI_TENANT = re.compile(r"https://login\.[\w.]*(microsoft|windows)[\w.]*/(common|organizations)/", re.I)
+"""Such an address names no one issuer, so every token would fail its check."""
 
 _TEMPLATE = """\
     allow = ["ada@hospital.example", "@trials.example"]
@@ -70,6 +73,11 @@ def load_team() -> Team | None:
         raise _refusal(f"In “{path}”, “redirect_uri” must be the dashboard's address and /oauth2callback.")
     if len(auth["cookie_secret"]) < _SHORTEST_SECRET:
         raise _refusal(f"In “{path}”, “cookie_secret” is too short: whoever guesses it can sign in.")
+    if _MULTI_TENANT.match(auth["server_metadata_url"]):
+        raise _refusal(
+            f"In “{path}”, “server_metadata_url” is Microsoft Entra's address for all organisations, where "
+            "nobody can sign in to IOPL. Put your own tenant's ID in place of “common” or “organizations”."
+        )
     return Team(tuple(entry.strip().lower() for entry in allow), auth)
 
 

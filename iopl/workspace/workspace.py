@@ -83,7 +83,7 @@ class Workspace(Datasets, Jobs):
         self.readable(db, dataset_id, "dataset")
         analysis_id = self.create(db, "analysis", name, dataset_id)
         db.execute(
-            "INSERT INTO analyses VALUES (?, ?, ?)",
+            "INSERT INTO analyses (id, setup, settings) VALUES (?, ?, ?)",
             (analysis_id, json.dumps(to_plain(setup)), json.dumps(to_plain(settings))),
         )
         self._enqueue(db, "fit", {}, analysis_id)
@@ -91,8 +91,8 @@ class Workspace(Datasets, Jobs):
 
     def _analysis(self, db: sqlite3.Connection, item: Item) -> Analysis:
         row = db.execute(
-            "SELECT setup, settings, revision, verdict, rules FROM analyses LEFT JOIN results USING (id) "
-            "WHERE id = ?",
+            "SELECT setup, settings, revision, verdict, rules, headline "
+            "FROM analyses LEFT JOIN results USING (id) WHERE id = ?",
             (item.id,),
         ).fetchone()
         (fit,) = db.execute(
@@ -107,6 +107,7 @@ class Workspace(Datasets, Jobs):
             revision=row["revision"],
             verdict=row["verdict"],
             rules=row["rules"],
+            headline=row["headline"],
         )
 
 
@@ -115,6 +116,8 @@ def _put_result(db: sqlite3.Connection, analysis_id: str, result: Result, text: 
         "REPLACE INTO results VALUES (?, ?, ?, ?, ?)",
         (analysis_id, new_id(), result.verdict, len(result.policy.rules), text),
     )
+    headline = result.policy.provenance.headline
+    db.execute("UPDATE analyses SET headline = ? WHERE id = ?", (headline, analysis_id))
 
 
 @lru_cache(maxsize=32)

@@ -50,9 +50,8 @@ class Database:
     def __init__(self, dialect, connection):
         self.dialect, self.cursor = dialect, connection.cursor()
         if dialect == "postgres":
-            self.cursor.execute(
-                "CREATE COLLATION caseless (provider = icu, locale = 'und-u-ks-level1', deterministic = false)"
-            )
+            options = "provider = icu, locale = 'und-u-ks-level1', deterministic = false"
+            self.cursor.execute(f"CREATE COLLATION caseless ({options})")
 
     def arms(self, policy, table, kind="text"):
         quote, mark = "`" if self.dialect == "mysql" else '"', "%s"

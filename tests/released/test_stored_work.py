@@ -14,7 +14,8 @@ from iopl.cli import iopl
 from iopl.codec import from_plain
 from iopl.io import ReadOptions, read_bytes
 from iopl.workspace import Database, NotFound, Workspace
-from iopl.workspace.running import claim_next, run_job
+from iopl.workspace.job_queue import claim_next
+from iopl.workspace.running import run_job
 from iopl.workspace.studies import Studies
 from tests.dashboard import app_test, literal_text
 

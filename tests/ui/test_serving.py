@@ -81,6 +81,8 @@ def test_the_allow_list(private_home, email, admitted):
         ("/oauth2callback", "/", "“redirect_uri”"),
         ('cookie_secret = "', 'cookie_secret = "short" # ', "too short"),
         ("[auth]", "[auth", "cannot be read"),
+        ("http://127.0.0.1:9400", "https://login.microsoftonline.com/common/v2.0", "your own tenant"),
+        ("http://127.0.0.1:9400", "https://login.microsoftonline.us/Organizations/v2.0", "your own tenant"),
     ],
 )
 def test_faulty_sign_in_settings_stop_the_server(served, private_home, old, new, told):
@@ -88,6 +90,11 @@ def test_faulty_sign_in_settings_stop_the_server(served, private_home, old, new,
     sign_in_file().write_text(sign_in_file().read_text().replace(old, new))
     refused = CliRunner().invoke(iopl, ["app"])
     assert (refused.exit_code, told in refused.output, served) == (2, True, [])
+
+
+def test_entra_s_address_for_one_tenant_is_accepted(private_home):
+    write_sign_in(private_home, provider="https://login.microsoftonline.com/common-trials.example/v2.0")
+    assert load_team().admits("ann@a.example")
 
 
 def test_removing_the_settings_does_not_open_a_running_server(private_home):

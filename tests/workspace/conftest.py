@@ -4,7 +4,8 @@ import pytest
 from iopl.cohort.setup import Setup
 from iopl.settings import Settings
 from iopl.workspace import Workspace
-from iopl.workspace.running import claim_next, run_job
+from iopl.workspace.job_queue import claim_next
+from iopl.workspace.running import run_job
 
 
 @pytest.fixture

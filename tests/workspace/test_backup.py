@@ -2,13 +2,15 @@ import os
 import sqlite3
 import threading
 from contextlib import closing
+from pathlib import Path, PureWindowsPath
 
 import pytest
 from click.testing import CliRunner
 
 from iopl.cli import iopl
 from iopl.workspace import Database, Workspace, schema
-from iopl.workspace.running import claim_next
+from iopl.workspace.backup import read_only_uri
+from iopl.workspace.job_queue import claim_next
 from tests.dashboard import save_result
 from tests.trials import small_result
 
@@ -98,3 +100,38 @@ def test_a_backup_overwrites_nothing_and_names_what_is_missing(backup, tmp_path,
     assert run("backup", tmp_path / "no such folder" / "copy").exit_code == 2
     monkeypatch.setenv("IOPL_HOME", str(tmp_path / "elsewhere"))
     assert "no workspace" in run("backup", tmp_path / "copy").output
+
+
+@pytest.mark.parametrize(
+    ("path", "uri"),
+    [
+        (r"\\server\share\a b.sqlite3", "file:////server/share/a%20b.sqlite3"),
+        (r"\\?\UNC\server\share\a.sqlite3", "file:////server/share/a.sqlite3"),
+        (r"C:\backups\50%#1.sqlite3", "file:///C:/backups/50%25%231.sqlite3"),
+        (r"\\?\C:\a.sqlite3", "file:///C:/a.sqlite3"),
+    ],
+)
+def test_a_windows_path_becomes_an_address_without_a_host(path, uri):
+    assert read_only_uri(PureWindowsPath(path)) == f"{uri}?mode=ro"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="It would need a real share.")
+def test_sqlite_opens_the_address_of_a_share(backup):
+    # POSIX reads //tmp/folder/file as /tmp/folder/file, so a local file can stand in for one on a share.
+    on_a_share = PureWindowsPath(f"/{backup}")
+    with pytest.raises(sqlite3.OperationalError, match="invalid uri authority"):
+        sqlite3.connect(on_a_share.as_uri(), uri=True)
+    with closing(sqlite3.connect(read_only_uri(on_a_share), uri=True)) as db:
+        assert db.execute("SELECT name FROM items").fetchall() == [("trial.csv",)]
+
+
+def test_a_folder_that_denies_writing_is_tried_once(dataset, tmp_path, monkeypatch):
+    tries = []
+
+    def deny(path, **_):
+        tries.append(path)
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(Path, "touch", deny)
+    refused = run("backup", tmp_path / "copy")
+    assert (refused.exit_code, "cannot write" in refused.output, len(tries)) == (2, True, 1)

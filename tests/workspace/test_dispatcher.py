@@ -6,10 +6,10 @@ import psutil
 import pytest
 
 from iopl.settings import Settings
-from iopl.workspace import StorageError, dispatcher
+from iopl.workspace import StorageError, Workspace, dispatcher
 from iopl.workspace.dispatcher import Dispatcher
+from iopl.workspace.job_queue import claim_next
 from iopl.workspace.jobs import end_job
-from iopl.workspace.running import claim_next
 from tests.dashboard import Server, save_result, wait_until
 from tests.trials import planted_trial, small_result
 
@@ -52,6 +52,22 @@ def test_no_more_fits_run_than_there_are_cores(workspace, queue_fit, idle_worker
         wait_until(lambda: statuses(workspace) == ["done", "running", "running", "queued"])
         assert len(running.workers) == 2
     assert statuses(workspace) == ["done", "interrupted", "interrupted", "queued"]
+
+
+@pytest.mark.parametrize("slots", [1, 2])
+def test_a_user_with_nothing_running_starts_at_once_up_to_twice_the_slots(workspace, idle_workers, slots):
+    def queue(name, count):
+        user = Workspace(workspace.database, f"{name}@a.example")
+        jobs = [user.start_job("simulate", {}).id for _ in range(count)]
+        return lambda: sum(user.job(job).status == "running" for job in jobs)
+
+    anns = queue("ann", 5)
+    with Dispatcher(workspace.database, slots=slots).running() as running:
+        wait_until(lambda: anns() == slots)
+        others = [queue(name, 2) for name in ("bob", "cy", "di")]
+        wait_until(lambda: others[slots - 1]())
+        wait_until(lambda: not running._has_room_for_next())
+        assert [count() for count in (anns, *others)] == [slots, 1, slots - 1, 0]
 
 
 def test_deleting_an_analysis_ends_its_worker(workspace, queue_fit, idle_workers):

@@ -22,6 +22,7 @@ def test_a_fit_gives_the_result_of_analyze_and_then_adds_stability(workspace, ru
     first = workspace.result(analysis.id)
     assert (first.policy, first.check, first.stability) == (expected.policy, expected.check, None)
     assert run_next().task == "stability"
+    assert workspace.analysis(analysis.id).headline == expected.policy.provenance.headline != ""
     assert workspace.result(analysis.id).stability.usage["age"] > 0.9
 
 

@@ -13,8 +13,8 @@ from iopl.ui.components import widgets
 from iopl.ui.server import launch
 from iopl.workspace import Workspace
 from iopl.workspace.faults import LOG_NAME
+from iopl.workspace.job_queue import claim_next
 from iopl.workspace.jobs import end_job
-from iopl.workspace.running import claim_next
 from tests.dashboard import app_test, literal_text, save_result, write_sign_in
 from tests.trials import planted_trial, small_result
 
@@ -139,20 +139,23 @@ def test_the_server_tells_of_a_fault_on_a_page_and_logs_it_without_its_message(m
 
 
 @pytest.mark.parametrize(
-    ("claims", "admitted"),
+    ("claims", "told"),
     [
-        ({}, True),
-        ({"email": "ANN@a.example", "email_verified": True}, True),
-        ({"email_verified": False}, False),
-        ({"email": None}, False),
-        ({"iat": time.time() - 13 * 3600}, False),
-        ({"is_logged_in": False}, False),
+        ({}, "Confidential"),
+        ({"email": "ANN@a.example", "email_verified": True}, "Confidential"),
+        ({"email_verified": False}, "has not verified"),
+        ({"email": None, "preferred_username": "ann@a.example"}, "sent no e-mail address"),
+        ({"email": "ann@b.example"}, "not on this server's list"),
+        ({"iat": time.time() - 13 * 3600}, None),
+        ({"is_logged_in": False}, None),
     ],
 )
-def test_who_gets_past_the_door(private_home, monkeypatch, claims, admitted):
+def test_who_is_let_in_and_what_the_others_are_told(private_home, monkeypatch, claims, told):
     write_sign_in(private_home)
     save_result(Workspace(user="ann@a.example"), small_result(), name="Confidential")
     monkeypatch.setattr(
         st, "user", {"is_logged_in": True, "email": "ann@a.example", "iat": time.time(), **claims}
     )
-    assert ("Confidential" in literal_text(app_test("saved"))) == admitted
+    text = literal_text(app_test("saved"))
+    possible = ("Confidential", "has not verified", "sent no e-mail address", "not on this server's list")
+    assert [each for each in possible if each in text] == ([told] if told else [])

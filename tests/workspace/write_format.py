@@ -14,8 +14,9 @@ from iopl.experiments.simulation.design import Design
 from iopl.io import ReadOptions, read_bytes
 from iopl.policy import Provenance
 from iopl.workspace import Database, Workspace, schema
+from iopl.workspace.job_queue import claim_next
 from iopl.workspace.participation import Participation, new_ticket
-from iopl.workspace.running import claim_next, run_job
+from iopl.workspace.running import run_job
 from iopl.workspace.studies import Studies
 from tests.experiments.reader_study.designs import small_design, take_part
 from tests.trials import analyze, planted_trial

@@ -32,16 +32,16 @@ class ColumnSql:
         """Whether the value is one of those in `mask`. NULL if it is unknown, and that could matter."""
         is_number = self._column.kind == "number"
         value = self._number if is_number else self._spelling
-        ways = [f"{self._spelling} IS NULL"] if mask & MISSING else []
-        if mask & unknown_bit(self._axis):
-            ways.append(self._unless_missing([f"{value} IS NULL"]))
+        ways = [[f"{value} IS NULL"]] if mask & unknown_bit(self._axis) else []
         if members := self._axis.members(mask):
-            ways.append(self._unless_missing(self._range(members) if is_number else [self._among(members)]))
-        return ways[0] if len(ways) == 1 else f"({' OR '.join(ways)})"
-
-    def _unless_missing(self, tests: list[str]) -> str:
-        """Where "not recorded" is a state of its own, it must fail a test outright, and not give NULL."""
-        return " AND ".join([f"{self._spelling} IS NOT NULL", *tests] if self._column.optional else tests)
+            ways.append(self._range(members) if is_number else [self._among(members)])
+        if mask & MISSING:
+            ways.insert(0, [f"{self._spelling} IS NULL"])
+        elif self._column.optional:
+            # Here "not recorded" is a state of its own, so it must fail outright, and not give NULL.
+            ways = [[f"{self._spelling} IS NOT NULL", *tests] for tests in ways]
+        either = " OR ".join(" AND ".join(tests) for tests in ways)
+        return either if len(ways) == 1 else f"({either})"
 
     def _range(self, members: Sequence[int]) -> list[str]:
         interval = self._axis.condition(members)
@@ -91,13 +91,11 @@ class ColumnSql:
         else:
             spelling = _case(cases, self._lower)
         missing = [text for text, meaning in self._meanings.items() if meaning == _MISSING]
-        if len(missing) == 1:
-            return f"NULLIF({spelling}, {literal(missing[0])})"
-        return (
-            f"CASE WHEN {spelling} NOT IN ({self._listed(missing)}) THEN {spelling} END"
-            if missing
-            else spelling
-        )
+        if len(missing) > 2:  # Databases expand each NULLIF to twice its size.
+            return f"CASE WHEN {spelling} NOT IN ({self._listed(missing)}) THEN {spelling} END"
+        for text in missing:
+            spelling = f"NULLIF({spelling}, {literal(text)})"
+        return spelling
 
     @cached_property
     def _written(self) -> dict[str, int]:

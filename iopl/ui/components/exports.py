@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from iopl.ui import session
+from iopl.ui.server import sign_in
 
 
 def download(
@@ -57,3 +58,14 @@ def open_analysis_id() -> str | None:
     """The `of` for a file that is made from the open analysis."""
     analysis = session.current_analysis()
     return analysis.id if analysis else None
+
+
+def is_recorded() -> bool:
+    """Whether this server keeps a record of downloads."""
+    return sign_in.team() is not None
+
+
+def record_download(label: str, *, of: str | None) -> None:
+    """Record a file that the browser made by itself, such as a chart. The arguments are as in `download`."""
+    if of:
+        session.workspace().record_export(of, label)

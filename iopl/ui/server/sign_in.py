@@ -39,10 +39,14 @@ def user() -> str | None:
     members = team()
     if members is None:
         return LOCAL_USER
-    if not _is_signed_in() or st.user.get("email_verified") in (False, "false"):
+    if not _is_signed_in() or _is_unverified():
         return None
     email = str(st.user.get("email") or "").lower()
     return email if members.admits(email) else None
+
+
+def _is_unverified() -> bool:
+    return st.user.get("email_verified") in (False, "false")
 
 
 def _is_signed_in() -> bool:
@@ -61,9 +65,24 @@ def show_door() -> None:
         st.write("This server holds confidential trial data. Sign in with your organisation's account.")
         st.button("Sign in", type="primary", on_click=st.login)
         return
-    widgets.notice(
-        f"{st.user.get('email') or 'This account'} is not on this server's list of users, or the address is "
-        "not verified. Ask whoever runs the server to add you, or use another account.",
-        "warning",
-    )
+    widgets.notice(_why_refused(), "warning")
     st.button("Sign out", on_click=st.logout)
+
+
+def _why_refused() -> str:
+    email = st.user.get("email")
+    if not email:
+        return (
+            "You signed in, but your organisation's sign-in service sent no e-mail address, and IOPL knows "
+            "its users by that. Ask whoever runs this server to have the “email” claim added to the ID "
+            "token. In Microsoft Entra it is an optional claim, and the account must have an address."
+        )
+    if _is_unverified():
+        return (
+            f"Your organisation's sign-in service has not verified the address {email}. Verify it there, "
+            "then sign out and in again."
+        )
+    return (
+        f"{email} is not on this server's list of users. Ask whoever runs the server to add you, or use "
+        "another account."
+    )

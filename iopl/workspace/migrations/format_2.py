@@ -1,4 +1,4 @@
-"""From format 1 to format 2: the record of activity, further source files, and stored JSON."""
+"""From format 1 to format 2: the record of activity, further source files, headlines and stored JSON."""
 
 import sqlite3
 
@@ -28,6 +28,7 @@ CREATE TABLE attachments (
     content BLOB NOT NULL,
     PRIMARY KEY (dataset, position)
 );
+ALTER TABLE analyses ADD COLUMN headline TEXT NOT NULL DEFAULT '';
 """
 
 
