@@ -8,7 +8,7 @@ import pytest
 from iopl.codec import from_plain
 from iopl.cohort.build import build_cohort
 from iopl.experiments.comparison.run import Comparison
-from iopl.experiments.simulation.design import Findings
+from iopl.experiments.simulation.design import SimulationFindings
 from iopl.io import ReadOptions, read_bytes
 from iopl.workspace import Database, Workspace, database, schema
 from iopl.workspace.studies import Studies
@@ -41,16 +41,16 @@ def test_its_analysis_still_agrees_with_its_data(old):
     covariates = build_cohort(table, analysis.setup).covariates
     assert result.policy.rules
     assert result.policy.with_counts(covariates).counts == result.policy.counts
-    assert result.scores.under(result.policy.treats(covariates)).mean() == pytest.approx(result.training)
+    assert result.scores.under(result.policy.assign(covariates)).mean() == pytest.approx(result.training)
     assert (analysis.verdict, result.check.verdict) == ("tailoring_helps", "tailoring_helps")
-    assert len(result.stability.treated_share) == len(result.overlap.propensity) == 200
+    assert len(result.stability.arm_shares) == len(result.overlap.propensity) == 200
     assert [variant.policy.rules for variant in old.variants(analysis.id)] == [result.policy.rules]
 
 
 def test_its_jobs_and_its_study_can_be_read(old):
     (comparison,), (simulation,) = old.jobs("compare"), old.jobs("simulate")
     assert len(from_plain(old.output(comparison.id), Comparison).entries) >= 3
-    assert from_plain(old.output(simulation.id), Findings).design.repeats == 2
+    assert from_plain(old.output(simulation.id), SimulationFindings).design.repeats == 2
     studies = Studies(old)
     (study,) = studies.visible()
     (response,) = studies.responses(study.id)

@@ -9,6 +9,7 @@ from iopl.errors import InputError
 from iopl.progress import Stopped, Update
 from iopl.workspace import running
 from iopl.workspace.faults import LOG_NAME
+from iopl.workspace.job_queue import claim_next
 from iopl.workspace.tasks import TASKS
 from tests.dashboard import wait_until
 from tests.trials import planted_trial, small_result
@@ -110,7 +111,7 @@ def test_a_job_runs_on_the_server_s_cluster(workspace, monkeypatch):
     monkeypatch.setattr(running, "cluster", lambda address: nullcontext(addresses.append(address)))
     monkeypatch.setitem(TASKS, "simulate", lambda *_: addresses)
     job = workspace.start_job("simulate", {})
-    running.run_job(workspace.database, running.claim_next(workspace.database), "the cluster")
+    running.run_job(workspace.database, claim_next(workspace.database), "the cluster")
     assert workspace.output(job.id) == ["the cluster"]
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from iopl.codec import to_plain
-from iopl.experiments.simulation.design import Design
+from iopl.experiments.simulation.design import SimulationDesign
 from iopl.io import ReadOptions, read_bytes
 from iopl.policy import Provenance
 from iopl.workspace import Database, Workspace, schema
@@ -39,7 +39,9 @@ def fill(workspace):
     workspace.start_job(
         "compare", {"methods": ["iopl", "linear_score", "policy_tree"], "sizes": [1]}, analysis.id
     )
-    workspace.start_job("simulate", to_plain(Design("basic", rules=(1,), repeats=2, methods=("iopl",))))
+    workspace.start_job(
+        "simulate", to_plain(SimulationDesign("basic", rules=(1,), repeats=2, methods=("iopl",)))
+    )
     while job := claim_next(workspace.database):
         run_job(workspace.database, job)
         assert workspace.job(job).status == "done", workspace.job(job).message
