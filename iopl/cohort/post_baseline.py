@@ -97,7 +97,7 @@ class Timeline:
         if wording.clue == Clue.NONE:
             return UNKNOWN
         if wording.clue == Clue.CUSTOMARY:
-            return Timing("before", "it is a usual baseline characteristic")
+            return Timing("before", "it usually is")
         where = "name" if wording == wording_of(name) else "label"
         if wording.clue.is_late:
             return Timing("after", f"its {where} suggests so (“{wording.words}”)")

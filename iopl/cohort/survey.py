@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -66,13 +66,16 @@ def survey(patients: AnalysisSet) -> dict[str, Candidate]:
     return _with_copies(_with_neighbours(found), patients)
 
 
-def untried_titles(patients: AnalysisSet, used: Collection[str]) -> tuple[str, ...]:
+def untried(candidates: Mapping[str, Candidate], used: Collection[str]) -> list[Candidate]:
     """The plausible baseline characteristics that are not among the `used` columns, nor copies of them."""
+    covered = {*used, *(candidates[name].same_as for name in used)}
+    return [each for name, each in candidates.items() if each.is_plausible and name not in covered]
+
+
+def untried_titles(patients: AnalysisSet, used: Collection[str]) -> tuple[str, ...]:
     if not set(patients.variables.names) - {*used, *patients.roles}:
         return ()
-    candidates = survey(_thinned(patients))
-    covered = {*used, *(candidates[name].same_as for name in used)}
-    return tuple(c.variable.title for name, c in candidates.items() if c.is_plausible and name not in covered)
+    return tuple(each.variable.title for each in untried(survey(_thinned(patients)), used))
 
 
 def _with_neighbours(candidates: dict[str, Candidate]) -> dict[str, Candidate]:

@@ -38,7 +38,7 @@ def attach(
             continue
         other = read_attachment(attachment, content, [name for name in expected if name not in table.columns])
         if is_dictionary(other):
-            label_files.append(replace(attachment, content=attachment.content or content))
+            label_files.append(attachment)
             continue
         table = join_tables(
             table,
@@ -48,8 +48,15 @@ def attach(
             leading_zeros=attachment.leading_zeros,
         )
     for attachment in label_files:
-        table = with_labels(table, attachment.content, attachment.name, attachment.options)
+        table = with_labels(table, attachment.content or content, attachment.name, attachment.options)
     return table
+
+
+def recognised(attachment: Attachment, first_file: bytes) -> Attachment:
+    """Marked as `labels_only` if its content shows it to be a dictionary or a catalogue."""
+    if attachment.labels_only or formats.is_catalogue(attachment.content):
+        return replace(attachment, labels_only=True)
+    return replace(attachment, labels_only=is_dictionary(read_attachment(attachment, first_file)))
 
 
 def read_attachment(attachment: Attachment, first_file: bytes, expected: Sequence[str] = ()) -> pd.DataFrame:

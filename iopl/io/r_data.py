@@ -27,7 +27,6 @@ from iopl.io.read_log import ReadLog
 from iopl.io.source import Source
 from iopl.io.stored_times import DAY, TimeScale
 from iopl.io.typed import Columns
-from iopl.policy.column import fold
 
 # Flags that end in the type of a string, its length, and its bytes, none of which R lets be zero.
 _STRING = re.compile(rb"\x00..\x09....[^\x00]*", re.DOTALL)
@@ -90,7 +89,7 @@ def open_r(content: bytes, options: ReadOptions) -> list[Source]:
         names = _strings(_pairs(frame.attributes).get("names"))
         rows = _length(frame.value[0]) if frame.value else 0
         read = partial(_read, frame, options)
-        sources.append(Source(path, read, rows, len(names), frozenset(map(fold, names))))
+        sources.append(Source(path, read, rows, len(names), tuple(map(str, names))))
     if not sources:
         raise InputError(
             "The R file holds no data frame. Save the patients as one, with saveRDS or write.csv."

@@ -25,18 +25,18 @@ class Source:
     read: Callable[[ReadLog], pd.DataFrame]
     rows: int = 0
     columns: int = 0
-    headings: frozenset[str] = frozenset()
-    """Folded texts among which are the column names."""
+    headings: tuple[str, ...] = ()
+    """The likely names of its columns."""
     filled: float = 1.0
     """The share of its first cells that hold something."""
     hidden: bool = False
 
     def holds(self, names: Sequence[str]) -> int:
-        return sum(fold(name) in self.headings for name in names)
+        return len(set(map(fold, names)) & set(map(fold, self.headings)))
 
     def likelihood(self) -> float:
         """That this is the table of patients: large, well filled, with an arm, and not about the others."""
-        names = [text.replace("_", " ") for text in self.headings if len(text) < 30]
+        names = [fold(text).replace("_", " ") for text in self.headings if len(text) < 30]
         clues = sum(any(map(clue.search, names)) for clue in (_ARM, _PATIENT))
         hint = -3 if _ABOUT.search(self.name.lower()) else 1 if _PATIENTS.search(self.name.lower()) else 0
         size = math.log1p(min(self.rows, 2000)) + math.log1p(min(self.columns, 20))
@@ -60,7 +60,7 @@ def choose(sources: Sequence[Source], name: str | None, account: ReadLog) -> Sou
     if others:
         account.found |= {"table": best.name, "tables": [source.name for source in order]}
         # One text a table, because pandas copies `attrs` item by item with every operation.
-        account.found["elsewhere"] = {s.name: "\n".join(sorted(s.headings)) for s in order if s is not best}
+        account.found["elsewhere"] = {s.name: "\n".join(s.headings) for s in order if s is not best}
         account.notes.append(f"Of its {len(order)} tables, {quote(best.name)} was read.")
     return best
 

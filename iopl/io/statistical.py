@@ -19,7 +19,6 @@ from iopl.io.read_log import ReadLog
 from iopl.io.source import Source
 from iopl.io.stored_times import scale_of
 from iopl.io.typed import Columns
-from iopl.policy.column import fold
 
 _READERS: dict[Format, Callable[..., Any]] = {
     "sas": pyreadstat.read_sas7bdat,
@@ -40,7 +39,7 @@ def open_statistical(kind: Format, content: bytes, options: ReadOptions) -> list
     for part in parts:
         _, about = _load(kind, part, "iso8859-1", metadataonly=True)
         rows = len(part) // sum(about.variable_storage_width.values())
-        headings = frozenset(map(fold, about.column_names))
+        headings = tuple(about.column_names)
         read = partial(_read, kind, part, options)
         sources.append(Source(about.table_name, read, rows, len(headings), headings))
     return sources

@@ -24,7 +24,7 @@ from iopl.io.options import ReadOptions
 from iopl.io.read_log import ReadLog
 from iopl.io.source import Source
 from iopl.phrases import counted
-from iopl.policy.column import as_text, fold
+from iopl.policy.column import as_text
 
 _GLANCE = 30
 
@@ -48,7 +48,7 @@ def open_workbook(content: bytes, options: ReadOptions) -> list[Source]:
                     partial(_read, sheet, options),
                     sheet.height,
                     sheet.width,
-                    frozenset(map(fold, names)),
+                    tuple(" ".join(_as_cell(name).split()) for name in names if name != ""),
                     filled=sum(cell != "" for row in top for cell in row) / max(1, len(top) * sheet.width),
                     hidden=about.visible != SheetVisibleEnum.Visible,
                 )

@@ -108,13 +108,27 @@ def reading_controls(
 
     Returns the new reading once the user has made a choice that works, and otherwise None.
     """
-    reading = _reading(key, (name, len(content), hash(content), options), options)
+    notes = () if table is None else tuple(table.attrs.get("notes", ()))
+    reading = _reading(key, (name, hash(content), options, notes), options)
     if table is not None and reading.read_with is None:
         reading.take(table)
     _show(reading, content, name, key, (), moves_on=False)
     if reading.table is None or reading.options == options:
         return None
     return Upload(name, content, reading.options, reading.table)
+
+
+def ask_which_reading(doubt: AmbiguousFile, **binding: Any) -> None:
+    """`binding` has the list's `key` and `on_change`."""
+    notice(str(doubt), "warning", "This can be read in more than one way")
+    st.selectbox(
+        "Which is right?",
+        list(doubt.choices),
+        index=None,
+        format_func=doubt.choices.__getitem__,
+        placeholder="Choose a reading",
+        **binding,
+    )
 
 
 def _reading(key: str, identity: object, options: ReadOptions) -> _Reading:
@@ -154,15 +168,7 @@ def _show(
 def _messages(reading: _Reading, bound: Callable[..., dict[str, Any]]) -> None:
     error = reading.error
     if isinstance(error, AmbiguousFile):
-        notice(str(error), "warning", "This file can be read in more than one way")
-        st.selectbox(
-            "Which is right?",
-            list(error.choices),
-            index=None,
-            format_func=error.choices.__getitem__,
-            placeholder="Choose a reading",
-            **bound(error.field, None, " asked"),
-        )
+        ask_which_reading(error, **bound(error.field, None, " asked"))
     elif error is not None:
         notice(str(error), "error", "The file could not be read")
     elif reading.table is not None and (warnings := reading.table.attrs.get("warnings")):

@@ -1,4 +1,4 @@
-"""Controls for one column: its name, unit and kind, and what its doubtful values mean."""
+"""Controls for a column's values: what the doubtful ones mean, their order, and their names."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -12,8 +12,12 @@ from iopl.phrases import counted
 from iopl.ui.components import widgets
 from iopl.ui.pages.data import draft as drafts
 from iopl.ui.pages.data.form import Form, harmless, value_options
+from iopl.ui.pages.data.variable_table import DETAILS
 
-KIND_NAMES = {"number": "Numbers", "ordered": "Ordered categories", "category": "Categories"}
+_SCROLL_TO = """<script data-column="{column}">setTimeout(() => {{
+    document.querySelector(".st-key-column-values")?.scrollIntoView({{block: "nearest", behavior: "smooth"}});
+}}, 150)</script>"""
+"""It names the column so that it changes, and therefore runs again, when another is opened."""
 _UNTIL_SETTLED = {
     "code": "Used as it stands until you choose",
     "unknown": "Not recorded, unless you type a number",
@@ -30,7 +34,7 @@ def settle_values(form: Form, names: Sequence[str], as_number: bool | None = Non
         return
     unsettled = [(name, doubt) for name, doubt in found if not drafts.settled(form.draft, name, doubt.value)]
     with st.container(border=True):
-        widgets.heading("What do these values mean?", 4)
+        widgets.heading("What do these values mean?", 3, size=4)
         for name, doubt in found if len(found) <= _MOST_SHOWN else (unsettled or found)[:_MOST_SHOWN]:
             _settle_one(form, name, doubt)
         if 1 < len(unsettled) <= _MOST_AT_ONCE:
@@ -81,15 +85,19 @@ def order_control(form: Form, name: str, label: str) -> None:
         st.caption(f"{len(options) - len(placed)} still to place.")
 
 
-def edit_column(form: Form, name: str) -> None:
+def edit_values(form: Form, name: str) -> None:
+    """Which of a column's values are missing, and the order and names of its categories."""
+    with st.container(border=True, key="column-values"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            widgets.heading(f"Values of {form.columns([name])[name]}", 3, size=4)
+            st.button("Done", on_click=form.choose, args=((DETAILS,), None))
+        _value_controls(form, name)
+        st.html(_SCROLL_TO.format(column=form.plain.names.index(name)), unsafe_allow_javascript=True)
+
+
+def _value_controls(form: Form, name: str) -> None:
     variable, plain = form.variables[name], form.plain[name]
-    named, unit, kind = st.columns([3, 2, 3])
-    with named:
-        form.text("Name to show", ("rename", name), placeholder="As in the file")
-    with unit:
-        form.text("Unit", ("units", name), placeholder="None")
-    with kind:
-        read_as = form.one("Read as", ("kinds", name), KIND_NAMES, kind_of(variable))
+    read_as = kind_of(variable)
     form.many(
         "Values that mean “not recorded”",
         ("missing", name),

@@ -1,68 +1,84 @@
 """The step that says which of the patients' characteristics the rules may use."""
 
-import pandas as pd
+from collections.abc import Mapping, Sequence
+
 import streamlit as st
 
 from iopl.cohort.cohort import Cohort
-from iopl.cohort.survey import survey
+from iopl.cohort.survey import Candidate, survey, untried
 from iopl.cohort.suspect_values import as_numbers, code_warnings
 from iopl.phrases import counted, join_words
-from iopl.policy import Column, as_text
 from iopl.ui.components import widgets
-from iopl.ui.pages.data.column_edits import KIND_NAMES, edit_column, settle_values
+from iopl.ui.pages.data.column_edits import edit_values, settle_values
 from iopl.ui.pages.data.form import Form, show_warnings
+from iopl.ui.pages.data.variable_table import DETAILS, roles_of, set_role, show_table
+
+_UNTRIED_NAMED = 12
 
 
 def summary(form: Form) -> str:
     cohort = form.review.cohort
     assert cohort is not None
-    titles = [column.title for column in cohort.columns]
-    listed = join_words(titles if len(titles) <= 15 else [*titles[:12], f"{len(titles) - 12} more"], "and")
-    more = f" {len(cohort.adjust_columns)} more for adjustment only." if cohort.adjust_columns else ""
-    return f"{counted(len(titles), 'covariate')}: {listed}.{more}"
+    listed = join_words([column.title for column in cohort.columns], "and")
+    adjusting = [column.title for column in cohort.adjust_columns]
+    more = f" For adjustment only: {join_words(adjusting, 'and')}." if adjusting else ""
+    return f"{counted(len(cohort.columns), 'covariate')}: {listed}.{more}"
 
 
 def suggestions(form: Form) -> list[str]:
-    assert form.review.patients is not None
-    return [name for name, each in survey(form.review.patients).items() if each.is_suggested]
+    return [name for name, each in _candidates(form).items() if each.is_suggested]
 
 
 def show(form: Form) -> None:
-    with st.container():  # Notices come and go in here, so that the expanders keep their place and stay open.
-        _choose(form)
-    with st.expander("Names, units and kinds"):
-        if form.review.cohort:
-            st.dataframe(_overview(form.review.cohort), hide_index=True)
-        editable = form.columns(n for n in form.plain.names if n not in _roles(form))
-        if name := form.one("Change a column", ("editing",), editable, placeholder="Choose a column"):
-            edit_column(form, name)
-    _left_out(form)
-
-
-def _choose(form: Form) -> None:
-    review = form.review
-    chosen = [*form.draft.get("covariates", []), *form.draft.get("adjust_for", [])]
-    options = form.columns(n for n in form.plain.names if n not in review.left_out or n in chosen)
-    widgets.paragraph("Choose only what was known about a patient before the treatment was chosen.")
-    form.many("Covariates that rules may use", ("covariates",), options, placeholder="Choose columns")
-    if "covariates" in form.draft.get("suggested", ()):
-        st.caption("These sound like baseline values. Add any others, and remove any that are not.")
-    form.many(
-        "For adjustment only",
-        ("adjust_for",),
-        options,
-        placeholder="Optional",
-        help="These make the estimates more precise, and correct for confounding in an observational study. "
-        "No rule will use them.",
+    candidates, roles = _candidates(form), roles_of(form)
+    widgets.paragraph(
+        "Rules may use only what was known before the treatment was chosen. “Adjust only” sharpens the "
+        "estimates, and appears in no rule. Click a name, unit or values to change them.",
+        small=True,
     )
-    usable = [name for name in chosen if name not in review.left_out]
-    settle_values(form, usable)
-    if review.cohort:
-        show_warnings(_own_warnings(form, review.cohort))
+    show_table(form, candidates)
+    # What comes and goes has containers of its own, so that the table keeps its place and its state.
+    with st.container():
+        if (name := form.draft.get(DETAILS)) in candidates:
+            edit_values(form, name)
+        _chosen(form, roles)
+        _offer_untried(form, untried(candidates, roles))
+    form.show_fault("covariates", "adjust_for")
+    settle_values(form, [name for name in roles if not candidates[name].barred])
+    if form.review.cohort:
+        show_warnings(_own_warnings(form, form.review.cohort))
 
 
-def _roles(form: Form) -> dict[str, str]:
-    return form.review.patients.roles if form.review.patients else {}
+def _candidates(form: Form) -> dict[str, Candidate]:
+    assert form.review.patients is not None
+    return survey(form.review.patients)
+
+
+def _chosen(form: Form, roles: Mapping[str, str]) -> None:
+    """In full, whatever the table is scrolled to or searched for."""
+    in_rules = "Suggested for rules" if "covariates" in form.draft.get("suggested", ()) else "In rules"
+    for option, heading in (("covariates", in_rules), ("adjust_for", "Adjust only")):
+        if titles := [form.variables[name].title for name, role in roles.items() if role == option]:
+            widgets.paragraph(f"{heading} ({len(titles)}): {join_words(titles, 'and')}.")
+
+
+def _offer_untried(form: Form, columns: Sequence[Candidate]) -> None:
+    if not columns:
+        return
+    titles = [each.variable.title for each in columns[:_UNTRIED_NAMED]]
+    titles += [f"{len(columns) - len(titles)} more"] * (len(columns) > len(titles))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        widgets.paragraph(
+            f"{counted(len(columns), 'unused column')} may be from baseline too, and will not be tried: "
+            f"{join_words(titles, 'and')}.",
+            small=True,
+        )
+        st.button(
+            "Add it to the rules" if len(columns) == 1 else f"Add all {len(columns)} to the rules",
+            help="Nothing in the file suggests that these came after treatment, but only you can be sure.",
+            on_click=form.update,
+            args=(set_role, form.plain, [each.variable.name for each in columns], "covariates"),
+        )
 
 
 def _own_warnings(form: Form, cohort: Cohort) -> list[str]:
@@ -71,39 +87,8 @@ def _own_warnings(form: Form, cohort: Cohort) -> list[str]:
     assert patients is not None
     elsewhere = {*patients.warnings, *patients.design_warnings, *form.plain.table.attrs.get("warnings", ())}
     for column in (*cohort.columns, *cohort.adjust_columns):
-        held, is_number = form.variables[column.name].among(cohort.rows), column.kind == "number"
+        held, is_number = form.variables[column.name].among(patients.rows), column.kind == "number"
         elsewhere.update(
             code_warnings(held, is_number), as_numbers(held, "", bounds=True)[1] if is_number else ()
         )
     return [warning for warning in cohort.warnings if warning not in elsewhere]
-
-
-def _overview(cohort: Cohort) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "Covariate": column.title,
-            "Read as": KIND_NAMES[column.kind],
-            "Values": _values(column),
-            "Not recorded": int(cohort.covariates[column.name].isna().sum()),
-        }
-        for column in (*cohort.columns, *cohort.adjust_columns)
-    )
-
-
-def _values(column: Column) -> str:
-    if column.kind == "number":
-        return f"{as_text(column.low)} to {as_text(column.high)} {column.unit}"
-    return (" < " if column.kind == "ordered" else ", ").join(map(column.level_title, column.levels))
-
-
-def _left_out(form: Form) -> None:
-    by_reason: dict[str, list[str]] = {}
-    for name, reason in form.review.left_out.items():
-        if name not in _roles(form):
-            by_reason.setdefault(reason, []).append(name)
-    if not by_reason:
-        return
-    with st.expander(f"Why {counted(sum(map(len, by_reason.values())), 'column')} cannot be chosen"):
-        for reason, names in by_reason.items():
-            widgets.paragraph(f"{', '.join(names)}: {reason}.")
-        st.caption("To use one that was taken for an identifier or free text, set its kind above.")

@@ -1,43 +1,54 @@
-"""The first step: a look at the table, and at how it was read."""
+"""The first step: a look at the table, at how it was read, and at any files or sheets joined to it."""
 
 import streamlit as st
 
-from iopl.codec import from_plain, to_plain
+from iopl.codec import from_plain
 from iopl.cohort.actg import is_actg
 from iopl.io import ReadOptions
-from iopl.phrases import counted
+from iopl.io.dictionaries import is_dictionary
+from iopl.phrases import counted, join_words
 from iopl.ui import session
 from iopl.ui.components import widgets
 from iopl.ui.components.file_reading import reading_controls
-from iopl.ui.pages.data.form import PAGE, Form
+from iopl.ui.pages.data import further_files
+from iopl.ui.pages.data.form import Form
 
 _ROWS_SHOWN, _COLUMNS_SHOWN = 100, 200
 
 
 def summary(form: Form) -> str:
-    dataset = form.dataset
-    sheet = form.plain.table.attrs.get("reading", {})
+    dataset, attrs = form.dataset, form.plain.table.attrs
+    sheet = attrs.get("reading", {})
     name = f"{dataset.name}, {sheet['table']}" if len(sheet.get("tables", ())) > 1 else dataset.name
+    if joined := [join["table"] for join in attrs.get("joins", ())]:
+        name += f", joined with {join_words(joined, 'and')}"
     known = " Recognised as ACTG 175, and set up as in the paper." if is_actg(form.plain) else ""
     return f"{name}: {counted(dataset.rows, 'row')}, {counted(dataset.columns, 'column')}.{known}"
 
 
 def show(form: Form) -> None:
-    widgets.paragraph(summary(form))
-    _reading(form)
     table = form.plain.table
-    st.dataframe(table.iloc[:_ROWS_SHOWN, :_COLUMNS_SHOWN], height=250, hide_index=True, placeholder="")
+    with st.container():
+        widgets.paragraph(summary(form))
+        if is_dictionary(table):
+            widgets.notice(
+                "This is a data dictionary, and holds no patients. Choose “Use another file” and upload the "
+                "patients' file; then add the dictionary to it.",
+                "warning",
+            )
+    _reading(form)
+    further_files.show(form)
+    st.dataframe(table.iloc[:_ROWS_SHOWN, :_COLUMNS_SHOWN], height=215, hide_index=True, placeholder="")
     if len(table) > _ROWS_SHOWN:
         st.caption(f"The first {_ROWS_SHOWN} rows.")
 
 
 def _reading(form: Form) -> None:
-    workspace, dataset = session.workspace(), form.dataset
-    if dataset.owner != workspace.user or not (content := workspace.content(dataset.id)):
+    dataset = form.dataset
+    if not further_files.can_change(form):
+        for warning in form.plain.table.attrs.get("warnings", ()):
+            widgets.notice(warning, "warning")
         return
-    options = from_plain(dataset.options, ReadOptions)
+    options, content = from_plain(dataset.options, ReadOptions), session.workspace().content(dataset.id)
     if upload := reading_controls(content, dataset.file_name, options, "stored file", form.plain.table):
-        reread = workspace.reread(dataset.id, upload.table, to_plain(upload.options))
-        workspace.save_draft(reread.id, PAGE, form.draft)
-        session.open_dataset(reread.id)
-        st.rerun()
+        further_files.read_again(form, upload.table, upload.options)

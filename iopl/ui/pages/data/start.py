@@ -8,10 +8,9 @@ import streamlit as st
 from iopl.codec import to_plain
 from iopl.cohort import actg
 from iopl.cohort.variables import Variables
-from iopl.datasets.examples import EXAMPLES, Example
+from iopl.datasets.examples import EXAMPLES, TRIALS, Example
 from iopl.errors import InputError
 from iopl.io import ReadOptions, read_bytes
-from iopl.settings import Settings
 from iopl.ui import session
 from iopl.ui.components import widgets
 from iopl.ui.components.file_reading import Upload, upload_and_read
@@ -22,25 +21,26 @@ def start_example(key: str) -> NoReturn:
     """Fit an example at once, as the home page offers."""
     example = EXAMPLES[key]
     dataset = _example_dataset(example)
-    analysis = session.workspace().start_analysis(dataset.id, example.setup, Settings(), example.title)
+    analysis = session.workspace().start_analysis(dataset.id, example.setup, example.settings, example.title)
     session.go_to("fit", analysis=analysis.id)
 
 
 def show() -> None:
     with st.container(border=True):
-        widgets.heading("Your trial", 3)
-        label = "Upload a file with one row for each patient"
+        widgets.heading("Your trial", 2, size=3)
+        label = "Upload the trial's file"
         if upload := upload_and_read(label, "trial file", moves_on=True):
             _open(_keep(upload))
         st.caption(
-            "CSV or other text, Excel, SAS, Stata, SPSS, R or Parquet. There is no need to tidy it first."
+            "CSV or other text, Excel, SAS, Stata, SPSS, R or Parquet. There is no need to tidy it first. "
+            "Further files or sheets can be joined to it next."
         )
         _earlier()
-    widgets.heading("Or start from an example", 3)
-    simulated, real = st.columns(2, border=True)
-    with simulated:
-        _simulated_card()
-    with real:
+    widgets.heading("Or start from an example", 2, size=3)
+    for key, column in zip(TRIALS, st.columns(len(TRIALS), border=True), strict=True):
+        with column:
+            _simulated_card(EXAMPLES[key])
+    with st.container(border=True):
         _actg_card()
     widgets.paragraph(
         "The paper's simulated scenarios, with two covariates and a known boundary:", small=True
@@ -66,16 +66,17 @@ def _earlier() -> None:
         _open(files[chosen])
 
 
-def _simulated_card() -> None:
-    example = EXAMPLES["simulated"]
-    widgets.heading(example.title, 4)
-    widgets.paragraph(example.blurb, small=True)
-    if st.button("Use the simulated trial"):
-        _open(_example_dataset(example))
+def _simulated_card(example: Example) -> None:
+    with st.container(height="stretch", vertical_alignment="distribute"):
+        with st.container():
+            widgets.heading(example.lesson, 3, size=4)
+            widgets.paragraph(example.blurb, small=True)
+        if st.button(f"Use the {example.title.removeprefix('Simulated ')}"):
+            _open(_example_dataset(example))
 
 
 def _actg_card() -> None:
-    widgets.heading("ACTG 175, the paper's HIV trial", 4)
+    widgets.heading("ACTG 175, the paper's HIV trial", 3, size=4)
     site = urlsplit(actg.download_address()).hostname
     widgets.paragraph(
         f"2,139 real patients. Upload your own copy above, or fetch it from {site}.", small=True
@@ -116,6 +117,8 @@ def _example_dataset(example: Example) -> Dataset:
     )
     dataset = next(own, None) or workspace.add_dataset(example.title, example.table(), example=example.key)
     workspace.save_draft(dataset.id, "setup", to_plain(example.setup))
+    if not workspace.draft(dataset.id, "fit"):
+        workspace.save_draft(dataset.id, "fit", to_plain(example.settings))
     return dataset
 
 
