@@ -42,6 +42,7 @@ def test_default_settings_prove_the_enumerated_optimum(seed):
     ],
 )
 def test_branch_and_price_needs_no_annealing_and_its_bound_always_holds(solver, pricing, seeds, patients):
+    pytest.importorskip("gurobipy" if solver == "gurobi" else "highspy")
     for seed in range(1001, 1001 + seeds):
         X, gain, limits = random_problem(seed, patients)
         problem, best = encode(X, gain, **limits).merged(), optimum(X, gain, **limits)
@@ -68,6 +69,7 @@ def test_boxes_are_branched_on_when_no_patient_is_left_to_branch_on(monkeypatch)
 
 @pytest.mark.parametrize("method", ["kernel", "highs", "gurobi"])
 def test_pricing_finds_the_heaviest_allowed_box(method):
+    pytest.importorskip("gurobipy" if method == "gurobi" else "highspy")
     for seed in range(2001, 2121 if method == "kernel" else 2016):
         X, gain, limits = random_problem(seed, 14)
         limits["min_patients"] = min(limits["min_patients"], len(X))

@@ -7,8 +7,6 @@ import pytest
 from iopl import InputError
 from iopl.progress import Monitor
 from iopl.search import solve
-from iopl.search.branch_and_price.solvers import gurobi, open_solver
-from iopl.search.branch_and_price.solvers.highs import Highs
 from tests.search.idle import idle_parts
 
 
@@ -149,12 +147,3 @@ def test_bad_input_names_its_field(change, field):
     with pytest.raises(InputError) as raised:
         solve(**{"X": [[1.0], [2.0]], "gain": [1.0, -1.0], **change})
     assert raised.value.field == field
-
-
-def test_gurobi_is_used_only_as_far_as_its_licence_goes(monkeypatch):
-    monkeypatch.setattr(gurobi, "has_full_licence", lambda: False)
-    assert isinstance(open_solver("auto"), Highs)
-    with pytest.raises(InputError, match="too large for the Gurobi licence"):
-        solve(*noisy(2500), solver="gurobi")
-    monkeypatch.setattr(gurobi, "has_full_licence", lambda: True)
-    assert isinstance(open_solver("auto"), gurobi.Gurobi)

@@ -87,5 +87,5 @@ class GroupedMaster:
         master.add(self._held[:, examples])
         if (solution := master.relax(stop)) is None:
             return None
-        shares = (solution.duals / np.maximum(totals, 1))[group]
+        shares = (solution.duals.clip(0) / totals.clip(1))[group]
         return solution._replace(duals=np.where(weights > 0, (weights * shares).astype(np.int64), weights))
