@@ -1,5 +1,6 @@
 """How long the whole automatic analysis of a real trial takes, and how soon it shows a first policy."""
 
+from dataclasses import replace
 from time import perf_counter
 
 import iopl
@@ -45,8 +46,8 @@ def measure(title: str, file: str, setup: Setup, settings: Settings) -> list[str
     with_stability(result)
     seconds = (shown[0] - started, finished - started, perf_counter() - finished)
     assert result.check is not None
-    rival = getattr(result.arms, result.arms.better).estimate
-    held_out = result.arms.versus_better(result.check)
+    rival = result.arms.values[result.arms.best].estimate
+    held_out = result.arms.versus_best(result.check)
     gaps = [
         f"{round(result.training - rival, 10) + 0.0:+.3g}",
         "{:+.3g} ({:+.3g} to {:+.3g})".format(*vars(held_out).values()),
@@ -65,6 +66,12 @@ def main() -> None:
     rows = [
         measure("ACTG 175, automatic", "ACTG175.txt", ACTG, Settings()),
         measure("ACTG 175, M = 5", "ACTG175.txt", ACTG, Settings(rules=5)),
+        measure(
+            "ACTG 175, four arms",
+            "ACTG175.txt",
+            replace(ACTG, treated=(), control=(), arms=tuple("0123")),
+            Settings(),
+        ),
         measure("IST, automatic", "IST.rda", IST, Settings()),
     ]
     header = [
@@ -77,7 +84,7 @@ def main() -> None:
         "Training",
         "Held out",
     ]
-    publish("analysis-speed.md", table(header, rows))
+    publish("analysis", table(header, rows))
 
 
 if __name__ == "__main__":

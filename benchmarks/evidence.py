@@ -87,14 +87,14 @@ def one_trial(case_number: int, seed: int) -> dict[str, bool]:
     )
     fresh = covariates(FRESH_PATIENTS, rng)
     truth = case.expected(fresh, result.policy.predict(fresh)).mean()
-    rival = case.expected(fresh, np.full(FRESH_PATIENTS, result.arms.better == "treated")).mean()
+    rival = case.expected(fresh, np.full(FRESH_PATIENTS, result.arms.best)).mean()
     return {
         "helps": result.verdict == "tailoring_helps",
         "has_rules": bool(result.policy.rules),
         "both": set(result.policy.used) >= {"x0", "x1"},
         "only": set(result.policy.used) == {"x0", "x1"},
         "covers": result.check.value.low <= truth <= result.check.value.high,
-        "overstates": result.arms.versus_better(result.check).low > truth - rival,
+        "overstates": result.arms.versus_best(result.check).low > truth - rival,
     }
 
 
@@ -112,10 +112,12 @@ def measure(case_number: int, seeds: range) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=200)
-    trials = parser.parse_args().trials
+    parser.add_argument("--first-seed", type=int, default=0)
+    asked = parser.parse_args()
+    seeds = range(asked.first_seed, asked.first_seed + asked.trials)
     header = ["Case", "Trials", "“Tailoring helps”", "Keeps a rule", "Value's interval covers the truth"]
     header += ["True difference below its interval", "Of “helps”: names both covariates / no other"]
-    publish("evidence.md", table(header, [measure(number, range(trials)) for number in range(len(CASES))]))
+    publish("evidence", table(header, [measure(number, seeds) for number in range(len(CASES))]))
 
 
 if __name__ == "__main__":

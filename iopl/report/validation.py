@@ -10,6 +10,7 @@ from iopl.evidence import wording
 from iopl.evidence.answer import rivals
 from iopl.evidence.findings import Estimate
 from iopl.evidence.subgroups import as_benefit
+from iopl.phrases import counted
 from iopl.plots.flowchart import flowchart_svg
 from iopl.plots.intervals import Row, intervals_svg, outcome_unit
 from iopl.report.document import template
@@ -22,22 +23,21 @@ from iopl.validation.populations import population_sentence
 
 
 def sections(validation: Validation) -> list[Section]:
-    makers = (_differences, _values, _rule_effects, _populations)
+    makers = (_differences, _values, _rules, _rule_effects, _populations)
     return [section for make in makers if (section := make(validation))]
 
 
 def validation_html(validation: Validation, source: TrialSource | None = None) -> str:
     """One file that opens offline. Nothing about single patients is in it."""
-    cohort, policy = validation.cohort, validation.policy
+    cohort = validation.cohort
     source = source or TrialSource.of(cohort)
-    flowchart = Figure("rules", lambda width: flowchart_svg(policy, width=width))
     return template("validation.html").render(
         source=source,
         today=date.today(),
         validation=validation,
         extent=extent(cohort),
         simulated=SIMULATED if source.simulated else "",
-        sections=[Section("The rules", figures=(flowchart,)), *sections(validation)],
+        sections=sections(validation),
         patients=patients(cohort),
         methods=_methods(validation),
     )
@@ -124,6 +124,14 @@ def _net(validation: Validation) -> str:
     return ", counting harms and costs" if validation.settings.min_benefit else ""
 
 
+def _rules(validation: Validation) -> Section | None:
+    policy = validation.policy
+    if not policy.rules:
+        return None
+    figure = Figure("rules", lambda width: flowchart_svg(policy, width=width))
+    return Section("The rules, with this trial's patients", figures=(figure,))
+
+
 def _rule_effects(validation: Validation) -> Section | None:
     policy, outcome = validation.policy, validation.cohort.outcome
     if not (policy.rules and validation.rules):
@@ -134,7 +142,7 @@ def _rule_effects(validation: Validation) -> Section | None:
             "",
             as_benefit(each.versus[other], outcome.sign) if other in each.versus else "Too few patients",
             each.arm,
-            heading=_who(validation, each),
+            heading=_who(each),
         )
         for each in validation.rules
         for other, arm in enumerate(policy.arms)
@@ -153,19 +161,18 @@ def _rule_effects(validation: Validation) -> Section | None:
     )
 
 
-def _who(validation: Validation, effect: RuleEffect) -> str:
-    policy, count = validation.policy, f"{effect.patients:,} patients"
-    if effect.rule is None:
-        return f"Everyone else ({count})"
-    return f"Rule {effect.rule}: {policy.rules[effect.rule - 1].in_words(policy.used)} ({count})"
+def _who(effect: RuleEffect) -> str:
+    return (
+        f"{f'Rule {effect.rule}' if effect.rule else 'Everyone else'} ({counted(effect.patients, 'patient')})"
+    )
 
 
 def _rule_sentence(validation: Validation, effect: RuleEffect) -> str:
     arms, outcome = validation.policy.arms, validation.cohort.outcome
     findings = [wording.comparison(each, outcome, arms[other].title) for other, each in effect.versus.items()]
     if not findings:
-        return f"{_who(validation, effect)}: too few to compare the arms."
-    return f"{_who(validation, effect)}: {arms[effect.arm].title} {', and '.join(findings)}."
+        return f"{_who(effect)}: too few to compare the arms."
+    return f"{_who(effect)}: {arms[effect.arm].title} {', and '.join(findings)}."
 
 
 def _populations(validation: Validation) -> Section:

@@ -22,15 +22,18 @@ from iopl.ui.pages.validate.matching import matched, show_matching
 from iopl.validation import Validation, ValidationSettings, validate_policy
 
 _CHECKED, _KEPT = "checked", "last validation"
+_PURPOSE = "The rules are applied just as they stand, and judged on patients who had no part in making them."
 
 
 def show() -> None:
     with st.container(width=widgets.READING_WIDTH):
         st.title("Confirm on another trial", anchor=False)
+        if not address.choice(_CHECKED):
+            widgets.paragraph(_PURPOSE)
         source = choose_policy()
         if (dataset := second_trial.choose_trial()) is None:
             address.keep(_CHECKED, "")
-            _introduce(source.policy)
+            _say_what_is_needed(source.policy)
             return
         form = second_trial.trial_form(dataset, source.result.setup if source.result else None)
         if address.choice(_CHECKED) and form.review.reached > OUTCOME:
@@ -41,10 +44,7 @@ def show() -> None:
         _show_setup(form, source.policy)
 
 
-def _introduce(policy: Policy) -> None:
-    widgets.paragraph(
-        "The rules are applied just as they stand, and judged on patients who had no part in making them."
-    )
+def _say_what_is_needed(policy: Policy) -> None:
     if not policy.rules:
         widgets.paragraph("This policy has no rules, so a second trial can only compare the arms again.")
     elif "confirming_patients" in policy.provenance.training:
