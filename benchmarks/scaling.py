@@ -32,13 +32,17 @@ def simulated_trial(patients: int) -> pd.DataFrame:
 def analysis(trial: pd.DataFrame) -> None:
     import iopl
 
-    iopl.analyze(trial, treatment="arm", treated=1, control=0, outcome="y", better="higher", covariates=COVARIATES)
+    iopl.analyze(
+        trial, treatment="arm", treated=1, control=0, outcome="y", better="higher", covariates=COVARIATES
+    )
 
 
 def causal_forest(trial: pd.DataFrame) -> None:
     from econml.dml import CausalForestDML
 
-    CausalForestDML(discrete_treatment=True, random_state=0).fit(trial["y"], trial["arm"], X=trial[COVARIATES])
+    CausalForestDML(discrete_treatment=True, random_state=0).fit(
+        trial["y"], trial["arm"], X=trial[COVARIATES]
+    )
 
 
 def measure_here(task: str, patients: int) -> None:
@@ -78,7 +82,12 @@ def main() -> None:
             others += [measure("forest", patients)[0]] if patients <= 10_000 else []
             cells = [f"{other:.1f} s ({seconds / other:.2f})" for other in others]
             rows.append([f"{patients:,} × 16", f"{seconds:.1f} s", f"{megabytes:.0f} MB", *cells, "–"][:5])
-    header = ["Patients × covariates", "Whole analysis", "Peak memory", f"Commit {asked.against} (our share of its time)"]
+    header = [
+        "Patients × covariates",
+        "Whole analysis",
+        "Peak memory",
+        f"Commit {asked.against} (our share of its time)",
+    ]
     publish("scaling", table([*header, "One `CausalForestDML` fit (our share of its time)"], rows))
 
 

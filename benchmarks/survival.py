@@ -46,7 +46,9 @@ def main() -> None:
     rows = []
     for source in SOURCES:
         ratios = [ratio(source, shape, seed) for shape in GIVEN_SHAPES for seed in SEEDS]
-        rows.append([source, str(len(ratios)), f"{np.mean(ratios):.2f}", f"{min(ratios):.2f} to {max(ratios):.2f}"])
+        rows.append(
+            [source, str(len(ratios)), f"{np.mean(ratios):.2f}", f"{min(ratios):.2f} to {max(ratios):.2f}"]
+        )
     publish("survival", table(["Covariates from", "Trials", "Mean ratio of variances", "Range"], rows))
 
 

@@ -27,6 +27,7 @@ from iopl.result import Result
 from iopl.scores.cross_fitting import CrossFit
 from iopl.scores.nuisance import Models, Observations
 from iopl.scores.scores import empirical_risk
+from iopl.search.branch_and_price.solvers import solver_notice
 from iopl.settings import Settings
 from iopl.version import __version__
 
@@ -88,6 +89,11 @@ def _analyze(
     label = PolicyLabeller(cohort, settings, arms)
     check = for_policy(held_out.whole, rules.rules) if held_out else None
     balance = overlap(cohort, cross_fit.propensity) if cohort.observational else None
+    warnings = (
+        *cohort.warnings,
+        *cautions(cohort, balance, cross_fit.censoring_weight),
+        solver_notice(settings.solver),
+    )
     raw_rewards = cross_fit.sample.scores.rewards(evaluator.sign, evaluator.costs)
     result = Result(
         setup=setup,
@@ -102,7 +108,7 @@ def _analyze(
         check=check,
         sizes=(),
         search=rules.search if fit.size.rules else replace(rules.search, status="no_rule"),
-        warnings=(*cohort.warnings, *cautions(cohort, balance, cross_fit.censoring_weight)),
+        warnings=tuple(filter(None, warnings)),
         versions={"iopl": __version__} | {name: version(name) for name in _LIBRARIES},
         overlap=balance,
         unchecked=unchecked,

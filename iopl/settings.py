@@ -100,12 +100,6 @@ class Settings:
         """For each arm, what it must earn before it counts as better."""
         return tuple(self.min_benefit * costly for costly in self.costly(arms))
 
-    # TRANSITION: two arms only.
-    @property
-    def cost(self) -> float:
-        """What the treated arm must earn before it counts as better. Negative when the control is costly."""
-        return self.min_benefit if self.costly_arm == "treated" else -self.min_benefit
-
     def least_patients(self, cohort_size: int) -> int:
         return self.min_patients or max(10, cohort_size // 50)
 

@@ -34,15 +34,6 @@ class HeldOutEvaluation:
     shares: tuple[float, ...] = ()
     """The share of held-out patients assigned each arm."""
 
-    # TRANSITION: two arms only.
-    @property
-    def vs_treated(self) -> Estimate:
-        return self.vs_arms[1]
-
-    @property
-    def vs_control(self) -> Estimate:
-        return self.vs_arms[0]
-
 
 @dataclass(frozen=True)
 class SingleArms:
@@ -58,26 +49,6 @@ class SingleArms:
 
     def versus_best(self, check: HeldOutEvaluation) -> Estimate:
         return check.vs_arms[self.best]
-
-    # TRANSITION: two arms only.
-    @property
-    def treated(self) -> Estimate:
-        return self.values[1]
-
-    @property
-    def control(self) -> Estimate:
-        return self.values[0]
-
-    @property
-    def difference(self) -> Estimate:
-        return self.differences[1][0]
-
-    @property
-    def better(self) -> Literal["treated", "control"]:
-        return "treated" if self.best else "control"
-
-    def versus_better(self, check: HeldOutEvaluation) -> Estimate:
-        return self.versus_best(check)
 
 
 @dataclass(frozen=True)
@@ -136,41 +107,6 @@ class SizePoint:
     training: float
     check: HeldOutEvaluation
     chosen: bool
-
-
-@dataclass(frozen=True)
-class BranchEffect:
-    """The patients that one rule takes, or that none takes. With too few, means and effect are None."""
-
-    rule: int | None
-    """The rule's number, from 1. None is the "else" branch."""
-    treated: int
-    control: int
-    treated_mean: float | None
-    control_mean: float | None
-    effect: Estimate | None
-    """Treated minus control, doubly robust."""
-    flattered: bool
-    """The branch was picked on these same patients, so its effect is likely overstated."""
-
-
-@dataclass(frozen=True, eq=False)
-class SurvivalCurve:
-    """A Kaplan–Meier step curve that starts at time 0."""
-
-    inside: bool
-    treated: bool
-    patients: int
-    times: NDArray[np.float64]
-    survival: NDArray[np.float64]
-
-
-@dataclass(frozen=True)
-class GroupShare:
-    group: str
-    patients: int
-    treated: float
-    """The share recommended the treated arm."""
 
 
 @dataclass(frozen=True, eq=False)

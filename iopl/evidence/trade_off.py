@@ -8,7 +8,7 @@ from iopl.evidence.answer import answer
 from iopl.evidence.confirmation import confirming_patients
 from iopl.evidence.evaluator import PolicyEvaluator, rivals
 from iopl.evidence.findings import HeldOutEvaluation, SingleArms, SizePoint
-from iopl.evidence.training_record import training_record
+from iopl.evidence.training_record import question_record, training_record
 from iopl.learners.rules import FittedRules, Size
 from iopl.policy import Policy
 from iopl.settings import Settings
@@ -21,12 +21,7 @@ class PolicyLabeller:
         self._cohort, self._arms, self._budget = cohort, arms, settings.budget
         self._costs, self._costly = settings.costs(cohort.arms), settings.costly(cohort.arms)
         self._patients = cohort.covariates.iloc[cohort.first_rows]
-        outcome = {
-            key: getattr(cohort.outcome, key) for key in ("kind", "label", "better", "unit", "horizon")
-        }
-        self._outcome = outcome | {
-            key: getattr(settings, key) for key in ("min_benefit", "costly_arm", "max_share")
-        }
+        self._outcome = question_record(cohort, settings)
         self._record = training_record(cohort)
 
     def __call__(

@@ -15,11 +15,21 @@ from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
 from iopl.policy import Column, Policy
+from iopl.settings import Settings
 
 Array = NDArray[np.float64]
 
 _FEWEST_COUNTERS, _MOST_COUNTERS = 32, 2048
 _PATIENTS_PER_COUNTER = 2
+
+
+def question_record(cohort: Cohort, settings: Settings) -> dict[str, Any]:
+    """What the evidence is about, as JSON values. A validation takes its defaults from this."""
+    return {
+        **{key: getattr(cohort.outcome, key) for key in ("kind", "label", "better", "unit", "horizon")},
+        **{key: getattr(settings, key) for key in ("min_benefit", "costly_arm", "max_share")},
+        "observational": cohort.observational,
+    }
 
 
 def training_record(cohort: Cohort) -> Callable[[Policy], dict[str, Any]]:

@@ -57,6 +57,7 @@ class Procedure:
             weights=cohort.weights,
             costly=settings.costly(cohort.arms),
             max_share=settings.budget,
+            rows_per_patient=rows_each,
         )
 
     def fit(self, sample: TrainingSample, seed: int) -> ProcedureFit:
@@ -84,6 +85,7 @@ class Procedure:
             solver=self._solver,
             time_limit=self._time_limit,
             monitor=monitor,
+            thorough=not self._smoothed,
         )
 
     def refit(self, sample: TrainingSample, draws: NDArray[np.intp], size: Size, seed: int) -> FittedRules:

@@ -9,9 +9,8 @@ from iopl.policy.column import as_frame
 from iopl.scores.cross_fitting import CrossFit
 from iopl.scores.nuisance import Models, Nuisance, Observations
 from iopl.scores.sample import TrainingSample
-from iopl.scores.scores import Scores
 
-__all__ = ["Nuisance", "estimate_sample", "estimate_scores"]
+__all__ = ["Nuisance", "estimate_sample"]
 
 
 def estimate_sample(
@@ -32,8 +31,3 @@ def estimate_sample(
     )
     models = Models(outcome_model, propensity_model, nuisance or Nuisance())
     return CrossFit(data, models, method=method, seed=seed, repeats=1).sample
-
-
-def estimate_scores(*arguments: Any, **options: Any) -> Scores:
-    """The scores of `estimate_sample`."""
-    return estimate_sample(*arguments, **options).scores

@@ -27,18 +27,6 @@ class Scores:
     def average(several: Sequence["Scores"]) -> "Scores":
         return Scores(np.mean([scores.by_arm for scores in several], axis=0))
 
-    # TRANSITION: two arms only.
-    @property
-    def treated(self) -> NDArray[np.float64]:
-        return self.by_arm[:, 1]
-
-    @property
-    def control(self) -> NDArray[np.float64]:
-        return self.by_arm[:, 0]
-
-    def gain(self, sign: int = 1, cost: float = 0.0) -> NDArray[np.float64]:
-        return sign * (self.treated - self.control) - cost
-
 
 def scores_by(
     method: str,

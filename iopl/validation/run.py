@@ -20,6 +20,7 @@ from iopl.evidence.evaluator import PolicyEvaluator
 from iopl.evidence.intervals import mean_of
 from iopl.evidence.overlap import overlap
 from iopl.evidence.trade_off import for_policy
+from iopl.evidence.training_record import question_record
 from iopl.phrases import quoted
 from iopl.policy import Policy, as_text
 from iopl.scores.cross_fitting import CrossFit
@@ -99,14 +100,14 @@ def validate_policy(
         unchecked=unchecked,
         validation=True,
     )
-    kept = {name: getattr(policy.provenance, name) for name in ("origin", "outcome", "training")}
+    kept = {name: getattr(policy.provenance, name) for name in ("origin", "training")}
     balance = overlap(cohort, cross_fit.propensity) if cohort.observational else None
     warnings += _other_question(policy, cohort)
     warnings += _too_small_or_dear(policy, cohort, settings, assigned)
     return Validation(
         cohort=cohort,
         settings=settings,
-        policy=replace(judged, provenance=replace(found, **kept)),
+        policy=replace(judged, provenance=replace(found, outcome=question_record(cohort, settings), **kept)),
         arms=arms,
         check=check,
         rules=tuple(_rule_effects(policy, cohort, cross_fit.scores, branch)) if check else (),

@@ -110,7 +110,7 @@ def test_stability_finds_the_planted_cut_offs_again():
     stability = result.stability
     assert (stability.usage["age"], stability.usage["weight"], stability.usage["site"]) == (1, 1, 0)
     assert np.median(stability.cut_offs["age"]) == pytest.approx(55, abs=2)
-    assert stability.agreement(result.policy.match(result.cohort.covariates).decide()[0]).mean() > 0.9
+    assert stability.agreement(result.policy.assign(result.cohort.covariates)).mean() > 0.9
 
 
 def test_poor_overlap_is_warned_of_and_a_three_to_one_trial_is_not():

@@ -7,7 +7,6 @@ from statsmodels.duration.survfunc import SurvfuncRight
 
 from iopl.scores.censoring import RestrictedTime
 from iopl.scores.cox import CoxModel
-from iopl.scores.survival import kaplan_meier
 
 
 def restricted_time(X, time, event, horizon):
@@ -23,11 +22,11 @@ def area_under_kaplan_meier(time, event, horizon):
     return np.diff([0, *curve.surv_times[early], horizon]) @ [1, *curve.surv_prob[early]]
 
 
-def test_kaplan_meier_gives_freireichs_published_curve():
+def test_the_baseline_gives_freireichs_published_curve():
     weeks = np.array([6, 6, 6, 6, 7, 9, 10, 10, 11, 13, 16, 17, 19, 20, 22, 23, 25, 32, 32, 34, 35.0])
     relapse = np.array([1, 1, 1, 0, 1, 0, 1, 0, 0, 1, 1, 0, 0, 0, 1, 1, 0, 0, 0, 0, 0], dtype=bool)
-    times, survival = kaplan_meier(weeks, relapse)
-    at_relapses = survival[np.isin(times, weeks[relapse])]
+    model = CoxModel(np.zeros((21, 1)), weeks, relapse, np.ones(21))
+    at_relapses = np.exp(model.log_baseline(np.unique(weeks[relapse])))
     np.testing.assert_allclose(at_relapses, [0.857, 0.807, 0.753, 0.690, 0.627, 0.538, 0.448], atol=5e-4)
 
 
