@@ -50,15 +50,6 @@ class AnalysisSet:
     value_lines: list[str]
     """How each value of a categorical outcome was taken."""
 
-    # TRANSITION
-    @property
-    def account(self) -> Selection:
-        return self.selection
-
-    @property
-    def is_treated(self) -> NDArray[np.bool_]:
-        return np.asarray(self.arm > 0)
-
     @cached_property
     def distinct(self) -> "AnalysisSet":
         """With one row for each patient, as a test of significance needs."""
@@ -81,9 +72,6 @@ class AnalysisSet:
         forms = [form for form in (self.y, self.event, self.unadjusted) if form is not None]
         coded = [np.unique(form, return_inverse=True)[1] for form in forms]
         return [codes.astype(float) if codes.max() == 1 else ranks(codes) for codes in coded]
-
-
-Patients = AnalysisSet  # TRANSITION
 
 
 def ranks(codes: NDArray[np.intp]) -> NDArray[np.float64]:

@@ -108,16 +108,3 @@ class Cohort:
             design=self.design.among(kept),
             exclusions=(*self.exclusions, Exclusion(reason, tuple(by_arm.tolist()))),
         )
-
-    # TRANSITION: two arms only.
-    @property
-    def is_treated(self) -> NDArray[np.bool_]:
-        return np.asarray(self.arm == 1)
-
-    @property
-    def treated(self) -> Arm:
-        return self.arms[1]
-
-    @property
-    def control(self) -> Arm:
-        return self.arms[0]

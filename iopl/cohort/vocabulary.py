@@ -1,6 +1,7 @@
 """What names and values commonly mean in trial files."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from iopl.policy.column import fold
@@ -12,28 +13,43 @@ BLANKS = frozenset({"na", "n/a", "#n/a", "nan", "null", ".", "<na>"})
 _REDCAP_CODES = "ni|inv|unk|nask|asku|nav|navu|msk|na|np|qs|qi|trc|unc|der|pinf|ninf|oth"
 _UNKNOWN = re.compile(
     r"((vital |survival )?status |outcome |result |data |value |response )?"
-    r"(unk(nown|own)?|missing|n\.?[adk]\.?|n/[adk]|\?+|-+|–|—|refused?( to answer)?|declined( to answer)?"
-    r"|no (data|answer|info(rmation)?|record)|(don['’]?t|do not|does not) know|prefer not to (say|answer)"
-    r"|not (known|done|recorded|available|measured|assessed|reported|stated|collected|asked|answered"
-    r"|applicable|evaluable|evaluated|assessable|ascertained|obtained|documented|determined|performed|tested)"
+    r"(unk(nown|own)?|missing|n\.?[adk]\.?|n/[adk]|\?+|-+|–|—|unsure|uncertain|indeterminate|pending"
+    r"|(refused?|declined)( to answer| follow[ -]?up)?|(don['’]?t|do not|does not) know|did not attend"
+    r"|no (data|answer|info(rmation)?|record|contact|follow[ -]?up)( available)?|no \w+ recorded"
+    r"|not (yet )?(known|done|recorded|available|measured|assessed|reported|stated|collected|asked|answered"
+    r"|applicable|evaluable|evaluated|assessable|ascertained|obtained|documented|determined|performed|tested"
+    r"|sure|specified|contacted|followed[ -]up|due)|prefer not to (say|answer)"
     r"|(unable to|cannot|can't|could not)( be)? (assess|determine|evaluate|ascertain)(e?d)?"
-    r"|(non|un)-?(evaluable|assessable|determined|available|recorded)|asked but unknown"
+    r"|(non|un)-?(evaluable|assessable|determined|available|recorded|obtainable)|asked but unknown"
     r"|temporarily unavailable|masked|invalid|ni|inv|nask|asku|nav|navu|msk"
-    r"|unbekannt|inconnue?|desconocido|onbekend)"
+    # German, French, Spanish, Portuguese, Italian, Dutch and Scandinavian, without their accents.
+    r"|unbekannt|fehlend|fehlt|k\. ?a\.?|keine angaben?|weiss nicht|nicht (bekannt|erhoben|beurteilbar)"
+    r"|inconnue?|manquante?|ne sai[st] pas|nsp"
+    r"|non (renseignee?|disponible|disponibile|evaluable|connue?|fait|not[oa])"
+    r"|desconocid[oa]|no (consta|sabe|disponible|evaluable)|sin dat[oa]s?|desconhecid[oa]|ignorad[oa]"
+    r"|sconosciut[oa]|mancante|onbekend|weet niet|ukendt|ukjent|okand|okant|ve[td] (ikke|ej|inte))"
     r"( (status|outcome|data|value))?"
     rf"|.+ \(({_REDCAP_CODES})\)"
 )
 _LOST = re.compile(
     r"(alive,? (but |and )?)?(patient |participant |subject )?"
     r"(lost|los[st][ -](to|in|at|during)[ -](follow[ -]?up|f/?u)|ltfu?|lfu|lost contact|untrace(able|d)"
-    r"|(uncontactable|not contactable|unable to (contact|reach))|withdr(ew|awn|awal)( (of )?consent)?"
-    r"|withdrawal by (subject|patient|participant)|consent withdrawn|drop(ped)?[ -]?out|emigrated|moved away)"
+    r"|uncontactable|not contactable|unable to (contact|reach)|could not be (contacted|reached|traced)"
+    r"|withdr(ew|awn|awal)( (of )?consent)?|consent withdrawn|drop(ped)?[ -]?out|emigrated"
+    r"|moved (away|abroad)"
+    r"|perdue? de vue|retrait d[eu] consentement|perd(id[oa]|a)( (de|en el|no|del) seguimi?ento)?"
+    r"|pers[oa] al follow[ -]?up|nicht erreich(t|bar)|verzogen|einwilligung (zuruckgezogen|widerrufen))"
 )
+_QUALIFIER = re.compile(r" (at|by|after|before|during|due to|because)\b| - |[:;,(]")
+"""Begins the reason or the time that can follow, as in "Unknown at day 90"."""
+_DEATH = re.compile(r"\b(dead|death|died|deceased)\b")
 _CODE_BEFORE_LABEL = re.compile(r"^-?\d+ ?[=:.,)_ -]+(?=[a-z])")
 _CLUSTER = re.compile(
     r"(\b(clust(er)?|cent(re|er)|hosp(ital)?|clinic|practice|gp|ward|facility|institution|school|classroom"
     r"|teacher|village|community|district|town|city|county|municipality|neighbou?rhood|household|hh|worksite"
-    r"|workplace|pharmacy|physician|doctor|provider|therapist|surgeon|nurse|psu)"
+    r"|workplace|pharmacy|physician|doctor|provider|therapist|surgeon|nurse|psu|department|dept|parish"
+    r"|health (post|area|unit)|rand(omi[sz](ation|ed))? unit|praxis|klinik|zentrum|krankenhaus|schule|dorf"
+    r"|ecole|hopital|cabinet|centro|escuela|escola|scuola|ospedale|clinica|praktijk|ziekenhuis|centrum)"
     # After another word these mean something else: "Killip class", "injection site", "discharged home".
     r"|^(study |trial |care |nursing )?(site|class|unit|icu|family|home|team))"
     r"s?( ?(id|identifier|no|nr|num|number|code|name))?$"
@@ -62,6 +78,17 @@ def words_of(name: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|\d+", parted)).casefold()
 
 
+def unaccented(text: str) -> str:
+    if text.isascii():
+        return text
+    return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
+
+
+def plain_words(text: str) -> str:
+    """Like `words_of`, without accents."""
+    return words_of(unaccented(text))
+
+
 def answers_in(texts: Sequence[str]) -> dict[int, bool]:
     """The texts that say yes or no, by position. Alone, "F" may be a woman and "T" a tumour."""
     folded = [fold(text) for text in texts]
@@ -71,12 +98,15 @@ def answers_in(texts: Sequence[str]) -> dict[int, bool]:
 
 def means_unknown(text: str) -> bool:
     """Such as "NASK", "9 = not known" or "Lost to follow-up", but not "Dead, cause unknown"."""
-    return fold(text) in BLANKS or _each_part_says(text, _UNKNOWN, _LOST)
+    if fold(text) in BLANKS or _each_part_says(text, _UNKNOWN, _LOST):
+        return True
+    opening = _opening(text)
+    return len(opening) > 3 and not _DEATH.search(fold(text)) and _each_part_says(opening, _UNKNOWN, _LOST)
 
 
 def means_lost(text: str) -> bool:
     """Whether the patient left the trial, and so is censored in a time to event."""
-    return means_unknown(text) and any(_LOST.fullmatch(part) for part in (_label(text), *_parts(text)))
+    return means_unknown(text) and any(map(_LOST.fullmatch, (_label(text), _opening(text), *_parts(text))))
 
 
 def is_redcap_code(text: str) -> bool:
@@ -85,11 +115,15 @@ def is_redcap_code(text: str) -> bool:
 
 
 def names_a_cluster(*titles: str) -> bool:
-    return any(_CLUSTER.search(words_of(title)) for title in titles)
+    return any(_CLUSTER.search(plain_words(title)) for title in titles)
 
 
 def _label(text: str) -> str:
-    return _CODE_BEFORE_LABEL.sub("", fold(text)).replace("_", " ")
+    return _CODE_BEFORE_LABEL.sub("", unaccented(fold(text))).replace("_", " ")
+
+
+def _opening(text: str) -> str:
+    return _QUALIFIER.split(_label(text), maxsplit=1)[0].strip()
 
 
 def _parts(text: str) -> list[str]:

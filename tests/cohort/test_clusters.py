@@ -22,6 +22,10 @@ def same_groups(codes, values):
     [
         ("clinic", 4, (8, 40)),
         ("SITEID", 3, (30, 40)),
+        ("Praxis", 4, (8, 40)),
+        ("école", 4, (8, 40)),
+        ("therapy_group", 24, (5, 10)),
+        ("level2", 12, (8, 40)),
         ("v7", 6, (8, 40)),
         ("grp", 40, (3, 30)),
         ("x", 200, (2, 4)),
@@ -39,9 +43,10 @@ def test_groups_within_arms_are_clusters_under_any_name(name, groups, sizes, as_
     assert [column.name for column in cohort.columns] == ["age"]
 
 
-def test_clusters_may_be_numbered_arm_by_arm():
+@pytest.mark.parametrize("step", [1, 10])
+def test_clusters_may_be_numbered_arm_by_arm(step):
     table = clustered(name="k")
-    table["k"] = table.groupby(["arm", "k"]).ngroup() + 101
+    table["k"] = table.groupby(["arm", "k"]).ngroup() * step + 100
     assert cohort_of(table).design.clusters == 12
 
 
@@ -62,6 +67,7 @@ def test_a_patient_by_patient_trial_has_no_clusters(seed):
         dose=np.where(drug, rng.choice([10, 20, 40], n), 0),
         given=np.where(drug, rng.choice([10, 20, 40], n), rng.choice([100, 200, 400], n)),
         what=np.where(drug, "A ", "B ") + pd.Series(rng.choice(["5 mg", "10 mg", "15 mg"], n)),
+        taken=np.where(drug, "A ", "B ") + pd.Series(rng.choice(["1 tab", "2 tabs", "3 tabs"], n)),
         kit=drug * 50 + rng.integers(0, 8, n),
         cell=table["arm"] + pd.Series(site).astype(str),
         plasma=(drug * 60 + rng.normal(10, 2, n)).round(1),

@@ -20,6 +20,10 @@ def written(form):
     return lambda dates: dates.dt.strftime(form)
 
 
+def in_words(months, form):
+    return lambda dates: dates.map(lambda d: form.format(d.day, months.split()[d.month - 1], d.year))
+
+
 FORMS = {
     "typed": lambda dates: dates,
     "date objects": lambda dates: dates.dt.date,
@@ -29,6 +33,10 @@ FORMS = {
     "r": since("1970-01-01"),
     "spss": since("1582-10-14", "s"),
     "digits": lambda dates: dates.dt.strftime("%Y%m%d").astype(int),
+    "German": in_words("Jan. Feb. März Apr. Mai Juni Juli Aug. Sept. Okt. Nov. Dez.", "{}. {} {}"),
+    "French": in_words("janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.", "{} {} {}"),
+    "Spanish": in_words("ene feb mar abr may jun jul ago sep oct nov dic", "{} de {} de {}"),
+    **{form: written(form) for form in ("%A, %d %B %Y", "%Y-%b-%d", "%Y年%m月%d日")},
     **{
         form: written(form)
         for form in ("%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y 00:00", "%d%b%Y", "%B %d, %Y", "%d-%b-%y")

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from iopl.cohort.baseline_table import account_table, baseline_table
@@ -85,6 +86,15 @@ def test_a_patients_rows_stay_together(repeats):
     assert cohort.patients == 52
     assert len(set(zip(cohort.design.patient[2:], table["subject"][2:], strict=True))) == 50
     assert ["“eye” tells them apart" in warning for warning in cohort.warnings] == [True] * (repeats is None)
+
+
+def test_an_identifier_under_any_name_is_told_from_a_family_by_age_and_sex():
+    patients = trial(100)
+    patients.insert(0, "Kennung", np.arange(100) + 500)
+    twice = pd.concat([patients, patients.assign(score=trial(100, 1)["score"])])
+    assert cohort_of(twice).design.sources == {"patient": "Kennung"}
+    relatives = pd.concat([patients, trial(100, 1).assign(Kennung=patients["Kennung"])])
+    assert cohort_of(relatives).design.sources == {"cluster": "Kennung"}
 
 
 def test_pooled_studies_are_not_patients():

@@ -13,7 +13,9 @@ TIMED = {"outcome": "days", "event": "status", "horizon": 500}
 @pytest.mark.parametrize(
     "text",
     ["NASK", "ASKU", "NI", "Not asked (NASK)", "Other (OTH)", "9 = Not known", "Lost to follow-up", "LTFU",
-     "Withdrew consent", "Unknown/not recorded", "Vital status unknown", "Not evaluable", "lost_to_followup"],
+     "Withdrew consent", "Unknown/not recorded", "Vital status unknown", "Not evaluable", "lost_to_followup",
+     "nicht erhoben", "Perdu de vue", "Pérdida de seguimiento", "Unknown at day 90", "Missing - refused",
+     "Withdrawn by investigator"],
 )  # fmt: skip
 @pytest.mark.parametrize(
     ("yes", "no", "named"), [("1", "0", None), ("Yes", "No", None), ("Dead", "Alive", "dead")]
@@ -27,10 +29,30 @@ def test_an_unknown_outcome_is_never_no_event(text, yes, no, named):
 
 
 @pytest.mark.parametrize(
-    "text", ["Dead, cause unknown", "Died - unknown", "Not present", "None", "Other", "Lost weight"]
-)
+    "text",
+    ["Dead, cause unknown", "Died - unknown", "Not present", "None", "Other", "Lost weight", "Unknown cause",
+     "Withdrawn due to death", "NI - mild"],
+)  # fmt: skip
 def test_a_known_outcome_is_not_taken_for_unknown(text):
     assert not means_unknown(text)
+
+
+@pytest.mark.parametrize("code", [9, 99, -9, -999])
+def test_a_customary_code_beside_0_and_1_is_unknown_unless_the_user_says_so(code):
+    table = trial(score=[0, 0, 1, code])
+    for named in (None, 1):
+        cohort = cohort_of(table, event_value=named)
+        assert (len(cohort), cohort.y.sum(), cohort.outcome.kind) == (150, 50, "binary")
+    assert len(cohort_of(table, event_value=1, genuine=f"score={code}")) == 200
+
+
+@pytest.mark.parametrize(
+    "values", [["Dead", "Alive", "Transferred"], ["Yes", "No", "Ei tiedossa"], [1, 0, 7]]
+)
+def test_a_third_value_beside_a_pair_is_never_no_event_in_silence(values):
+    (warning,) = cohort_of(trial(score=[values[0], *values]), event_value=values[0]).warnings
+    assert f"“{values[2]}” (50 rows) counted as no event" in warning
+    assert not cohort_of(trial(score=list(range(7))), event_value=[0, 1, 2]).warnings
 
 
 def test_a_redcap_code_that_could_be_a_word_is_unknown_only_among_numbers_or_answers():

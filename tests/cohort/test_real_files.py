@@ -11,6 +11,9 @@ from iopl.cli import iopl
 from iopl.cohort import suggest
 from iopl.cohort.actg import paper_setup
 from iopl.cohort.build import build_cohort
+from iopl.cohort.rows.layout import find_layout
+from iopl.cohort.rows.selection import select_rows
+from iopl.cohort.setup import unfinished_setup
 from iopl.cohort.variables import Variables
 from iopl.io import read_table
 from tests.cohort.trial import trial
@@ -79,6 +82,30 @@ def test_a_file_goes_through_iopl_fit(shared, name):
     assert (found["patients"]["treated"], found["patients"]["control"]) == patients
     estimates = [found["values"][arm]["estimate"] for arm in ("all_treated", "all_control")]
     assert estimates == pytest.approx(means, abs=tolerance)
+
+
+@pytest.mark.parametrize(
+    ("name", "table", "arm"),
+    [
+        ("ACTG175.txt", None, "arms"),
+        ("IST.rda", None, "RXASP"),
+        ("IndoRCT(subclasses1).dta", None, "rx"),
+        ("tb_trial.xlsx", None, "arm"),
+        ("adsl.xpt", None, "TRT01P"),
+        ("gusto.rda", None, "tx"),
+        ("breast-feeding-preterm.csv", None, "feed_type"),
+        *(
+            ("cancer.rda", table, arm)
+            for table, arm in (("gbsg", "hormon"), ("veteran", "trt"), ("myeloid", "trt"))
+        ),
+    ],
+)
+def test_an_ordinary_trial_is_given_no_design(shared, name, table, arm):
+    variables = Variables(read_table(shared / "data" / name, table=table))
+    setup = unfinished_setup(treatment=arm, arms=variables[arm].texts)
+    selection = select_rows(layout := find_layout(variables, setup), setup)
+    assert (layout.stack, layout.visits, selection.cluster) == (None, None, None)
+    assert (selection.repeated, selection.cluster_doubts) == (0, [])
 
 
 def test_both_layouts_of_actg_175_give_the_papers_cohort(shared):

@@ -39,6 +39,11 @@ def assert_last_visit(cohort):
         ("month", (0, 0.5, 6)),
         ("when", ("BL", "Month 3", "Month 6")),
         ("visit", ("V1", "V2", "V3")),
+        ("Messzeitpunkt", ("Einschluss", "Woche 6", "Woche 12")),
+        ("étape", ("J0", "M3", "M6")),
+        ("Folder", ("SCREEN", "W4", "W8")),
+        ("Event", ("Enrolment", "3 months", "6 months")),
+        ("t", (0, 6, 12)),
     ],
 )
 @pytest.mark.parametrize("repeated", [False, True])
@@ -53,6 +58,21 @@ def test_the_outcome_comes_from_its_visit_and_the_rest_from_baseline(tmp_path, c
     assert table["score"][cohort.rows].tolist() == cohort.y.tolist()
     account = account_table(cohort).set_index("Rows")["All"]
     assert (account["Rows read"], account["Excluded: no row for the outcome's visit"]) == ("350", "10")
+
+
+@pytest.mark.parametrize("identifier", ["id", "Nummer", "SSID"])
+def test_visits_under_names_that_say_nothing_are_known_by_where_the_arm_is(identifier):
+    table = by_visit(("alku", "keski", "loppu"), "vaihe").rename(columns={"id": identifier})
+    assert refusal(table)[0] == "outcome_visit"
+    assert_last_visit(cohort_of(table, outcome_visit="loppu"))
+
+
+@pytest.mark.parametrize("sides", [("left", "right"), (0, 1), (1, 2, 3), ("T1", "T2")])
+def test_other_repeated_rows_are_no_visits(sides):
+    table = pd.concat([WIDE.assign(part=side, score=WIDE[f"score{k}"]) for k, side in enumerate(sides)])
+    cohort = cohort_of(table)
+    assert cohort.patients == 120
+    assert "“part” tells them apart" in cohort.warnings[0]
 
 
 def test_the_change_from_baseline():

@@ -8,19 +8,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iopl.cohort.variable import Variable
-from iopl.cohort.vocabulary import is_redcap_code, means_unknown
+from iopl.cohort.vocabulary import is_redcap_code, means_unknown, unaccented
 from iopl.errors import InputError
 from iopl.phrases import counted
 
 Numbers = NDArray[np.float64]
 """Dates are days since `date.min`, with NaN for none."""
 
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTHS = [
+    re.compile(beginnings)
+    for beginnings in (
+        *("jan|ene|gen", "fe[bv]", "mar|mrz|maa|mrt", "a[pvb]r", "ma[yijg]|mei", "jun|juin|giu"),
+        *("jul|juil|lug", "aug|aou|ago", "se[pt]", "o[cktu]t", "nov", "d[ei][czs]"),
+    )
+]
+"""How the months' names begin in the languages of western Europe."""
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _TIME = r"(?:[t :,_]+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)? ?(?:z|utc|[+-]\d\d:?\d\d)?)?"
-_YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)" + _TIME)
+_YEAR_FIRST = re.compile(r"(\d{4})[-/. 年] ?(\d\d?|[a-z]{3,})[-/. 月] ?(\d\d?)[.日]?" + _TIME)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/. ] ?(\d\d?)[-/. ] ?(\d{4}|\d\d)" + _TIME)
-_DAY_NAME = re.compile(r"(\d\d?)(?:st|nd|rd|th)?[-/. ]*([a-z]{3})[a-z]*[-/., ]*(\d{4}|\d\d)" + _TIME)
-_NAME_DAY = re.compile(r"([a-z]{3})[a-z]*[-/. ]*(\d\d?)(?:st|nd|rd|th)?[-/., ]+(\d{4}|\d\d)" + _TIME)
+_DAY_NAME = re.compile(r"(\d\d?)(?:st|nd|rd|th)?[-/. ]*([a-z]{3,})[-/., ]*(\d{4}|\d\d)" + _TIME)
+_NAME_DAY = re.compile(r"([a-z]{3,})[-/. ]*(\d\d?)(?:st|nd|rd|th)?[-/., ]+(\d{4}|\d\d)" + _TIME)
 _DATE_NAME = re.compile(r"date\b|\b(dt|serial)\b")
 _SPREADSHEET = "a spreadsheet's serial numbers"
 _ORIGINS = {
@@ -146,7 +154,7 @@ def _written(column: Variable, shown: str | None, other: str | None, asked: str 
 
 def _fields(text: str, day_first: bool) -> tuple[int, int, int, float] | None:
     """The year, the month, the day, and the time as a share of a day."""
-    text = text.strip().lower()
+    text = _WEEKDAY.sub("", unaccented(text.strip().lower())).replace(" de ", " ")
     if match := _YEAR_FIRST.fullmatch(text):
         year, month, day = match.groups()[:3]
     elif match := _YEAR_LAST.fullmatch(text):
@@ -157,13 +165,13 @@ def _fields(text: str, day_first: bool) -> tuple[int, int, int, float] | None:
         month, day, year = match.groups()[:3]
     else:
         return None
-    if not month.isdecimal() and month not in _MONTHS:
+    named = (number for number, name in enumerate(_MONTHS, 1) if name.match(month))
+    if (number := int(month) if month.isdecimal() else next(named, None)) is None:
         return None
     hours, minutes, seconds = (int(part or 0) for part in match.groups()[3:6])
     if match[7]:
         hours = hours % 12 + 12 * (match[7] == "pm")
     century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
-    number = int(month) if month.isdecimal() else _MONTHS.index(month) + 1
     return century + int(year), number, int(day), (hours * 3600 + minutes * 60 + seconds) / 86_400
 
 

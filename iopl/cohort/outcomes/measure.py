@@ -9,7 +9,13 @@ from iopl.cohort.cohort import Outcome
 from iopl.cohort.kinds import is_measured, yes_and_no
 from iopl.cohort.outcomes.dates import holds_dates
 from iopl.cohort.outcomes.time_to_event import follow_up_time
-from iopl.cohort.outcomes.values import take_values, unknown_warnings, value_lines, without_unknown
+from iopl.cohort.outcomes.values import (
+    take_values,
+    third_value_warnings,
+    unknown_warnings,
+    value_lines,
+    without_unknown,
+)
 from iopl.cohort.rows.selection import Selection
 from iopl.cohort.setup import Setup
 from iopl.cohort.suspect_values import as_numbers, code_warnings, doubts_in
@@ -218,6 +224,8 @@ def _yes_or_no(column: Variable, setup: Setup) -> Measured:
     label = column.title
     if setup.censored_value and len(events) > 2:
         label += f" is not {join_words([column.shown(i) for i in np.flatnonzero(flags == 0).tolist()])}"
+    elif [fold(column.shown(i)) for i in events] == [fold(label)]:
+        label = column.shown(events[0])
     elif not all(said.get(i) for i in events):
         label += f" is {join_words([column.shown(i) for i in events])}"
     return Measured(Outcome("binary", label, setup.better), y, warnings)
@@ -226,7 +234,8 @@ def _yes_or_no(column: Variable, setup: Setup) -> Measured:
 def _flags(column: Variable, setup: Setup) -> tuple[Numbers, Numbers, list[str]]:
     """1 for an event, 0 for none and NaN for unknown: for each value, and for each row."""
     codes = {"event": 1.0, "no event": 0.0, "unknown": np.nan}
-    flags = np.array([codes[taken] for taken in take_values(column, setup)])
+    taken = take_values(column, setup)
+    flags = np.array([codes[how] for how in taken])
     if column.is_flag and flags.all():
         note = f"“{column.name}” holds only {column.listing()} and blanks, so a blank was read as no event."
         return flags, np.nan_to_num(column.per_row(flags)), [note]
@@ -236,9 +245,11 @@ def _flags(column: Variable, setup: Setup) -> tuple[Numbers, Numbers, list[str]]
     plain = [i for i in np.flatnonzero(~np.isnan(flags)).tolist() if not means_lost(column.shown(i))]
     rest = replace(column.arranged(plain), genuine=(*column.genuine, *map(column.text, named)))
     how, others = ("events", flags == 1) if setup.censored_value else ("no event", flags == 0)
-    for warning in code_warnings(rest):
-        warnings.append(f"{warning} Counted as {how}: {column.listing(np.flatnonzero(others).tolist())}.")
-    return flags, column.per_row(flags), warnings
+    counted_so = f"Counted as {how}: {column.listing(np.flatnonzero(others).tolist())}."
+    doubts = [f"{warning} {counted_so}" for warning in code_warnings(rest)]
+    if not (doubts or setup.event or setup.censored_value):
+        doubts = third_value_warnings(column, taken)
+    return flags, column.per_row(flags), warnings + doubts
 
 
 def _time_to_event(time: Variable, start: Variable | None, status: Variable, setup: Setup) -> Measured:

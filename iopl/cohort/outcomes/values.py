@@ -9,13 +9,23 @@ from numpy.typing import NDArray
 
 from iopl.cohort.kinds import yes_and_no
 from iopl.cohort.setup import Setup
+from iopl.cohort.suspect_values import doubts_in
 from iopl.cohort.variable import MOST_CATEGORIES, Variable
 from iopl.cohort.vocabulary import answers_in, is_redcap_code, means_lost, means_unknown
 from iopl.errors import InputError
 from iopl.phrases import counted
-from iopl.policy.column import as_text
+from iopl.policy.column import as_text, fold
+from iopl.policy.yes_no import ANSWERS
 
 Taken = Literal["event", "no event", "unknown"]
+_PAIRS = [
+    *({died, lived} for died in ("dead", "died", "deceased") for lived in ("alive", "survived")),
+    {"positive", "negative"},
+    {"present", "absent"},
+    {"success", "failure"},
+    {"responder", "non-responder"},
+    {"event", "no event"},
+]
 _COMPLETED = re.compile(r"complete(d|r)?\b", re.IGNORECASE)
 _CENSORED = re.compile(r"\bcensor", re.IGNORECASE)
 
@@ -30,7 +40,19 @@ def unknown_values(column: Variable) -> list[int]:
     # A code such as "NP" could be a real category, but not among numbers or beside yes and no.
     coded = [i for i in candidates if i not in found and is_redcap_code(column.text(i))]
     rest = [column.text(i) for i in worded if i not in (*found, *coded)] if coded else []
-    return sorted(found + coded) if len(answers_in(rest)) == len(rest) else found
+    found += coded if len(answers_in(rest)) == len(rest) else []
+    return sorted(found + _codes_beside_two_values(column, found))
+
+
+def _codes_beside_two_values(column: Variable, unknown: list[int]) -> list[int]:
+    """Beside 0 and 1, or 1 and 2, a customary code such as 9 or -99 can only mean "unknown"."""
+    if len(column) > 8 or column.chosen_kind in ("number", "ordered"):
+        return []
+    known = column.arranged(np.setdiff1d(np.arange(len(column)), unknown))
+    codes = {doubt.value for doubt in doubts_in(known, as_number=True) if doubt.kind == "code"}
+    if set(known.texts) - codes not in ({"0", "1"}, {"1", "2"}):
+        return []
+    return [i for i, text in enumerate(column.texts) if text in codes]
 
 
 def without_unknown(column: Variable) -> tuple[Variable, list[str]]:
@@ -76,6 +98,22 @@ def take_values(column: Variable, setup: Setup) -> list[Taken]:
         events |= (unknown & lost) if setup.censored_value else set()
         unknown -= lost
     return ["event" if i in events else "unknown" if i in unknown else "no event" for i in positions]
+
+
+def third_value_warnings(column: Variable, taken: Sequence[Taken]) -> list[str]:
+    """Beside a pair such as "Dead" and "Alive", any further value may be a word for "unknown"."""
+    said = {fold(column.shown(i)): i for i in range(len(column)) if taken[i] != "unknown"}
+    pair = next((pair for pair in _PAIRS if pair <= said.keys()), None)
+    paired = [said[word] for word in pair] if pair else [said[w] for w in said if w in ANSWERS]
+    if sorted(taken[i] for i in paired) != ["event", "no event"]:
+        return []
+    others = [i for i in said.values() if i not in (*paired, *_genuine(column)) and taken[i] == "no event"]
+    if not others or len(others) > 2:
+        return []
+    return [
+        f"In “{column.name}”, {column.listing(others)} ({counted(int(column.counts[others].sum()), 'row')}) "
+        "counted as no event. If that means that the outcome is not known, mark it as missing."
+    ]
 
 
 def value_lines(column: Variable, taken: NDArray[np.float64], words: Sequence[str] | None) -> list[str]:

@@ -13,16 +13,19 @@ from iopl.cohort.variable import Variable
 from iopl.cohort.variables import Variables
 from iopl.cohort.vocabulary import names_a_cluster, words_of
 
+_SUPPLY = re.compile(r"\b(dos(e|es|is|age|ing)\w*|m?c?g|ml|kit|lot|batch|pack|bottle|vial|formulation)\b")
 _TREATMENT = re.compile(
-    r"\b(dos(e|es|age|ing)\w*|m?c?g|ml|drug|medic\w+|regimen|therapy|treat(ment|ed)?|trt\w*|rx\w*|arm\w*|kit|lot"
-    r"|batch|pack|bottle|vial|formulation|product|device|sessions?|allocation|sequence|received|exposure"
-    r"|conc\w*|level|count|score|age|weight|days|duration|strat(um|a))\b"
+    r"\b(drug|medic\w+|regimen|therapy|treat(ment|ed)?|trt\w*|rx\w*|arm\w*|product|device|sessions?|allocation"
+    r"|sequence|received|exposure|conc\w*|level(?! \d)|count|score|age|weight|days|duration|strat(um|a))\b"
 )
+_GROUP = re.compile(r"\b(id|group|grp|unit|site|team)$")
+_DOSE = re.compile(r"\d ?(m?c?g|ml|iu)\b|\b(tab(let)?s?|caps(ule)?s?|dose|daily|weekly|dummy|puffs?)\b")
 _NO_GROUP = re.compile(r"0|9{2,}|none|no \w+|n ?a|not applicable|control|usual care|wait(ing)? ?list|")
 _PAIRING = re.compile(r"\b(pair\w*|block|match\w*|triplet|strat(um|a))\b")
 _BY_CHANCE = np.log(1e-5)
 """How seldom singly randomised patients may seem clustered. A file can have hundreds of columns."""
 _FEWEST_UNNAMED = 6
+_MOST_DOSES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,12 +100,18 @@ def _follows_from_the_arm(
 ) -> bool:
     """Whether the column is a dose, an effect of treatment, or the arm combined with another column."""
     column, codes = candidate.column.among(rows), candidate.codes
-    if _TREATMENT.search(column.wording) or column.unit:
+    # Many groups called "therapy group" are groups of patients, and a few are kinds of therapy.
+    of_patients = candidate.groups > _MOST_DOSES and _GROUP.search(words_of(column.name))
+    if (
+        column.unit
+        or _SUPPLY.search(column.wording)
+        or (_TREATMENT.search(column.wording) and not of_patients)
+    ):
         return True
     if column.is_numeric:
         if _is_amount(column, arm):
             return True
-    elif np.mean([bool(re.search(r"\d ?(m?c?g|ml|iu)\b", text.lower())) for text in column.texts]) >= 0.5:
+    elif np.mean([bool(_DOSE.search(text.lower())) for text in column.texts]) >= 0.5:
         return True
     for other in variables.grouping():
         is_factor = 2 <= len(other) <= candidate.groups / 2 and not _PAIRING.search(words_of(other.name))
@@ -121,7 +130,8 @@ def _is_amount(column: Variable, arm: Codes) -> bool:
     changes = np.count_nonzero(np.diff(arm_of_value))
     if (np.diff(numbers) == 1).all() or changes >= len(arms) + 0.15 * len(column):
         return False
-    if changes < len(arms) and ((numbers % 1).any() or not (numbers % 5).any()):
+    is_round = len(column) <= _MOST_DOSES and not (numbers % 5).any()
+    if changes < len(arms) and ((numbers % 1).any() or is_round):
         return True
     # A measurement is commonest in the middle of each arm's range. A group's size is unrelated to its code.
     middles = np.array([np.median(column.per_row(numbers)[column.recorded & (arm == k)]) for k in arms])

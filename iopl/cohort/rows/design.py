@@ -94,17 +94,16 @@ class _DesignBuilder:
             )
         self.sources["cluster"] = column.title
         if not self._setup.cluster:
-            found = f"Each of the {groups:,} groups of “{column.name}” lies within one arm, so they are "
-            found += "taken as clusters that were given their arm as wholes."
+            found = "This looks like a cluster-randomised trial: "
+            found += f"each of the {groups:,} groups of “{column.name}” lies wholly in one arm."
         else:
             found = f"Patients are in {groups:,} clusters, by “{column.name}”."
         if mixed := int(mixed_groups(codes, self._arm).sum()):
             found += f" {mixed:,} of them {'has' if mixed == 1 else 'have'} patients in more than one arm."
         if alone := int((held < 0).sum()):
             found += f" Each of the {counted(alone, 'patient')} without one counts as a cluster of one."
-        self._say(
-            f"{found} The held-out check and the intervals allow for that.", warn=not self._setup.cluster
-        )
+        allowing = "The analysis allows for patients of one cluster being alike."
+        self._say(f"{found} {allowing}", warn=not self._setup.cluster)
         return codes
 
     def strata(self) -> Codes | None:

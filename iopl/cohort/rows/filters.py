@@ -17,6 +17,16 @@ COMPARISONS = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": oper
 
 def apply_filter(variables: Variables, rule: Filter) -> tuple[Mask, str]:
     """The rows that pass, and the reason to give for leaving out the others."""
+    passing, words = _applied(variables, rule)
+    return passing, f"Outside the filter “{words}”"
+
+
+def describe_filter(variables: Variables, rule: Filter) -> str:
+    """Such as "Age is at least 18"."""
+    return _applied(variables, rule)[1]
+
+
+def _applied(variables: Variables, rule: Filter) -> tuple[Mask, str]:
     column = variables.get(rule.column, "where")
     if rule.relation in COMPARISONS:
         if len(rule.values) != 1 or np.isnan(limit := as_number(rule.values[0])):
@@ -30,4 +40,4 @@ def apply_filter(variables: Variables, rule: Filter) -> tuple[Mask, str]:
             raise InputError(f"The filter on “{column.name}” needs a value.", "where")
         passing = np.isin(column.codes, positions, invert=rule.relation == "!=")
         values = join_words([column.shown(i) for i in positions])
-    return passing, f"Outside the filter “{column.title} {RELATIONS[rule.relation]} {values}”"
+    return passing, f"{column.title} {RELATIONS[rule.relation]} {values}"

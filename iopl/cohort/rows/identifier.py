@@ -9,13 +9,15 @@ from iopl.cohort.groups import count_groups, crossed, share_mixed, singles_for_m
 from iopl.cohort.trial_design import Codes
 from iopl.cohort.variable import Variable
 from iopl.cohort.variables import Variables
-from iopl.cohort.vocabulary import names_a_cluster, words_of
+from iopl.cohort.vocabulary import names_a_cluster, plain_words, words_of
 from iopl.io.identifiers import names_a_patient
 
 _FEWEST_PATIENTS = 10
 _IMPUTATION_ID = re.compile(r"X?(_mi|_mi_id|\.id)")
 """Stata and mice number the rows that they impute. The trial's own identifier, if there is one, says more."""
-_ANY_ID = re.compile(r"(id|identifier|nr|no|number)$")
+_ANY_ID = re.compile(r"(id|identifier|nr|no|number|numm?er|numero|code)$|^(pat|pac|paz|suje|proband|teiln)")
+_AGE = re.compile(r"(age|alter|edad|eta|idade|leeftijd|alder)( \w+)?")
+_SEX = re.compile(r"sex[eo]?|gender|geschlecht|sesso|geslacht|(fe)?male")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,19 +38,39 @@ def find_identifier(variables: Variables, patient_id: str | None) -> Identifier 
     found = [variables[name] for name, merit in merits.items() if merit and _could_identify(variables[name])]
     # Of two, the one with more values: patient numbers often start again at each site.
     column = max(found, key=lambda variable: (merits[variable.name], len(variable)), default=None)
+    column = _by_age_and_sex(variables) if column is None else column
     return None if column is None else _identifier(variables, column)
 
 
 def identifier_beside(variables: Variables, visit: Variable) -> Identifier | None:
     """For an identifier with an unusual name: a column that repeats, but seldom within one visit."""
-    for name in variables.names:
-        if name != variables.names[0] and not _ANY_ID.search(words_of(name)):
-            continue
-        column = variables.plain(name)
-        if not _could_identify(column) or not column.recorded.all() or column.counts.max() == 1:
-            continue
-        if name != visit.name and count_groups(column.codes, visit.codes) >= 0.9 * len(column.codes):
+    for column in repeating_identifiers(variables):
+        if column.name != visit.name and count_groups(column.codes, visit.codes) >= 0.9 * len(column.codes):
             return _identifier(variables, column)
+    return None
+
+
+def repeating_identifiers(variables: Variables) -> list[Variable]:
+    """The first column and any named like a code, if they are always filled in and some values repeat."""
+    first = variables.names[0]
+    columns = (variables.plain(n) for n in variables.names if n == first or _ANY_ID.search(words_of(n)))
+    return [c for c in columns if _could_identify(c) and c.recorded.all() and c.counts.max() > 1]
+
+
+def _by_age_and_sex(variables: Variables) -> Variable | None:
+    """For an identifier with an unusual name: rows that share it share their age and sex, unlike a family."""
+    ages, sexes = (
+        [variables.plain(name) for name in variables.names if pattern.fullmatch(plain_words(name))]
+        for pattern in (_AGE, _SEX)
+    )
+    if not ages or len(age := max(ages, key=len)) < _FEWEST_PATIENTS:
+        return None
+    for column in repeating_identifiers(variables):
+        compared = (np.bincount(column.codes, age.recorded) > 1).sum()
+        if compared < _FEWEST_PATIENTS or len(column) <= len(age) or names_a_cluster(column.name):
+            continue
+        if all(share_mixed(column.codes, fixed.codes) < 0.05 for fixed in (age, *sexes[:1])):
+            return column
     return None
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from iopl.cohort.groups import chance_of_agreeing, count_groups, crossed, place_in_group
 from iopl.cohort.rows.identifier import Identifier
-from iopl.cohort.rows.visits import could_name_visits
+from iopl.cohort.rows.visit_names import could_name_visits
 from iopl.cohort.setup import Setup, is_off
 from iopl.cohort.trial_design import Codes
 from iopl.cohort.variable import Variable

@@ -6,9 +6,10 @@ import numpy as np
 
 from iopl.cohort.groups import crossed, renumbered
 from iopl.cohort.rows.arms import arm_column
-from iopl.cohort.rows.identifier import Identifier, find_identifier, identifier_beside
+from iopl.cohort.rows.identifier import Identifier, find_identifier, identifier_beside, repeating_identifiers
 from iopl.cohort.rows.imputations import Stack, find_stack, with_shared_rows
-from iopl.cohort.rows.visits import Visits, describe_visits, names_visits, recognise_visit_column
+from iopl.cohort.rows.visit_names import could_name_visits
+from iopl.cohort.rows.visits import Visits, describe_visits, holds_arm_once, recognise_visit_column
 from iopl.cohort.setup import Setup, is_off
 from iopl.cohort.trial_design import Codes
 from iopl.cohort.variable import Variable
@@ -48,14 +49,18 @@ def find_layout(variables: Variables, setup: Setup) -> RowLayout:
 def _beside_visits(variables: Variables, setup: Setup) -> Identifier | None:
     if is_off(setup.visit):
         return None
-    names = (
-        [variables.name_of(setup.visit, "visit")] if setup.visit else filter(names_visits, variables.names)
+    if setup.visit:
+        return identifier_beside(variables, variables.plain(variables.name_of(setup.visit, "visit")))
+    if not repeating_identifiers(variables):
+        return None
+    arm = arm_column(variables, setup.treatment)
+    columns = (
+        column
+        for column in variables.grouping()
+        if 20 * len(column) <= len(column.codes)
+        and (could_name_visits(column) or holds_arm_once(column, arm))
     )
-    columns = (variables.plain(name) for name in names)
-    found = (
-        identifier_beside(variables, c) for c in columns if setup.visit or 10 * len(c) <= len(c.codes) / 2
-    )
-    return next(filter(None, found), None)
+    return next(filter(None, (identifier_beside(variables, column) for column in columns)), None)
 
 
 def _visits(variables: Variables, setup: Setup, case: Codes, identifier: Identifier | None) -> Visits | None:

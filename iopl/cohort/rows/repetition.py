@@ -16,6 +16,11 @@ _KIND_OF_ROW = re.compile(
 _MOST_KINDS, _COLUMNS_COMPARED, _COLUMNS_WEIGHED = 200, 100, 30
 
 
+def names_kinds_of_row(column: Variable) -> bool:
+    """Whether its values are different measurements or events, which cannot stand in for each other."""
+    return bool(_KIND_OF_ROW.search(column.wording))
+
+
 def distinguishing_column(
     variables: Variables, rows: NDArray[np.intp], patient: Codes, taken: set[str]
 ) -> Variable | None:
@@ -32,7 +37,7 @@ def distinguishing_column(
         # A measurement parts the rows too, but none of its values is there for most patients.
         attended = np.bincount(held[first_rows(crossed(patient, held))] + 1)[1:]
         if parted >= 0.5 and attended.max(initial=0) >= 0.8 * patients:
-            named = bool(_KIND_OF_ROW.search(column.wording))
+            named = names_kinds_of_row(column)
             length = np.mean([len(column.shown(i)) for i in range(len(column))])
             merits[column.name] = (round(parted, 1), named, -count_groups(held), length)
     return variables[max(merits, key=merits.__getitem__)] if merits else None

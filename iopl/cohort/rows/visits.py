@@ -6,33 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from iopl.cohort.groups import Mask, count_groups, crossed, share_mixed
+from iopl.cohort.rows.visit_names import MOST_VISITS, baseline_rank, could_name_visits, first_numbered
 from iopl.cohort.trial_design import Codes
 from iopl.cohort.variable import Variable
 from iopl.cohort.variables import Variables
 from iopl.cohort.vocabulary import words_of
 from iopl.errors import InputError
 
-MOST_VISITS = 100
 _STANDARD = ("avisit", "redcap event name", "event name", "visit")
 """In order of preference."""
-_NAME = re.compile(
-    r"(\w+ )?(a?visit\w*|vis|event name|time ?point|tp|wave|occasion|assessment|follow ?up|fu|session|round"
-    r"|phase|period|time|weeks?|wk|months?|day|year)( (n|no|nr|num|number|name|id|code|label|factor))?"
-)
-_ZERO = r"((visit|v|week|wk|w|month|m|day|d|t|time|year) )?0+( (weeks?|months?|days?))?"
-_BASELINE = [
-    re.compile(pattern)
-    for pattern in (
-        r"(?<!post )(?<!after )(?<!from )\b(base ?line|basal|bl|base)\b",
-        r"(?<!post )(?<!after )\brandomi[sz]ation\b",
-        rf"^{_ZERO}$|\b(visit|week|month|day) 0\b",
-        r"^(pre|before)\b|\b(enroll?ment|inclusion|entry|admission|intake|initial|pretest|preop\w*)\b",
-        r"\b(screen\w*|run in|consent|eligibility|demographics?|registration)\b",
-    )
-]
-"""Names of visits before treatment. The earlier a pattern stands here, the likelier it is the baseline."""
-_FIRST = re.compile(r"((visit|v|t|time|wave|day) )?0?1|first( visit)?")
-_LATER = re.compile(r"\b(week|wk|month|day|visit|year) \d|\b(follow ?up|post|final|end of|discharge)\b")
 _REDCAP_ARM = re.compile(r"_arm_\d+[a-z]?$|\s*\(arm \d+:.*\)$", re.IGNORECASE)
 
 
@@ -53,7 +35,7 @@ class Visits:
     def early(self) -> Mask:
         """The rows from before treatment: baseline, screening and the like."""
         column = self.column
-        named = [i for i in range(len(column)) if _baseline_rank(column, i) is not None]
+        named = [i for i in range(len(column)) if baseline_rank(column, i) is not None]
         if self.baseline is not None and column.is_numeric:
             named += np.flatnonzero(column.numbers < column.numbers[self.baseline]).tolist()
         return self.at_baseline | np.isin(column.codes, named)
@@ -66,20 +48,15 @@ class Visits:
         return found[0]
 
 
-def could_name_visits(column: Variable) -> bool:
-    if not 2 <= len(column) <= MOST_VISITS:
+def holds_arm_once(column: Variable, arm: Variable) -> bool:
+    """Whether the arm is recorded at just one of the column's values, as REDCap has it at baseline alone."""
+    if not 2 <= len(column) <= MOST_VISITS or arm.recorded.mean() > 0.75 or column.recorded.mean() < 0.95:
         return False
-    values = [words_of(column.shown(i)) for i in range(len(column))]
-    by_values = any(_BASELINE[0].search(v) for v in values) or sum(bool(_LATER.search(v)) for v in values) > 1
-    return by_values or names_visits(column.name, column.label) or sorted(values) == ["post", "pre"]
-
-
-def names_visits(*titles: str) -> bool:
-    return any(_NAME.fullmatch(words_of(title).replace("redcap ", "")) for title in titles)
+    return _only_value_with(column, arm) is not None
 
 
 def recognise_visit_column(variables: Variables, patient: Codes, arm: Variable) -> Variable | None:
-    """One that sounds like a visit, differs between a patient's rows, and has a visit that most attend."""
+    """One that looks like a visit, differs between a patient's rows, and has a visit that most attend."""
     patients = count_groups(patient)
     if patients > 0.9 * len(patient):
         return None
@@ -97,6 +74,11 @@ def recognise_visit_column(variables: Variables, patient: Codes, arm: Variable) 
         return rank, column.is_numeric and not column.value_labels, len(column)
 
     found = [column for column in variables.grouping() if could_name_visits(column) and fits(column)]
+    found = found or [
+        column
+        for column in variables.grouping()
+        if (holds_arm_once(column, arm) or _counts_from_zero(column, patient)) and fits(column)
+    ]
     return variables[min(found, key=preference).name] if found else None
 
 
@@ -111,18 +93,16 @@ def describe_visits(variables: Variables, column: Variable, arm: Variable, basel
     if baseline:
         return Visits(column, Visits(column, None).position(baseline, "baseline_visit"))
     positions = range(len(column))
-    ranks = {i: rank for i in positions if (rank := _baseline_rank(column, i)) is not None}
+    ranks = {i: rank for i in positions if (rank := baseline_rank(column, i)) is not None}
     if ranks:
         return Visits(column, min(ranks, key=ranks.__getitem__))
     # CDISC flags the baseline rows, and REDCap holds the arm at one event alone.
     flags = [variables.plain(name) for name in variables.names if name.upper() == "ABLFL"]
     for marker in (*flags, arm):
-        held = np.bincount(column.codes[marker.recorded & column.recorded], minlength=len(column))
-        if held.max() > 0.9 * held.sum():
-            return Visits(column, int(held.argmax()))
-    first = next((i for i in positions if _FIRST.fullmatch(words_of(column.shown(i)))), None)
-    is_time = re.search(r"\b(weeks?|wk|months?|years?)\b", column.wording)
-    return Visits(column, None) if first is None or is_time else Visits(column, first, assumed=True)
+        if (position := _only_value_with(column, marker)) is not None:
+            return Visits(column, position)
+    first = first_numbered(column)
+    return Visits(column, first, assumed=first is not None)
 
 
 def merged_arms(column: Variable) -> Variable:
@@ -135,13 +115,17 @@ def _without_arm(text: str) -> str:
     return _REDCAP_ARM.sub("", text) or text
 
 
-def _baseline_rank(column: Variable, position: int) -> int | None:
-    if column.numbers[position] % 1 > 0:  # The words of "0.5" would begin with a zero.
-        return None
-    words = words_of(column.shown(position))
-    rank = next((rank for rank, pattern in enumerate(_BASELINE) if pattern.search(words)), None)
-    # "Week 12 screening" and "30 days from admission" come after treatment.
-    late = re.search(
-        r"\b(week|wk|month|year) [1-9]|[1-9]\d* (days?|weeks?|months?)|follow ?up|discharge", words
-    )
-    return None if late else rank
+def _only_value_with(column: Variable, marker: Variable) -> int | None:
+    """The position of the value whose rows hold nearly all that is recorded of `marker`."""
+    held = np.bincount(column.codes[marker.recorded & column.recorded], minlength=len(column))
+    return int(held.argmax()) if held.max() > 0.9 * held.sum() else None
+
+
+def _counts_from_zero(column: Variable, patient: Codes) -> bool:
+    """Times such as 0, 6 and 12, each once for a patient. 0, 1 and 2 may merely count the rows."""
+    if not (column.is_numeric and 3 <= len(column) <= MOST_VISITS and column.numbers[0] == 0):
+        return False
+    if column.numbers.tolist() == list(range(len(column))):
+        return False
+    once_each = count_groups(patient, column.codes) >= 0.95 * len(patient)
+    return once_each and column.counts[0] >= 0.95 * count_groups(patient)

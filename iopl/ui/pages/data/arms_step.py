@@ -5,8 +5,9 @@ import streamlit as st
 
 from iopl.cohort.baseline_table import display_order
 from iopl.cohort.groups import crossed, first_rows
+from iopl.cohort.rows.filters import describe_filter
 from iopl.cohort.variable import MOST_CATEGORIES, Variable
-from iopl.phrases import join_words
+from iopl.phrases import counted, join_words
 from iopl.policy import MOST_ARMS
 from iopl.ui.components import widgets
 from iopl.ui.pages.data import design_controls, row_controls
@@ -14,7 +15,7 @@ from iopl.ui.pages.data import draft as drafts
 from iopl.ui.pages.data.form import Form, harmless, show_warnings, value_options
 
 _ALLOCATIONS = {False: "At random, in a randomised trial", True: "In another way, in an observational study"}
-_POOLING = {True: "Compare each as an arm of its own", False: "Pool them into two arms"}
+_POOLING = {True: "Each as an arm of its own", False: "Pooled, as one treatment and one control"}
 
 
 def summary(form: Form) -> str:
@@ -28,7 +29,12 @@ def summary(form: Form) -> str:
         parts[1] = f"{how}, in clusters ({selection.cluster.title})."
     parts += ["Stacked imputations."] * (selection.layout.stack is not None)
     parts += ["Stratified."] * bool(setup.strata) + ["Weighted."] * bool(setup.weights)
-    return " ".join(parts + ["Rows are filtered."] * bool(setup.where))
+    used = setup.arms or (*setup.treated, *setup.control)
+    if (unused := len(selection.log.allocation.column) - len(used)) > 0:
+        parts.append(f"{counted(unused, 'other arm')} left out.")
+    if filters := [describe_filter(form.review.whole, rule) for rule in setup.where]:
+        parts.append(f"Only rows in which {join_words(filters, 'and')}.")
+    return " ".join(parts)
 
 
 def show(form: Form) -> None:
@@ -71,7 +77,9 @@ def _arms(form: Form, column: Variable) -> None:
             chosen += values
     form.show_fault("arms")
     if len(chosen) > 2:
-        form.radio("With more than two chosen", ("separate",), _POOLING, default=False, horizontal=True)
+        form.radio(
+            "How should these arms be compared?", ("separate",), _POOLING, default=False, horizontal=True
+        )
     if len(set(chosen)) < len(column) and 2 < len(column) <= MOST_ARMS:
         st.button(
             f"Compare all {len(column)} arms",
@@ -95,7 +103,10 @@ def _patient_options(form: Form, column: Variable) -> dict[str, str]:
 
 def _names(form: Form, column: Variable, values: list[str]) -> None:
     in_file = form.plain[column.name]
-    bare_codes = in_file.is_numeric and not in_file.value_labels
+    # The expander would close under the user's hands if it followed the names as they are typed.
+    bare_codes = st.session_state.setdefault(
+        f"arms lack names: {form.dataset.id} {column.name}", column.is_numeric and not column.value_labels
+    )
     with st.expander("Names for the arms", bare_codes), st.container(horizontal=True):
         for value in values:
             shown = next((in_file.shown(i) for i in in_file.find(value)), value)

@@ -27,8 +27,9 @@ def show(form: Form) -> None:
             "Did the share given each arm differ between strata?",
             ("strata",),
             columns,
-            placeholder="No. If it did, choose the columns that define the strata",
-            help="Such as 2:1 in one country and 1:1 in another. Strata with one ratio need no mention.",
+            placeholder="No",
+            help="Such as 2:1 in one country and 1:1 in another. If so, choose the columns that define the "
+            "strata. Strata that all had one ratio need no mention.",
         )
         numbers = form.plain.table.select_dtypes("number").columns.map(str)
         form.one(
@@ -39,7 +40,7 @@ def show(form: Form) -> None:
                 for name, title in columns.items()
                 if name in numbers or name == review.setup.weights
             },
-            placeholder="No. If so, choose its column",
+            placeholder="No",
             help="How many people each patient stands for, if some kinds were sampled more than others. "
             "This is not body weight.",
         )
@@ -73,11 +74,10 @@ def _recognisable(
     form: Form, question: str, option: str, found: Variable | None, choices: dict[str, str], help: str
 ) -> None:
     """Left empty, it shows what was recognised."""
-    seen = "None was recognised. Choose a column if there is one"
     form.one(
         question,
         (option,),
         choices,
-        placeholder=seen if found is None else f"Recognised: {found.name}",
+        placeholder="None was found" if found is None else f"Found: {found.name}",
         help=help,
     )

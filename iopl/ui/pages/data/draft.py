@@ -108,6 +108,8 @@ def take_value(draft: Draft, column: str, value: str, doubtful: bool, how: str) 
     option, listed = (
         ("censored_value", "no event") if draft.get("censored_value") else ("event_value", "event")
     )
+    if how == "no event" and not draft.get(option):
+        option, listed = "censored_value", how  # The first answer may well be which value is not the event.
     write(draft, (option,), [v for v in draft.get(option, []) if v != value] + [value] * (how == listed))
 
 

@@ -61,6 +61,8 @@ def show(form: Form) -> None:
             row_controls.repeats(form)
         if form.draft.get("filters"):
             row_controls.filters(form)
+        if not form.review.rows_settled:
+            return
     kind = form.radio(
         "What kind of outcome is it?", ("outcome_kind",), _KINDS, "measurement", horizontal=True
     )
@@ -72,7 +74,9 @@ def show(form: Form) -> None:
         horizontal=True,
     )
     if form.review.patients:
-        widgets.paragraph(_by_arm(form.review.patients), small=True)
+        with st.container(gap=None):
+            for line in _by_arm(form.review.patients):
+                widgets.paragraph(line, small=True)
         show_warnings(form.review.patients.warnings)
     left, right = st.columns([2, 1])
     with left:
@@ -119,11 +123,11 @@ def _time(form: Form, name: str) -> None:
     if event:
         outcome_values.events(form, event, timed=True)
     form.number(
-        "Count time up to",
+        "Count time up to (the horizon)",
         ("horizon",),
         min_value=0.0,
         step=1.0,
-        placeholder="A horizon, in days" if from_dates else "A horizon, in the column's own unit",
+        placeholder="Optional, in days" if from_dates else "Optional, in the column's own unit",
         help="The arms are compared by the average time without the event up to this horizon "
         "(the restricted mean survival time).",
     )
@@ -153,7 +157,7 @@ def _dates(form: Form, name: str) -> None:
         )
 
 
-def _by_arm(patients: AnalysisSet) -> str:
+def _by_arm(patients: AnalysisSet) -> list[str]:
     """Figures known from the trial's report show at once whether the outcome is coded rightly."""
     arms, parts = patients.selection.log.allocation.arms, []
     weights = TrialDesign(patient=patients.design.patient).row_weights(len(patients.y))
@@ -167,5 +171,5 @@ def _by_arm(patients: AnalysisSet) -> str:
             figure = f"average {as_text(float(f'{mean:.4g}'))} in {counted(size, 'patient')}"
         else:
             figure = f"{counted(round(mean * size), 'event')} in {counted(size, 'patient')} ({mean:.1%})"
-        parts.append(f"{arms[k].title}: {figure}.")
-    return " ".join(parts)
+        parts.append(f"{arms[k].title}: {figure}")
+    return parts

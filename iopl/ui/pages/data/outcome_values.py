@@ -26,11 +26,15 @@ def events(form: Form, name: str, timed: bool) -> None:
         form.many("Which values count as the event?", ("event_value",), options, placeholder="Choose")
         form.many("Which mean “not known”?", ("missing", name), options, placeholder="None")
     else:
-        words = {"event": "Event", "no event": "Censored" if timed else "No event", "unknown": "Unknown"}
+        words = {
+            "event": "Event",
+            "no event": "No event (censored)" if timed else "No event",
+            "unknown": "Unknown",
+        }
         with st.container(border=True, gap="xsmall"):
             widgets.paragraph("Which values count as the event?")
             _rows(form, column, words, _taken(form, name))
-            censored = " Censored patients count for as long as they were followed." * timed
+            censored = " Those with no event count for as long as they were followed." * timed
             widgets.paragraph(f"Patients with an unknown outcome are left out.{censored}", small=True)
         form.show_fault("event_value")
     if len(column) - len(unknown_values(column)) > 2 or form.draft.get("censored_value"):
@@ -74,16 +78,17 @@ def _rows(form: Form, column: Variable, words: dict[str, str], taken: dict[str, 
         if not counts[i] and value not in chosen:
             continue
         how = taken.get(drafts.read(form.draft, ("replace", name, value)) or value, "unknown")
+        undecided = how == "no event" and not chosen  # No value is "no event" until another is the event.
         store = partial(form.update, drafts.take_value, name, value, value in doubtful)
-        left, right = st.columns([1, 1], vertical_alignment="center")
+        left, right = st.columns([2, 3], vertical_alignment="center")
         with left:
-            widgets.paragraph(f"{column.coded(i)[:120]}: {counted(int(counts[i]), 'row')}")
+            widgets.paragraph(f"“{column.coded(i)[:120]}” in {counted(int(counts[i]), 'row')}")
         right.radio(
             f"Value {i + 1}, {harmless(column.shown(i))}, counts as",
             words,
-            0,
+            None,
             words.__getitem__,
             horizontal=True,
             label_visibility="collapsed",
-            **form.bind(("taken", name, value, words), how, store),
+            **form.bind(("taken", name, value, words), None if undecided else how, store),
         )

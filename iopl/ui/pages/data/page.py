@@ -9,9 +9,17 @@ from iopl.cohort.variables import Variables
 from iopl.errors import InputError
 from iopl.ui import session
 from iopl.ui.components import widgets
-from iopl.ui.pages.data import arms_step, check_step, covariates_step, file_step, outcome_step, start
+from iopl.ui.pages.data import (
+    arms_step,
+    check_step,
+    covariates_step,
+    file_step,
+    further_files,
+    outcome_step,
+    start,
+)
 from iopl.ui.pages.data import draft as drafts
-from iopl.ui.pages.data.draft import CHECK, COVARIATES, FILE, Draft
+from iopl.ui.pages.data.draft import ARMS, CHECK, COVARIATES, FILE, OUTCOME, Draft
 from iopl.ui.pages.data.form import PAGE, Form
 from iopl.workspace import Dataset, Workspace
 
@@ -103,6 +111,8 @@ def _open_step(form: Form, step: int) -> None:
     module.show(form)
     if step == CHECK:
         return
+    if step in (ARMS, OUTCOME):
+        further_files.offer_sheets(form)
     ready = step < form.review.reached
     if not ready:
         form.show_fault()

@@ -1,21 +1,20 @@
 """How far the choices so far get towards a cohort, and what stands in the way."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from iopl.cohort.analysis_set import AnalysisSet, find_analysis_set
 from iopl.cohort.build import with_covariates
 from iopl.cohort.cohort import Cohort
-from iopl.cohort.covariates import reason_to_leave_out
 from iopl.cohort.outcomes.dates import holds_dates, needs_date_order
 from iopl.cohort.outcomes.values import without_unknown
 from iopl.cohort.rows.arms import arm_column
 from iopl.cohort.rows.design import find_design
 from iopl.cohort.rows.layout import RowLayout, find_layout
 from iopl.cohort.rows.selection import Selection, select_rows
-from iopl.cohort.rows.visits import Visits, could_name_visits
+from iopl.cohort.rows.visit_names import could_name_visits
+from iopl.cohort.rows.visits import Visits
 from iopl.cohort.setup import Setup, is_off
 from iopl.cohort.suspect_values import doubts_in
 from iopl.cohort.variables import Variables
@@ -59,12 +58,11 @@ class Review:
         """Those that the outcome is to be chosen from, in a table with a row for each."""
         return self.layout.visits if self.layout and self.setup.visit else None
 
-    @cached_property
-    def left_out(self) -> dict[str, str]:
-        """The columns that cannot be covariates, each with the reason."""
-        assert self.patients is not None
-        reasons = {each.name: reason_to_leave_out(each, self.patients) for each in self.variables}
-        return {name: reason for name, reason in reasons.items() if reason}
+    @property
+    def rows_settled(self) -> bool:
+        """With a row for each visit, whether it is known which row holds each patient's outcome."""
+        repeated = self.selection is not None and self.selection.repeated and not self.setup.repeats
+        return bool(self.setup.outcome_visit and not repeated)
 
     def _arms(self) -> str:
         if not self.setup.treatment:
@@ -107,7 +105,7 @@ class Review:
             if not setup.outcome_visit:
                 return "Choose the visit that holds the outcome."
             self.selection = select_rows(self.layout, setup)
-            if self.selection.repeated and not setup.repeats:
+            if not self.rows_settled:
                 return "Say which row holds the outcome."
         if lacking := self._lacking_for_outcome():
             return lacking

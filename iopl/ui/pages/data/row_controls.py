@@ -1,17 +1,21 @@
 """Controls that choose among the table's rows: filters, a patient's repeated rows, and visits."""
 
+from functools import partial
+
 import numpy as np
 import streamlit as st
 
 from iopl.cohort.kinds import kind_of
 from iopl.cohort.option_parsing import RELATIONS
+from iopl.cohort.rows.repetition import names_kinds_of_row
 from iopl.cohort.rows.visits import Visits
+from iopl.cohort.variable import Variable
 from iopl.phrases import counted
 from iopl.ui.components import widgets
 from iopl.ui.pages.data import draft as drafts
 from iopl.ui.pages.data.form import Form, value_options
 
-_REPEATS = {"first": "Use each patient's first row", "last": "Use the last row", "keep": "Use every row"}
+_REPEATS = {"first": "Use the first row", "last": "Use the last row", "keep": "Use every row"}
 
 
 def visit_choice(form: Form, visits: Visits) -> None:
@@ -42,47 +46,38 @@ def visit_choice(form: Form, visits: Visits) -> None:
 
 
 def repeats(form: Form) -> None:
+    """Offers the column that tells a patient's rows apart, and else a choice of first, last or all."""
     selection, chosen = form.review.selection, form.draft.get("repeats")
-    if not (selection and selection.repeated) and not chosen:
-        return
-    if selection and not chosen:
-        column, several = selection.distinguishing, counted(selection.repeated, "patient")
-        said = (
-            f"There is more than one row at this visit for {several}."
-            if form.review.visits
-            else selection.repeats_sentence
-        )
-        widgets.notice(
-            said + (f" They differ in {form.columns([column.name])[column.name]}." if column else ""),
-            "warning",
-        )
-        if column:
-            options = value_options(column)
-            st.selectbox(
-                "Which rows do you want?",
-                options,
-                None,
-                options.__getitem__,
-                placeholder=f"Choose a value of {column.name}",
-                **form.bind(
-                    ("rows wanted", column.name, options),
-                    None,
-                    lambda value: form.update(drafts.add_filter, column.name, value),
-                ),
-            )
-    form.radio(
-        "Or, for patients with more than one row"
-        if selection and not chosen and selection.distinguishing
-        else "Patients with more than one row",
-        ("repeats",),
-        _REPEATS,
-        horizontal=True,
-        help="With every row, a patient's rows are kept together and count as one patient.",
-    )
     if chosen:
-        st.button(
-            "Choose the rows in another way", type="tertiary", on_click=form.choose, args=(("repeats",), None)
-        )
+        _by_position(form, "For patients with more than one row")
+        label = "Choose the rows in another way"
+        st.button(label, type="tertiary", on_click=form.choose, args=(("repeats",), None))
+    if chosen or not (selection and selection.repeated):
+        return
+    column, at_visit = selection.distinguishing, form.review.visits is not None
+    if column and at_visit and names_kinds_of_row(column):
+        _by_value(form, column, "The visit has several measurements. Which is the outcome?")
+        return
+    several = counted(selection.repeated, "patient")
+    said = f"There is more than one row{' at this visit' * at_visit} for {several}."
+    if column:
+        widgets.notice(f"{said} They differ in {form.columns([column.name])[column.name]}.", "warning")
+        _by_value(form, column, "Which rows do you want?")
+    else:
+        widgets.notice(said, "warning")
+    _by_position(form, "Or, for those patients" if column else "For those patients")
+
+
+def _by_value(form: Form, column: Variable, question: str) -> None:
+    options = value_options(column)
+    add_filter = partial(form.update, drafts.add_filter, column.name)
+    binding = form.bind(("rows wanted", column.name, options), None, add_filter)
+    st.selectbox(question, options, None, options.__getitem__, placeholder=f"Choose {column.name}", **binding)
+
+
+def _by_position(form: Form, label: str) -> None:
+    help = "With every row, a patient's rows are kept together and count as one patient."
+    form.radio(label, ("repeats",), _REPEATS, horizontal=True, help=help)
 
 
 def filters(form: Form) -> None:
