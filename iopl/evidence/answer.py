@@ -35,16 +35,14 @@ def answer(
     """
     question = wording.question(cohort)
     if check is None:
-        subject = "These rules have" if policy.rules else "Tailoring has"
-        sentence = f"{unchecked or STOPPED} So there is no evidence for or against tailoring."
-        return Provenance(question, "not_checked", sentence, headline=f"{subject} not been checked")
+        return _no_verdict(question, policy, unchecked or STOPPED)
     verdict: str = check.verdict
     if verdict == "tailoring_helps" and not policy.rules:
         verdict = "not_shown"
     overall = ArmComparison(cohort, arms, costs)
     rules = _RuleComparison(cohort, policy, check, costs, costly, max_share, validation)
     if not policy.rules:
-        headline, parts = overall.headline(), [overall.sentences(), rules.none(arms, searched)]
+        headline, parts = overall.headline(), [overall.sentences(), rules.why_no_rule(arms, searched)]
     elif verdict == "tailoring_helps":
         headline, parts = rules.helped()
     elif verdict == "single_arm_better":
@@ -53,6 +51,9 @@ def answer(
         headline, parts = overall.headline(), [overall.sentences(), rules.not_shown()]
         if validation:
             headline, parts = "This trial does not confirm the rules", [parts[1], f"{headline}.", parts[0]]
+    rationed = max_share is not None and arms.clearly and costly[arms.best]
+    if rationed and verdict == "not_shown" and searched and not validation:
+        headline += ", but it is not clear who should have it first"
     if cohort.observational:
         headline += " (observational data)"
         parts.append("Arms were not randomised, so unrecorded differences between patients may explain this.")
@@ -60,6 +61,17 @@ def answer(
     return Provenance(
         question, verdict, sentence, headline=headline, better_arm=arms.best if arms.clearly else None
     )
+
+
+def _no_verdict(question: str, policy: Policy, reason: str) -> Provenance:
+    subject = "these rules have" if policy.rules else "tailoring has"
+    headline = f"No verdict: {subject} not been checked"
+    if reason != STOPPED:
+        headline = "No verdict: these data cannot show which arm is better, or for whom"
+    sentence = (
+        f"{reason} So there is no evidence for or against {'these rules' if policy.rules else 'tailoring'}."
+    )
+    return Provenance(question, "not_checked", sentence, headline=headline)
 
 
 @dataclass(frozen=True)
@@ -121,11 +133,11 @@ class ArmComparison:
             least = wording.exact_amount(margin, self.cohort.outcome)
             parts.append(f"To be worth giving, {self._title(first)} must do better by at least {least}.")
         if len(self.costs) > 2:
-            parts.append(self._rest())
+            parts.append(self._other_arms())
         return " ".join(filter(None, parts))
 
-    def _rest(self) -> str:
-        """What the comparison of the two leading arms leaves out."""
+    def _other_arms(self) -> str:
+        """How the arms beyond the leading two did, allowing for the number of pairs (Bonferroni)."""
         if self.arms.clearly:
             return f"The other arms were clearly behind {self._title(self.arms.best)} too."
         pairs = len(self.costs) * len(self._others) / 2
@@ -197,7 +209,7 @@ class _RuleComparison:
         if not any(self.costs):
             return ""
         least = wording.exact_amount(max(self.costs), self.cohort.outcome)
-        return f", after taking off {least} for each patient given {_names(self.cohort, self.costly)}"
+        return f", counting the harms and costs of {_names(self.cohort, self.costly)} as {least}"
 
     @property
     def _budget(self) -> str:
@@ -207,19 +219,23 @@ class _RuleComparison:
 
     def _result(self) -> str:
         rival, lead = self._rival.words, self._rival.lead
-        return f"{self._where}{self._net}, the rules {wording.comparison(lead, self.cohort.outcome, rival)}."
+        return f"{self._where}, the rules {wording.comparison(lead, self.cohort.outcome, rival)}{self._net}."
 
     def helped(self) -> tuple[str, list[str]]:
         policy, arms = self.policy, self.cohort.arms
         named = {rule.arm for rule in policy.rules} - {policy.default}
-        headline = "Tailoring helps: choose each patient's treatment by the rules"
+        # Without these words, the arm for "the rest" would be read as the better one for them.
+        terms = " within the budget" * (self.max_share is not None) + ", counting harms and costs" * any(
+            self.costs
+        )
+        headline = f"Tailoring helps{terms}: choose each patient's treatment by the rules"
         if len(named) == 1 and all(rule.arm in named for rule in policy.rules):
             headline = (
-                f"Tailoring helps: {arms[named.pop()].title} for those who meet "
+                f"Tailoring helps{terms}: {arms[named.pop()].title} for those who meet "
                 f"{'a' if len(policy.rules) > 1 else 'the'} rule, {arms[policy.default].title} for the rest"
             )
         if self.validation:
-            headline = "This trial confirms that tailoring by the rules helps"
+            headline = f"This trial confirms that tailoring by the rules helps{terms}"
         beaten = "They beat every other single arm too." if len(arms) > 2 and self.max_share is None else ""
         return headline, [self._result(), beaten, self._budget]
 
@@ -233,20 +249,18 @@ class _RuleComparison:
 
     def not_shown(self) -> str:
         rival, lead, outcome = self._rival.words, self._rival.lead, self.cohort.outcome
-        against = f"{self._where.lower()}{self._net}, the rules"
         if lead.low == lead.high:
-            finding = f"{against} made no difference from {rival}."
+            finding = f"made no difference from {rival}{self._net}."
         elif lead.low <= 0 <= lead.high:
-            finding = f"{against}, set against {rival}, did {wording.possible_range(lead, outcome)}."
+            finding = f"did {wording.possible_range(lead, outcome)} than {rival}{self._net}."
         else:
             finding = (
-                f"{against} {wording.comparison(lead, outcome, rival)}, "
-                "but with several policies tried, that could be chance."
+                f"{wording.comparison(lead, outcome, rival)}{self._net}. "
+                "With several policies tried, that could be chance."
             )
-        return f"Tailoring was not shown to help: {finding} {self._budget}".strip()
+        return f"Tailoring was not shown to help. {self._where}, the rules {finding} {self._budget}".strip()
 
-    def none(self, arms: SingleArms, searched: bool) -> str:
-        """Why there is no rule."""
+    def why_no_rule(self, arms: SingleArms, searched: bool) -> str:
         if self.validation or not searched:
             return f"This policy has no rule, so it says nothing about tailoring. {self._budget}".strip()
         tried = self.cohort.columns

@@ -6,6 +6,7 @@ Patients are ranked by models that were fitted without them, and judged by their
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
 from iopl.evidence.findings import Estimate, PatientEstimates
@@ -18,13 +19,13 @@ from iopl.scores.scores import Scores
 @dataclass(frozen=True)
 class CurvePoint:
     share: float
-    """Of patients, who get the arm."""
+    """The share of patients who get the arm."""
     kept: Estimate
     """The benefit over giving it to nobody, averaged over all patients."""
 
 
 class BenefitCurve:
-    """One of the `contrast`'s arms must be the control, against which patients were ranked."""
+    """For giving some patients the first arm of `contrast`, and the rest the second."""
 
     def __init__(
         self, cohort: Cohort, scores: Scores, estimates: PatientEstimates, contrast: Contrast
@@ -33,7 +34,7 @@ class BenefitCurve:
         arm, reference = contrast
         self._raw = cohort.outcome.sign * scores.difference(arm, reference)
         self._predicted = estimated_benefit(cohort, estimates, contrast)
-        rank = estimates.benefit_rank[:, arm] if arm else -estimates.benefit_rank[:, reference]
+        rank = _held_out_priority(cohort, estimates, contrast)
         # Ties are broken at random: a file may well be sorted by arm or by outcome.
         order = np.lexsort((np.random.default_rng(0).random(len(rank)), -rank))
         weights = cohort.weights[order] / cohort.weights.sum()
@@ -60,3 +61,21 @@ class BenefitCurve:
 
     def _treated(self, share: float) -> Mask:
         return self._place < share
+
+
+def _held_out_priority(
+    cohort: Cohort, estimates: PatientEstimates, contrast: Contrast
+) -> NDArray[np.float64]:
+    """Higher for those predicted to gain more, by models that were fitted without them.
+
+    The ranks are of each arm's benefit over the control. Between two other arms, each rank is first turned
+    back into an amount, through the distribution of that arm's benefit over all patients.
+    """
+    ranks, (arm, reference) = estimates.benefit_rank, contrast
+    if not (arm and reference):
+        return ranks[:, arm] if arm else -ranks[:, reference]
+    grid = np.linspace(0, 1, len(ranks))
+    first, second = (
+        np.interp(ranks[:, k], grid, np.sort(estimated_benefit(cohort, estimates, (k, 0)))) for k in contrast
+    )
+    return np.asarray(first - second)

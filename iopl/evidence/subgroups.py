@@ -9,10 +9,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
-from iopl.evidence.findings import Estimate
+from iopl.evidence.findings import Estimate, Overlap
 from iopl.evidence.intervals import mean_of
 from iopl.evidence.survival_curves import survival_curve
 from iopl.policy import Column, as_text
+from iopl.scores.nuisance import CLIP
 from iopl.scores.scores import Scores
 
 Mask = NDArray[np.bool_]
@@ -51,16 +52,35 @@ def benefit_among(cohort: Cohort, scores: Scores, rows: Mask, contrast: Contrast
     return mean_of(cohort.outcome.sign * scores.difference(*contrast), cohort.design, among=rows)
 
 
-def observed_mean(cohort: Cohort, rows: Mask) -> float | None:
-    """The unadjusted mean outcome, or the area under the Kaplan–Meier curve up to the horizon.
+def balancing_weights(cohort: Cohort, overlap: Overlap | None) -> NDArray[np.float64]:
+    """Row weights with which each arm stands for the whole cohort.
+
+    They are the sampling weights, over the chance of the arm received wherever that differs between patients:
+    in observational data, and between strata. Without this, the arms' raw outcomes would be confounded.
+    """
+    if overlap is not None:
+        return cohort.weights / np.maximum(overlap.propensity[np.arange(len(cohort)), cohort.arm], CLIP)
+    stratum = cohort.design.stratum
+    if stratum is None:
+        return cohort.weights
+    cell = stratum * len(cohort.arms) + cohort.arm
+    return (
+        cohort.weights
+        * np.bincount(stratum, cohort.weights)[stratum]
+        / np.bincount(cell, cohort.weights)[cell]
+    )
+
+
+def observed_mean(cohort: Cohort, rows: Mask, weights: NDArray[np.float64]) -> float | None:
+    """The weighted mean outcome, or the area under the Kaplan–Meier curve up to the horizon.
 
     None for very few patients, whose mean says little and would give their own outcomes away.
     """
     if patients_in(cohort, rows) < LEAST_IN_ARM:
         return None
     if cohort.event is None:
-        return float(np.average(cohort.y[rows], weights=cohort.weights[rows]))
-    return survival_curve(cohort, rows).restricted_mean
+        return float(np.average(cohort.y[rows], weights=weights[rows]))
+    return survival_curve(cohort, rows, weights).restricted_mean
 
 
 def arm_shares(cohort: Cohort, assigned: NDArray[np.intp], rows: Mask) -> tuple[float, ...]:

@@ -35,11 +35,11 @@ class KaplanMeier:
         return [round(patients) for patients in followed.tolist()]
 
 
-def survival_curve(cohort: Cohort, rows: NDArray[np.bool_]) -> KaplanMeier:
-    """The curve of some of a cohort's rows, with its sampling weights. A patient's rows count once in all."""
+def survival_curve(cohort: Cohort, rows: NDArray[np.bool_], weights: Array | None = None) -> KaplanMeier:
+    """The curve of some of a cohort's rows. `weights`, one for each row, default to the sampling weights."""
     assert cohort.event is not None
     horizon, patient = cohort.outcome.horizon or float(cohort.y.max()), cohort.design.patient
-    time, weights = cohort.y[rows], cohort.weights[rows]
+    time, weights = cohort.y[rows], (cohort.weights if weights is None else weights)[rows]
     times, position = np.unique(np.minimum(time, horizon), return_inverse=True)
 
     def remaining(counts: Array) -> Array:

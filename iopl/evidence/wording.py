@@ -1,12 +1,12 @@
 """Findings as a clinician reads them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import astuple
 
 from iopl.cohort.cohort import Cohort, Outcome
 from iopl.evidence.findings import Estimate
-from iopl.phrases import join_words
+from iopl.phrases import counted, join_words
 from iopl.policy import Policy
 
 HEADLINES = {
@@ -16,28 +16,40 @@ HEADLINES = {
     "not_checked": "Not checked on held-out patients",
 }
 
-_UNWEIGHED = "Harms and costs outside the chosen outcome were not measured. The decision is the clinician's."
-CAUTION = f"These rules are exploratory and need confirming in new patients. {_UNWEIGHED}"
+_HARMS_NOT_MEASURED = (
+    "Harms and costs outside the chosen outcome were not measured. The decision is the clinician's."
+)
+CAUTION = f"These rules are exploratory and need confirming in new patients. {_HARMS_NOT_MEASURED}"
 
 
 def caution(policy: Policy) -> str:
-    return CAUTION if policy.rules else _UNWEIGHED
+    return CAUTION if policy.rules else _HARMS_NOT_MEASURED
 
 
 def tried(cohort: Cohort, most: int = 40) -> str:
-    """A sentence on the characteristics that rules could use."""
-    titles = [column.title for column in cohort.columns]
-    named = titles if len(titles) <= most else [*titles[:most], f"{len(titles) - most:,} more"]
-    return f"Characteristics tried: {join_words(named, 'and')}."
+    """The characteristics that rules could use, and the likely baseline columns that they were not given."""
+
+    def listed(titles: Sequence[str], most: int) -> str:
+        rest = [f"{len(titles) - most:,} more"] * (len(titles) > most + 1)
+        return join_words([*titles[: most + (not rest)], *rest], "and")
+
+    sentence = f"Characteristics tried: {listed([column.title for column in cohort.columns], most)}."
+    if cohort.untried:
+        sentence += (
+            f" Not tried: {counted(len(cohort.untried), 'other column')} that may have been known at "
+            f"baseline ({listed(cohort.untried, 8)})."
+        )
+    return sentence
 
 
-def _factor(outcome: Outcome) -> int:
+def outcome_factor(outcome: Outcome) -> int:
+    """What values are multiplied by to be shown: a yes/no outcome is a count in 100."""
     return 100 if outcome.kind == "binary" else 1
 
 
 def _digits(size: float, outcome: Outcome) -> int:
     """Decimals enough for two significant figures of `size`, and at least one below 20."""
-    size *= _factor(outcome)
+    size *= outcome_factor(outcome)
     if not 0 < size < math.inf:
         return int(outcome.kind == "binary")
     if outcome.kind == "binary":
@@ -46,7 +58,7 @@ def _digits(size: float, outcome: Outcome) -> int:
 
 
 def decimals(estimates: Iterable[Estimate], outcome: Outcome) -> int:
-    """For numbers that are read together: as many as the narrowest interval needs."""
+    """The decimals for numbers that are read together: as many as the narrowest interval needs."""
     sizes = [e.high - e.low or abs(e.estimate) for e in estimates]
     return max((_digits(size, outcome) for size in sizes), default=1)
 
@@ -54,12 +66,12 @@ def decimals(estimates: Iterable[Estimate], outcome: Outcome) -> int:
 def difference_decimals(difference: Estimate, outcome: Outcome) -> int:
     """As `decimals`, with up to two more if an interval that stops short of zero would seem to touch it."""
     digits = decimals([difference], outcome)
-    nearest = _factor(outcome) * max(difference.low, -difference.high)
+    nearest = outcome_factor(outcome) * max(difference.low, -difference.high)
     return next((d for d in range(digits, digits + 2) if nearest <= 0 or round(nearest, d)), digits + 2)
 
 
 def possible(estimate: Estimate, outcome: Outcome, difference: bool = False) -> Estimate:
-    """Cut to what can occur: 0 to 100 in 100, or a time from 0 to the horizon."""
+    """Clipped to what can occur: 0 to 100 in 100, or a time from 0 to the horizon."""
     if outcome.kind == "continuous":
         return estimate
     most = 1.0 if outcome.kind == "binary" else outcome.horizon or math.inf
@@ -72,13 +84,13 @@ def possible_value(value: float, outcome: Outcome) -> float:
 
 
 def number(value: float, outcome: Outcome, digits: int, signed: bool = False) -> str:
-    """Without its unit. A yes/no outcome is a count in 100."""
-    shown = round(_factor(outcome) * value, digits) + 0.0
+    """The value as text, without its unit. A yes/no outcome is a count in 100."""
+    shown = round(outcome_factor(outcome) * value, digits) + 0.0
     return f"{shown:{'+' if signed and shown else ''},.{digits}f}".replace("-", "−").replace("inf", "∞")
 
 
 def unit(outcome: Outcome) -> str:
-    """What follows a number. Empty only for a measurement whose unit is not known."""
+    """The unit that follows a number. Empty only for a measurement whose unit is not known."""
     if outcome.kind == "binary":
         return "in 100"
     return outcome.unit or ("time units" if outcome.kind == "survival" else "")
@@ -93,7 +105,7 @@ def amount(value: float, outcome: Outcome, signed: bool = False, digits: int | N
 
 def exact_amount(value: float, outcome: Outcome) -> str:
     """An amount that the user chose, unrounded: "1 in 100"."""
-    return f"{_factor(outcome) * value:,.6g} {unit(outcome)}".strip()
+    return f"{outcome_factor(outcome) * value:,.6g} {unit(outcome)}".strip()
 
 
 def span(estimate: Estimate, outcome: Outcome, signed: bool = False, digits: int | None = None) -> str:
@@ -134,7 +146,7 @@ def question(cohort: Cohort) -> str:
     return f"{who} Outcome: {outcome.label} ({words[outcome.sign < 0]} is better)."
 
 
-def _in_words(difference: Estimate, outcome: Outcome, up: str, down: str) -> tuple[str, str, str]:
+def _unsigned(difference: Estimate, outcome: Outcome, up: str, down: str) -> tuple[str, str, str]:
     """A difference without signs: its size, which way it runs, and its interval in brackets.
 
     The way is empty if the size rounds to nothing.
@@ -155,25 +167,29 @@ def comparison(difference: Estimate, outcome: Outcome, rival: str) -> str:
 
     "Better" and "worse" need no thought about which way the outcome runs.
     """
-    size, way, interval = _in_words(difference, outcome, *("better", "worse")[:: outcome.sign])
+    size, way, interval = _unsigned(difference, outcome, *("better", "worse")[:: outcome.sign])
     if not way:
         return f"did about as well as {rival} {interval[:-1]}, {_scale(outcome)})"
     return f"did {way} than {rival} by {size} {unit(outcome) or _scale(outcome)} {interval}"
 
 
 def possible_range(difference: Estimate, outcome: Outcome) -> str:
-    """For an interval that takes in zero: "anywhere from 1.2 worse to 3.1 better, in days"."""
-    interval = _in_words(difference, outcome, *("better", "worse")[:: outcome.sign])[2]
-    return f"anywhere from {interval.removeprefix('(95% interval ')[:-1]}, {_scale(outcome)}"
+    """For an interval that takes in zero: "anywhere from 1.2 days worse to 3.1 days better"."""
+    digits, shown = difference_decimals(difference, outcome), possible(difference, outcome, True)
+    worse, better = (
+        amount(abs(end), outcome, digits=digits) for end in (shown.low, shown.high)[:: outcome.sign]
+    )
+    return f"anywhere from {worse} worse to {better} better"
 
 
 def _scale(outcome: Outcome) -> str:
+    """Says what a bare number is measured in."""
     return "in 100 patients" if outcome.kind == "binary" else f"in {unit(outcome) or outcome.label}"
 
 
 def arm_difference(difference: Estimate, outcome: Outcome, first: str, second: str) -> str:
     """A sentence on how the outcome with the `first` arm differed from that with the `second`."""
-    size, way, interval = _in_words(difference, outcome, *_directions(outcome))
+    size, way, interval = _unsigned(difference, outcome, *_directions(outcome))
     arms = f"with {first} {'than' if way else 'as'} with {second} {interval}"
     if outcome.kind == "binary":
         patients = f"{size} {way}" if way else "about as many"

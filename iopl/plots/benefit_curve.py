@@ -21,15 +21,17 @@ def benefit_curve_svg(
     cohort: Cohort,
     contrast: Contrast,
     *,
+    label: str,
     width: int = WIDTH,
 ) -> str:
+    """`label` names the `chosen` point in the legend."""
     canvas, outcome, style = Canvas(width), cohort.outcome, LIGHT.arm(contrast[0])
     arm, reference = (shorten(cohort.arms[k].title, 60) for k in contrast)
     title = f"Benefit kept, against giving everyone {reference}{outcome_unit(outcome)}"
     keys = [
         Key("Those predicted to gain most come first (95% band)", "solid", style.color),
         Key("Chosen at random", "dash", LIGHT.muted),
-        *([Key("Your threshold", style.symbol, style.color)] if chosen else []),
+        *([Key(label, style.symbol, style.color)] if chosen else []),
     ]
     top, factor = legend(canvas, y_title(canvas, 0, title) - 6, keys) + 10, outcome_factor(outcome)
     points = sorted([*points, *filter(None, [chosen])], key=lambda point: point.share)

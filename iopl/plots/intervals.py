@@ -2,14 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
+from statistics import median
 
 from iopl.cohort.cohort import Outcome
 from iopl.evidence import wording
 from iopl.evidence.findings import Estimate
+from iopl.evidence.wording import outcome_factor as outcome_factor
 from iopl.plots.parts import EDGE, WIDTH, Key, RowLayout, legend, row_label, x_axis
 from iopl.plots.scale import Scale
 from iopl.plots.style import LIGHT, shorten
 from iopl.plots.svg import Canvas, Line, text_width, wrap
+
+_LEAST_IN_FOREST = 10
+_WIDEST_IN_VIEW = 4
+"""In a forest, an interval this many times wider than the median one may end in an arrow."""
 
 
 @dataclass(frozen=True)
@@ -52,11 +58,6 @@ def intervals_svg(
     return chart.canvas.svg(bottom + 8, title, " ".join(spoken))
 
 
-def outcome_factor(outcome: Outcome) -> int:
-    """A yes/no outcome is drawn as a count in 100."""
-    return 100 if outcome.kind == "binary" else 1
-
-
 def outcome_unit(outcome: Outcome) -> str:
     """To follow an axis title."""
     unit = "patients in 100" if outcome.kind == "binary" else wording.unit(outcome)
@@ -83,12 +84,32 @@ class _Chart:
         self.numbers = 10 + max(
             sum(text_width(words, 13, bold) for words, bold in self._figures(row)) for row in rows
         )
-        self.numbers = min(self.numbers, (0.6 if self.layout.stacked else 0.3) * width)
-        values = [end for row in rows for end in self._ends(row)]
+        self.numbers = min(self.numbers, (0.5 if self.layout.stacked else 0.3) * width)
+        self.shrunken_room = 0.0
+        if shrunken := [self._shrunken_number(row) for row in rows if row.shrunken is not None]:
+            self.shrunken_room = 24 + max(text_width(words, 13) for words in shrunken)
+            self.numbers += self.shrunken_room
+        values = self._values_in_view(intervals)
         values += [row.shrunken for row in rows if row.shrunken is not None]
         values += [0.0] * signed + ([reference[1]] if reference else [])
         right = width - EDGE - (14 if self.layout.stacked else self.numbers + 6)
         self.scale = Scale.around([self.factor * value for value in values], self.layout.left, right)
+
+    def _values_in_view(self, intervals: list[Estimate]) -> list[float]:
+        """In a forest, the interval of a tiny subgroup may run off the axis, so that it does not squash the rest."""
+        ends = [self._ends(row) for row in self.rows]
+        if len(intervals) < _LEAST_IN_FOREST:
+            return [end for each in ends for end in each]
+        usual = _WIDEST_IN_VIEW * median(each.high - each.low for each in intervals)
+        return [
+            end
+            for each in ends
+            for end in (each if max(each, default=0) - min(each, default=0) <= usual else each[:1])
+        ]
+
+    def _shrunken_number(self, row: Row) -> str:
+        assert row.shrunken is not None
+        return wording.number(row.shrunken, self.outcome, self.digits, self.signed)
 
     def _ends(self, row: Row) -> tuple[float, ...]:
         """The estimate, and the ends of its interval if it has one."""
@@ -105,7 +126,7 @@ class _Chart:
         if isinstance(row.value, Estimate):
             said.append(wording.span(row.value, self.outcome, self.signed, self.digits))
         if row.shrunken is not None:
-            said.append(f"shrunken {wording.number(row.shrunken, self.outcome, self.digits, self.signed)}")
+            said.append(f"shrunken {self._shrunken_number(row)}")
         return said
 
     def _figures(self, row: Row) -> Line:
@@ -140,10 +161,16 @@ class _Chart:
         if row.heading:
             label, note, pad = f"{label} ({note})" if note else label, "", 3
         y, bottom = self.layout.row(top, label, note, bold=row.leads, pad=pad, spare=self.numbers)
-        figures = wrap(self._figures(row), self.numbers, 13)
+        figures = wrap(self._figures(row), self.numbers - self.shrunken_room, 13)
         figures_top = top + pad if stacked else max(top, y - 9.1 * len(figures))
         ink = LIGHT.muted if row.in_sample or isinstance(row.value, str) else LIGHT.ink
-        end = canvas.lines(canvas.width - EDGE, figures_top, figures, 13, anchor="end", color=ink)
+        right = canvas.width - EDGE
+        end = canvas.lines(right - self.shrunken_room, figures_top, figures, 13, anchor="end", color=ink)
+        if row.shrunken is not None:
+            canvas.marker(
+                right - self.shrunken_room + 14, figures_top + 9, "circle", LIGHT.caution, 3.5, True
+            )
+            canvas.text(right, figures_top + 9.1, self._shrunken_number(row), 13, LIGHT.caution, "end")
         if stacked and end + 12 > y:
             y, bottom = end + 12, end + 20 + pad
         bottom = max(bottom, end)
@@ -169,8 +196,10 @@ class _Chart:
             canvas.line(
                 [(x, y) for x in ends], color, 2.5 if row.leads else 1.8, "dash" if row.in_sample else "solid"
             )
-            for x in ends:
-                canvas.line([(x, y - 4), (x, y + 4)], color, 1.5)
+            for x, value, inwards in zip(ends, self._ends(row)[1:], (5, -5), strict=True):
+                in_view = self.scale.low <= self.factor * value <= self.scale.high
+                tail = x if in_view else x + inwards
+                canvas.line([(tail, y - 4), (x, y), (tail, y + 4)], color, 1.5)
         canvas.marker(
             middle, y, symbol, color, 6 if row.leads else 4.5 if row.heading else 5.5, row.in_sample
         )

@@ -24,6 +24,8 @@ class Key(NamedTuple):
     color: str
     hollow: bool = False
     opacity: float | None = None
+    marker: str = ""
+    """For a line, the shape at its end."""
 
 
 def arm_key(label: str, arm: int) -> Key:
@@ -113,6 +115,8 @@ def legend(canvas: Canvas, top: float, keys: Iterable[Key | tuple[str, str, str,
         with canvas.group(opacity=key.opacity):
             if is_line:
                 canvas.line([(x, y), (x + 27, y)], key.color, 2.2, key.symbol)
+                if key.marker:
+                    canvas.marker(x + 24, y, key.marker, key.color, 4.5)
             else:
                 canvas.marker(x + 7, y, key.symbol, key.color, 5, key.hollow)
         lines = wrap(key.label, canvas.width - EDGE - x - indent, 12.5)

@@ -13,6 +13,8 @@ from iopl.plots.style import LIGHT, percent, shorten
 from iopl.plots.svg import Canvas, text_width
 
 _HEIGHT = 220
+_TICK_STEPS = {0: 25, 40: 20, 60: 10, 80: 5}
+"""For each percentage at which the axis can start, the step between its ticks."""
 
 
 def survival_svg(curves: Mapping[int, KaplanMeier], cohort: Cohort, title: str, *, width: int = WIDTH) -> str:
@@ -20,13 +22,16 @@ def survival_svg(curves: Mapping[int, KaplanMeier], cohort: Cohort, title: str, 
     canvas, keys = Canvas(width), []
     for arm, curve in curves.items():
         end = "" if curve.at_horizon is None else f": {percent(curve.at_horizon)} at the end"
-        keys.append(Key(shorten(cohort.arms[arm].title, 80) + end, LIGHT.arm(arm).dash, LIGHT.arm(arm).color))
+        style = LIGHT.arm(arm)
+        keys.append(
+            Key(shorten(cohort.arms[arm].title, 80) + end, style.dash, style.color, marker=style.symbol)
+        )
     top = legend(canvas, y_title(canvas, 0, title) - 6, keys) + 10
     # With few events the curves would all hug the top of a full axis.
-    floor = max(low for low in (0, 40, 60, 80) if low <= 100 * min(c.survival[-1] for c in curves.values()))
+    floor = max(low for low in _TICK_STEPS if low <= 100 * min(c.survival[-1] for c in curves.values()))
     horizon = max(curve.horizon for curve in curves.values())
-    across, up = Scale(0, horizon, 58, width - EDGE - 18), Scale(floor, 100, top + _HEIGHT, top)
-    y_axis(canvas, up, across, {share: f"{share}%" for share in range(floor, 101, (100 - floor) // 4)})
+    across, up = Scale(0, horizon, 58, width - EDGE - 22), Scale(floor, 100, top + _HEIGHT, top)
+    y_axis(canvas, up, across, {share: f"{share}%" for share in range(floor, 101, _TICK_STEPS[floor])})
     for arm, curve in curves.items():
         style, points = LIGHT.arm(arm), _steps(curve, across, up)
         with canvas.group(data_arm=arm):
@@ -36,6 +41,8 @@ def survival_svg(curves: Mapping[int, KaplanMeier], cohort: Cohort, title: str, 
         text_width(f"{number:,.0f}", 12) for c in curves.values() for number in (c.followed[0], horizon)
     )
     ticks = round_ticks(0, horizon, int(min(7, max(2, (across.end - across.start) // (widest + 16)))))
+    ticks = {time: label for time, label in ticks.items() if across.end - across(time) > widest + 12}
+    ticks[horizon] = f"{horizon:,.6g}"
     y = x_axis(canvas, across, up.start, f"Time{outcome_unit(cohort.outcome)}", ticks) + 10
     canvas.text(EDGE, y, "Number at risk", 12, bold=True)
     for arm, curve in curves.items():

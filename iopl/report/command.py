@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
+from pathlib import PurePath
 from typing import Any
 
 from iopl.cohort.option_parsing import Filter
@@ -64,6 +65,8 @@ def _text(value: Any) -> str:
         return f"{value.column}{value.relation}{_text(value.values)}"
     if isinstance(value, tuple | list):
         return ",".join(map(_text, value))
+    if isinstance(value, PurePath):
+        return value.name
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return value if isinstance(value, str) else as_text(value)

@@ -27,6 +27,7 @@ from iopl.report.sections import (
     worth,
 )
 from iopl.report.sections.cohort import patients
+from iopl.report.sections.confirmation import confirmation
 from iopl.report.sections.overlay import where_patients_fall
 from iopl.report.sections.section import Figure, Section, table_html
 from iopl.report.showing import Showing
@@ -64,6 +65,7 @@ def report_html(
             values.values(showing),
             values.differences(showing),
             sizes.how_many_rules(result),
+            confirmation(showing),
         ],
         "Further questions": [
             variation.does_benefit_vary(result),
@@ -82,6 +84,7 @@ def report_html(
         source=source,
         today=date.today(),
         result=result,
+        warnings=limits.warnings(result),
         extent=extent(cohort),
         simulated=SIMULATED if source.simulated else "",
         summary=flowchart if fits else outcomes,
@@ -89,7 +92,9 @@ def report_html(
         notes=[*cohort.design.notes, wording.tried(cohort, most=20), wording.caution(result.policy)],
         chapters={title: kept for title, parts in chapters.items() if (kept := list(filter(None, parts)))},
         explored=explored,
-        explored_sections=[replace(_flowchart(explored), title=""), values.values(explored)]
+        explored_sections=list(
+            filter(None, [replace(_flowchart(explored), title=""), values.values(explored)])
+        )
         if explored
         else [],
         limits=limits.limits(result),

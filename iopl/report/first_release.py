@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from iopl.evidence.answer import answer
+from iopl.evidence.confirmation import confirming_patients
 from iopl.evidence.findings import HeldOutEvaluation
 from iopl.policy import Policy
 from iopl.result import Result
@@ -33,7 +34,12 @@ def _reworded(result: Result) -> Result:
             searched=searched,
         )
         words = {"sentence": new.sentence, "headline": new.headline, "better_arm": new.better_arm}
-        return replace(policy, provenance=replace(policy.provenance, **words))
+        training = dict(policy.provenance.training)
+        if check and policy.rules:
+            training["confirming_patients"] = confirming_patients(
+                check.vs_arms, cohort.outcome.sign, cohort.patients
+            )
+        return replace(policy, provenance=replace(policy.provenance, **words, training=training))
 
     fitted = reworded(result.policy, result.check, searched=settings.rules != 0)
     sizes = tuple(

@@ -2,9 +2,11 @@
 
 from html import escape
 
+from iopl.evidence import wording
 from iopl.plots.flowchart import flowchart_svg
 from iopl.report.first_release import with_current_answer
 from iopl.report.sections.arms import side_by_side
+from iopl.report.sections.limits import warnings
 from iopl.report.trial_source import SIMULATED, extent
 from iopl.report.verdict import verdict_html
 from iopl.result import Result
@@ -15,7 +17,13 @@ def result_html(result: Result) -> str:
     result = with_current_answer(result)
     policy, cohort = result.policy, result.cohort
     picture = flowchart_svg(policy) + ("" if policy.rules else side_by_side(result).svg())
-    notes = [extent(cohort), *[SIMULATED] * cohort.simulated, *cohort.design.notes, *result.warnings]
+    notes = [
+        extent(cohort),
+        *[SIMULATED] * cohort.simulated,
+        *cohort.design.notes,
+        *warnings(result),
+        wording.caution(policy),
+    ]
     return (
         f'<div style="max-width:760px">{verdict_html(policy.provenance, has_rules=bool(policy.rules))}'
         f'<div style="overflow-x:auto;margin:.6em 0">{picture}</div>'

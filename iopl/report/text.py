@@ -8,6 +8,7 @@ from iopl.evidence.findings import Estimate
 from iopl.phrases import join_words
 from iopl.policy import Policy
 from iopl.report.first_release import with_current_answer
+from iopl.report.sections.confirmation import confirmation
 from iopl.report.sections.values import net_title, value_rows
 from iopl.report.sections.variation import variation_sentence
 from iopl.report.showing import Showing
@@ -24,6 +25,7 @@ def summary(result: Result) -> str:
         _rules(policy) if policy.rules else "",
         f"{about.question}\n{_values(result)}",
         variation_sentence(result),
+        confirming.lead if (confirming := confirmation(Showing.fitted(result))) else "",
         _patients(result),
         SIMULATED if result.cohort.simulated else "",
         wording.caution(policy),
@@ -55,8 +57,8 @@ def _values(result: Result) -> str:
             value = row.value
         else:
             shown = wording.possible_value(row.value, outcome)
-            value = f"{wording.amount(shown, outcome, digits=digits)} (not evidence)"
-        lines.append(f"  {row.label:<{longest}}  {value}")
+            value = wording.amount(shown, outcome, digits=digits)
+        lines.append(f"  {row.label:<{longest}}  {'; '.join(filter(None, (value, row.note)))}")
     return "\n".join([f"{net_title(result)}:", *lines])
 
 

@@ -27,12 +27,22 @@ class TrialSource:
         """From what the cohort itself records."""
         file = cohort.source.partition(" + ")[0]
         unnamed = "Simulated trial" if cohort.simulated else "Unnamed trial"
-        return TrialSource(without_extension(file) or unnamed, file, file_options or {}, cohort.simulated)
+        options = file_options or {}
+        name = trial_name(file, options.get("table")) if file else unnamed
+        return TrialSource(name, file, options, cohort.simulated)
 
     @property
     def stem(self) -> str:
         """The name as it can begin a file's name on any system."""
         return slug(self.name) or "trial"
+
+
+def trial_name(file_name: str, table: str | None) -> str:
+    """The file's name, with that of the table in it unless that is only a number, as in "Sheet 1"."""
+    name = without_extension(file_name)
+    if not table or table.casefold() in name.casefold() or re.fullmatch(r"[^\W\d]* ?\d+", table):
+        return name
+    return f"{name} ({table})"
 
 
 def without_extension(file_name: str) -> str:

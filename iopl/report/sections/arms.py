@@ -5,7 +5,7 @@ import numpy as np
 from iopl.cohort.baseline_table import display_order
 from iopl.evidence import wording
 from iopl.evidence.answer import ArmComparison
-from iopl.evidence.subgroups import as_benefit
+from iopl.evidence.subgroups import as_benefit, balancing_weights
 from iopl.evidence.survival_curves import KaplanMeier, survival_curve
 from iopl.phrases import join_words
 from iopl.plots.arm_cards import Card, arm_cards_svg
@@ -21,7 +21,9 @@ def which_arm(result: Result, *, said_above: bool = False) -> Section:
     cohort = result.cohort
     comparison = ArmComparison(cohort, result.arms, result.settings.costs(cohort.arms))
     lead = f"{wording.measure(cohort.outcome)}, if everyone were given the same arm."
-    if result.check is not None and not said_above:
+    if result.check is None:
+        lead = f"Without a verdict, these figures only describe the patients. {lead}"
+    elif not said_above:
         lead = f"{comparison.headline()}. {comparison.sentences()}"
     figures = [side_by_side(result)]
     note = (
@@ -29,19 +31,35 @@ def which_arm(result: Result, *, said_above: bool = False) -> Section:
         "averages."
     )
     if cohort.event is not None:
+        weights = balancing_weights(cohort, result.overlap)
         curves = {
-            k: survival_curve(cohort, np.asarray(cohort.arm == k)) for k in display_order(len(cohort.arms))
+            k: survival_curve(cohort, np.asarray(cohort.arm == k), weights)
+            for k in display_order(len(cohort.arms))
         }
         title = "Share still free of the event"
         figures.append(Figure("survival", lambda width: survival_svg(curves, cohort, title, width=width)))
         lead = f"{lead} {_at_horizon(result, curves)}".strip()
-        note += " The Kaplan–Meier curves are not adjusted."
-    if result.check is not None and (cohort.event is None or len(cohort.arms) > 2):
-        figures.append(_against_control(result))
+        note += f" The Kaplan–Meier curves are {weighting(result)}."
+    # With two arms, the difference is one number, which the answer or the survival curves already give.
+    if result.check is not None and (len(cohort.arms) > 2 or (cohort.event is None and not said_above)):
+        figures.append(_differences_from_control(result))
     if len(cohort.arms) > 2:
         note += " Each interval stands alone; calling an arm the best allows for the number of comparisons."
     question = f"Which arm is {'better' if len(cohort.arms) == 2 else 'best'} overall?"
     return Section(question, lead, tuple(figures), note=note)
+
+
+def weighting(result: Result) -> str:
+    """How `balancing_weights` treats the observed outcomes, to complete "The outcomes are …"."""
+    design = result.cohort.design
+    by = {
+        "the sampling weights": design.weight is not None,
+        "the inverse chance of the arm received": result.overlap is not None,
+        "the allocation ratios of the strata": design.stratum is not None and result.overlap is None,
+    }
+    used = [words for words, applies in by.items() if applies]
+    pooled = ", and pooled over the imputations" * (design.imputation is not None)
+    return (f"weighted by {join_words(used, 'and')}" if used else "not adjusted") + pooled
 
 
 def side_by_side(result: Result) -> Figure:
@@ -57,7 +75,7 @@ def side_by_side(result: Result) -> Figure:
     )
 
 
-def _against_control(result: Result) -> Figure:
+def _differences_from_control(result: Result) -> Figure:
     cohort, costs = result.cohort, result.settings.costs(result.cohort.arms)
     outcome = cohort.outcome
     # A costly control is the one whose gain is in question.

@@ -3,6 +3,11 @@
 from iopl.result import Result
 
 
+def warnings(result: Result) -> list[str]:
+    """The analysis's warnings, without those that the notes on its design already give."""
+    return [warning for warning in result.warnings if warning not in result.cohort.design.notes]
+
+
 def limits(result: Result) -> list[str]:
     cohort, design = result.cohort, result.cohort.design
     applies = {
@@ -10,8 +15,7 @@ def limits(result: Result) -> list[str]:
         "The results hold only for patients like these, treated and followed in the same way.": True,
         "The intervals do not allow for trying several outcomes or settings and keeping the best.": True,
         "A benefit of tailoring that was not shown may still exist: finding one takes a much larger trial "
-        "than "
-        "finding an overall effect, and only the characteristics that were tried could be found.": (
+        "than finding an overall effect, and only the characteristics that were tried could be found.": (
             result.verdict in ("not_shown", "single_arm_better")
         ),
         "Treatment was not randomised. Anything unrecorded that affected both the choice of arm and the "

@@ -54,6 +54,8 @@ def _patients(cohort: Cohort) -> str:
     if outcome.kind == "survival" and outcome.horizon:
         text += f", as restricted mean survival time to {exact_amount(outcome.horizon, outcome)}"
     text += f". Rules could use {join_words([column.title for column in cohort.columns], 'and')}."
+    if cohort.untried:
+        text += f" They could not use {count(len(cohort.untried), 'other column')} that may have been known at baseline."
     if cohort.adjust_columns:
         text += f" We also adjusted for {join_words([c.title for c in cohort.adjust_columns], 'and')}."
     return text
@@ -96,6 +98,8 @@ def _scores(result: Result) -> str:
     propensity = "the arms' shares as the propensity"
     if cohort.observational:
         propensity = "an estimated propensity score"
+    elif cohort.design.stratum is not None:
+        propensity = "the arms' shares in each stratum as the propensity"
     default = "a ridge regression for each arm"
     if not old:
         default = "one adaptive ridge regression for all arms, with shrunken differences between them"
@@ -124,17 +128,21 @@ def _rules(result: Result) -> str:
     settings, cohort = result.settings, result.cohort
     text = (
         "Rules were sought by interpretable off-policy learning (Tschernutter, Hatt and Feuerriegel, ICML "
-        f"2022). The policy could have at most {count(settings.most_rules, 'rule')}"
+        f"2022), by branch-and-price over hyperboxes. The policy could have at most {count(settings.most_rules, 'rule')}"
     )
     if settings.max_conditions:
         text += f" of at most {count(settings.max_conditions, 'condition')}"
     text += f", each holding at least {count(settings.least_patients(cohort.patients))}."
     if settings.automatic and is_first_release(result):
         text += " Cross-validation chose the simplest size within one standard error of the best."
+    elif settings.automatic and not settings.smoothed:
+        text += " Cross-validation chose the size."
     elif settings.automatic:
         text += (
             " Each rule and condition had to earn its place by the smoothed effects, starting from no rule."
         )
+    if not is_first_release(result):
+        text += " Cut-offs were rounded before the rules were judged."
     if settings.penalty:
         text += f" A rule had to add {exact_amount(settings.penalty, cohort.outcome)} to be kept."
     costly = [arm.title for arm, dear in zip(cohort.arms, settings.costly(cohort.arms), strict=True) if dear]

@@ -2,9 +2,15 @@
 
 from typing import Literal
 
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from iopl.cohort.cohort import Cohort
+from iopl.evidence import wording
 from iopl.evidence.forest import estimated_benefit
 from iopl.plots.overlay import Truth, by_arm, by_benefit, overlay_notes, overlay_svg
-from iopl.plots.projection import MOST_POINTS, default_axes
+from iopl.plots.projection import FEW_VALUES, MOST_POINTS, default_axes
 from iopl.report.sections.section import Figure, Section
 from iopl.report.showing import Showing, main_contrast
 
@@ -22,9 +28,22 @@ def colourings(showing: Showing) -> list[Colouring]:
 
 
 def usual_axes(showing: Showing) -> tuple[str, str]:
-    found = showing.result.heterogeneity
-    known = {column.name for column in showing.policy.columns}
-    return default_axes(showing.policy, [name for name in found.modifiers if name in known] if found else ())
+    """The rules' own covariates, then those that the estimated benefit seems to vary with."""
+    result, known = showing.result, {column.name for column in showing.policy.columns}
+    likely = list(result.heterogeneity.modifiers if result.heterogeneity else ())
+    if result.estimates and len({*showing.policy.used, *likely}) < 2:
+        benefit = estimated_benefit(result.cohort, result.estimates, main_contrast(result))
+        likely += _numbers_related_to(benefit, result.cohort)
+    return default_axes(showing.policy, [name for name in likely if name in known])
+
+
+def _numbers_related_to(benefit: NDArray[np.float64], cohort: Cohort) -> list[str]:
+    """The numbers with many values, the most closely correlated first."""
+    sample = cohort.covariates.iloc[:: max(1, len(cohort) // MOST_POINTS)]
+    names = [c.name for c in cohort.columns if c.kind == "number" and sample[c.name].nunique() > FEW_VALUES]
+    with np.errstate(all="ignore"):
+        closeness = sample[names].corrwith(pd.Series(benefit[sample.index], sample.index)).abs().fillna(0)
+    return sorted(names, key=lambda name: -closeness[name])
 
 
 def where_patients_fall(
@@ -40,16 +59,17 @@ def where_patients_fall(
     result, policy, cohort = showing.result, showing.policy, showing.cohort
     (x, y), colouring = axes or usual_axes(showing), colouring or colourings(showing)[0]
     marks, notes = None, overlay_notes(policy, cohort, x, y, most_points)
+    lead = f"Each mark is a patient{', and each rectangle a rule' if policy.rules else ''}."
     if colouring == "received":
         marks = by_arm(cohort, cohort.arm, "The arm received")
     elif colouring == "benefit" and result.estimates:
         contrast = main_contrast(result)
-        marks = by_benefit(cohort, estimated_benefit(cohort, result.estimates, contrast), contrast)
-        caveat = "The estimates are for similar patients, and are shrunken towards the average."
+        benefit = estimated_benefit(cohort, result.estimates, contrast)
+        marks, lead = by_benefit(cohort, benefit, contrast), f"{lead} {_benefit_range(showing, benefit)}"
+        caveat = "The estimates are for similar patients, and are shrunken: true benefits may differ more."
         if result.heterogeneity and not result.heterogeneity.varies:
             caveat += " Benefit was not shown to vary, so any pattern here may be chance."
         notes.insert(0, caveat)
-    lead = f"Each mark is a patient{', and each rectangle a rule' if policy.rules else ''}."
     figure = Figure(
         "patients",
         lambda width: overlay_svg(
@@ -58,3 +78,17 @@ def where_patients_fall(
     )
     sharing = " Share this report only with people who may see the data." if shared else ""
     return Section("Where the patients fall", lead + sharing, (figure,), note=" ".join(notes))
+
+
+def _benefit_range(showing: Showing, benefit: NDArray[np.float64]) -> str:
+    cohort, (arm, reference) = showing.cohort, main_contrast(showing.result)
+    outcome = cohort.outcome
+    digits = wording.decimals([showing.result.arms.differences[arm][reference]], outcome)
+    low, high = (
+        wording.number(end, outcome, digits, signed=True) for end in np.quantile(benefit, [0.05, 0.95])
+    )
+    size = f"about {low}" if low == high else f"between {low} and {high}"
+    return (
+        f"For 9 in 10 of them, the estimated benefit of {cohort.arms[arm].title} over "
+        f"{cohort.arms[reference].title} is {size} {wording.unit(outcome)}"
+    ).strip() + "."

@@ -13,6 +13,7 @@ from iopl.evidence.subgroups import (
     Group,
     arm_shares,
     as_benefit,
+    balancing_weights,
     benefit_among,
     groups_of,
     observed_mean,
@@ -25,6 +26,7 @@ from iopl.plots.shares import GroupShares, shares_svg
 from iopl.plots.style import count
 from iopl.plots.survival import survival_svg
 from iopl.policy import Column, Policy
+from iopl.report.sections.arms import weighting
 from iopl.report.sections.benefits import TOO_FEW, benefit_figure
 from iopl.report.sections.section import Figure, Section
 from iopl.report.showing import Showing
@@ -37,7 +39,7 @@ _IN_SAMPLE = (
 
 
 def for_export(showing: Showing) -> Policy:
-    """The policy with its caveat, for a file that travels alone."""
+    """The policy with its caveat written into it, for a file that is read without the page."""
     about = showing.policy.provenance
     return replace(
         showing.policy, provenance=replace(about, origin=f"{about.origin} {showing.caveat}".strip())
@@ -80,7 +82,9 @@ def _effects(showing: Showing, groups: list[Group]) -> Section:
     if two_arms:
         overall = as_benefit(result.arms.differences[1][0], outcome.sign)
         rows.append(Row("All patients", count(cohort.patients), overall))
-        figure = benefit_figure("rule by rule", rows, cohort, (1, 0))
+        control_cost, cost = result.settings.costs(cohort.arms)
+        least = ("Least worthwhile benefit", cost - control_cost) if cost != control_cost else None
+        figure = benefit_figure("rule by rule", rows, cohort, (1, 0), least)
     else:
         title, sides = f"Benefit of the rule's arm{outcome_unit(outcome)}", ("It did worse", "It did better")
         figure = Figure(
@@ -90,7 +94,7 @@ def _effects(showing: Showing, groups: list[Group]) -> Section:
 
 
 def _rival(showing: Showing, arm: int) -> int:
-    """The default arm; or, for that one itself, the best of the others overall."""
+    """What a branch's arm is compared with: the default arm, or for the default, the best of the others."""
     if arm != showing.policy.default:
         return showing.policy.default
     sign, values = showing.cohort.outcome.sign, showing.result.arms.values
@@ -100,10 +104,11 @@ def _rival(showing: Showing, arm: int) -> int:
 def _outcomes(showing: Showing, groups: list[Group]) -> Section:
     cohort, order = showing.cohort, display_order(len(showing.cohort.arms))
     digits = wording.decimals(showing.result.arms.values, cohort.outcome)
+    weights = balancing_weights(cohort, showing.result.overlap)
 
     def cell(group: Group, arm: int) -> str:
         rows = group.rows & (cohort.arm == arm)
-        mean = observed_mean(cohort, rows)
+        mean = observed_mean(cohort, rows, weights)
         shown = "too few" if mean is None else wording.amount(mean, cohort.outcome, digits=digits)
         return f"{shown} (n = {patients_in(cohort, rows):,})"
 
@@ -111,7 +116,7 @@ def _outcomes(showing: Showing, groups: list[Group]) -> Section:
     groups = [*groups, Group("All patients", np.ones(len(cohort), dtype=bool))]
     return Section(
         "Outcomes by rule and arm",
-        f"{wording.measure(cohort.outcome)} on the arm that patients received, without adjustment. "
+        f"{wording.measure(cohort.outcome)} on the arm that patients received, {weighting(showing.result)}. "
         "A patient counts under the first rule that fits them.",
         table=pd.DataFrame(
             [
@@ -128,11 +133,12 @@ def _survival(showing: Showing) -> Section | None:
     cohort = showing.cohort
     if cohort.event is None:
         return None
+    weights = balancing_weights(cohort, showing.result.overlap)
 
     def panel(given: int) -> Figure | None:
         rows = {k: (showing.assigned == given) & (cohort.arm == k) for k in display_order(len(cohort.arms))}
         curves = {
-            k: survival_curve(cohort, own)
+            k: survival_curve(cohort, own, weights)
             for k, own in rows.items()
             if patients_in(cohort, own) >= LEAST_IN_ARM
         }
@@ -147,7 +153,10 @@ def _survival(showing: Showing) -> Section | None:
 
     figures = tuple(filter(None, map(panel, dict.fromkeys(showing.policy.branch_arms))))
     return Section(
-        "Time to the event, under the rules", "The share still free of the event.", figures, note=_IN_SAMPLE
+        "Time to the event, under the rules",
+        f"The share still free of the event, {weighting(showing.result)}.",
+        figures,
+        note=_IN_SAMPLE,
     )
 
 

@@ -26,15 +26,19 @@ def how_it_ended(result: Result) -> Section:
         "Training value (the empirical policy value)": amount(
             possible_value(result.training, outcome), outcome
         ),
-        "Empirical risk Jₙ (lower is better)": f"{result.empirical_risk:.5g}",
+        "Empirical risk Jₙ (lower is better)": _figure(result.empirical_risk),
     }
     if summary.status != "no_rule":
-        lines["Objective: mean gain over the control, less any penalty"] = f"{summary.objective:.5g}"
+        lines["Objective: mean gain over the control, less any penalty"] = _figure(summary.objective)
         if math.isfinite(summary.bound):
-            lines["Proven upper bound on the objective"] = f"{summary.bound:.5g}"
+            lines["Proven upper bound on the objective"] = _figure(summary.bound)
         if not is_first_release(result):
             lines["Columns: candidate rules in the master problem"] = f"{summary.columns:,}"
             lines["Nodes of the branch-and-price tree"] = f"{summary.nodes:,}"
+        if summary.certified is not None and result.policy.rules:
+            lines["Certified share of the most that such rules could gain"] = (
+                f"{math.floor(100 * summary.certified + 1e-9)}%"
+            )
         lines["Time taken by the search"] = f"{summary.seconds:.1f} s"
     return Section(
         "How the search ended",
@@ -43,6 +47,10 @@ def how_it_ended(result: Result) -> Section:
         note="This is about the search alone. None of it shows that the rules help new patients: only the "
         "held-out check can.",
     )
+
+
+def _figure(value: float) -> str:
+    return f"{value:.5g}".replace("-", "−")
 
 
 def _ending(result: Result) -> str:

@@ -17,8 +17,13 @@ from iopl.result import Result
 _FINDINGS = {"tailoring_helps": "Helps", "single_arm_better": "Did worse"}
 
 
+def has_other_rules(result: Result) -> bool:
+    """Whether there are sizes to compare. Where one arm seems best for all, no size finds any rule."""
+    return len(result.sizes) > 1 and any(point.policy.rules for point in result.sizes)
+
+
 def how_many_rules(result: Result, selected: int | None = None) -> Section | None:
-    if len(result.sizes) < 2:
+    if not has_other_rules(result):
         return None
     outcome, base = result.cohort.outcome, _baseline(result)
     factor = outcome_factor(outcome)

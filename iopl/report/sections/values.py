@@ -14,15 +14,24 @@ from iopl.report.showing import Showing
 from iopl.result import Result
 
 
-def values(showing: Showing) -> Section:
+def values(showing: Showing) -> Section | None:
+    """None with neither a rule nor a check, when it would only repeat the arms."""
+    if showing.check is None and not showing.policy.rules:
+        return None
     result, rows, outcome = showing.result, value_rows(showing), showing.cohort.outcome
     title = f"{net_title(result)}; {outcome.better} is better"
     return Section(
-        "What to expect from the rules" if showing.policy.rules else "Did searching for rules gain anything?",
+        _title(showing),
         _lead(showing),
         (Figure("policy values", lambda width: intervals_svg(rows, outcome, title, width=width)),),
         note=" ".join(filter(None, (_held_out_note(showing), _cost_note(result)))),
     )
+
+
+def _title(showing: Showing) -> str:
+    if not showing.policy.rules:
+        return "Did searching for rules gain anything?"
+    return "What to expect from the rules" if showing.policy.stance.recommends else "How the rules did"
 
 
 def net_title(result: Result) -> str:
@@ -67,6 +76,10 @@ def value_rows(showing: Showing) -> list[Row]:
         ]
         label = f"Everyone gets {cohort.arms[k].title}"
         rows.append(Row(label, "; ".join(filter(None, notes)), net(arms.values[k], costs[k]), k))
+    if check is not None and check.vs_random is not None and showing.policy.rules:
+        assert isinstance(rows[0].value, Estimate)
+        at_random = rows[0].value.estimate - check.vs_random.estimate
+        rows.insert(1, Row("The same share, chosen at random", "", at_random))
     training = showing.training - outcome.sign * showing.training_cost
     subject = "The rules" if showing.policy.rules else "The policy"
     return [*rows, Row(f"{subject}, on training patients", "not evidence", training, in_sample=True)]
@@ -75,10 +88,12 @@ def value_rows(showing: Showing) -> list[Row]:
 def _lead(showing: Showing) -> str:
     if showing.policy.rules or showing.check is None:
         return "The average outcome if all patients like these were treated in each way."
-    return (
-        "A search that keeps no rule gives everyone one arm, so it does about as well as that arm. "
-        "This does not rule out a benefit from tailoring."
-    )
+    if not showing.result.arms.clearly:
+        return (
+            "No rule was kept. With arms this close, even the arm that looks best in some patients can do worse "
+            "in the rest. This does not rule out a benefit from tailoring."
+        )
+    return "No rule was kept, so everyone gets one arm. This does not rule out a benefit from tailoring."
 
 
 def _held_out_note(showing: Showing) -> str:

@@ -18,7 +18,8 @@ from iopl.report.showing import main_contrast
 from iopl.result import Result
 
 MOST_IN_FOREST = 20
-_RISKS = ("Best outlook", "Second quarter", "Third quarter", "Worst outlook")
+_RISKS = ("Lowest risk", "Second quarter", "Third quarter", "Highest risk")
+_OUTLOOKS = ("Best outlook", "Second quarter", "Third quarter", "Worst outlook")
 _BENEFITS = ("Least predicted", "Second quarter", "Third quarter", "Most predicted")
 _SUBGROUPS = {"half": 0.5, "a quarter": 0.25, "a tenth": 0.1}
 
@@ -29,6 +30,11 @@ def variation_sentence(result: Result) -> str:
     if found is None:
         return ""
     p = "p < 0.001" if found.p_value < 0.001 else f"p = {found.p_value:.{3 if found.p_value < 0.1 else 2}f}"
+    if not found.varies and result.verdict == "tailoring_helps":
+        return (
+            f"A broad test of whether benefit varies was inconclusive ({p}). The verdict comes from a "
+            "separate check, of the rules alone."
+        )
     if not found.varies:
         return f"There is no clear sign that benefit varies between patients ({p})."
     titles = {column.name: column.title for column in (*result.cohort.columns, *result.cohort.adjust_columns)}
@@ -45,6 +51,11 @@ def does_benefit_vary(result: Result) -> Section | None:
     if found is None:
         return None
     control = result.cohort.arms[found.contrast[1]].title
+    risks = (
+        _OUTLOOKS
+        if outcome.kind == "continuous" or (outcome.better == "higher" and outcome.kind == "binary")
+        else _RISKS
+    )
     digits = wording.decimals(result.arms.values, outcome)
 
     def rows(
@@ -61,7 +72,7 @@ def does_benefit_vary(result: Result) -> Section | None:
         ]
 
     both = [
-        *rows("By baseline risk", _RISKS, found.by_risk, outlook=True),
+        *rows("By baseline risk", risks, found.by_risk, outlook=True),
         *rows("By predicted benefit", _BENEFITS, found.by_benefit, outlook=False),
     ]
     figure = benefit_figure(
@@ -72,7 +83,11 @@ def does_benefit_vary(result: Result) -> Section | None:
         variation_sentence(result),
         (figure,) if both else (),
         note="Each row is a quarter of the patients, ranked by a model that was fitted without them. "
-        f"In brackets is their outcome on {control}.",
+        f"In brackets is their outcome on {control}."
+        + " The test covers all arms."
+        * (len(result.cohort.arms) > 2)
+        if both
+        else "",
     )
 
 
@@ -154,10 +169,7 @@ def could_it_have_shown(result: Result) -> Section | None:
     names = f"{cohort.arms[arm].title} over {cohort.arms[reference].title}"
     title = f"Gap in benefit between a subgroup and the rest{outcome_unit(outcome)}"
     gap = gaps["a quarter"]
-    lead = (
-        f"Only if a subgroup stood out by about {size(gap)} or more, for a subgroup of a quarter of the "
-        "patients."
-    )
+    lead = f"Only if, say, a quarter of the patients gained about {size(gap)} more, or less, than the rest."
     if wording.possible_value(gap, outcome) < gap:
         lead = "Hardly: it is too small to detect any plausible subgroup effect."
     elif not overall.low <= 0 <= overall.high:
@@ -169,5 +181,7 @@ def could_it_have_shown(result: Result) -> Section | None:
         note=f"A rough guide, for the benefit of {names}: 80% power at the 5% level, allowing for a "
         "search through "
         f"{count(len(cohort.columns), 'characteristic')}. Showing that rules help takes more still, because "
-        "the best arm must change from one group to the other.",
+        "the best arm must change from one group to the other."
+        + " It takes subgroups to be made of whole clusters: within clusters, smaller effects can be found."
+        * (cohort.design.cluster is not None),
     )

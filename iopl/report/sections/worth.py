@@ -6,7 +6,6 @@ from iopl.evidence.subgroups import Contrast
 from iopl.plots.benefit_curve import benefit_curve_svg
 from iopl.plots.style import percent
 from iopl.report.sections.section import Figure, Section
-from iopl.report.showing import main_contrast
 from iopl.result import Result
 
 TITLE = "Who gains enough to be worth treating?"
@@ -17,11 +16,21 @@ NOT_FOR_TUNING = (
 
 
 def costly_contrast(result: Result) -> Contrast:
-    """The arm that carries harms and costs, and the one that patients would get otherwise."""
-    costly, usual = result.settings.costly(result.cohort.arms), main_contrast(result)
-    if costly[usual[0]]:
-        return usual
-    return (0, usual[0]) if costly[0] else (costly.index(True), 0)
+    """The best of the arms that carry harms and costs, and the one that patients would get otherwise."""
+    costly = result.settings.costly(result.cohort.arms)
+    return contrast_for(result, _best_of(result, [k for k, dear in enumerate(costly) if dear]))
+
+
+def contrast_for(result: Result, arm: int) -> Contrast:
+    """`arm`, and the best of the others. Arms that the analysis also treats as costly are passed over."""
+    settings, arms = result.settings, result.cohort.arms
+    costly = settings.costly(arms)
+    also_costly = costly if costly[arm] and (settings.min_benefit or settings.budget) else [False] * len(arms)
+    return arm, _best_of(result, [k for k in range(len(arms)) if k != arm and not also_costly[k]])
+
+
+def _best_of(result: Result, arms: list[int]) -> int:
+    return max(arms, key=lambda k: result.cohort.outcome.sign * result.arms.values[k].estimate)
 
 
 def who_gains_enough(result: Result, contrast: Contrast, least: float) -> Section | None:
@@ -30,26 +39,34 @@ def who_gains_enough(result: Result, contrast: Contrast, least: float) -> Sectio
         return None
     cohort = result.cohort
     curve = BenefitCurve(cohort, result.scores, result.estimates, contrast)
-    points, chosen = curve.points(), curve.at(curve.share_gaining(least)) if least else None
-    lead = _for_threshold(result, curve, contrast, least) if least else _for_half(result, curve, contrast)
+    budget = result.settings.budget if result.settings.costly(cohort.arms)[contrast[0]] else None
+    arm, share = cohort.arms[contrast[0]].title, curve.share_gaining(least) if least else 1.0
+    chosen, label = curve.at(share) if least else None, "Your threshold"
+    if budget and budget < share:
+        chosen, label = curve.at(budget), "Your budget"
+        lead = (
+            f"Suppose that the budget went to the {percent(budget)} of patients predicted to gain most from "
+            f"{arm}. {_held_out(result, curve, budget)}"
+        )
+    elif least:
+        lead = _for_threshold(result, curve, contrast, least)
+    else:
+        lead = (
+            f"Suppose that only the half of patients predicted to gain most got {arm}. "
+            f"{_held_out(result, curve, 0.5)}"
+        )
+    points = curve.points()
     return Section(
         TITLE,
         lead,
         (
             Figure(
-                "benefit kept", lambda width: benefit_curve_svg(points, chosen, cohort, contrast, width=width)
+                "benefit kept",
+                lambda width: benefit_curve_svg(points, chosen, cohort, contrast, label=label, width=width),
             ),
         ),
         note="Patients are ranked by a model that was fitted without them. The further the curve bows "
         "above the dashed line, the more is gained by choosing whom to treat.",
-    )
-
-
-def _for_half(result: Result, curve: BenefitCurve, contrast: Contrast) -> str:
-    arm = result.cohort.arms[contrast[0]].title
-    return (
-        f"Suppose that only the half of patients predicted to gain most got {arm}. "
-        f"{_held_out(result, curve, 0.5)}"
     )
 
 
@@ -59,6 +76,8 @@ def _for_threshold(result: Result, curve: BenefitCurve, contrast: Contrast, leas
         f"predicted to gain at least {wording.exact_amount(least, outcome)} from "
         f"{result.cohort.arms[contrast[0]].title}"
     )
+    if len(result.cohort.arms) > 2:
+        gain += f", over {result.cohort.arms[contrast[1]].title}"
     if share in (0, 1):
         overall = wording.with_span(curve.at(1).kept, outcome, signed=True)
         return (

@@ -8,7 +8,9 @@ from iopl.evidence import wording
 from iopl.plots.overlay import Truth
 from iopl.plots.projection import MOST_POINTS
 from iopl.report.sections import arms, overlay, rules, values
+from iopl.report.sections.confirmation import confirmation
 from iopl.report.showing import Showing
+from iopl.result import Result
 from iopl.ui import session
 from iopl.ui.components import policy_in_view, widgets
 from iopl.ui.components.sections import show_body, show_heading, show_sections
@@ -28,8 +30,23 @@ def show_overview(showing: Showing) -> None:
     if dataset and dataset.example in EXAMPLES:
         truth = EXAMPLES[dataset.example].best_policy
         widgets.paragraph(f"These patients are simulated, so the truth is known. {truth}", small=True)
+    _suggest_threshold(showing.result)
     show_sections([values.values(showing)], file_stem())
+    if confirming := confirmation(showing):
+        show_sections([confirming], file_stem())
+        widgets.link("validate", "Test the rules on another trial")
     _show_overlay(showing, dataset)
+
+
+def _suggest_threshold(result: Result) -> None:
+    """Where one arm is best but its benefit varies, a threshold is how tailoring may still help."""
+    varies = result.heterogeneity is not None and result.heterogeneity.varies
+    if varies and result.arms.clearly and not (result.policy.rules or result.settings.min_benefit):
+        best = result.cohort.arms[result.arms.best].title
+        widgets.notice(
+            f"Some patients seem to gain more from {best} than others. If it has harms or costs, see "
+            "“Who gains enough?” above."
+        )
 
 
 @st.fragment

@@ -38,7 +38,7 @@ def show() -> None:
             show_verdict(shown.policy.provenance, has_rules=bool(shown.policy.rules))
             if notes := result.cohort.design.notes:
                 widgets.paragraph(" ".join(notes), small=True)
-            _show_warnings(result.warnings)
+            _show_warnings(limits.warnings(result))
         _show_tabs(showing)
         widgets.paragraph(wording.caution(shown.policy), small=True)
         widgets.next_step(
@@ -63,7 +63,7 @@ def _show_title(showing: Showing) -> None:
             policy_in_view.policy_picker()
 
 
-def _show_warnings(warnings: tuple[str, ...]) -> None:
+def _show_warnings(warnings: list[str]) -> None:
     """Only the first is in view, so that the answer and its picture still fit on one screen."""
     for warning in warnings[:1]:
         widgets.notice(warning, "warning")

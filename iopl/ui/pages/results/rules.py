@@ -22,7 +22,7 @@ def views(showing: Showing) -> dict[str, View]:
     result, has_rules = showing.result, bool(showing.policy.rules)
     offered: list[tuple[str, View, bool]] = [
         ("evidence", ("Rule by rule", _show_evidence), has_rules),
-        ("sizes", ("How many rules", _show_sizes), len(result.sizes) > 1),
+        ("sizes", ("How many rules", _show_sizes), sizes.has_other_rules(result)),
         ("stability", ("Stability", _show_stability), bool(result.policy.rules)),
         ("groups", ("Who gets what", show_groups), has_rules),
     ]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from iopl.report.trial_source import TrialSource, without_extension
+from iopl.report.trial_source import TrialSource, trial_name
 from iopl.ui import session
 from iopl.ui.components import policy_in_view
 from iopl.workspace import Analysis, Workspace
@@ -22,7 +22,7 @@ def source_of(workspace: Workspace, analysis: Analysis, *, with_options: bool) -
     dataset = workspace.dataset(analysis.dataset_id)
     is_example = dataset.example is not None
     return TrialSource(
-        without_extension(dataset.name)
+        trial_name(dataset.name, dataset.options.get("table"))
         if dataset.name == dataset.file_name and not is_example
         else dataset.name,
         "" if is_example else dataset.file_name,

@@ -32,8 +32,7 @@ def show_worth(showing: Showing) -> None:
 
 def _ask_contrast(result: Result) -> Contrast:
     arms, usual = result.cohort.arms, worth.costly_contrast(result)
-    instead = usual[0] or usual[1]
-    options = {str(k): (k, 0) if k else (0, instead) for k in (*range(1, len(arms)), 0)}
+    options = {str(k): worth.contrast_for(result, k) for k in (*range(1, len(arms)), 0)}
     chosen = st.selectbox(
         "Arm with harms or costs",
         list(options),
@@ -74,8 +73,9 @@ def _ask_least(result: Result) -> float:
 
 def _offer_fit(result: Result, contrast: Contrast, least: float) -> None:
     arms, old = result.cohort.arms, result.settings
-    # Among several arms, the others would otherwise be had for nothing.
-    costly = old.costly_arm if old.costly(arms)[contrast[0]] else "treated" if contrast[0] else "control"
+    costly = arms[contrast[0]].name if len(arms) > 2 else "treated" if contrast[0] else "control"
+    if old.costly(arms)[contrast[0]] and (old.min_benefit or old.budget):
+        costly = old.costly_arm
     settings = replace(old, min_benefit=least, costly_arm=costly)
     several = sum(settings.costly(arms)) > 1
     if st.button(

@@ -1,0 +1,23 @@
+"""What it would take to confirm the rules."""
+
+from iopl.evidence.confirmation import confirmation_sentence
+from iopl.report.sections.section import Section
+from iopl.report.showing import Showing
+
+
+def confirmation(showing: Showing) -> Section | None:
+    """Only for the fitted rules: a size that was picked by its result would promise too small a trial."""
+    result = showing.result
+    if (
+        not (showing.is_fitted and result.policy.rules and result.check)
+        or result.verdict == "single_arm_better"
+    ):
+        return None
+    note = "The size comes from the held-out benefit, and is as uncertain as that is."
+    if result.cohort.design.clusters:
+        note += " It assumes clusters of the same size as here."
+    return Section(
+        "What would confirm the rules?",
+        confirmation_sentence(result.confirming_patients),
+        note=note if result.confirming_patients else "",
+    )
