@@ -6,7 +6,7 @@ from iopl.cohort.cohort import Cohort
 from iopl.evidence import wording
 from iopl.evidence.benefit_curve import CurvePoint
 from iopl.evidence.subgroups import Contrast
-from iopl.plots.intervals import outcome_factor, outcome_unit
+from iopl.plots.intervals import outcome_unit
 from iopl.plots.parts import EDGE, WIDTH, Key, label_room, legend, x_axis, y_axis, y_title
 from iopl.plots.scale import Scale
 from iopl.plots.style import LIGHT, percent, shorten
@@ -33,7 +33,7 @@ def benefit_curve_svg(
         Key("Chosen at random", "dash", LIGHT.muted),
         *([Key(label, style.symbol, style.color)] if chosen else []),
     ]
-    top, factor = legend(canvas, y_title(canvas, 0, title) - 6, keys) + 10, outcome_factor(outcome)
+    top, factor = legend(canvas, y_title(canvas, 0, title) - 6, keys) + 10, wording.outcome_factor(outcome)
     points = sorted([*points, *filter(None, [chosen])], key=lambda point: point.share)
     up = Scale.around([factor * end for p in points for end in (p.kept.low, p.kept.high)], top + _HEIGHT, top)
     across = Scale(0, 1, label_room(up.ticks()), width - EDGE - 12)

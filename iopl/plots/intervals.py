@@ -7,7 +7,7 @@ from statistics import median
 from iopl.cohort.cohort import Outcome
 from iopl.evidence import wording
 from iopl.evidence.findings import Estimate
-from iopl.evidence.wording import outcome_factor as outcome_factor
+from iopl.evidence.wording import outcome_factor as outcome_factor  # TRANSITION
 from iopl.plots.parts import EDGE, WIDTH, Key, RowLayout, legend, row_label, x_axis
 from iopl.plots.scale import Scale
 from iopl.plots.style import LIGHT, shorten
@@ -96,7 +96,7 @@ class _Chart:
         self.scale = Scale.around([self.factor * value for value in values], self.layout.left, right)
 
     def _values_in_view(self, intervals: list[Estimate]) -> list[float]:
-        """In a forest, the interval of a tiny subgroup may run off the axis, so that it does not squash the rest."""
+        """In a forest, a tiny subgroup's interval may run off the axis, so as not to squash the rest."""
         ends = [self._ends(row) for row in self.rows]
         if len(intervals) < _LEAST_IN_FOREST:
             return [end for each in ends for end in each]

@@ -10,8 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
+from iopl.evidence import wording
 from iopl.evidence.subgroups import Contrast
-from iopl.plots.intervals import outcome_factor, outcome_unit
+from iopl.plots.intervals import outcome_unit
 from iopl.plots.parts import EDGE, WIDTH, Key, arm_key, label_room, legend, x_axis, y_axis, y_title
 from iopl.plots.projection import MOST_POINTS, Projection
 from iopl.plots.scale import Scale, round_ticks
@@ -42,7 +43,7 @@ def by_benefit(cohort: Cohort, benefit: NDArray[np.float64], contrast: Contrast)
 
     The scale starts from zero, so that a benefit which hardly varies is drawn in one shade.
     """
-    values = outcome_factor(cohort.outcome) * benefit
+    values = wording.outcome_factor(cohort.outcome) * benefit
     low, high = np.quantile(values, [0.02, 0.98]).tolist()
     low, high = min(low, 0), max(high, 0)
     ticks = round_ticks(low, high, 6) if high > low else {0.0: "0"}

@@ -94,6 +94,11 @@ def check_claims(result):
     assert ("the rules did better" in text) == helps
     assert policy.rules or not re.search("[Tt]he(se)? rules", text)
     assert "Give" not in text
+    if helps:
+        assert ("within the budget" in headline) == bool(result.settings.budget)
+        assert ("counting harms and costs" in headline) == bool(result.settings.min_benefit)
+    if "who should have it first" in headline:
+        assert result.settings.budget and not helps and not worse and best != "Usual"
     assert about.better_arm == (arms.best if checked and arms.clearly else None)
     if checked and not helps:
         assert ("does not settle" in text) != arms.clearly
@@ -140,11 +145,17 @@ def check_numbers(result):
             outcome.sign * lead, abs=tolerance
         )
         assert name == "Usual" or not result.settings.budget
+    if span := re.search(
+        rf"from ({NUMBER}) {unit} worse to ({NUMBER}) {unit} better than giving everyone (\w+)", text
+    ):
+        lead = result.check.vs_arms[NAMES.index(span[3])]
+        ends = sorted([outcome.sign * lead.low, outcome.sign * lead.high])
+        assert [-shown(span[1], kind), shown(span[2], kind)] == pytest.approx(ends, abs=tolerance)
     if result.verdict == "tailoring_helps":
         assert shown(re.search(rf"95% interval ({NUMBER}) to", text)[1], kind) > 0
         assert against_arm or "at random" in text
     assert not re.search(r"[−-]\d| 0(\.0+)? (in 100|points|more|fewer)|  |\.\.", text)
-    return bool(between_arms), bool(against_arm)
+    return bool(between_arms), bool(against_arm), bool(span)
 
 
 @pytest.mark.parametrize("arm_count", [2, 3, 6])
@@ -202,8 +213,9 @@ def test_observational_data_are_named_in_the_headline():
 
 
 def test_the_reason_for_no_check_is_given():
-    assert "Too few clusters." in words(
-        case("binary", "lower", 2, 5, np.nan, 0, None, True), unchecked="Too few clusters."
+    text = words(case("binary", "lower", 2, 5, np.nan, 0, None, True), unchecked="Too few clusters.")
+    assert text.startswith(
+        "No verdict: these data cannot show which arm is better, or for whom. Too few clusters."
     )
 
 

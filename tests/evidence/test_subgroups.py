@@ -9,10 +9,10 @@ from iopl.cohort.cohort import Outcome
 from iopl.cohort.trial_design import TrialDesign
 from iopl.evidence.benefit_curve import BenefitCurve
 from iopl.evidence.detectable import detectable_difference
-from iopl.evidence.findings import PatientEstimates
+from iopl.evidence.findings import Overlap, PatientEstimates
 from iopl.evidence.forest import subgroup_benefits
 from iopl.evidence.intervals import mean_of
-from iopl.evidence.subgroups import benefit_among, groups_of, observed_mean, patients_in
+from iopl.evidence.subgroups import balancing_weights, benefit_among, groups_of, observed_mean, patients_in
 from iopl.evidence.survival_curves import survival_curve
 from iopl.policy import Column
 from iopl.scores.scores import Scores
@@ -59,7 +59,7 @@ def test_rare_categories_are_pooled_and_labels_are_used():
 
 def test_very_few_patients_or_clusters_give_no_figure():
     cohort, scores = samples.cohort(), Scores(np.random.default_rng(0).normal(size=(300, 2)))
-    assert observed_mean(cohort, np.arange(300) < 4) is None
+    assert observed_mean(cohort, np.arange(300) < 4, cohort.weights) is None
     assert benefit_among(cohort, scores, np.arange(300) < 8, (1, 0)) is None
     assert benefit_among(cohort, scores, EVERYONE, (1, 0)) is not None
     clustered = replace(cohort, design=TrialDesign(cluster=cohort.arm * 4 + np.arange(300) % 4))
@@ -103,6 +103,22 @@ def test_stacked_imputations_count_each_patient_once():
     )
 
 
+@pytest.mark.parametrize("known_from", ["strata", "propensity"])
+def test_arms_that_differ_only_in_their_mix_of_patients_get_the_same_curve(known_from):
+    frail, position = np.arange(300) < 150, np.arange(300) % 150
+    arm = np.where(frail, position < 120, position < 30).astype(np.intp)
+    cohort = replace(followed(), arm=arm, y=np.where(frail, 10.0, 60.0), event=frail)
+    chance = np.where(frail, 0.8, 0.2)
+    overlap = Overlap(np.column_stack([1 - chance, chance]), (), 0, False)
+    if known_from == "strata":
+        cohort, overlap = replace(cohort, design=TrialDesign(stratum=frail.astype(np.intp))), None
+    weights = balancing_weights(cohort, overlap)
+    assert [survival_curve(cohort, arm == k).at_horizon for k in (0, 1)] == pytest.approx([0.8, 0.2])
+    assert [survival_curve(cohort, arm == k, weights).at_horizon for k in (0, 1)] == pytest.approx([0.5, 0.5])
+    assert [observed_mean(cohort, arm == k, weights) for k in (0, 1)] == pytest.approx([30, 30])
+    assert survival_curve(cohort, arm == 1, weights).at_risk([0, 20]) == [150, 30]
+
+
 def benefit_by_age(better):
     """Simulated patients whose benefit is a tenth of their years above 50, scored without noise."""
     cohort = replace(samples.cohort(), outcome=Outcome("continuous", "Score", better))
@@ -127,6 +143,44 @@ def test_the_curve_takes_those_predicted_to_gain_most_first(better):
     assert control.at(control.share_gaining(0.001)).kept.estimate == pytest.approx(
         np.mean(-benefit * (benefit < 0))
     )
+
+
+def test_the_curve_between_two_arms_that_are_not_the_control():
+    cohort, _, _, benefit = benefit_by_age("higher")
+    outcomes = np.column_stack([np.zeros(300), benefit, 3 * benefit])
+    estimates = PatientEstimates(outcomes, outcomes, outcomes.argsort(axis=0).argsort(axis=0) / 299)
+    curve = BenefitCurve(cohort, Scores(outcomes), estimates, (1, 2))
+    assert curve.at(curve.share_gaining(0.001)).kept.estimate == pytest.approx(
+        np.mean(-2 * benefit * (benefit < 0))
+    )
+
+
+def test_stacking_copies_narrows_no_interval_and_clusters_widen_them():
+    cohort, _, estimates, benefit = benefit_by_age("higher")
+    cluster = 20 * cohort.arm + np.arange(300) % 20
+    gains = benefit + np.random.default_rng(0).normal(0, 3, 40)[cluster]
+    by_arm = np.column_stack([np.zeros(300), gains])
+
+    def widths(design, rows=slice(None)):
+        own = replace(
+            cohort,
+            covariates=cohort.covariates.iloc[rows],
+            arm=cohort.arm[rows],
+            y=cohort.y[rows],
+            design=design,
+        )
+        found = PatientEstimates(*(values[rows] for values in vars(estimates).values()))
+        intervals = [
+            each.raw for each in subgroup_benefits(own, Scores(by_arm[rows]), found, (1, 0), own.columns[:1])
+        ]
+        intervals.append(BenefitCurve(own, Scores(by_arm[rows]), found, (1, 0)).at(0.5).kept)
+        return np.array([each.high - each.low for each in intervals])
+
+    rows, plain = np.tile(np.arange(300), 5), widths(TrialDesign())
+    assert widths(TrialDesign(patient=rows, imputation=np.arange(1500) // 300), rows) == pytest.approx(
+        plain, rel=0.02
+    )
+    assert (widths(TrialDesign(cluster=cluster)) > 1.5 * plain).all()
 
 
 def test_without_a_prediction_the_order_of_the_file_earns_nothing():

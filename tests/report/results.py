@@ -7,6 +7,7 @@ import numpy as np
 
 import iopl
 from iopl.evidence.answer import answer
+from iopl.policy import Provenance
 from tests.trials import COVARIATES, OUTCOMES, analyze, planted_trial, small_result
 
 
@@ -42,7 +43,7 @@ def as_first_released(result):
 
     def old(policy):
         return replace(
-            policy, provenance=replace(policy.provenance, headline="", better_arm=None, sentence="Old.")
+            policy, provenance=Provenance(policy.provenance.question, policy.provenance.verdict, "Old.")
         )
 
     sizes = tuple(replace(point, policy=old(point.policy)) for point in result.sizes)

@@ -2,7 +2,7 @@ import base64
 import io
 import re
 import shlex
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import date
 from html.parser import HTMLParser
 
@@ -23,7 +23,7 @@ from iopl.report.notebook import result_html
 from iopl.report.sections.rules import who_gets_what
 from iopl.report.showing import Showing
 from iopl.report.text import policy_text, summary
-from iopl.report.trial_source import TrialSource, without_extension
+from iopl.report.trial_source import TrialSource, trial_name, without_extension
 from iopl.report.verdict import verdict_html
 from iopl.settings import Settings
 from tests.plots import samples
@@ -101,8 +101,10 @@ def test_single_patients_are_shown_only_when_asked_for(without_png):
 @pytest.mark.parametrize("make", [stopped, lambda: clustered(4)])
 def test_an_unchecked_fit_makes_no_claim(make, without_png):
     for text in (Page(report_html(make())).text, summary(make())):
-        assert "not been checked" in text
-        assert not re.search("Tailoring helps|was judged by|did better|Overall,|benefit varies", text)
+        assert "No verdict" in text
+        assert not re.search(
+            "Tailoring helps|was judged by|did better|Overall,|seems to vary|To confirm", text
+        )
 
 
 def test_the_design_is_in_the_methods(without_png):
@@ -121,10 +123,12 @@ def test_each_of_six_arms_is_in_every_export(without_png):
 def test_an_analysis_of_the_first_release_gets_todays_answer_and_keeps_its_own_methods(effect, without_png):
     new = small_result(effect=effect)
     old = as_first_released(new)
-    assert with_current_answer(old).policy == new.policy
+    assert with_current_answer(old).answer == new.answer
+    assert with_current_answer(old).confirming_patients == new.confirming_patients
     text = Page(report_html(old)).text
     assert new.policy.provenance.headline in text
     assert "within one standard error" in text
+    assert ("To confirm these rules" in text) == bool(effect)
     assert not re.search(r"Old\.|were then smoothed|Who gains enough|Shrunken:", text)
 
 
@@ -179,9 +183,16 @@ def test_the_command_gives_back_every_option():
     assert Setup.of(**{name: given[name] for name in vars(setup) if name in given}) == setup
 
 
+def test_every_choice_has_an_option_on_the_command_line():
+    options = {parameter.name for parameter in fit.command.params}
+    assert {field.name for kind in (Setup, Settings) for field in fields(kind)} <= options
+
+
 def test_a_trial_is_named_after_its_file():
     names = ["ACTG175.txt", "trial.v2.sas7bdat.gz", "Dose 2.5", ".csv"]
     assert list(map(without_extension, names)) == ["ACTG175", "trial.v2", "Dose 2.5", ".csv"]
+    tables = ["colon", "Sheet1", "Tabelle 2", "Cancer", None]
+    assert [trial_name("cancer.rda", table) for table in tables] == ["cancer (colon)", *["cancer"] * 4]
     assert [TrialSource(name).stem for name in ("../Étude (2)", "???")] == ["Étude-2", "trial"]
 
 

@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from iopl.evidence.wording import amount, decimals, with_span
+from iopl.evidence.findings import Estimate
+from iopl.evidence.wording import amount, decimals, tried, with_span
+from iopl.plots.intervals import Row, intervals_svg
 from iopl.plots.style import percent
 from iopl.policy import Column, Interval, Rule
 from iopl.report.sections import arms, robustness, rules, search, sizes, values, variation, worth
+from iopl.report.sections.confirmation import confirmation
 from iopl.report.showing import Showing
 from tests.plots.hostile import hostile_result
 from tests.plots.samples import parse, words
@@ -193,3 +196,55 @@ def test_stability_is_not_said_to_show_anything():
     agreement, usage, *_ = robustness.stability(hostile_result())
     assert "not thereby shown to help" in agreement.note
     assert "does not show that a characteristic matters" in usage.lead
+
+
+def test_the_size_of_a_confirming_trial_is_given_for_the_fitted_rules_alone():
+    result = small_result()
+    assert f"about {result.confirming_patients:,} patients" in confirmation(Showing.fitted(result)).lead
+    assert confirmation(with_rule(result, Interval("age", low=70))) is None
+    assert confirmation(Showing.fitted(small_result(effect=0))) is None
+
+
+def test_a_budget_is_marked_on_the_curve_and_set_beside_chance():
+    result = small_result(max_share=0.2)
+    section = worth.who_gains_enough(result, (1, 0), 0)
+    assert "the budget went to the 20%" in section.lead
+    assert "Your budget" in text(section)
+    at_random, drug, placebo = (row.value for row in values.value_rows(Showing.fitted(result))[1:4])
+    share = result.check.shares[1]
+    assert at_random == pytest.approx(share * drug.estimate + (1 - share) * placebo.estimate, abs=0.01)
+
+
+def test_among_several_arms_a_threshold_is_set_against_the_best_of_the_others():
+    result = six_arms()
+    best, second, *_ = np.argsort([-value.estimate for value in result.arms.values])
+    assert [worth.contrast_for(result, arm)[1] for arm in (best, second)] == [second, best]
+    all_costly = replace(result, settings=replace(result.settings, min_benefit=5))
+    assert worth.contrast_for(all_costly, 3) == (3, 0)
+
+
+def test_a_tiny_subgroup_does_not_squash_the_forest():
+    rows = [Row(f"Group {k}", "", Estimate(1, 0.5, 1.5)) for k in range(12)]
+    rows.append(Row("Tiny", "", Estimate(2, -98, 102)))
+    picture = parse(intervals_svg(rows, small_result().cohort.outcome, "Benefit", sides=("worse", "better")))
+    assert "(−98.0 to +102.0)" in words(picture)
+    assert "1.5" in [each.text for each in picture.findall(".//{*}text")], "A tick of the axis."
+
+
+def test_sizes_are_left_out_when_none_finds_a_rule():
+    result = small_result()
+    assert sizes.how_many_rules(replace(result, sizes=(result.sizes[0],) * 3)) is None
+
+
+def test_a_tailoring_that_helps_is_not_contradicted_by_the_test_of_variation():
+    result = replace(small_result(), heterogeneity=small_result(effect=0).heterogeneity)
+    assert "no clear sign" not in variation.variation_sentence(result)
+    assert "separate check" in variation.variation_sentence(result)
+
+
+def test_columns_that_were_not_tried_are_counted():
+    cohort = replace(small_result().cohort, untried=tuple("abcdefghijkl"))
+    assert tried(cohort).endswith(
+        "grade and smoker. Not tried: 12 other columns that may have been known at baseline "
+        "(a, b, c, d, e, f, g, h and 4 more)."
+    )

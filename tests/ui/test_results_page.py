@@ -45,6 +45,7 @@ TABS = {
         (lambda: as_first_released(small_result()), "Tailoring helps", {"power", "worth"}),
         (six_arms, "(observational data)", set()),
         (clustered, "does not settle", {"rules"}),
+        (lambda: clustered(4), "No verdict", {"rules", "vary", "worth", "power"}),
         (stopped, "have not been checked", {"vary", "worth", "power"}),
     ],
 )
@@ -66,7 +67,7 @@ def test_the_page_is_titled_with_the_trial_and_states_its_design():
     [title] = [each.proto.body for each in app.get("html") if each.proto.body.startswith("<h1")]
     assert title.endswith(">simulated</h1>")
     assert "600 patients in 30 clusters" in text
-    assert all(note in text for note in clustered().cohort.design.notes)
+    assert {text.count(note) for note in clustered().cohort.design.notes} == {1}
 
 
 def test_another_size_is_marked_as_explored():

@@ -1,10 +1,13 @@
 """How the analysis was done, as a paper's methods would put it, and how to repeat it."""
 
+from dataclasses import replace
+
 from iopl.cohort.baseline_table import display_order
 from iopl.cohort.cohort import Cohort
 from iopl.evidence.wording import exact_amount
 from iopl.phrases import join_words
 from iopl.plots.style import count
+from iopl.policy import as_text
 from iopl.report.command import fit_command
 from iopl.report.first_release import is_first_release
 from iopl.report.sections.section import Section
@@ -29,7 +32,12 @@ def methods(result: Result) -> Section:
 def repeat(result: Result, source: TrialSource) -> Section:
     versions = ", ".join(f"{name} {version}" for name, version in result.versions.items())
     lead = "Run this in the folder that holds the data. On Windows, write it on one line with double quotes."
+    setup = result.setup
     if not source.file:
+        # A text file would not keep the order of a table's categories.
+        columns = (*result.cohort.columns, *result.cohort.adjust_columns)
+        orders = {c.name: tuple(map(as_text, c.levels)) for c in columns if c.kind == "ordered"}
+        setup = replace(setup, order=orders | setup.order)
         lead = "The data did not come from a file. Save the table as one, and put its name in place of FILE."
     if is_first_release(result):
         lead += " This analysis was made by an earlier version of IOPL, and today's may find other rules."
@@ -38,7 +46,7 @@ def repeat(result: Result, source: TrialSource) -> Section:
     return Section(
         "To repeat this analysis",
         lead,
-        code=fit_command(result.setup, result.settings, source),
+        code=fit_command(setup, result.settings, source),
         note=f"Software: {versions}. SHA-256 of the data: {result.cohort.checksum}.",
     )
 
@@ -55,7 +63,8 @@ def _patients(cohort: Cohort) -> str:
         text += f", as restricted mean survival time to {exact_amount(outcome.horizon, outcome)}"
     text += f". Rules could use {join_words([column.title for column in cohort.columns], 'and')}."
     if cohort.untried:
-        text += f" They could not use {count(len(cohort.untried), 'other column')} that may have been known at baseline."
+        others = count(len(cohort.untried), "other column")
+        text += f" They could not use {others} that may have been known at baseline."
     if cohort.adjust_columns:
         text += f" We also adjusted for {join_words([c.title for c in cohort.adjust_columns], 'and')}."
     return text

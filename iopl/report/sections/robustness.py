@@ -11,10 +11,10 @@ _MOST_CUT_OFFS = 6
 _MOST_BALANCE_ROWS = 25
 
 
-def why_no_stability(result: Result) -> Section:
-    """What a report says in place of the sections of `stability`, when there are none."""
-    if result.stability is not None or (result.check is not None and not result.policy.rules):
-        return Section("", "No rule was kept, so there are no rules whose stability could be shown.")
+def why_no_stability(result: Result) -> Section | None:
+    """What a report says if there are rules, but their stability has not been checked."""
+    if not result.policy.rules:
+        return None
     return Section(
         "",
         "Stability is missing from this report: the rules had not been refitted to resamples of the patients "

@@ -7,7 +7,7 @@ import pandas as pd
 from iopl.evidence import wording
 from iopl.evidence.findings import Estimate, SizePoint
 from iopl.evidence.subgroups import as_benefit
-from iopl.plots.intervals import outcome_factor, outcome_unit
+from iopl.plots.intervals import outcome_unit
 from iopl.plots.style import count, shorten
 from iopl.plots.trade_off import SizeMark, trade_off_svg
 from iopl.report.sections.section import Figure, Section
@@ -26,7 +26,7 @@ def how_many_rules(result: Result, selected: int | None = None) -> Section | Non
     if not has_other_rules(result):
         return None
     outcome, base = result.cohort.outcome, _baseline(result)
-    factor = outcome_factor(outcome)
+    factor = wording.outcome_factor(outcome)
     marks = [
         SizeMark(
             point.rules,

@@ -90,8 +90,8 @@ def _lead(showing: Showing) -> str:
         return "The average outcome if all patients like these were treated in each way."
     if not showing.result.arms.clearly:
         return (
-            "No rule was kept. With arms this close, even the arm that looks best in some patients can do worse "
-            "in the rest. This does not rule out a benefit from tailoring."
+            "No rule was kept. With arms this close, even the arm that looks best in some patients can do "
+            "worse in the rest. This does not rule out a benefit from tailoring."
         )
     return "No rule was kept, so everyone gets one arm. This does not rule out a benefit from tailoring."
 

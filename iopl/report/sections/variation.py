@@ -9,7 +9,7 @@ from iopl.evidence.forest import subgroup_benefits
 from iopl.evidence.subgroups import Contrast, as_benefit
 from iopl.phrases import join_words
 from iopl.plots.bars import LabelledBar, bars_svg
-from iopl.plots.intervals import Row, outcome_factor, outcome_unit
+from iopl.plots.intervals import Row, outcome_unit
 from iopl.plots.style import count
 from iopl.policy import Column
 from iopl.report.sections.benefits import TOO_FEW, benefit_figure
@@ -154,7 +154,7 @@ def could_it_have_shown(result: Result) -> Section | None:
     gaps = {
         name: detectable_difference(overall, share, len(cohort.columns)) for name, share in _SUBGROUPS.items()
     }
-    digits, factor = wording.decimals([overall], outcome), outcome_factor(outcome)
+    digits, factor = wording.decimals([overall], outcome), wording.outcome_factor(outcome)
 
     def size(value: float) -> str:
         return wording.amount(value, outcome, digits=digits)

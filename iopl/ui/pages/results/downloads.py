@@ -22,6 +22,18 @@ def show_sql(showing: Showing) -> None:
     sql_export(for_export(showing), f"{file_stem()}-policy", of=exports.open_analysis_id())
 
 
+def show_example_download() -> None:
+    """An example has no file, so the command that repeats its analysis needs this one."""
+    workspace, dataset = session.workspace(), session.current_dataset()
+    if dataset and dataset.example is not None:
+        exports.download(
+            "The simulated patients (CSV)",
+            lambda: workspace.table(dataset.id).to_csv(index=False),
+            f"{file_stem()}.csv",
+            of=dataset.id,
+        )
+
+
 @st.fragment
 def _show_files(showing: Showing) -> None:
     workspace, analysis = session.workspace(), policy_in_view.finished_analysis()

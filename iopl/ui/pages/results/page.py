@@ -15,7 +15,7 @@ from iopl.ui.components import policy_in_view, widgets
 from iopl.ui.components.sections import show_heading, show_sections
 from iopl.ui.components.verdict import show_verdict
 from iopl.ui.pages.results import rules
-from iopl.ui.pages.results.downloads import show_downloads, show_sql
+from iopl.ui.pages.results.downloads import show_downloads, show_example_download, show_sql
 from iopl.ui.pages.results.overview import show_overview
 from iopl.ui.pages.results.source import file_stem, open_source
 from iopl.ui.pages.results.variation import show_variation
@@ -119,3 +119,4 @@ def _show_details(showing: Showing) -> None:
     show_heading("Limits", "\n".join(f"• {limit}" for limit in limits.limits(result)))
     repeat = methods.repeat(result, open_source(with_options=True))
     show_sections([methods.methods(result), search.how_it_ended(result), repeat], file_stem())
+    show_example_download()

@@ -7,7 +7,7 @@ import streamlit as st
 
 from iopl.evidence import wording
 from iopl.evidence.subgroups import Contrast
-from iopl.plots.intervals import outcome_factor, outcome_unit
+from iopl.plots.intervals import outcome_unit
 from iopl.report.sections import worth
 from iopl.report.showing import Showing
 from iopl.result import Result
@@ -45,7 +45,7 @@ def _ask_contrast(result: Result) -> Contrast:
 
 def _ask_least(result: Result) -> float:
     outcome = result.cohort.outcome
-    factor, key = outcome_factor(outcome), "least worthwhile benefit"
+    factor, key = wording.outcome_factor(outcome), "least worthwhile benefit"
     most = 100.0 if outcome.kind == "binary" else None
     usual = f"{factor * result.settings.min_benefit:.10g}"
     try:
