@@ -35,15 +35,15 @@ class Filter:
 
 
 @dataclass(frozen=True)
-class _ForColumn:
-    """An option's text, already parted into a column and what is said of it."""
+class _ColumnClause:
+    """An option's text, already split into a column and what is said of it."""
 
     column: str
     rest: str
 
 
 @dataclass(frozen=True)
-class _Whole:
+class _UnsplitName:
     """A column's name that is not to be split at its commas."""
 
     name: str
@@ -59,7 +59,7 @@ _AFTER_COLUMN = {
 
 
 def with_columns(options: Mapping[str, Any], table: pd.DataFrame) -> dict[str, Any]:
-    """The options, ready for `Setup.of`, with each text parted where the table shows that a name ends.
+    """The options, ready for `Setup.of`, with each text split where the table shows that a name ends.
 
     Without the table, a name that holds "=", ">", ":" or "," can be cut in the wrong place.
     """
@@ -67,7 +67,7 @@ def with_columns(options: Mapping[str, Any], table: pd.DataFrame) -> dict[str, A
     found = dict(options)
     for option, signs in _AFTER_COLUMN.items():
         if (value := options.get(option)) is not None and not isinstance(value, Mapping):
-            found[option] = [_parted_after(item, signs, titles) for item in _items(value)]
+            found[option] = [_split_after_name(item, signs, titles) for item in _items(value)]
         if option == "rename" and value is not None:
             titles |= {fold(new) for _, new in _pairs(found[option], option, "COLUMN=VALUE")}
     for option in ("covariates", "adjust_for", "strata"):
@@ -76,22 +76,22 @@ def with_columns(options: Mapping[str, Any], table: pd.DataFrame) -> dict[str, A
     return found
 
 
-def _parted_after(item: Any, signs: str, titles: set[str]) -> Any:
+def _split_after_name(item: Any, signs: str, titles: set[str]) -> Any:
     if isinstance(item, str):
         for at in reversed(_positions(item, signs)):
             if fold(item[:at]) in titles:
-                return _ForColumn(item[:at].strip(), item[at:])
+                return _ColumnClause(item[:at].strip(), item[at:])
     return item
 
 
-def _names_in(listed: str, titles: set[str]) -> list[str | _Whole]:
+def _names_in(listed: str, titles: set[str]) -> list[str | _UnsplitName]:
     pieces = listed.split(",")
     longest = 1 + max(title.count(",") for title in titles)
-    names: list[str | _Whole] = []
+    names: list[str | _UnsplitName] = []
     while pieces:
         sizes = range(min(longest, len(pieces)), 1, -1)
         size = next((size for size in sizes if fold(",".join(pieces[:size])) in titles), 1)
-        names.append(_Whole(",".join(pieces[:size]).strip()) if size > 1 else pieces[0])
+        names.append(_UnsplitName(",".join(pieces[:size]).strip()) if size > 1 else pieces[0])
         del pieces[:size]
     return names
 
@@ -100,15 +100,15 @@ def _positions(text: str, signs: str) -> list[int]:
     return [match.start() for match in re.finditer(f"(?=(?:{signs}))", text) if text[: match.start()].strip()]
 
 
-def _parted(item: Any, signs: str) -> _ForColumn | None:
+def _split(item: Any, signs: str) -> _ColumnClause | None:
     """Without the table: at the first sign outside brackets, as in "History (choice=Stroke)=Checked"."""
-    if isinstance(item, _ForColumn):
+    if isinstance(item, _ColumnClause):
         return item
     given = as_text(item)
     positions = _positions(given, signs)
     outside = (at for at in positions if sum(map(given[:at].count, "([")) <= sum(map(given[:at].count, ")]")))
     at = next(outside, next(iter(positions), None))
-    return None if at is None else _ForColumn(given[:at].strip(), given[at:])
+    return None if at is None else _ColumnClause(given[:at].strip(), given[at:])
 
 
 def did_you_mean(wanted: str, names: Iterable[str]) -> str:
@@ -126,7 +126,9 @@ def text(value: Any, option: str) -> str:
 
 def texts(value: Any, option: str) -> tuple[str, ...]:
     """Commas separate, and a name that holds one is put together again when it is looked up."""
-    split = ([item.name] if isinstance(item, _Whole) else as_text(item).split(",") for item in _items(value))
+    split = (
+        [item.name] if isinstance(item, _UnsplitName) else as_text(item).split(",") for item in _items(value)
+    )
     return tuple(piece.strip() for pieces in split for piece in pieces if piece.strip())
 
 
@@ -176,11 +178,11 @@ def by_value(value: Any, option: str) -> dict[str, dict[str, str]]:
             found[as_text(column)] = {old: text(new, option) for old, new in _pairs(pairs, option, "OLD=NEW")}
         return found
     for item in _items(value):
-        parted = _parted(item, ":")
+        clause = _split(item, ":")
         # OLD may itself begin with a sign that holds "=", as ">=8" does.
-        if not parted or not (match := re.fullmatch(r":\s*([<>]=[^=]+|[^=]+)=(.+)", parted.rest)):
+        if not clause or not (match := re.fullmatch(r":\s*([<>]=[^=]+|[^=]+)=(.+)", clause.rest)):
             _refuse(option, "written as COLUMN:OLD=NEW", item)
-        found.setdefault(parted.column, {})[match[1].strip()] = match[2].strip()
+        found.setdefault(clause.column, {})[match[1].strip()] = match[2].strip()
     return found
 
 
@@ -197,10 +199,10 @@ def _filter(item: Any, option: str) -> Filter:
         return Filter(
             item["column"], one_of(*RELATIONS)(item["relation"], option), texts(item["values"], option)
         )
-    parted = _parted(item, _RELATION)
-    if not parted or not (match := re.fullmatch(f"({_RELATION})(.+)", parted.rest)):
+    clause = _split(item, _RELATION)
+    if not clause or not (match := re.fullmatch(f"({_RELATION})(.+)", clause.rest)):
         _refuse(option, "written like “etype=2”, “site!=3,4” or “age>=18”", item)
-    return Filter(parted.column, match[1].replace("==", "="), texts(match[2], option))
+    return Filter(clause.column, match[1].replace("==", "="), texts(match[2], option))
 
 
 def _pairs(value: Any, option: str, form: str, otherwise: str | None = None) -> list[tuple[str, Any]]:
@@ -209,8 +211,8 @@ def _pairs(value: Any, option: str, form: str, otherwise: str | None = None) -> 
     pairs: list[tuple[str, Any]] = []
     for item in _items(value):
         # No kind has "=" in its name, so there the last one ends the column's.
-        if parted := _parted(item, "=[^=]*$" if option == "kinds" else "="):
-            pairs.append((parted.column, parted.rest[1:]))
+        if clause := _split(item, "=[^=]*$" if option == "kinds" else "="):
+            pairs.append((clause.column, clause.rest[1:]))
         elif otherwise:
             pairs.append((otherwise, item))
         else:
@@ -225,5 +227,5 @@ def _items(value: Any) -> list[Any]:
 
 
 def _refuse(option: str, requirement: str, value: Any) -> NoReturn:
-    value = value.column + value.rest if isinstance(value, _ForColumn) else value
+    value = value.column + value.rest if isinstance(value, _ColumnClause) else value
     raise InputError(f"The option “{option}” must be {requirement}; got {value!r}.", option)

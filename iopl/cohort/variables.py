@@ -30,7 +30,7 @@ Rows = NDArray[np.intp]
 
 
 class Variables:
-    """Reads each column when it is first asked for, since a table may have thousands."""
+    """A table's columns as `Variable`s. Each is read when first asked for, since there may be thousands."""
 
     def __init__(self, table: pd.DataFrame) -> None:
         if not isinstance(table, pd.DataFrame):
@@ -213,7 +213,7 @@ class Variables:
 
 
 def _tidied(variable: Variable) -> Variable:
-    """What a caller's DataFrame may still have: "NA" among numbers, and "Y" beside "yes"."""
+    """Cleans what a caller's own DataFrame may hold: "NA" among numbers, and "Y" beside "yes"."""
     if variable.is_numeric or variable.stored_as:
         return variable
     words = [variable.text(i) for i in pd.isna(variable.numbers).nonzero()[0][: len(BLANKS) + 1]]
@@ -225,7 +225,7 @@ def _tidied(variable: Variable) -> Variable:
 
 
 def _in_order(variable: Variable, order: Sequence[str]) -> Variable:
-    """The order may name grades that no patient has, but must leave out none that a patient has."""
+    """With its values in this order, which must name all that occur and may name others."""
     found = [(text, at) for text, at in rejoined(order, variable.find)]
     positions = list(dict.fromkeys(i for _, at in found for i in at))
     if left := sorted(set(range(len(variable))) - set(positions)):

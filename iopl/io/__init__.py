@@ -1,6 +1,10 @@
-"""From the bytes of a file to a table, with an account of how it was read."""
+"""From the bytes of a file to a table, with an account of how it was read.
 
-from iopl.io.decoding import ENCODINGS
+`reader` picks one of the `formats`, finds the table's `layout` and reads its `values`. `attachments` then
+adds further files, through `join` and `dictionaries`. `paths.read_table` is the way in from Python.
+"""
+
+from iopl.io.formats.decoding import ENCODINGS
 from iopl.io.limits import MAX_BYTES
 from iopl.io.options import DECIMALS, SEPARATORS, AmbiguousFile, ReadOptions
 from iopl.io.paths import read_table

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from iopl.io import formats
 from iopl.io.dictionaries import is_dictionary, with_labels
+from iopl.io.formats import detection
 from iopl.io.join import join_tables
 from iopl.io.options import ReadOptions
 from iopl.io.reader import read_bytes
@@ -33,7 +33,7 @@ def attach(
     """`table`, which was read from `content`, joined with the attached tables and then labelled."""
     label_files = []
     for attachment in attachments:
-        if attachment.labels_only or formats.is_catalogue(attachment.content):
+        if attachment.labels_only or detection.is_catalogue(attachment.content):
             label_files.append(attachment)
             continue
         other = read_attachment(attachment, content, [name for name in expected if name not in table.columns])
@@ -54,7 +54,7 @@ def attach(
 
 def recognised(attachment: Attachment, first_file: bytes) -> Attachment:
     """Marked as `labels_only` if its content shows it to be a dictionary or a catalogue."""
-    if attachment.labels_only or formats.is_catalogue(attachment.content):
+    if attachment.labels_only or detection.is_catalogue(attachment.content):
         return replace(attachment, labels_only=True)
     return replace(attachment, labels_only=is_dictionary(read_attachment(attachment, first_file)))
 

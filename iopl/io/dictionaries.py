@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from iopl.errors import InputError
-from iopl.io import formats
+from iopl.io.formats import detection
 from iopl.io.join import combined_checksum
 from iopl.io.options import ReadOptions
 from iopl.io.read_log import quote
@@ -40,7 +40,7 @@ def is_dictionary(table: pd.DataFrame) -> bool:
 
 def with_labels(table: pd.DataFrame, content: bytes, name: str, options: ReadOptions) -> pd.DataFrame:
     """`table` with the labels from a dictionary or catalogue, which replace any that it had."""
-    if formats.is_catalogue(content):
+    if detection.is_catalogue(content):
         labels, value_labels = _from_catalogue(table, content, name, options.encoding)
     elif is_dictionary(dictionary := read_bytes(content, name, options, ["Field Label"], offers_tables=True)):
         labels, value_labels = _from_dictionary(table, dictionary)

@@ -63,7 +63,7 @@ def without_timedeltas(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def written_duration(value: timedelta) -> str:
-    """Such as 36:15:00."""
+    """A duration as hours, minutes and seconds, such as 36:15:00."""
     minutes, seconds = divmod(round(abs(value.total_seconds()), 3), 60)
     clock = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
     return f"-{clock}" if value < timedelta(0) else clock
@@ -120,7 +120,7 @@ def _seconds(text: str) -> float | None:
 
 
 def _are_categories(written: list[str], longest: float, rows: int) -> bool:
-    """A few values, many times over, name arms or visits: 08:00 and 20:00, or 5 days and 10 days."""
+    """Whether a few values recur so often that they name arms or visits, as "5 days" and "10 days" do."""
     if not any(":" in text for text in written):
         return len(written) <= 12 or written[0].startswith("1900-")
     if all(re.fullmatch(r"\d\d?:\d\d(:00)?", text) for text in written) and longest < 86400:

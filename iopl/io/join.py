@@ -100,7 +100,7 @@ def _join(
     first, second = with_keys(first, second, patient_id, join_id, leading_zeros)
     match = _match(first, second)
     check_shape(len(match.first), first.cells.shape[1] + second.cells.shape[1] - len(second.key))
-    _account(first, second, match, attrs)
+    _record_matches(first, second, match, attrs)
 
     left = first.cells.iloc[match.first].reset_index(drop=True)
     right = second.cells.drop(columns=list(second.key)).reset_index(drop=True).reindex(match.second)
@@ -147,7 +147,7 @@ def _match(first: JoinSide, second: JoinSide) -> _Match:
     return match
 
 
-def _account(first: JoinSide, second: JoinSide, match: _Match, attrs: dict[str, Any]) -> None:
+def _record_matches(first: JoinSide, second: JoinSide, match: _Match, attrs: dict[str, Any]) -> None:
     both = set(first.patients[match.first[match.second >= 0]])
     here, there = quote(first.name), quote(second.name)
     only_first, only_second = (~pd.Index(side.patients).isin([*both, ""]) for side in (first, second))
@@ -258,7 +258,7 @@ def _merged(
 
 
 def _combine_checksums(attrs: dict[str, Any], other: str | None) -> None:
-    """Without a checksum of each file there is none, and the cohort takes one of the table itself."""
+    """Keeps a checksum only if both tables have one. Otherwise the cohort computes its own."""
     mine = attrs.pop("checksum", None)
     if mine and other:
         attrs["checksum"] = mine if mine == other else combined_checksum(mine, other)

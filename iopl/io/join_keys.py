@@ -130,7 +130,7 @@ def _identifiers(
 
 
 def _shared_unique(first: JoinSide, second: JoinSide) -> list[tuple[str, str]]:
-    """An identifier under any name: the first column of both tables, and different in each row of one."""
+    """An identifier with an unknown name: the first column of both tables, if it is unique in one."""
     left, right = first.cells.columns[0], second.cells.columns[0]
     is_unique = first.cells[left].is_unique or second.cells[right].is_unique
     return [(left, right)] if fold(left) == fold(right) and is_unique else []

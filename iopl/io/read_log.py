@@ -1,4 +1,4 @@
-"""The account of how a file was read."""
+"""The log of how a file was read: notes, warnings, labels and the options that were used."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""Wires the steps of reading together."""
+"""Reads a file's content as a table, whatever its format."""
 
 import hashlib
 import os
@@ -9,12 +9,13 @@ from pathlib import Path
 import pandas as pd
 
 from iopl.errors import InputError
-from iopl.io import formats, limits
-from iopl.io.delimited import open_text
-from iopl.io.formats import NAMED, TITLES, Format
+from iopl.io import limits
+from iopl.io.formats import detection
+from iopl.io.formats.delimited import open_text
+from iopl.io.formats.detection import NAMED, TITLES, Format
 from iopl.io.options import ReadOptions
 from iopl.io.read_log import ReadLog, quote
-from iopl.io.source import Source, choose, ranked, warn_of_rivals
+from iopl.io.source import TableSource, choose, ranked, warn_of_rivals
 from iopl.phrases import counted
 
 AUTOMATIC = ReadOptions()
@@ -38,32 +39,32 @@ def read_bytes(
     expected: Sequence[str] = (),
     offers_tables: bool = False,
 ) -> pd.DataFrame:
-    """Of several tables, one with the `expected` columns is preferred.
+    """The file's table. Of several, one with the `expected` columns is preferred.
 
     A caller that `offers_tables` to the user needs no warning that another might be the right one.
     """
-    account = ReadLog(expected)
+    log = ReadLog(expected)
     with _plain_errors(name):
         kind, inner_name, sources = _open(content, name, options)
-        named = NAMED.get(formats.extension(inner_name), kind)
-        source = choose(sources, options.table, account)
+        named = NAMED.get(detection.extension(inner_name), kind)
+        source = choose(sources, options.table, log)
         if options.table is None and not offers_tables:
-            warn_of_rivals(source, sources, account)
-        table = source.read(account)
+            warn_of_rivals(source, sources, log)
+        table = source.read(log)
     if named != kind:
         if kind == "text" and table.shape[1] == 1:
             raise _unreadable(inner_name)
-        account.warnings.append(f"{quote(inner_name)} is named as {TITLES[named]}, but is {TITLES[kind]}.")
+        log.warnings.append(f"{quote(inner_name)} is named as {TITLES[named]}, but is {TITLES[kind]}.")
     size = f"{counted(len(table), 'row')} and {counted(table.shape[1], 'column')}"
     table.attrs = {
-        "labels": account.labels,
-        "value_labels": account.value_labels,
-        **({"formats": account.formats} if account.formats else {}),
+        "labels": log.labels,
+        "value_labels": log.value_labels,
+        **({"formats": log.formats} if log.formats else {}),
         "source": name,
         "checksum": hashlib.sha256(content).hexdigest(),
-        "notes": [f"Read as {TITLES[kind]}: {size}.", *account.notes],
-        "warnings": account.warnings,
-        "reading": {"format": kind, **account.found},
+        "notes": [f"Read as {TITLES[kind]}: {size}.", *log.notes],
+        "warnings": log.warnings,
+        "reading": {"format": kind, **log.found},
     }
     return table
 
@@ -74,30 +75,30 @@ def list_tables(content: bytes, name: str, expected: Sequence[str] = ()) -> list
         return [source.name for source in ranked(_open(content, name, AUTOMATIC)[2], expected) if source.name]
 
 
-def _open(content: bytes, name: str, options: ReadOptions) -> tuple[Format, str, list[Source]]:
+def _open(content: bytes, name: str, options: ReadOptions) -> tuple[Format, str, list[TableSource]]:
     limits.check_size(len(content))
-    content, name = formats.unpack(content, name)
+    content, name = detection.unpack(content, name)
     if not content or content.isspace():
         raise InputError(f"{quote(name)} is empty. Check that it was saved, and copied whole.")
-    kind = formats.identify(content)
+    kind = detection.identify(content)
     # Each library is loaded only for its own format: rdata alone takes most of a second.
     match kind:
         case "text":
             sources = open_text(content, options)
         case "workbook":
-            from iopl.io.workbooks import open_workbook
+            from iopl.io.formats.workbooks import open_workbook
 
             sources = open_workbook(content, options)
         case "r":
-            from iopl.io.r_data import open_r
+            from iopl.io.formats.r_data import open_r
 
             sources = open_r(content, options)
         case "parquet":
-            from iopl.io.parquet import open_parquet
+            from iopl.io.formats.parquet import open_parquet
 
             sources = open_parquet(content, options)
         case _:
-            from iopl.io.statistical import open_statistical
+            from iopl.io.formats.statistical import open_statistical
 
             sources = open_statistical(kind, content, options)
     return kind, name, sources
@@ -105,7 +106,7 @@ def _open(content: bytes, name: str, options: ReadOptions) -> tuple[Format, str,
 
 @contextmanager
 def _plain_errors(name: str) -> Iterator[None]:
-    """On a damaged file the libraries raise anything, down to a Rust panic, which is no Exception."""
+    """Turns whatever a library raises on a damaged file, even a Rust panic, into an InputError."""
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):
@@ -115,7 +116,7 @@ def _plain_errors(name: str) -> Iterator[None]:
 
 
 def _unreadable(name: str) -> InputError:
-    named = NAMED.get(formats.extension(name))
+    named = NAMED.get(detection.extension(name))
     return InputError(
         f"{quote(name)} cannot be read{f' as {TITLES[named]}' if named else ''}. It seems to be damaged, "
         "cut short or wrongly named. Copy or export it again, or save it as CSV."

@@ -18,8 +18,8 @@ _ABOUT = re.compile(r"summar|read ?me|note|dictionar|code ?book|legend|info|abou
 
 
 @dataclass(frozen=True)
-class Source:
-    """A table not yet read. Where a file has several, the rest is what can be told of it at a glance."""
+class TableSource:
+    """One table of a file, not yet read, with what can be told of it cheaply."""
 
     name: str
     read: Callable[[ReadLog], pd.DataFrame]
@@ -35,7 +35,7 @@ class Source:
         return len(set(map(fold, names)) & set(map(fold, self.headings)))
 
     def likelihood(self) -> float:
-        """That this is the table of patients: large, well filled, with an arm, and not about the others."""
+        """Scores this as the table of patients: large, well filled, with an arm, and not a code book."""
         names = [fold(text).replace("_", " ") for text in self.headings if len(text) < 30]
         clues = sum(any(map(clue.search, names)) for clue in (_ARM, _PATIENT))
         hint = -3 if _ABOUT.search(self.name.lower()) else 1 if _PATIENTS.search(self.name.lower()) else 0
@@ -43,12 +43,12 @@ class Source:
         return size + 4 * self.filled + 1.5 * clues + hint - 5 * self.hidden
 
 
-def ranked(sources: Sequence[Source], expected: Sequence[str] = ()) -> list[Source]:
+def ranked(sources: Sequence[TableSource], expected: Sequence[str] = ()) -> list[TableSource]:
     return sorted(sources, key=lambda source: (-source.holds(expected), -source.likelihood()))
 
 
-def choose(sources: Sequence[Source], name: str | None, account: ReadLog) -> Source:
-    best, *others = order = ranked(sources, account.expected)
+def choose(sources: Sequence[TableSource], name: str | None, log: ReadLog) -> TableSource:
+    best, *others = order = ranked(sources, log.expected)
     if name is not None and best.name:
         named = [s for s in order if s.name == name] or [s for s in order if fold(s.name) == fold(name)]
         if not named:
@@ -58,23 +58,23 @@ def choose(sources: Sequence[Source], name: str | None, account: ReadLog) -> Sou
             )
         best = named[0]
     if others:
-        account.found |= {"table": best.name, "tables": [source.name for source in order]}
+        log.found |= {"table": best.name, "tables": [source.name for source in order]}
         # One text a table, because pandas copies `attrs` item by item with every operation.
-        account.found["elsewhere"] = {s.name: "\n".join(s.headings) for s in order if s is not best}
-        account.notes.append(f"Of its {len(order)} tables, {quote(best.name)} was read.")
+        log.found["elsewhere"] = {s.name: "\n".join(s.headings) for s in order if s is not best}
+        log.notes.append(f"Of its {len(order)} tables, {quote(best.name)} was read.")
     return best
 
 
-def warn_of_rivals(best: Source, sources: Sequence[Source], account: ReadLog) -> None:
-    expected = account.expected
+def warn_of_rivals(best: TableSource, sources: Sequence[TableSource], log: ReadLog) -> None:
+    expected = log.expected
     if rivals := [s for s in ranked(sources, expected) if s is not best and _rivals(s, best, expected)]:
-        account.warnings.append(
+        log.warnings.append(
             f"The file has several tables, and {quote(best.name)} was read. "
             f"If the patients are in another, such as {quote(rivals[0].name)}, choose it."
         )
 
 
-def _rivals(other: Source, best: Source, expected: Sequence[str]) -> bool:
+def _rivals(other: TableSource, best: TableSource, expected: Sequence[str]) -> bool:
     if best.holds(expected):
         return other.holds(expected) == best.holds(expected) and not _ABOUT.search(other.name.lower())
     return other.likelihood() > best.likelihood() - 3

@@ -56,7 +56,7 @@ def is_word(cell: str) -> bool:
 
 
 def matches(words: pa.Array, pattern: str, where: NDArray[np.bool_] | None = None) -> NDArray[np.bool_]:
-    """Only the words that `where` marks are tried, since a long pattern is slow even to compile."""
+    """Which words match the pattern. Only those that `where` marks are tried, to save time."""
     if where is None:
         return pc.match_substring_regex(words, f"^(?:{pattern})$").to_numpy(zero_copy_only=False)
     found = np.zeros(len(words), dtype=bool)
@@ -70,7 +70,7 @@ def short(words: pa.Array, most_bytes: int) -> NDArray[np.bool_]:
 
 
 def among(words: pa.Array, wanted: frozenset[str]) -> NDArray[np.bool_]:
-    """`wanted` is in lower case."""
+    """Which words are among `wanted`, which is in lower case."""
     found = short(words, max(len(word.encode()) for word in wanted))
     lower = pc.utf8_lower(words.filter(found))
     found[found] = pc.is_in(lower, pa.array(wanted, words.type)).to_numpy(zero_copy_only=False)

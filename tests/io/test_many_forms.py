@@ -11,8 +11,8 @@ from iopl.codec import to_plain
 from iopl.cohort.build import build_cohort
 from iopl.cohort.setup import Setup
 from iopl.errors import InputError
-from iopl.io import splitting
-from iopl.io.grid import Grid
+from iopl.io.formats import splitting
+from iopl.io.layout.grid import Grid
 from tests.io.forms import WRITERS, cells, clean_table, read, untidy_text, untidy_workbook
 
 SETUP = Setup.of(
@@ -68,8 +68,12 @@ def test_a_list_of_one_or_two_patients_or_of_one_column(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_arrow_splits_text_as_the_csv_module_does(seed):
     rng = np.random.default_rng(seed)
-    dialect = [splitting.Dialect(","), splitting.Dialect(" "), splitting.Dialect(" ", aligned=True)][seed % 3]
-    quoted = [] if dialect == splitting.Dialect(" ") else ['"a,b"', '"say ""x"""', '"c d"']
+    dialect = [
+        splitting.TextDialect(","),
+        splitting.TextDialect(" "),
+        splitting.TextDialect(" ", aligned=True),
+    ][seed % 3]
+    quoted = [] if dialect == splitting.TextDialect(" ") else ['"a,b"', '"say ""x"""', '"c d"']
     words = ["1", "2.5", "é", *quoted]
     lines = [
         dialect.separator.join(row) for row in rng.choice(words + [""] * (not dialect.aligned), (900, 4))

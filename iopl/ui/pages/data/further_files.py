@@ -219,7 +219,7 @@ def _store_or_fault(form: Form, attachments: Sequence[Attachment], step: int = d
             _store(form, attach(table, content, attachments), options, attachments, step)
     except InputError as error:
         return error
-    st.rerun()
+    return st.rerun()
 
 
 def _store(

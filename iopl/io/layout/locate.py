@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from iopl.errors import InputError
 from iopl.io import limits
-from iopl.io.data_rows import Cells, Patients, fill, shown
-from iopl.io.footer import find_footer
-from iopl.io.grid import Grid
-from iopl.io.header import find_header, is_caption, with_groups
+from iopl.io.layout.data_rows import Cells, RowProfile, fill, shown
+from iopl.io.layout.footer import find_footer
+from iopl.io.layout.grid import Grid
+from iopl.io.layout.header import find_header, is_caption, with_groups
 from iopl.io.limits import MARGIN
 from iopl.io.options import ReadOptions
 from iopl.io.read_log import ReadLog
@@ -22,7 +22,7 @@ Rows = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     header: int | None
     """A position in the grid, as `rows` are."""
     names: Cells
@@ -31,7 +31,7 @@ class Layout:
     rows: Rows
 
 
-def locate(grid: Grid, options: ReadOptions, account: ReadLog) -> Layout:
+def locate(grid: Grid, options: ReadOptions, log: ReadLog) -> TableLayout:
     rows = np.flatnonzero(grid.filled())
     if not len(rows):
         raise InputError("There is no table to read: every cell is empty.")
@@ -40,8 +40,8 @@ def locate(grid: Grid, options: ReadOptions, account: ReadLog) -> Layout:
         rows = rows[grid.numbers[rows] <= options.last_row]
         if len(rows) < 1 + (options.header_row != 0) or options.last_row <= (options.header_row or 0):
             raise InputError(f"No patient is in row {options.last_row} or above it.", "last_row")
-    layout = _below_titles(grid, rows, options.header_row, account)
-    rows = _without_repeats(grid, layout, account)
+    layout = _below_titles(grid, rows, options.header_row, log)
+    rows = _without_repeats(grid, layout, log)
     if not len(rows):
         raise InputError(
             f"There are no patients below the column names ({shown(layout.names)}). "
@@ -49,9 +49,9 @@ def locate(grid: Grid, options: ReadOptions, account: ReadLog) -> Layout:
             "header_row",
         )
     if options.last_row is None:
-        rows = _above_notes(grid, rows, layout.header, account)
-    account.found["header_row"] = 0 if layout.header is None else int(grid.numbers[layout.header])
-    account.found["last_row"] = int(grid.numbers[rows[-1]])
+        rows = _above_notes(grid, rows, layout.header, log)
+    log.found["header_row"] = 0 if layout.header is None else int(grid.numbers[layout.header])
+    log.found["last_row"] = int(grid.numbers[rows[-1]])
     return replace(layout, rows=rows)
 
 
@@ -60,58 +60,58 @@ def _sample(grid: Grid) -> int:
     return 2 * MARGIN if len(grid.columns) <= 200 else MARGIN // 2
 
 
-def _below_titles(grid: Grid, rows: Rows, chosen: int | None, account: ReadLog) -> Layout:
+def _below_titles(grid: Grid, rows: Rows, chosen: int | None, log: ReadLog) -> TableLayout:
     captions = [""] * len(grid.columns)
     if chosen == 0:
-        return Layout(None, captions, captions, rows)
+        return TableLayout(None, captions, captions, rows)
     if chosen is not None:
         rows = rows[grid.numbers[rows] >= chosen]
         if not len(rows) or grid.numbers[rows[0]] != chosen:
             raise InputError(f"Row {chosen} is empty, so it cannot hold the column names.", "header_row")
     top, numbers = grid.cells(rows[: _sample(grid)]), grid.numbers[rows[: _sample(grid)]].tolist()
-    patients = Patients(top)
-    at = 0 if chosen else find_header(top, numbers, patients, account)
+    patients = RowProfile(top)
+    at = 0 if chosen else find_header(top, numbers, patients, log)
     titles = f", below {counted(at, 'row')} of titles" if at else ""
-    account.notes.append(f"The column names are in row {numbers[at]}{titles}.")
+    log.notes.append(f"The column names are in row {numbers[at]}{titles}.")
     names = top[at]
     if at and numbers[at - 1] + 1 == numbers[at]:
         names = with_groups(names, top[at - 1], patients)
     first = at + 1
     while first + 1 < len(top) and is_caption(top[first], patients):
-        account.warnings.append(
+        log.warnings.append(
             f"Row {numbers[first]} ({shown(top[first])}) was taken as part of the heading, not as a patient."
         )
         first += 1
     if first > at + 1:
         captions = [cell if re.search(r"[^\W_]|%", cell) else "" for cell in top[at + 1]]
-    return Layout(int(rows[at]), names, captions, rows[first:])
+    return TableLayout(int(rows[at]), names, captions, rows[first:])
 
 
-def _without_repeats(grid: Grid, layout: Layout, account: ReadLog) -> Rows:
-    """Joined files repeat their header, and scripts leave comments between rows."""
+def _without_repeats(grid: Grid, layout: TableLayout, log: ReadLog) -> Rows:
+    """Leaves out repeats of the header, as pasted files have, and comments between the rows."""
     rows = again = layout.rows
     for column, name in zip(grid.columns, layout.names, strict=True):
         if len(again):
             again = again[column.equals(name)[again]]
     if len(again):
-        account.notes.append(f"Left out {counted(len(again), 'row')} in which the column names are repeated.")
+        log.notes.append(f"Left out {counted(len(again), 'row')} in which the column names are repeated.")
     first = grid.columns[0]
     comments = rows[matches(first.distinct, r"(#|//) ?\pL.* .*|# .*")[first.codes[rows]]]
     comments = comments[grid.lengths[comments] < fill(layout.names)]
     if len(comments):
-        account.notes.append(f"Left out {counted(len(comments), 'row')} of comments.")
+        log.notes.append(f"Left out {counted(len(comments), 'row')} of comments.")
     return rows[~np.isin(rows, [*again, *comments])]
 
 
-def _above_notes(grid: Grid, rows: Rows, header: int | None, account: ReadLog) -> Rows:
+def _above_notes(grid: Grid, rows: Rows, header: int | None, log: ReadLog) -> Rows:
     last = rows[-_sample(grid) :]
     tail, numbers = grid.cells(last), grid.numbers[last]
-    patients = Patients(tail[: (len(tail) + 1) // 2])
+    patients = RowProfile(tail[: (len(tail) + 1) // 2])
     after_gap = np.diff(numbers, prepend=numbers[0]) > 1
     irregular = ~np.isin(grid.lengths[last], grid.lengths[[rows[0], rows[0] if header is None else header]])
     end = find_footer(tail, after_gap.tolist(), irregular.tolist(), patients)
     if notes := tail[end:]:
-        (account.warnings if any(map(patients.numbers, notes)) else account.notes).append(
+        (log.warnings if any(map(patients.numbers, notes)) else log.notes).append(
             f"Left out {counted(len(notes), 'row')} of notes or totals below the patients, "
             f"from row {numbers[end]} ({shown(notes[0])})."
         )

@@ -6,29 +6,29 @@ from contextlib import suppress
 from itertools import islice
 
 from iopl.errors import InputError
-from iopl.io.data_rows import Cells
+from iopl.io.formats.splitting import END, NO_SEPARATOR, TextDialect, split
+from iopl.io.layout.data_rows import Cells
 from iopl.io.limits import MARGIN
 from iopl.io.spelling import is_number, is_word
-from iopl.io.splitting import END, NO_SEPARATOR, Dialect, split
 
 # In a tie the earlier wins, as it is the less likely to stand in a file for another reason.
-_DIALECTS = [*map(Dialect, "\t;|,"), Dialect(" ", aligned=True), Dialect(" ")]
+_DIALECTS = [*map(TextDialect, "\t;|,"), TextDialect(" ", aligned=True), TextDialect(" ")]
 _SAMPLE = 1_000_000
 
 
-def choose_dialect(text: str, separator: str) -> Dialect:
-    """With a `separator` given, all that is left to find is whether spaces align the columns."""
+def choose_dialect(text: str, separator: str) -> TextDialect:
+    """The likeliest way to split the text. If `separator` is given, only the alignment is looked for."""
     sample = text[:_SAMPLE]
     if separator:
-        candidates = [d for d in _DIALECTS if d.separator == separator] or [Dialect(separator)]
-        return max(candidates, key=lambda dialect: _merit(sample, dialect))
-    merits = {dialect: _merit(sample, dialect) for dialect in _DIALECTS}
+        candidates = [d for d in _DIALECTS if d.separator == separator] or [TextDialect(separator)]
+        return max(candidates, key=lambda dialect: _score(sample, dialect))
+    merits = {dialect: _score(sample, dialect) for dialect in _DIALECTS}
     best = max(merits, key=merits.__getitem__)
-    return best if merits[best] > 0 else Dialect(NO_SEPARATOR)
+    return best if merits[best] > 0 else TextDialect(NO_SEPARATOR)
 
 
-def _merit(sample: str, dialect: Dialect) -> float:
-    """High if the rows come out equally long, with names above numbers. 0 if they do not come apart."""
+def _score(sample: str, dialect: TextDialect) -> float:
+    """Scores a way of splitting: high for equally long rows with names above numbers, 0 for no split."""
     rows: list[Cells] = []
     with suppress(InputError):
         for _, cells in islice(split(sample, dialect), 2 * MARGIN):
@@ -65,7 +65,7 @@ def _is_wordy(row: Cells) -> bool:
 
 
 def _is_spaced_table(rows: list[Cells], numeric: float) -> bool:
-    """Names, phrases and values such as Site 3 in a single column have spaces too."""
+    """Whether spaces separate columns, and are not just part of values such as "Site 3"."""
     columns = list(zip(*rows[1:], strict=True))
     if len(columns) == 2 and len(rows) > 2 and len(set(columns[0])) == 1 and is_word(columns[0][0]):
         return False

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from itertools import accumulate, pairwise
 
-from iopl.io.data_rows import PROSE, Cells, Patients, fill, shape, shown
+from iopl.io.layout.data_rows import PROSE, Cells, RowProfile, fill, shape, shown
 from iopl.io.options import AmbiguousFile
 from iopl.io.read_log import ReadLog
 from iopl.io.spelling import is_number, is_word
@@ -12,8 +12,8 @@ from iopl.io.spelling import is_number, is_word
 _UNIT = re.compile(r"[(\[].*[)\]]|(year|month|week|day|hour|yr)s?|[km]?g|[cm]m|mmHg|%|\S+/\S+", re.IGNORECASE)
 
 
-def find_header(top: list[Cells], numbers: list[int], patients: Patients, account: ReadLog) -> int:
-    """Its position in `top`. `numbers` are those of the rows in the file, and so show the blank ones."""
+def find_header(top: list[Cells], numbers: list[int], patients: RowProfile, log: ReadLog) -> int:
+    """The position in `top` of the row of column names. `numbers` are the rows' numbers in the file."""
     wide = [i for i, row in enumerate(top) if patients.is_wide(row)]
     if not patients.numeric:
         return _above_text(top, numbers, wide)
@@ -22,16 +22,16 @@ def find_header(top: list[Cells], numbers: list[int], patients: Patients, accoun
     named = [i for i in wide if i < start and patients.words(top[i]) >= max(1, patients.numbers(top[i]))]
     if named:
         blocks = list(accumulate((b > a + 1 for a, b in pairwise(numbers)), initial=0))
-        return max(named, key=lambda i: _merit(top[i], patients, blocks[i], i))
+        return max(named, key=lambda i: _score(top[i], patients, blocks[i], i))
     first = start if start < len(top) else wide[0]
     if first and fill(top[first - 1]) > 1 and not any(map(is_number, top[first - 1])):
         return first - 1
-    _check_numbered_names(top[first], numbers[first], patients, account)
+    _check_numbered_names(top[first], numbers[first], patients, log)
     return first
 
 
-def _is_title(row: Cells, following: list[Cells], patients: Patients) -> bool:
-    """A title such as "Patients, 120" has a number too, and above a narrow table can pass for a patient."""
+def _is_title(row: Cells, following: list[Cells], patients: RowProfile) -> bool:
+    """Whether a row is a title, such as "Patients, 120", which above a narrow table looks like a patient."""
     first = next(filter(None, row))
     if fill(row) > 2 or is_number(first):
         return first.endswith(":")
@@ -41,8 +41,8 @@ def _is_title(row: Cells, following: list[Cells], patients: Patients) -> bool:
     )
 
 
-def _merit(row: Cells, patients: Patients, block: int, position: int) -> tuple[int, ...]:
-    """No patient; a name for each column in use; nearest the patients; names, not units or descriptions."""
+def _score(row: Cells, patients: RowProfile, block: int, position: int) -> tuple[int, ...]:
+    """Ranks a row as the header. It should name every column, lie near the patients, and not be units."""
     is_terse = not any(" " in cell or cell.endswith(":") for cell in row)
     return (
         not patients.resemble(row) and not patients.numbers(row),
@@ -58,7 +58,7 @@ def _merit(row: Cells, patients: Patients, block: int, position: int) -> tuple[i
 
 
 def _above_text(top: list[Cells], numbers: list[int], wide: list[int]) -> int:
-    """With no numbers to go by: the first full row, unless it has two of the marks of a title."""
+    """The header of a table without numbers: the first full row that does not look like a title."""
     for i in wide[:-1]:
         stands_apart = numbers[i + 1] > numbers[i] + 1 and numbers[i + 1] + 1 in numbers
         is_short = fill(top[i]) < fill(top[i + 1]) and not top[i][-1]
@@ -68,8 +68,8 @@ def _above_text(top: list[Cells], numbers: list[int], wide: list[int]) -> int:
     return wide[0]
 
 
-def _check_numbered_names(row: Cells, number: int, patients: Patients, account: ReadLog) -> None:
-    """Columns can be named for weeks or years, which rise. Any other row of numbers may be a patient."""
+def _check_numbered_names(row: Cells, number: int, patients: RowProfile, log: ReadLog) -> None:
+    """Checks a header made of numbers. Rising ones are weeks or years; others may be a patient."""
     times = [int(cell) if cell.isdecimal() else -1 for cell in row if is_number(cell)]
     rising = times == sorted(set(times)) and -1 not in times
     has_name = any(is_word(cell) and not re.search(r"\d", cell) for cell in row)
@@ -80,12 +80,12 @@ def _check_numbered_names(row: Cells, number: int, patients: Patients, account: 
             {0: "The columns have no names: number them", number: f"Row {number} holds the column names"},
         )
     if times:
-        account.warnings.append(
+        log.warnings.append(
             f"Row {number} ({shown(row)}) was taken as the column names, though some are numbers."
         )
 
 
-def with_groups(names: Cells, above: Cells, patients: Patients) -> Cells:
+def with_groups(names: Cells, above: Cells, patients: RowProfile) -> Cells:
     """Completes blank and repeated names from a row of group headings, such as Baseline and Week 12."""
     if fill(above) < 2 or PROSE.match(above[0]):
         return names
@@ -99,7 +99,7 @@ def with_groups(names: Cells, above: Cells, patients: Patients) -> Cells:
     return completed
 
 
-def is_caption(row: Cells, patients: Patients) -> bool:
+def is_caption(row: Cells, patients: RowProfile) -> bool:
     """Whether a row below the names is still heading: units, descriptions, or a ruled line."""
     if all(re.fullmatch(r"[-–—=_:+ ]*", cell) for cell in row):
         return True

@@ -13,7 +13,7 @@ from pyarrow import csv as arrow_csv
 
 from iopl.errors import InputError
 from iopl.io import limits
-from iopl.io.grid import Grid, Row, Words
+from iopl.io.layout.grid import EncodedTexts, Grid, Row
 
 NO_SEPARATOR = "\x01"
 END = "\x00"
@@ -21,25 +21,25 @@ END = "\x00"
 
 
 @dataclass(frozen=True)
-class Dialect:
+class TextDialect:
     separator: str
     aligned: bool = False
     """Whether a run of spaces and tabs is one separator."""
 
 
-def grid_of(text: str, dialect: Dialect) -> Grid:
+def grid_of(text: str, dialect: TextDialect) -> Grid:
     # The first rows alone, so that a line of millions of cells is refused before it is all split.
     Grid.of(islice(split(text[: limits.MEGABYTE], dialect), 10))
     return _regular_grid(text, dialect) or Grid.of(_checked(split(text, dialect), dialect))
 
 
-def split(text: str, dialect: Dialect) -> Iterator[Row]:
-    """The rows, and then one that holds `END`, unless an open quotation mark has swallowed it."""
+def split(text: str, dialect: TextDialect) -> Iterator[Row]:
+    """The text's rows, followed by one that holds `END`. That row is lost if a quotation is left open."""
     lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8")
     if dialect.aligned:
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
     reader = csv.reader(
-        chain(lines, [END]), delimiter=dialect.separator, skipinitialspace=dialect != Dialect(" ")
+        chain(lines, [END]), delimiter=dialect.separator, skipinitialspace=dialect != TextDialect(" ")
     )
     number = 1
     try:
@@ -53,7 +53,7 @@ def split(text: str, dialect: Dialect) -> Iterator[Row]:
         ) from error
 
 
-def _checked(rows: Iterator[Row], dialect: Dialect) -> Iterator[Row]:
+def _checked(rows: Iterator[Row], dialect: TextDialect) -> Iterator[Row]:
     """Refuses a row in which a stray quotation mark has joined several lines."""
     held = next(rows)
     for row in rows:
@@ -72,7 +72,7 @@ def _checked(rows: Iterator[Row], dialect: Dialect) -> Iterator[Row]:
         )
 
 
-def _regular_grid(text: str, dialect: Dialect) -> Grid | None:
+def _regular_grid(text: str, dialect: TextDialect) -> Grid | None:
     """The same grid several times faster, by Arrow, if each line is a row and nearly all are equally long."""
     if text.count("\n") + text.count("\r") < 4 * limits.MARGIN or not dialect.separator.isascii():
         return None
@@ -94,7 +94,7 @@ def _regular_grid(text: str, dialect: Dialect) -> Grid | None:
     return _arrow_grid(data, dialect, len(ends), width)
 
 
-def _arrow_grid(data: bytes, dialect: Dialect, lines: int, width: int) -> Grid | None:
+def _arrow_grid(data: bytes, dialect: TextDialect, lines: int, width: int) -> Grid | None:
     others: list[Row] = []
 
     def set_aside(row: arrow_csv.InvalidRow) -> str:
@@ -126,5 +126,5 @@ def _arrow_grid(data: bytes, dialect: Dialect, lines: int, width: int) -> Grid |
     for j in range(lengths.max()):
         regular = table.column(j).chunks if j < width else [pa.repeat("", len(table)).dictionary_encode()]
         rest = pa.array([cells[j] if j < len(cells) else "" for _, cells in others], pa.string())
-        columns.append(Words.of(pa.chunked_array([*regular, rest.dictionary_encode()])).take(order))
+        columns.append(EncodedTexts.of(pa.chunked_array([*regular, rest.dictionary_encode()])).take(order))
     return Grid(columns, np.arange(1, lines + 1), lengths)

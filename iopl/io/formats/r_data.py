@@ -21,12 +21,12 @@ from rdata.parser._xdr import ParserXDR
 
 from iopl.errors import InputError
 from iopl.io import limits
-from iopl.io.decoding import guess_code_page, is_utf8, known
+from iopl.io.formats.decoding import guess_code_page, is_utf8, known
+from iopl.io.formats.stored_times import DAY, TimeScale
+from iopl.io.formats.typed import TableBuilder
 from iopl.io.options import ReadOptions
 from iopl.io.read_log import ReadLog
-from iopl.io.source import Source
-from iopl.io.stored_times import DAY, TimeScale
-from iopl.io.typed import Columns
+from iopl.io.source import TableSource
 
 # Flags that end in the type of a string, its length, and its bytes, none of which R lets be zero.
 _STRING = re.compile(rb"\x00..\x09....[^\x00]*", re.DOTALL)
@@ -43,7 +43,7 @@ _info = cache(parse_r_object_info)
 
 
 class _Parser(ParserXDR):
-    """Cuts a vector of strings apart in one pass, and makes an object only for each distinct one."""
+    """A faster parser of string vectors, which makes one object for each distinct string."""
 
     def _parse_vector_value(self, reference_list: Any, bytecode_rep_list: Any = None) -> list[RObject]:
         length = self.parse_int()
@@ -66,7 +66,7 @@ def _string(cell: bytes) -> RObject:
 
 
 def _sequence(name: bytes, state: RObject) -> Any:
-    """R stores 1:n as its ends, however long it is."""
+    """Expands a sequence such as 1:n, of which R stores only the ends."""
     limits.check_unpacked(8 * int(state.value[0]))
     return DEFAULT_ALTREP_MAP[name](state)
 
@@ -81,7 +81,7 @@ def _parse(content: bytes) -> RData:
     return parse_data(content, altrep_constructor_dict=constructors, extension=extension)
 
 
-def open_r(content: bytes, options: ReadOptions) -> list[Source]:
+def open_r(content: bytes, options: ReadOptions) -> list[TableSource]:
     root = _parse(content).object
     objects = _pairs(root) if root.info.type is RObjectType.LIST else {"": root}
     sources = []
@@ -89,7 +89,7 @@ def open_r(content: bytes, options: ReadOptions) -> list[Source]:
         names = _strings(_pairs(frame.attributes).get("names"))
         rows = _length(frame.value[0]) if frame.value else 0
         read = partial(_read, frame, options)
-        sources.append(Source(path, read, rows, len(names), tuple(map(str, names))))
+        sources.append(TableSource(path, read, rows, len(names), tuple(map(str, names))))
     if not sources:
         raise InputError(
             "The R file holds no data frame. Save the patients as one, with saveRDS or write.csv."
@@ -127,7 +127,7 @@ def _length(node: RObject) -> int:
 
 
 def _strings(node: RObject | None, encoding: str = "utf-8") -> list[str]:
-    """NA is the empty string."""
+    """A vector's strings, with NA as the empty string."""
     if node is None or node.info.type is not RObjectType.STR:
         return []
     texts = {
@@ -157,17 +157,17 @@ def _undeclared(node: RObject | None) -> Iterator[bytes]:
         yield from _undeclared(child)
 
 
-def _read(frame: RObject, options: ReadOptions, account: ReadLog) -> pd.DataFrame:
+def _read(frame: RObject, options: ReadOptions, log: ReadLog) -> pd.DataFrame:
     limits.check_shape(min(map(_length, frame.value), default=0), len(frame.value))
     encoding = "utf-8"
     if not (raw := b"\n".join(_undeclared(frame))).isascii():
-        encoding = known(options.encoding or ("utf-8" if is_utf8(raw) else guess_code_page(raw, account)))
-        account.found["encoding"] = encoding
+        encoding = known(options.encoding or ("utf-8" if is_utf8(raw) else guess_code_page(raw, log)))
+        log.found["encoding"] = encoding
     about = _pairs(frame.attributes)
     names = _strings(about.get("names"), encoding)
     # The package foreign keeps the variables' labels on the frame, where haven and Hmisc use each column.
     labels = _strings(about.get("variable.labels") or about.get("var.labels"), encoding)
-    columns = Columns(account)
+    columns = TableBuilder(log)
     row_names = _strings(about.get("row.names"), encoding)
     if not all(name.isdigit() for name in row_names):
         columns.add("row", pa.array(row_names))
@@ -176,7 +176,7 @@ def _read(frame: RObject, options: ReadOptions, account: ReadLog) -> pd.DataFram
     return columns.table(options)
 
 
-def _add(columns: Columns, name: str, node: RObject, label: str | None, encoding: str) -> None:
+def _add(columns: TableBuilder, name: str, node: RObject, label: str | None, encoding: str) -> None:
     about = _pairs(node.attributes)
     values = _typed(_vector(node, encoding), about, encoding)
     if values is not None and "dim" in about and (shape := about["dim"].value)[0] < len(values):
@@ -222,7 +222,7 @@ def _vector(node: RObject, encoding: str) -> pa.Array | None:
 
 
 def _typed(values: pa.Array | None, about: dict[str, RObject], encoding: str) -> pa.Array | None:
-    """What R's classes make of a plain vector."""
+    """A plain vector converted according to its R class."""
     classes = _strings(about.get("class"))
     if values is None or not classes or pa.types.is_string(values.type):
         return values

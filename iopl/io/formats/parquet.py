@@ -7,17 +7,17 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from iopl.io import limits
+from iopl.io.formats.typed import TableBuilder
 from iopl.io.options import ReadOptions
 from iopl.io.read_log import ReadLog
-from iopl.io.source import Source
-from iopl.io.typed import Columns
+from iopl.io.source import TableSource
 
 
-def open_parquet(content: bytes, options: ReadOptions) -> list[Source]:
-    return [Source("", partial(_read, content, options))]
+def open_parquet(content: bytes, options: ReadOptions) -> list[TableSource]:
+    return [TableSource("", partial(_read, content, options))]
 
 
-def _read(content: bytes, options: ReadOptions, account: ReadLog) -> pd.DataFrame:
+def _read(content: bytes, options: ReadOptions, log: ReadLog) -> pd.DataFrame:
     file = pq.ParquetFile(pa.BufferReader(content))
     about = file.metadata
     limits.check_shape(about.num_rows, about.num_columns)
@@ -31,10 +31,10 @@ def _read(content: bytes, options: ReadOptions, account: ReadLog) -> pd.DataFram
     # A table that IOPL has read keeps its labels in pandas's `attrs`. Other programs put anything there.
     saved = (table.schema.pandas_metadata or {}).get("attributes") or {}
     saved = saved if "checksum" in saved and "reading" in saved else {}
-    columns = Columns(account)
+    columns = TableBuilder(log)
     for name, values in zip(table.column_names, table.columns, strict=True):
         if not name.startswith("__index_level_"):
             columns.add(name, values.combine_chunks(), saved.get("labels", {}).get(name))
             if labels := saved.get("value_labels", {}).get(name):
-                account.value_labels[name] = labels
+                log.value_labels[name] = labels
     return columns.table(options)

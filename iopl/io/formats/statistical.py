@@ -12,13 +12,13 @@ import pyreadstat
 
 from iopl.errors import InputError
 from iopl.io import limits
-from iopl.io.decoding import guess_code_page, is_utf8, known, title
-from iopl.io.formats import Format
+from iopl.io.formats.decoding import guess_code_page, is_utf8, known, title
+from iopl.io.formats.detection import Format
+from iopl.io.formats.stored_times import scale_of
+from iopl.io.formats.typed import TableBuilder
 from iopl.io.options import ReadOptions
 from iopl.io.read_log import ReadLog
-from iopl.io.source import Source
-from iopl.io.stored_times import scale_of
-from iopl.io.typed import Columns
+from iopl.io.source import TableSource
 
 _READERS: dict[Format, Callable[..., Any]] = {
     "sas": pyreadstat.read_sas7bdat,
@@ -31,17 +31,17 @@ _READERS: dict[Format, Callable[..., Any]] = {
 _RECORD = 80
 
 
-def open_statistical(kind: Format, content: bytes, options: ReadOptions) -> list[Source]:
+def open_statistical(kind: Format, content: bytes, options: ReadOptions) -> list[TableSource]:
     parts = _members(content) if kind == "xport" else [content]
     if len(parts) == 1:
-        return [Source("", partial(_read, kind, content, options))]
+        return [TableSource("", partial(_read, kind, content, options))]
     sources = []
     for part in parts:
         _, about = _load(kind, part, "iso8859-1", metadataonly=True)
         rows = len(part) // sum(about.variable_storage_width.values())
         headings = tuple(about.column_names)
         read = partial(_read, kind, part, options)
-        sources.append(Source(about.table_name, read, rows, len(headings), headings))
+        sources.append(TableSource(about.table_name, read, rows, len(headings), headings))
     return sources
 
 
@@ -60,21 +60,21 @@ def _load(kind: Format, content: bytes, encoding: str | None, **how: Any) -> tup
     return _READERS[kind](io.BytesIO(content), output_format="dict", disable_datetime_conversion=True, **how)
 
 
-def _read(kind: Format, content: bytes, options: ReadOptions, account: ReadLog) -> pd.DataFrame:
+def _read(kind: Format, content: bytes, options: ReadOptions, log: ReadLog) -> pd.DataFrame:
     _, about = _load(kind, content, "iso8859-1", metadataonly=True)
     limits.check_shape(about.number_rows or 0, about.number_columns)
     most = min(limits.MAX_ROWS, limits.MAX_CELLS // max(1, about.number_columns)) + 1
-    data, about = _decoded(partial(_load, kind, content, row_limit=most), options.encoding, account)
+    data, about = _decoded(partial(_load, kind, content, row_limit=most), options.encoding, log)
     if kind == "xport":
         _check_whole(content, about)
-    columns = Columns(account)
+    columns = TableBuilder(log)
     for name in about.column_names:
         values = pa.array(data.pop(name), from_pandas=True)
         if about.readstat_variable_types[name] == "float" and pa.types.is_floating(values.type):
             values = values.cast(pa.float32())
         format = about.original_variable_types.get(name)
         if format and kind in ("sas", "xport"):
-            account.formats[name] = format
+            log.formats[name] = format
         columns.add(
             name,
             values,
@@ -86,9 +86,9 @@ def _read(kind: Format, content: bytes, options: ReadOptions, account: ReadLog) 
     return columns.table(options)
 
 
-def _decoded(load: Callable[..., Any], encoding: str | None, account: ReadLog) -> tuple[dict[str, Any], Any]:
+def _decoded(load: Callable[..., Any], encoding: str | None, log: ReadLog) -> tuple[dict[str, Any], Any]:
     """Transport files and older Stata files do not say their encoding, and others can say it wrongly."""
-    account.found["encoding"] = None
+    log.found["encoding"] = None
     if encoding is None:
         try:
             return load(None)
@@ -97,9 +97,9 @@ def _decoded(load: Callable[..., Any], encoding: str | None, account: ReadLog) -
         texts = {value for values in data.values() for value in values if isinstance(value, str)}
         texts.update(filter(None, about.column_labels), *(v.values() for v in about.value_labels.values()))
         raw = "\n".join(sorted(texts)).encode("latin-1")
-        encoding = "utf-8" if is_utf8(raw) else guess_code_page(raw, account)
-    encoding = account.found["encoding"] = known(encoding)
-    account.notes.append(f"The text is encoded as {title(encoding)}.")
+        encoding = "utf-8" if is_utf8(raw) else guess_code_page(raw, log)
+    encoding = log.found["encoding"] = known(encoding)
+    log.notes.append(f"The text is encoded as {title(encoding)}.")
     try:
         return load(encoding)
     except (UnicodeDecodeError, pyreadstat.ReadstatError) as error:

@@ -9,20 +9,20 @@ from numpy.typing import NDArray
 
 from iopl.errors import InputError
 from iopl.io import limits
-from iopl.io.grid import Grid, Words
-from iopl.io.layout import Layout
+from iopl.io.layout.grid import EncodedTexts, Grid
+from iopl.io.layout.locate import TableLayout
 from iopl.io.options import ReadOptions
 from iopl.io.read_log import ReadLog, quote, some
 from iopl.io.spelling import tidy_all
-from iopl.io.texts import Text, narrow, read_texts, spare_the_question
+from iopl.io.values.texts import TextColumn, narrow, read_texts, settle_unused_columns
 from iopl.policy.column import fold
 
-Values: TypeAlias = Words | NDArray[Any] | pd.Categorical
+Values: TypeAlias = EncodedTexts | NDArray[Any] | pd.Categorical
 """A column as a format yields it: text still to be understood, numbers, or declared categories."""
 
 
 def build_table(
-    grid: Grid, layout: Layout, options: ReadOptions, account: ReadLog, separator: str = ""
+    grid: Grid, layout: TableLayout, options: ReadOptions, log: ReadLog, separator: str = ""
 ) -> pd.DataFrame:
     names, columns = [], []
     for j, (name, caption, column) in enumerate(
@@ -34,37 +34,35 @@ def build_table(
             columns.append(words)
             if caption:
                 is_unit = " " not in caption or caption[0] in "(["
-                account.labels.setdefault(
-                    names[-1], f"{name} ({caption.strip('()[]')})" if is_unit else caption
-                )
-    return assemble(names, columns, options, account, separator)
+                log.labels.setdefault(names[-1], f"{name} ({caption.strip('()[]')})" if is_unit else caption)
+    return assemble(names, columns, options, log, separator)
 
 
 def assemble(
     names: Sequence[str],
     columns: Sequence[Values],
     options: ReadOptions,
-    account: ReadLog,
+    log: ReadLog,
     separator: str = "",
 ) -> pd.DataFrame:
-    """`account` may hold labels under the names as given."""
+    """`log` may hold labels under the names as given."""
     given = list(names)
     names = [name or f"Column {j + 1}" for j, name in enumerate(tidy_all(given))]
-    for labels in (account.labels, account.value_labels, account.formats):
+    for labels in (log.labels, log.value_labels, log.formats):
         for old, new in zip(given, names, strict=True):
             if old in labels:
                 labels[new] = labels.pop(old)  # type: ignore[assignment]
     unique = _unique(names)
     kept = _kept(unique, options.as_written)
     texts = {
-        name: Text(name, values, name in kept, account)
+        name: TextColumn(name, values, name in kept, log)
         for name, values in zip(unique, columns, strict=True)
-        if isinstance(values, Words)
+        if isinstance(values, EncodedTexts)
     }
-    needed = {fold(name) for name in account.expected}
+    needed = {fold(name) for name in log.expected}
     if needed and needed <= set(map(fold, unique)) and not options.decimal:
-        spare_the_question(texts, needed, separator, account)
-    read = read_texts(texts, options.decimal_mark, separator, account)
+        settle_unused_columns(texts, needed, separator, log)
+    read = read_texts(texts, options.decimal_mark, separator, log)
     table = pd.DataFrame(
         {name: read.get(name, narrow(values)) for name, values in zip(unique, columns, strict=True)},
         copy=False,
@@ -74,7 +72,7 @@ def assemble(
         raise InputError("The table has no patients in it. Check that this is the right file.", "table")
     for name, renamed in zip(names, unique, strict=True):
         if name != renamed:
-            (account.notes if table[name].equals(table[renamed]) else account.warnings).append(
+            (log.notes if table[name].equals(table[renamed]) else log.warnings).append(
                 f"More than one column is called {quote(name)}. The first keeps the name, "
                 f"and a later one is now {quote(renamed)}."
             )

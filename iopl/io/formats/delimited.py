@@ -8,45 +8,45 @@ import pandas as pd
 
 from iopl.errors import InputError
 from iopl.io import limits
-from iopl.io.columns import build_table
-from iopl.io.decoding import decode
-from iopl.io.formats import refuse_markup
-from iopl.io.grid import Grid
-from iopl.io.layout import Layout, locate
+from iopl.io.formats.decoding import decode
+from iopl.io.formats.detection import refuse_markup
+from iopl.io.formats.separators import choose_dialect
+from iopl.io.formats.splitting import NO_SEPARATOR, TextDialect, grid_of
+from iopl.io.layout.grid import Grid
+from iopl.io.layout.locate import TableLayout, locate
 from iopl.io.options import SEPARATORS, ReadOptions
 from iopl.io.read_log import ReadLog
-from iopl.io.separators import choose_dialect
-from iopl.io.source import Source
-from iopl.io.splitting import NO_SEPARATOR, Dialect, grid_of
+from iopl.io.source import TableSource
+from iopl.io.values.columns import build_table
 from iopl.phrases import counted
 
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _NAMES = {mark: name for name, mark in SEPARATORS.items()}
 
 
-def open_text(content: bytes, options: ReadOptions) -> list[Source]:
-    return [Source("", lambda account: _read(decode(content, options.encoding, account), options, account))]
+def open_text(content: bytes, options: ReadOptions) -> list[TableSource]:
+    return [TableSource("", lambda log: _read(decode(content, options.encoding, log), options, log))]
 
 
-def _read(text: str, options: ReadOptions, account: ReadLog, is_unwrapped: bool = False) -> pd.DataFrame:
+def _read(text: str, options: ReadOptions, log: ReadLog, is_unwrapped: bool = False) -> pd.DataFrame:
     refuse_markup(text[:1000])
     separator = options.separator_mark
     if declared := _DECLARATION.match(text):
         text, separator = text[declared.end() :], separator or declared[1]
     dialect = choose_dialect(text, separator)
     grid = grid_of(text, dialect)
-    if not is_unwrapped and (table := read_wrapped(grid, options, account)) is not None:
+    if not is_unwrapped and (table := read_wrapped(grid, options, log)) is not None:
         return table
-    _describe(dialect, account)
-    layout = locate(grid, options, account)
+    _describe(dialect, log)
+    layout = locate(grid, options, log)
     if layout.header is not None:
-        layout = _with_row_names(grid, layout, dialect, text, account)
-        _check_lengths(grid, layout, dialect, text.endswith(("\n", "\r")), account)
-    return build_table(grid, layout, options, account, separator=dialect.separator)
+        layout = _with_row_names(grid, layout, dialect, text, log)
+        _check_lengths(grid, layout, dialect, text.endswith(("\n", "\r")), log)
+    return build_table(grid, layout, options, log, separator=dialect.separator)
 
 
-def read_wrapped(grid: Grid, options: ReadOptions, account: ReadLog) -> pd.DataFrame | None:
-    """Excel puts each line of a CSV file whose separator it did not expect into one cell, and saves it so."""
+def read_wrapped(grid: Grid, options: ReadOptions, log: ReadLog) -> pd.DataFrame | None:
+    """The table of a CSV file that Excel saved with each whole line in one cell. None for any other."""
     if len(grid.columns) != 1:
         return None
     column = grid.columns[0]
@@ -56,20 +56,22 @@ def read_wrapped(grid: Grid, options: ReadOptions, account: ReadLog) -> pd.DataF
         return None
     gaps = np.diff(grid.numbers, prepend=1)
     text = "".join("\n" * gap + line for gap, line in zip(gaps, lines, strict=True))
-    return _read(f"{text}\n", options, account, is_unwrapped=True)
+    return _read(f"{text}\n", options, log, is_unwrapped=True)
 
 
-def _describe(dialect: Dialect, account: ReadLog) -> None:
+def _describe(dialect: TextDialect, log: ReadLog) -> None:
     name = _NAMES.get(dialect.separator)
-    account.found["separator"] = None if dialect.separator == NO_SEPARATOR else name or dialect.separator
+    log.found["separator"] = None if dialect.separator == NO_SEPARATOR else name or dialect.separator
     if dialect.separator == NO_SEPARATOR:
-        account.notes.append("No separator was found, so there is one column.")
+        log.notes.append("No separator was found, so there is one column.")
     else:
-        account.notes.append(f"Columns are separated by {f'{name}s' if name else f'“{dialect.separator}”'}.")
+        log.notes.append(f"Columns are separated by {f'{name}s' if name else f'“{dialect.separator}”'}.")
 
 
-def _with_row_names(grid: Grid, layout: Layout, dialect: Dialect, text: str, account: ReadLog) -> Layout:
-    """R's write.table starts each row with a name for it, and gives that column no heading."""
+def _with_row_names(
+    grid: Grid, layout: TableLayout, dialect: TextDialect, text: str, log: ReadLog
+) -> TableLayout:
+    """Adds the heading that R's write.table leaves out above its column of row names."""
     width = int(grid.lengths[layout.header])
     if (grid.lengths[layout.rows] != width + 1).any() or grid.columns[width].equals("")[layout.rows].all():
         return layout
@@ -78,7 +80,7 @@ def _with_row_names(grid: Grid, layout: Layout, dialect: Dialect, text: str, acc
         return layout
     if not is_quoted and dialect.separator == ",":
         return layout
-    (account.notes if is_quoted else account.warnings).append(
+    (log.notes if is_quoted else log.warnings).append(
         "Each row has one more cell than there are column names. As in files from R, "
         "the first was taken to be the row's name."
     )
@@ -86,7 +88,9 @@ def _with_row_names(grid: Grid, layout: Layout, dialect: Dialect, text: str, acc
     return replace(layout, names=["row", *layout.names[:-1]], captions=["", *layout.captions[:-1]])
 
 
-def _check_lengths(grid: Grid, layout: Layout, dialect: Dialect, ends_line: bool, account: ReadLog) -> None:
+def _check_lengths(
+    grid: Grid, layout: TableLayout, dialect: TextDialect, ends_line: bool, log: ReadLog
+) -> None:
     lengths, numbers = grid.lengths[layout.rows], grid.numbers[layout.rows]
     width = int(grid.lengths[layout.header])
     named = max(j + 1 for j, name in enumerate(layout.names) if name)
@@ -120,6 +124,6 @@ def _check_lengths(grid: Grid, layout: Layout, dialect: Dialect, ends_line: bool
             "separator",
         )
     if short.any():
-        account.warnings.append(f"{fault(short)} The last columns were taken to be missing there.")
+        log.warnings.append(f"{fault(short)} The last columns were taken to be missing there.")
     if (long := lengths > max(width, np.median(lengths))).any():
-        account.warnings.append(f"{fault(long)} The extra cells are empty; check that no value has slipped.")
+        log.warnings.append(f"{fault(long)} The extra cells are empty; check that no value has slipped.")

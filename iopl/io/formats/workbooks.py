@@ -13,23 +13,23 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 
 from iopl.errors import InputError
 from iopl.io import limits
-from iopl.io.columns import build_table
-from iopl.io.delimited import read_wrapped
 from iopl.io.durations import written_duration
-from iopl.io.extents import check_extents
-from iopl.io.formats import LOCKED
-from iopl.io.grid import Grid, Row
-from iopl.io.layout import locate
+from iopl.io.formats.delimited import read_wrapped
+from iopl.io.formats.detection import LOCKED
+from iopl.io.formats.extents import check_extents
+from iopl.io.layout.grid import Grid, Row
+from iopl.io.layout.locate import locate
 from iopl.io.options import ReadOptions
 from iopl.io.read_log import ReadLog
-from iopl.io.source import Source
+from iopl.io.source import TableSource
+from iopl.io.values.columns import build_table
 from iopl.phrases import counted
 from iopl.policy.column import as_text
 
 _GLANCE = 30
 
 
-def open_workbook(content: bytes, options: ReadOptions) -> list[Source]:
+def open_workbook(content: bytes, options: ReadOptions) -> list[TableSource]:
     if content.startswith(b"PK"):
         check_extents(content)
     try:
@@ -43,7 +43,7 @@ def open_workbook(content: bytes, options: ReadOptions) -> list[Source]:
             # The names are in the fullest row of text. A list of the variables has them down a column.
             names = max(top, key=lambda row: sum(isinstance(c, str) and c != "" for c in row), default=[])
             sources.append(
-                Source(
+                TableSource(
                     about.name,
                     partial(_read, sheet, options),
                     sheet.height,
@@ -58,17 +58,17 @@ def open_workbook(content: bytes, options: ReadOptions) -> list[Source]:
     return sources
 
 
-def _read(sheet: CalamineSheet, options: ReadOptions, account: ReadLog) -> pd.DataFrame:
+def _read(sheet: CalamineSheet, options: ReadOptions, log: ReadLog) -> pd.DataFrame:
     limits.check_shape(sheet.height, sheet.width, margins=True)
     typed: defaultdict[int, set[str]] = defaultdict(set)
-    grid = Grid.of(_rows(sheet, typed, account))
-    if (table := read_wrapped(grid, options, account)) is not None:
+    grid = Grid.of(_rows(sheet, typed, log))
+    if (table := read_wrapped(grid, options, log)) is not None:
         return table
     grid = replace(grid, columns=[replace(c, typed=frozenset(typed[j])) for j, c in enumerate(grid.columns)])
-    return build_table(grid, locate(grid, options, account), options, account)
+    return build_table(grid, locate(grid, options, log), options, log)
 
 
-def _rows(sheet: CalamineSheet, typed: defaultdict[int, set[str]], account: ReadLog) -> Iterator[Row]:
+def _rows(sheet: CalamineSheet, typed: defaultdict[int, set[str]], log: ReadLog) -> Iterator[Row]:
     """A cell merged down several rows, as an arm or a site often is, gives its value to each.
 
     The cells that hold text are added to `typed`, by column.
@@ -80,7 +80,7 @@ def _rows(sheet: CalamineSheet, typed: defaultdict[int, set[str]], account: Read
             merged.setdefault(top, []).append((column - left, bottom))
     if merged:
         ranges = counted(sum(map(len, merged.values())), "merged cell")
-        account.notes.append(f"The value of {ranges} was given to every row that it spans.")
+        log.notes.append(f"The value of {ranges} was given to every row that it spans.")
     carried: dict[int, tuple[str, int]] = {}
     for i, row in enumerate(sheet.iter_rows()):
         cells = [cell if type(cell) is str else _as_cell(cell) for cell in row]

@@ -2,7 +2,7 @@
 
 import re
 
-from iopl.io.data_rows import PROSE, Cells, Patients, fill, shape
+from iopl.io.layout.data_rows import PROSE, Cells, RowProfile, fill, shape
 from iopl.io.limits import MARGIN
 from iopl.io.spelling import is_number, is_word
 
@@ -15,7 +15,7 @@ _MAYBE_SUMMARY = re.compile(r"(n|count|min|max|minimum|maximum|sd|std|se|iqr|ran
 _NOTE = re.compile(r"(end|eof|(foot)?notes?|key|legend|source|confidential|abbreviations)\b|\W{3,}$", re.I)
 
 
-def find_footer(tail: list[Cells], after_gap: list[bool], irregular: list[bool], patients: Patients) -> int:
+def find_footer(tail: list[Cells], after_gap: list[bool], irregular: list[bool], patients: RowProfile) -> int:
     """Where the notes begin in `tail`, or its length. An `irregular` row is not as long as the header."""
     end, unexplained = len(tail), False
     for i in range(len(tail) - 1, max(0, len(tail) - MARGIN), -1):
@@ -30,7 +30,7 @@ def find_footer(tail: list[Cells], after_gap: list[bool], irregular: list[bool],
     return end
 
 
-def _is_note(row: Cells, above: list[Cells], patients: Patients, stands_apart: bool) -> bool:
+def _is_note(row: Cells, above: list[Cells], patients: RowProfile, stands_apart: bool) -> bool:
     j, first = next((j, cell) for j, cell in enumerate(row) if cell)
     if not is_word(first):
         return False
@@ -59,7 +59,7 @@ def _is_summary(cell: str) -> bool:
 
 
 def _is_total(first: str, above: list[Cells], is_like_patient: bool) -> bool:
-    """Max can be a name, SD initials and Total hip an operation, but not just below the mean."""
+    """Whether a row is a total or a statistic. "Max" and "SD" can be names, unless they follow a mean."""
     if not is_like_patient or any(_SUMMARY.fullmatch(next(filter(None, row))) for row in above[-6:]):
         return _is_summary(first)
     return bool(re.fullmatch(rf"({_TOTAL})\W*", first, re.IGNORECASE))

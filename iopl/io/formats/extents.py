@@ -29,7 +29,7 @@ def check_extents(content: bytes) -> None:
 
 
 def _xlsx(xml: bytes) -> Iterator[tuple[int, int]]:
-    """A cell with only a style closes itself, and does not count. Columns A to Z are never too many."""
+    """How far the cells that hold values reach. Columns A to Z are never too many, and are not counted."""
     if columns := set(re.findall(rb' r="([A-Z]{2,})\d+"[^>/]*>', xml)):
         last = max(columns, key=lambda letters: (len(letters), letters))
         rows = max(map(int, set(re.findall(rb' r="[A-Z]+(\d+)"[^>/]*>', xml))))
@@ -37,7 +37,7 @@ def _xlsx(xml: bytes) -> Iterator[tuple[int, int]]:
 
 
 def _ods(xml: bytes) -> Iterator[tuple[int, int]]:
-    """The reach so far, at each value. Empty rows and cells are written once, with a count."""
+    """How far the sheet reaches at each value. Runs of empty rows and cells are stored with a count."""
     row = column = widest = 0
     for tag in _ODS_TAG.finditer(xml):
         kind, attributes = tag.groups()

@@ -8,18 +8,18 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from iopl.io.columns import Values, assemble
 from iopl.io.durations import label_with_unit
-from iopl.io.grid import Words
+from iopl.io.formats.stored_times import TimeScale, read_times
+from iopl.io.layout.grid import EncodedTexts
 from iopl.io.options import ReadOptions
 from iopl.io.read_log import ReadLog, quote, some
 from iopl.io.spelling import MISSING, REGIONS, tidy_all
-from iopl.io.stored_times import TimeScale, read_times
+from iopl.io.values.columns import Values, assemble
 from iopl.policy.column import as_text
 
 
 def from_arrow(values: pa.Array) -> Values | None:
-    """None for what no cell of a table can hold, such as a list."""
+    """An Arrow array as a column's values. None for a type that no cell can hold, such as a list."""
     kind = values.type
     if pa.types.is_dictionary(kind):
         levels = [as_text(level) for level in values.dictionary.to_pylist()]
@@ -27,12 +27,12 @@ def from_arrow(values: pa.Array) -> Values | None:
     if pa.types.is_float32(kind) or pa.types.is_decimal(kind):
         # By way of the shortest text, single precision gives back the 1.1 that was typed, not 1.10000002.
         values = values.cast(pa.string())
-        return Words.of(values) if pa.types.is_decimal(kind) else from_arrow(values.cast(pa.float64()))
+        return EncodedTexts.of(values) if pa.types.is_decimal(kind) else from_arrow(values.cast(pa.float64()))
     if (
         pa.types.is_integer(kind)
         and max(abs(end or 0) for end in pc.min_max(values).as_py().values()) >= 1e15
     ):
-        return Words.of(values.cast(pa.string()))
+        return EncodedTexts.of(values.cast(pa.string()))
     if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_null(kind):
         return values.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
     try:
@@ -43,7 +43,7 @@ def from_arrow(values: pa.Array) -> Values | None:
         text = pc.utf8_upper(text)
     elif pa.types.is_temporal(kind):
         text = pc.replace_substring_regex(text, r"( 00:00:00)?(\.0+)?$", "")
-    return Words.of(text)
+    return EncodedTexts.of(text)
 
 
 def _with_unit(values: pa.Array, unit: str) -> tuple[pa.Array, str]:
@@ -56,7 +56,7 @@ def _with_unit(values: pa.Array, unit: str) -> tuple[pa.Array, str]:
 
 
 def categories(codes: np.ndarray, levels: Sequence[str], ordered: bool) -> pd.Categorical:
-    """Levels that differ only in case or spaces become the commonest of them. The code -1 is missing."""
+    """A categorical in which levels that differ only in case or spaces are merged. -1 is missing."""
     levels = tidy_all(list(levels))
     counts = np.bincount(codes[codes >= 0], minlength=len(levels))
     usual = {levels[i].lower(): levels[i] for i in np.argsort(counts, kind="stable")}
@@ -70,17 +70,17 @@ def categories(codes: np.ndarray, levels: Sequence[str], ordered: bool) -> pd.Ca
 
 
 def declared_missing(values: pa.Array, ranges: Iterable[tuple[Any, Any]]) -> pa.Array:
-    """Without the values that lie in any of the ranges, ends included."""
+    """The values, with those in any of the declared ranges (ends included) made missing."""
     for low, high in ranges:
         values = pc.if_else(pc.and_(pc.greater_equal(values, low), pc.less_equal(values, high)), None, values)
     return values
 
 
-class Columns:
-    """Gathers a file's columns, and tells the account what it declared of them."""
+class TableBuilder:
+    """Builds a table column by column, and logs the labels and types that the file declares."""
 
-    def __init__(self, account: ReadLog) -> None:
-        self.account = account
+    def __init__(self, log: ReadLog) -> None:
+        self.log = log
         self.names: list[str] = []
         self.values: list[Values] = []
         self._unreadable: list[str] = []
@@ -97,12 +97,12 @@ class Columns:
         scale: TimeScale | None = None,
         unit: str = "",
     ) -> None:
-        """Numbers with a `scale` are dates or durations, and those with a `unit` are durations."""
+        """Adds a column. Numbers with a `scale` are dates or durations; those with a `unit` are durations."""
         if values is not None and missing and values.null_count < len(values):
             self._coded.append(name)
             values = declared_missing(values, missing)
         if values is not None and scale is not None and not pa.types.is_string(values.type):
-            values, unit = read_times(name, values, scale, self.account)
+            values, unit = read_times(name, values, scale, self.log)
             value_labels = None
         if values is not None:
             values, unit = _with_unit(values, unit)
@@ -113,10 +113,10 @@ class Columns:
         self.names.append(name)
         self.values.append(column)
         if label and label.strip():
-            self.account.labels[name] = " ".join(label.split())
+            self.log.labels[name] = " ".join(label.split())
         if unit:
-            self.account.labels[name] = label_with_unit(self.account.labels.get(name, name), unit)
-            self.account.notes.append(f"{quote(name)} was read as a number of {unit}.")
+            self.log.labels[name] = label_with_unit(self.log.labels.get(name, name), unit)
+            self.log.notes.append(f"{quote(name)} was read as a number of {unit}.")
         is_text = pa.types.is_string(values.type)
         labels = {
             as_text(code): " ".join(text.split())
@@ -126,15 +126,13 @@ class Columns:
             if not any(low <= code <= high for low, high in missing)
         }
         if labels:
-            self.account.value_labels[name] = labels
+            self.log.value_labels[name] = labels
 
     def table(self, options: ReadOptions) -> pd.DataFrame:
         if self._coded:
-            self.account.notes.append(
-                f"The codes declared missing in {some(self._coded)} were read as missing."
-            )
+            self.log.notes.append(f"The codes declared missing in {some(self._coded)} were read as missing.")
         if self._unreadable:
-            self.account.warnings.append(
+            self.log.warnings.append(
                 f"Left out {some(self._unreadable)}, where a cell holds something other than a single value."
             )
-        return assemble(self.names, self.values, options, self.account)
+        return assemble(self.names, self.values, options, self.log)

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from iopl.io.formats import Format
+from iopl.io.formats.detection import Format
 from iopl.io.read_log import ReadLog, quote
 from iopl.phrases import counted
 
@@ -50,13 +50,13 @@ _STATA = {
 
 
 def scale_of(kind: Format, format: str | None) -> TimeScale | None:
-    """None for a format that is not one of dates or times."""
+    """What the numbers of a date or time format count. None for any other format."""
     scales = {"stata": _STATA, "spss": _SPSS_FORMATS, "portable": _SPSS_FORMATS}.get(kind, _SAS)
     name = format or "" if kind == "stata" else re.sub(r"[\d.]*$", "", format or "").upper()
     return next((scale for pattern, scale in scales.items() if re.fullmatch(pattern, name)), None)
 
 
-def read_times(name: str, values: pa.Array, scale: TimeScale, account: ReadLog) -> tuple[pa.Array, str]:
+def read_times(name: str, values: pa.Array, scale: TimeScale, log: ReadLog) -> tuple[pa.Array, str]:
     """Dates, or else numbers with the name of their unit. An impossible date is missing."""
     seconds = values.cast(pa.float64()).to_numpy(zero_copy_only=False) * scale.step
     known = ~np.isnan(seconds)
@@ -69,13 +69,13 @@ def read_times(name: str, values: pa.Array, scale: TimeScale, account: ReadLog) 
     possible = (moments >= _EARLIEST) & (moments < _LATEST)
     impossible = np.flatnonzero(known & ~possible)
     if len(impossible) > max(1, known.sum() / 2):
-        account.warnings.append(
+        log.warnings.append(
             f"{quote(name)} is formatted as dates, but its values are not possible dates. They were read "
             "as plain numbers."
         )
         return values, ""
     if len(impossible):
-        account.warnings.append(
+        log.warnings.append(
             f"{quote(name)} has {counted(len(impossible), 'impossible date')}, "
             f"{'the first ' * (len(impossible) > 1)}in row {impossible[0] + 1:,}. "
             f"{'They were' if len(impossible) > 1 else 'It was'} read as missing."
@@ -85,7 +85,7 @@ def read_times(name: str, values: pa.Array, scale: TimeScale, account: ReadLog) 
 
 
 def _are_durations(seconds: NDArray[np.float64], scale: TimeScale) -> bool:
-    """The format can mislead: a clock may show part of a full date, and a date the hours since the origin."""
+    """Whether the values are durations. Their format alone does not settle it."""
     if scale.is_clock:
         return bool(np.median(np.abs(seconds)) < 25 * 365 * DAY)
     return scale.step < DAY and bool((np.abs(seconds) < 365 * DAY).all())

@@ -97,7 +97,7 @@ def identify(content: bytes) -> Format:
 
 
 def refuse_markup(text: str) -> None:
-    """Hospital systems often export a web page under the name of a workbook."""
+    """Refuses a web page, which hospital systems often export under the name of a workbook."""
     for start, what in _MARKUP.items():
         if re.match(rf"\s*({start})", text, re.IGNORECASE):
             raise InputError(f"The file holds {what}, whatever its name says. {_EXPORT}")

@@ -19,7 +19,7 @@ _BATCH = 200_000
 
 
 @dataclass(frozen=True)
-class Words:
+class EncodedTexts:
     """A column as its distinct texts, so that each is examined once."""
 
     distinct: pa.Array
@@ -29,17 +29,17 @@ class Words:
     """In a workbook, the cells that hold text. Its own numbers have a decimal point in any locale."""
 
     @staticmethod
-    def of(cells: pa.Array | pa.ChunkedArray) -> "Words":
+    def of(cells: pa.Array | pa.ChunkedArray) -> "EncodedTexts":
         encoded = pc.dictionary_encode(pc.fill_null(cells, "") if cells.null_count else cells)
         if isinstance(encoded, pa.ChunkedArray):
             encoded = encoded.combine_chunks()
-        return Words(tidy(encoded.dictionary), encoded.dictionary, encoded.indices.to_numpy())
+        return EncodedTexts(tidy(encoded.dictionary), encoded.dictionary, encoded.indices.to_numpy())
 
-    def take(self, rows: NDArray[np.intp]) -> "Words":
+    def take(self, rows: NDArray[np.intp]) -> "EncodedTexts":
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.distinct)) > 0
         renumbered = (np.cumsum(used, dtype=np.int32) - 1)[codes]
-        return Words(self.distinct.filter(used), self.untidied.filter(used), renumbered, self.typed)
+        return EncodedTexts(self.distinct.filter(used), self.untidied.filter(used), renumbered, self.typed)
 
     def stored(self) -> NDArray[np.bool_]:
         """Which of the distinct texts were not typed as text."""
@@ -57,7 +57,7 @@ class Words:
 
 @dataclass(frozen=True)
 class Grid:
-    columns: list[Words]
+    columns: list[EncodedTexts]
     numbers: NDArray[np.int64]
     """Of the rows. Blank rows may be left out."""
     lengths: NDArray[np.int64]
@@ -81,7 +81,7 @@ class Grid:
             flat = pa.array(list(chain.from_iterable(padded)), pa.string())
             for j, column in enumerate(chunks):
                 column.append(flat.take(np.arange(j, len(flat), width)))
-        columns = [Words.of(pa.chunked_array(chunks.pop(0))) for _ in range(len(chunks))]
+        columns = [EncodedTexts.of(pa.chunked_array(chunks.pop(0))) for _ in range(len(chunks))]
         return Grid(columns, np.array(numbers, dtype=np.int64), np.array(lengths, dtype=np.int64))
 
     def filled(self) -> NDArray[np.intp]:

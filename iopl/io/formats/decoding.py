@@ -81,14 +81,14 @@ _MISPLACED = re.compile(
 _CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19]")
 
 
-def decode(content: bytes, encoding: str | None, account: ReadLog) -> str:
+def decode(content: bytes, encoding: str | None, log: ReadLog) -> str:
     if encoding is None:
         encoding = _unicode_form(content)
         if encoding is None:
             _refuse_binary(content[:4096].decode("latin-1"))
             if _is_patched_utf8(content):
-                return _decode_patched(content, account)
-            encoding = guess_code_page(content, account)
+                return _decode_patched(content, log)
+            encoding = guess_code_page(content, log)
     encoding = known(encoding)
     try:
         text = content.decode(encoding).replace("\ufeff", "").rstrip("\x00\x1a")
@@ -100,8 +100,8 @@ def decode(content: bytes, encoding: str | None, account: ReadLog) -> str:
     _refuse_binary(text[:4096])
     if "\x00" * 512 in text:  # A lost block of the disk. Shorter runs pad the fields of old databases.
         raise InputError("The file is damaged: part of it is not text. Export it again.")
-    account.found["encoding"] = encoding
-    account.notes.append(f"The text is encoded as {title(encoding)}.")
+    log.found["encoding"] = encoding
+    log.notes.append(f"The text is encoded as {title(encoding)}.")
     return text.replace("\x00", "")
 
 
@@ -154,9 +154,9 @@ def _is_patched_utf8(content: bytes) -> bool:
     )
 
 
-def _decode_patched(content: bytes, account: ReadLog) -> str:
-    account.found["encoding"] = "utf-8"
-    account.warnings.append(
+def _decode_patched(content: bytes, log: ReadLog) -> str:
+    log.found["encoding"] = "utf-8"
+    log.warnings.append(
         "The file mixes UTF-8 with an older encoding, taken to be Windows-1252. Check the accented letters."
     )
     return re.sub(
@@ -166,7 +166,7 @@ def _decode_patched(content: bytes, account: ReadLog) -> str:
     )
 
 
-def guess_code_page(content: bytes, account: ReadLog) -> str:
+def guess_code_page(content: bytes, log: ReadLog) -> str:
     words = _foreign_words(content)
     readings: dict[str, list[str]] = {}
     for encoding in list(ENCODINGS)[2:]:
@@ -191,7 +191,7 @@ def guess_code_page(content: bytes, account: ReadLog) -> str:
     if rivals or best != "cp1252" or oddness[best] > 0:
         rival = readings[(rivals or ranked)[0]]
         telling = [word for word, other in zip(readings[best], rival, strict=True) if word != other]
-        account.warnings.append(
+        log.warnings.append(
             f"The file does not say how its letters are encoded. Read as {title(best)}, it has "
             f"{some((telling or readings[best])[:3])}. If that is wrong, choose another encoding."
         )
@@ -205,7 +205,7 @@ def _foreign_words(content: bytes) -> list[bytes]:
 
 
 def _oddness(words: list[str], encoding: str) -> float:
-    """From 0, if all read as words of the languages that the code page is for, to about 1."""
+    """How unlike real text the words are: near 0 for words of the code page's languages, up to about 1."""
     if encoding in _ALPHABETS:
         return sum(_is_odd_latin(word, _ALPHABETS[encoding]) for word in words) / len(words)
     letters = [c for word in words for c in word if not c.isascii() and c not in _SIGNS]

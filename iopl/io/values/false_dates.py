@@ -23,7 +23,7 @@ _MOST_RANGES = 8
 
 
 def undo_false_dates(
-    name: str, words: pa.Array, counts: NDArray[np.intp], present: NDArray[np.bool_], account: ReadLog
+    name: str, words: pa.Array, counts: NDArray[np.intp], present: NDArray[np.bool_], log: ReadLog
 ) -> dict[int, str]:
     """Warns of false dates among a column's distinct texts. Gives what was typed, where that is evident."""
     is_date = matches(words, _DATE, present)
@@ -42,7 +42,7 @@ def undo_false_dates(
             return {}
     else:
         return {}
-    account.warnings.append(_warning(name, dates, typed))
+    log.warnings.append(_warning(name, dates, typed))
     return dict(zip(positions, typed, strict=False))
 
 
@@ -56,7 +56,7 @@ def _two_numbers(text: str) -> tuple[int, int]:
 
 
 def _ranges(pairs: Sequence[tuple[int, int]], must_touch: bool) -> list[str]:
-    """Only if they make a scale: ranges that do not overlap and, with no other evidence, leave no gap."""
+    """The ranges that were typed, if together they make a scale without overlaps."""
     ends = [(min(pair), max(pair)) for pair in pairs]
     gaps = [b[0] - a[1] for a, b in pairwise(sorted(ends))]
     if any(low == high for low, high in ends) or any(gap < 0 for gap in gaps):
@@ -67,7 +67,7 @@ def _ranges(pairs: Sequence[tuple[int, int]], must_touch: bool) -> list[str]:
 
 
 def _decimals(pairs: Sequence[tuple[int, int]], numbers: Sequence[float]) -> list[str]:
-    """Only if each date gives just one number that is like the column's others."""
+    """The decimals that were typed, if each date gives just one that fits the column's other numbers."""
     low, high = min(numbers), max(numbers)
     places = max(len(f"{number:g}".partition(".")[2]) for number in numbers)
     typed = []

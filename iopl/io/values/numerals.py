@@ -47,7 +47,7 @@ class Numerals:
         """The decimal marks that the column is certain to use."""
 
     def values(self, decimal: str) -> NDArray[np.float64]:
-        """NaN for what is no number. A value such as >8 gives its bound."""
+        """Each text as a number, or NaN. A value such as >8 gives its bound."""
         values = np.full(len(self.words), np.nan)
         comma = self.only[","] | (self.two_ways & (decimal == ","))
         for mark, chosen in ((",", comma), (".", self.valid & ~comma)):
@@ -70,7 +70,7 @@ class Numerals:
         return self.bare.filter(self.two_ways).to_pylist()
 
     def grouping_mark(self) -> str | None:
-        """The mark of 950 and 1,020: a program that writes the one without decimals would write 1,02."""
+        """The thousands separator, where a column shows it by mixing forms such as 950 and 1,020."""
         doubtful = self.doubtful()
         marks = {word[-4] for word in doubtful}
         if len(marks) > 1 or matches(self.bare, "-?[0-9]{4,}").any():
@@ -89,34 +89,32 @@ def _parse(words: pa.Array, decimal: str) -> NDArray[np.float64]:
 
 
 def unsettled(columns: Sequence[Numerals], separator: str) -> set[str]:
-    """The columns of which the user would have to be asked."""
+    """The columns whose decimal mark cannot be inferred."""
     used = {mark for column in columns for mark in column.marks}
     return {column.name for column in columns if _infer(column, used, separator) is None}
 
 
-def settle(columns: Sequence[Numerals], chosen: str, separator: str, account: ReadLog) -> list[str]:
-    """The decimal mark by which each column's two-way numbers are read."""
+def settle(columns: Sequence[Numerals], chosen: str, separator: str, log: ReadLog) -> list[str]:
+    """The decimal mark for each column's ambiguous numbers, such as 1,234."""
     used = {mark for column in columns for mark in column.marks}
     decimals = [chosen or _infer(column, used, separator) or _ask(column) for column in columns]
     marks = used | {d for d, column in zip(decimals, columns, strict=True) if column.two_ways.any()}
-    account.found["decimal"] = _NAMES[chosen or min(marks)] if chosen or len(marks) == 1 else None
+    log.found["decimal"] = _NAMES[chosen or min(marks)] if chosen or len(marks) == 1 else None
     if used == {".", ","}:
         commas = [column for column in columns if "," in column.marks]
         example = commas[0].words.filter(commas[0].only[","])[0].as_py()
-        account.warnings.append(
+        log.warnings.append(
             f"The file has both decimal points and decimal commas. In {some(c.name for c in commas)}, "
             f"a comma as in {quote(example)} was read as a decimal mark."
         )
     elif marks == {","}:
-        account.notes.append("Numbers are written with a decimal comma.")
-    _tell_of_thousands(columns, decimals, bool(chosen), account)
+        log.notes.append("Numbers are written with a decimal comma.")
+    _tell_of_thousands(columns, decimals, bool(chosen), log)
     return decimals
 
 
-def _tell_of_thousands(
-    columns: Sequence[Numerals], decimals: list[str], chosen: bool, account: ReadLog
-) -> None:
-    """It is a warning where nothing but the other columns speaks for it."""
+def _tell_of_thousands(columns: Sequence[Numerals], decimals: list[str], chosen: bool, log: ReadLog) -> None:
+    """Logs that a mark was read as grouping thousands; as a warning if only other columns suggest it."""
     grouped = [
         (column, column.bare.filter(found)[0].as_py())
         for column, decimal in zip(columns, decimals, strict=True)
@@ -125,7 +123,7 @@ def _tell_of_thousands(
     if grouped:
         is_sure = chosen or all(column.marks or column.grouping_mark() for column, _ in grouped)
         word = grouped[0][1]
-        (account.notes if is_sure else account.warnings).append(
+        (log.notes if is_sure else log.warnings).append(
             f"Numbers in {some(column.name for column, _ in grouped)} were taken to have a thousands mark: "
             f"{quote(word)} was read as {re.sub('[.,]', '', word)}."
         )

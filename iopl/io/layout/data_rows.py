@@ -10,8 +10,8 @@ Cells = list[str]
 PROSE = re.compile(r"[*#†(].*[^\W\d]|.*[^\W\d] ?[:=]|\S+ \S+ \S")
 
 
-class Patients:
-    """Judged from a sample of rows, which may include other things."""
+class RowProfile:
+    """What a patient's row looks like, estimated from a sample that may include other rows."""
 
     def __init__(self, sample: list[Cells]) -> None:
         likeliest = _likeliest(sample)
@@ -46,7 +46,7 @@ class Patients:
 
 
 def _likeliest(sample: list[Cells]) -> list[Cells]:
-    """The rows rich in numbers, if most rows with a number are. A note that spaces have split is not."""
+    """The rows that are likeliest to be patients: those with many numbers, if such rows are usual."""
     numbered = [row for row in sample if any(map(is_number, row))]
     rich = [row for row in numbered if 4 * sum(map(is_number, row[:50])) >= fill(row[:50]) > 1]
     if len(rich) >= 3 and 2 * len(rich) > len(numbered):
@@ -59,7 +59,7 @@ def fill(row: Cells) -> int:
 
 
 def shape(cell: str) -> str:
-    """The same for P017 and P9, or for any two names."""
+    """A cell's pattern of letters and digits, which is the same for P017 and P9."""
     return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+([ ,.'-]+[^\W\d]+)+", "a a", re.sub(r"[^\W\d]+", "a", cell)))
 
 
