@@ -4,7 +4,7 @@ The address also names what is open: see `session`. It reaches browser histories
 is a short key of ours, never a patient's values.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import streamlit as st
@@ -32,6 +32,14 @@ def bound(name: str, options: Collection[str], default: str | None = None) -> di
     key, usual = f"address {name}", next(iter(options)) if default is None else default
     st.session_state[key] = choice(name, options, usual)
     return {"key": key, "on_change": lambda: keep(name, st.session_state[key] or usual, usual)}
+
+
+def bound_many(name: str, options: Collection[str], default: Sequence[str]) -> dict[str, Any]:
+    """As `bound`, for a multiselect. No option may hold a comma."""
+    key, usual = f"address {name}", ",".join(default)
+    listed = dict.fromkeys(choice(name, default=usual).split(","))
+    st.session_state[key] = [option for option in listed if option in options]
+    return {"key": key, "on_change": lambda: keep(name, ",".join(st.session_state[key]) or ",", usual)}
 
 
 def tabs(labels: Mapping[str, str]) -> tuple[str, Any]:

@@ -1,6 +1,5 @@
 """The pages, by name."""
 
-from importlib.util import find_spec
 from typing import Any
 
 import streamlit as st
@@ -14,7 +13,7 @@ _SECTIONS = {
         "data": ("Data", "table_view"),
         "fit": ("Fit", "tune"),
         "results": ("Results", "account_tree"),
-        "validate": ("Confirm on another trial", "fact_check"),
+        "validate": ("Confirm the rules", "fact_check"),
         "saved": ("Saved", "folder_open"),
     },
     "Use the rules": {
@@ -30,8 +29,6 @@ _SECTIONS = {
 }
 _PAGES = {name: looks for pages in _SECTIONS.values() for name, looks in pages.items()}
 PARTICIPATE = "participate"
-if not find_spec("iopl.ui.pages.validate"):  # TRANSITION
-    del _SECTIONS["Analyse a trial"]["validate"]
 MENU = tuple(name for pages in _SECTIONS.values() for name in pages)
 
 

@@ -1,5 +1,8 @@
-"""What is open in this browser tab. It is named in the address, so that a refresh or a bookmark finds it,
-and kept in the session, because a change of page clears the address."""
+"""The data set, analysis and policy that are open in this browser tab.
+
+They are named in the address, so that a refresh or a bookmark finds them, and kept in the session, because a
+change of page clears the address.
+"""
 
 from functools import cache
 from pathlib import Path
@@ -65,7 +68,7 @@ def current_analysis() -> Analysis | None:
 
 
 def policy_key() -> str:
-    """Which of the open analysis's policies is on show. Empty for the fitted one."""
+    """Which of the open analysis's policies is in view. Empty for the fitted one."""
     return _opened().get("policy", "")
 
 

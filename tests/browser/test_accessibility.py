@@ -12,7 +12,7 @@ from iopl.workspace.participation import Participation
 from iopl.workspace.studies import Studies
 from tests.dashboard import PAGES, save_result, settle, wait_until
 from tests.experiments.reader_study.designs import take_part
-from tests.trials import planted_trial, small_result
+from tests.trials import analyze, planted_trial, small_result
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("accessibility")]
 
@@ -22,10 +22,21 @@ SCREENS = {
     **{f"{page} without a rule": (page, "no rule") for page in ("results", "lookup")},
     "data before an upload": ("data", "nothing"),
     "saved side by side": ("saved", "side by side"),
+    "a second trial's set-up": ("validate", "second trial"),
+    "a second trial's findings": ("validate", "validated"),
+    **{f"{page} with six arms": (page, "six arms") for page in ("fit", "results", "lookup", "editor")},
     "one study": ("studies", "study"),
     "consent": ("participate", "invitation"),
     "a participant's patient": ("participate", "participant"),
 }
+
+
+def six_arms():
+    """An analysis with rules, and its table."""
+    table = planted_trial(600, effect=3)
+    table["arm"] += table.index.map(lambda row: f" {row % 3 + 1}")
+    arms = {"arms": sorted(set(table["arm"])), "treated": None, "control": None}
+    return analyze(table, covariates="age,weight", **arms), table
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +52,8 @@ def queries(server):
         workspace.start_job("simulate", to_plain(simulation)),
     ]
     no_rule = save_result(workspace, small_result("survival", effect=0), planted_trial(effect=0))
+    second = workspace.add_dataset("second.csv", planted_trial(seed=5))
+    six = save_result(workspace, *six_arms())
     study = Studies(workspace).create("Ward 3", build_design(result, result.policy, patients_each=2))
     for ticket, steps in (("finished", None), ("midway", 2)):
         take_part(Participation(workspace.database, study.token), ticket, most=steps)
@@ -51,11 +64,14 @@ def queries(server):
         "rules": {"analysis": analysis.id},
         "no rule": {"analysis": no_rule.id},
         "side by side": {"analysis": analysis.id, "view": "side-by-side"},
+        "second trial": {"analysis": analysis.id, "trial": second.id},
+        "validated": {"analysis": analysis.id, "trial": second.id, "checked": "yes"},
+        "six arms": {"analysis": six.id},
         "study": {"study": study.id},
         "invitation": {"study": study.token},
         "participant": {"study": study.token, "participant": "midway"},
     }
-    for item in (analysis.dataset_id, no_rule.dataset_id, study.id, jobs[1].id):
+    for item in (analysis.dataset_id, no_rule.dataset_id, second.id, six.dataset_id, study.id, jobs[1].id):
         workspace.delete(item)
 
 

@@ -73,6 +73,7 @@ def test_two_participants_at_once_and_the_facilitators_figures(server, visit, ne
             if position == 2 and page is pages[0]:
                 page.reload()
                 at_step(page, 3)
+            expect(page.get_by_role("heading", level=1)).to_be_focused()
             answer(page, design, way[position], person)
     for page in pages:
         expect(page.get_by_text("All your answers are saved")).to_be_visible()

@@ -13,7 +13,7 @@ from iopl.learners.comparators import methods
 from iopl.learners.comparators.base import Assigned
 from iopl.learners.comparators.network import BlackBox
 from iopl.learners.comparators.score_card import ScoreCard
-from iopl.learners.comparators.tree import Tree
+from iopl.learners.comparators.tree import DecisionTree
 from iopl.learners.comparators.within_budget import WithinBudget
 from iopl.learners.protocol import Learner
 from iopl.policy import Policy
@@ -35,7 +35,7 @@ class Entry:
     empirical_risk: float
     check: HeldOutEvaluation | None
     policy: Policy | None = None
-    tree: Tree | None = None
+    tree: DecisionTree | None = None
     card: ScoreCard | None = None
     weights: int | None = None
 
@@ -145,4 +145,4 @@ def _entry(result: Result, key: str, size: int | None, judged: Any) -> Entry:
     entry, model = Entry(key, size, training, judged.empirical_risk, judged.check), judged.learner.model
     if isinstance(model, BlackBox):
         return replace(entry, weights=model.weights)
-    return replace(entry, tree=model) if isinstance(model, Tree) else replace(entry, card=model)
+    return replace(entry, tree=model) if isinstance(model, DecisionTree) else replace(entry, card=model)

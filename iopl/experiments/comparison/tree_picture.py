@@ -12,7 +12,7 @@ from iopl.experiments.comparison.picture_parts import (
     draw_card,
     draw_start,
 )
-from iopl.learners.comparators.tree import Tree, TreeNode
+from iopl.learners.comparators.tree import DecisionTree, TreeNode
 from iopl.plots.flowchart import ARROW, MARGIN, PADDING, SIZE
 from iopl.plots.parts import WIDTH
 from iopl.plots.style import theme
@@ -24,7 +24,7 @@ NARROWEST_CARD, WIDEST_CARD = 125, 280
 
 
 def tree_svg(
-    tree: Tree, arms: Sequence[Arm], *, dark: bool = False, counts: bool = True, width: int = WIDTH
+    tree: DecisionTree, arms: Sequence[Arm], *, dark: bool = False, counts: bool = True, width: int = WIDTH
 ) -> str:
     """It branches from left to right where there is room, and is indented from the top down elsewhere."""
     if not tree.root.fork:
@@ -42,7 +42,7 @@ def tree_svg(
 
 
 def list_svg(
-    tree: Tree, arms: Sequence[Arm], *, dark: bool = False, counts: bool = True, width: int = WIDTH
+    tree: DecisionTree, arms: Sequence[Arm], *, dark: bool = False, counts: bool = True, width: int = WIDTH
 ) -> str:
     """For a tree in which every “yes” ends at an arm."""
     canvas, total = Canvas(width, theme(dark)), tree.root.patients * counts
@@ -55,7 +55,7 @@ def list_svg(
     return canvas.svg(bottom + MARGIN, "List of questions", _in_words(tree, tree.root, arms))
 
 
-def _lines(tree: Tree, node: TreeNode, width: float) -> list[Line]:
+def _lines(tree: DecisionTree, node: TreeNode, width: float) -> list[Line]:
     if not node.fork:
         return wrap("every patient" if node is tree.root else "everyone else", width, SIZE)
     lines, columns = [], tree.used
@@ -66,7 +66,7 @@ def _lines(tree: Tree, node: TreeNode, width: float) -> list[Line]:
     return lines
 
 
-def _in_words(tree: Tree, node: TreeNode, arms: Sequence[Arm]) -> str:
+def _in_words(tree: DecisionTree, node: TreeNode, arms: Sequence[Arm]) -> str:
     if not node.fork:
         return arms[node.arm].title
     yes, no = (_in_words(tree, child, arms) for child in (node.fork.yes, node.fork.no))
@@ -80,7 +80,7 @@ def _depth(node: TreeNode) -> int:
 class _Branching:
     """Each node has a horizontal band to itself and to what follows it. The arms line up at the right."""
 
-    def __init__(self, canvas: Canvas, tree: Tree, boxes: ArmBoxes, card_width: float) -> None:
+    def __init__(self, canvas: Canvas, tree: DecisionTree, boxes: ArmBoxes, card_width: float) -> None:
         self.canvas, self.root, self.boxes, self.card = canvas, tree.root, boxes, card_width
         self.arm_left = MARGIN + _depth(tree.root) * (card_width + ARROW)
         self.lines = {id(node): _lines(tree, node, card_width) for node in tree.root.walk() if node.fork}
@@ -129,7 +129,7 @@ class _Branching:
 class _Indented:
     """Each question's two answers stand beneath it, one step to the right."""
 
-    def __init__(self, canvas: Canvas, tree: Tree, arms: Sequence[Arm], total: int) -> None:
+    def __init__(self, canvas: Canvas, tree: DecisionTree, arms: Sequence[Arm], total: int) -> None:
         self.canvas, self.tree = canvas, tree
         room, levels = canvas.width - 2 * MARGIN, _depth(tree.root)
         self.step = min(48, (room - LEAST_ARM_WIDTH) / levels)

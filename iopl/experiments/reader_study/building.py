@@ -109,11 +109,14 @@ def _check(result: Result, policy: Policy, patients_each: int, introduction: str
 def _comparator(learner: Comparator[Any], result: Result, policy: Policy) -> FittedSystem:
     cohort = result.cohort
     X = cohort.covariates
-    learner.fit(X, cohort.weights[:, None] * result.rewards)
+    given = np.eye(len(cohort.arms))[policy.assign(X)]
+    # Only the flowchart's arms can win, since a choice among more arms would be a harder task.
+    used = given.any(axis=0)
+    rewards = np.where(used, result.rewards, result.rewards[:, used].min(axis=1, keepdims=True))
+    learner.fit(X, cohort.weights[:, None] * rewards)
     if np.bincount(learner.predict(X)).max() <= (1 - LEAST_SHARE) * len(X):
         return FittedSystem(learner.model, "Fitted to the trial")
     # Every arm weighs the same, or a small rule would again be ignored.
-    given = np.eye(len(cohort.arms))[policy.assign(X)]
     learner.fit(X, given / np.maximum(given.sum(axis=0), 1))
     origin = "Fitted to imitate the flowchart, since on the trial it gave nearly everyone one arm"
     return FittedSystem(learner.model, origin)

@@ -15,7 +15,7 @@ ARM_KEYS = ("control", "treated", "third", "fourth", "fifth", "sixth")
 
 
 @dataclass(frozen=True)
-class Task:
+class PatientTask:
     """A simulated patient, whom the participant assigns to an arm."""
 
     facts: tuple[tuple[str, str], ...]
@@ -29,7 +29,7 @@ class System:
     instructions: str
     picture: str
     dark_picture: str
-    tasks: tuple[Task, ...]
+    tasks: tuple[PatientTask, ...]
     origin: str
     """For the facilitator: how the system was made, and its size."""
     narrow_picture: str = ""

@@ -6,11 +6,11 @@ from xml.etree import ElementTree
 from iopl.experiments.comparison.score_card_picture import score_card_svg
 from iopl.experiments.comparison.tree_picture import tree_svg
 from iopl.learners.comparators.score_card import ScoreCard
-from iopl.learners.comparators.tree import Tree
+from iopl.learners.comparators.tree import DecisionTree
 from iopl.plots.flowchart import flowchart_svg
 from iopl.policy import Arm, Policy
 
-Classifier = Policy | ScoreCard | Tree
+Classifier = Policy | ScoreCard | DecisionTree
 WIDE = 720
 """What fits beside a patient's card on a laptop, and alone on an upright tablet."""
 

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
-from iopl.experiments.reader_study.design import ARM_KEYS, Task
+from iopl.experiments.reader_study.design import ARM_KEYS, PatientTask
 from iopl.policy import Column, as_text
 
 CROWD = 5
@@ -33,7 +33,9 @@ class PatientPool:
         self._kind = _kinds(self.patients)
         self._uses = np.zeros(size, dtype=int)
 
-    def take(self, assigned: NDArray[np.intp], close_calls: NDArray[np.intp], count: int) -> tuple[Task, ...]:
+    def take(
+        self, assigned: NDArray[np.intp], close_calls: NDArray[np.intp], count: int
+    ) -> tuple[PatientTask, ...]:
         """Patients spread evenly over the arms that are `assigned`, so that always giving one does not pay.
 
         Within an arm, the fewest close calls come first: none, unless a rule such as "at most 0" leaves no
@@ -46,7 +48,7 @@ class PatientPool:
             flaws = (incomplete, self._common, self._uses[self._kind], close_calls, assigned != arm)
             row = int(np.lexsort(flaws)[0])
             self._uses[self._kind[row]] += 1
-            tasks.append(Task(self._facts(row), ARM_KEYS[arm]))
+            tasks.append(PatientTask(self._facts(row), ARM_KEYS[arm]))
         return tuple(tasks)
 
     def _facts(self, row: int) -> tuple[tuple[str, str], ...]:

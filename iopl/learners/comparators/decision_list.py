@@ -16,7 +16,7 @@ from iopl.learners.comparators.base import (
     regrets,
 )
 from iopl.learners.comparators.questions import Questions, ask
-from iopl.learners.comparators.tree import Tree, TreeNode, joined
+from iopl.learners.comparators.tree import DecisionTree, TreeNode, joined
 from iopl.policy import Column, Rule
 
 CUTS = 160
@@ -24,22 +24,24 @@ SIZE_REWARDS = (1.0, 0.5, 0.1, 0.02)
 BREVITY_REWARDS = (0.1, 0.01, 0.001)
 
 
-class DecisionList(Comparator[Tree]):
+class DecisionList(Comparator[DecisionTree]):
     """At most `clauses` clauses, and then an arm for everyone else."""
 
     def __init__(self, clauses: int = 3, *, columns: Sequence[Column] | None = None, seed: int = 0) -> None:
         super().__init__(columns=columns, seed=seed)
         self.clauses = clauses
 
-    def _learn(self, X: pd.DataFrame, rewards: Floats, columns: tuple[Column, ...]) -> Tree:
+    def _learn(self, X: pd.DataFrame, rewards: Floats, columns: tuple[Column, ...]) -> DecisionTree:
         questions = ask(X, rewards, columns, CUTS)
         train, held = self._split(X.index, rewards)
         validation, trials = X.iloc[held], []
         for brevity, size in product(BREVITY_REWARDS, SIZE_REWARDS):
             writer = ListWriter(questions, rewards, size, brevity)
-            trials.append((writer, Tree(writer.write(train, self.clauses), columns).predict(validation)))
+            trials.append(
+                (writer, DecisionTree(writer.write(train, self.clauses), columns).predict(validation))
+            )
         writer = best_setting(trials, rewards[held])
-        return Tree(writer.write(np.arange(len(rewards)), self.clauses), columns)
+        return DecisionTree(writer.write(np.arange(len(rewards)), self.clauses), columns)
 
 
 @dataclass(frozen=True, eq=False)

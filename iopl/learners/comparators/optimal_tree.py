@@ -17,7 +17,7 @@ from iopl.learners.comparators.base import (
     regrets,
 )
 from iopl.learners.comparators.questions import Questions, ask
-from iopl.learners.comparators.tree import Tree, TreeNode, joined
+from iopl.learners.comparators.tree import DecisionTree, TreeNode, joined
 from iopl.policy import Column, Rule
 
 CUTS = 124
@@ -31,22 +31,25 @@ def is_installed() -> bool:
     return find_spec("pystreed") is not None
 
 
-class OptimalTree(Comparator[Tree]):
+class OptimalTree(Comparator[DecisionTree]):
     def __init__(self, depth: int = 3, *, columns: Sequence[Column] | None = None, seed: int = 0) -> None:
         super().__init__(columns=columns, seed=seed)
         self.depth = depth
 
-    def _learn(self, X: pd.DataFrame, rewards: Floats, columns: tuple[Column, ...]) -> Tree:
+    def _learn(self, X: pd.DataFrame, rewards: Floats, columns: tuple[Column, ...]) -> DecisionTree:
         questions = ask(X, rewards, columns, CUTS)
         train, held = self._split(X.index, rewards)
         # A tree one level shallower costs next to nothing, and guards against fitting noise.
         grid = [(depth, least) for depth in (max(self.depth - 1, 1), self.depth) for least in LEAST_IN_LEAF]
         trials = (
-            (setting, Tree(best_tree(questions, rewards, train, *setting), columns).predict(X.iloc[held]))
+            (
+                setting,
+                DecisionTree(best_tree(questions, rewards, train, *setting), columns).predict(X.iloc[held]),
+            )
             for setting in dict.fromkeys(grid)
         )
         setting = best_setting(trials, rewards[held])
-        return Tree(best_tree(questions, rewards, np.arange(len(rewards)), *setting), columns)
+        return DecisionTree(best_tree(questions, rewards, np.arange(len(rewards)), *setting), columns)
 
 
 def best_tree(questions: Questions, rewards: Floats, rows: Rows, depth: int, least_in_leaf: int) -> TreeNode:

@@ -16,7 +16,7 @@ from iopl.learners.comparators.base import (
     one_arm_suits_all,
 )
 from iopl.learners.comparators.questions import Questions, ask
-from iopl.learners.comparators.tree import Tree, TreeNode, joined
+from iopl.learners.comparators.tree import DecisionTree, TreeNode, joined
 from iopl.policy import Column, Rule
 
 CUTS = 512
@@ -26,12 +26,12 @@ CRITERIA = ("value", "gini")
 """The reward of giving each side its best arm (as in EconML), or impurity weighted by the rewards."""
 
 
-class PolicyTree(Comparator[Tree]):
+class PolicyTree(Comparator[DecisionTree]):
     def __init__(self, depth: int = 3, *, columns: Sequence[Column] | None = None, seed: int = 0) -> None:
         super().__init__(columns=columns, seed=seed)
         self.depth = depth
 
-    def _learn(self, X: pd.DataFrame, rewards: Floats, columns: tuple[Column, ...]) -> Tree:
+    def _learn(self, X: pd.DataFrame, rewards: Floats, columns: tuple[Column, ...]) -> DecisionTree:
         questions = ask(X, rewards, columns, CUTS)
         train, held = self._split(X.index, rewards)
         validation, trials = X.iloc[held], []
@@ -39,9 +39,11 @@ class PolicyTree(Comparator[Tree]):
             grower = TreeGrower(questions, rewards, criterion, least_in_leaf)
             root = grower.grow(train, self.depth)
             for least in LEAST_TO_SPLIT:
-                trials.append(((grower, least), Tree(_pruned(root, least), columns).predict(validation)))
+                trials.append(
+                    ((grower, least), DecisionTree(_pruned(root, least), columns).predict(validation))
+                )
         grower, least = best_setting(trials, rewards[held])
-        return Tree(_pruned(grower.grow(np.arange(len(rewards)), self.depth), least), columns)
+        return DecisionTree(_pruned(grower.grow(np.arange(len(rewards)), self.depth), least), columns)
 
 
 @dataclass(frozen=True, eq=False)

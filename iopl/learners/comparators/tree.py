@@ -44,7 +44,7 @@ def joined(question: Rule, yes: TreeNode, no: TreeNode, arm: int) -> TreeNode:
 
 
 @dataclass(frozen=True)
-class Tree:
+class DecisionTree:
     root: TreeNode
     columns: tuple[Column, ...]
 

@@ -1,11 +1,10 @@
-"""Small parts that every page uses. Text given to these is shown as it is: Streamlit's own would read it as
-Markdown, and fetch any image that it names."""
+"""Small parts that every page uses.
 
-import mimetypes
-import secrets
-from collections.abc import Callable
+They show text literally. Streamlit's own would read it as Markdown, and fetch any image that it names.
+"""
+
 from html import escape
-from typing import Any, Literal, NoReturn
+from typing import Literal, NoReturn
 
 import streamlit as st
 
@@ -39,38 +38,6 @@ def notice(text: str, tone: Tone = "info", title: str = "") -> None:
     role = "alert" if tone in ("warning", "error") else "status"
     lead = f"<strong>{escape(title)}</strong>\n" if title else ""
     st.html(f'<div class="iopl-text iopl-notice iopl-{tone}" role="{role}">{lead}{escape(text)}</div>')
-
-
-def download(
-    label: str, content: bytes | str | Callable[[], bytes | str], file_name: str, **button: Any
-) -> None:
-    """A function as `content` is called on the click, in another thread and without Streamlit."""
-    kind = mimetypes.guess_type(file_name)[0] or "application/octet-stream"
-    # Streamlit's address for a file is a hash of its type, its name and part of its content. A random
-    # parameter in the type makes that address unguessable and this file's alone, and leaves the name clean.
-    st.download_button(
-        label,
-        content if callable(content) else lambda: content,
-        file_name,
-        f"{kind}; token={secrets.token_hex(16)}",
-        **{"key": f"download {label} {file_name}", "icon": ":material/download:", **button},
-        on_click="ignore",
-    )
-
-
-def show_svg(svg: str, alt: str, stretch: bool = False) -> None:
-    """At its own size, or narrower if it must be."""
-    st.image(svg, width="stretch" if stretch else "content", alt=alt)
-
-
-def show_chart(figure: Any, key: str | None = None, **chart: Any) -> Any:
-    """A Plotly figure in its own colours, with no button that leads to another site."""
-    config = {
-        "displaylogo": False,
-        "showSendToCloud": False,
-        "modeBarButtonsToRemove": ["sendChartToCloud", "lasso2d", "select2d", "autoScale2d"],
-    }
-    return st.plotly_chart(figure, key=key, **{"theme": None, "config": config, **chart})
 
 
 def is_dark() -> bool:

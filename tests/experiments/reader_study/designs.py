@@ -1,14 +1,14 @@
 """A small study that needs no fitting, and scripted participants for it."""
 
 from iopl.experiments.reader_study import wording
-from iopl.experiments.reader_study.design import SYSTEMS, Design, System, Task
+from iopl.experiments.reader_study.design import SYSTEMS, Design, PatientTask, System
 from iopl.experiments.reader_study.questionnaire import Answer, Response, next_step, steps
 
 PICTURE = '<svg xmlns="http://www.w3.org/2000/svg" width="80" height="40"><desc>A picture</desc></svg>'
 
 
 def small_design(treated="drug", control="placebo"):
-    tasks = (Task((("Age", "70 years"),), "treated"), Task((("Age", "40 years"),), "control"))
+    tasks = (PatientTask((("Age", "70 years"),), "treated"), PatientTask((("Age", "40 years"),), "control"))
     return Design(
         wording.INTRODUCTION,
         wording.CONSENT,

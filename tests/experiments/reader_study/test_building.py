@@ -13,7 +13,6 @@ from iopl.experiments.reader_study.design import ARM_KEYS, Design
 from iopl.experiments.reader_study.simulated_patients import PatientPool
 from iopl.policy import Arm, Interval, Policy, Provenance, Rule
 from iopl.policy.column import describe
-from iopl.scores.scores import Scores
 from tests.trials import small_result
 
 
@@ -57,15 +56,16 @@ def test_with_three_arms_the_flowchart_is_set_beside_the_tree_alone():
     result, arms = small_result(), tuple(Arm(name, name) for name in ("placebo", "low", "high"))
     rules = (Rule((Interval("age", low=70),), 2), Rule((Interval("age", low=50),), 1))
     policy = Policy(rules, result.policy.columns, arms)
-    scores = Scores(np.eye(3)[policy.assign(result.cohort.covariates)])
-    design, models = build(
-        replace(result, cohort=replace(result.cohort, arms=arms), scores=scores), policy, 6
-    )
+    rewards = np.eye(3)[policy.assign(result.cohort.covariates)]
+    result = replace(result, cohort=replace(result.cohort, arms=arms), rewards=rewards)
+    design, models = build(result, policy, 6)
     assert list(design.systems) == ["flowchart", "tree"]
     assert list(design.arms.values()) == ["low", "high", "placebo"]
     for key, system in design.systems.items():
         assert [task.correct for task in system.tasks] == correct_by(models[key], system)
         assert sorted(task.correct for task in system.tasks) == sorted(2 * ARM_KEYS[:3])
+    tree = fit_systems(result, replace(policy, rules=rules[:1]))["tree"].model
+    assert set(tree.predict(result.cohort.covariates)) == {0, 2}
 
 
 def test_every_system_fits_a_phone_and_none_is_labelled_by_its_evidence():

@@ -16,7 +16,7 @@ from iopl.learners.comparators.optimal_tree import best_tree, is_installed
 from iopl.learners.comparators.policy_tree import TreeGrower
 from iopl.learners.comparators.questions import ask
 from iopl.learners.comparators.rounding import round_between
-from iopl.learners.comparators.tree import Tree
+from iopl.learners.comparators.tree import DecisionTree
 from iopl.policy.column import describe
 from iopl.policy.condition import passes
 from tests.learners.comparators.rewards import two_arms
@@ -48,7 +48,7 @@ def best_value(X, rewards, rows, depth):
 @pytest.mark.parametrize("seed", range(5))
 def test_the_tree_by_impurity_is_scikit_learns(seed):
     X, gain, columns, questions = problem(200, seed)
-    ours = Tree(
+    ours = DecisionTree(
         TreeGrower(questions, standardized(two_arms(gain)), "gini", 5).grow(np.arange(200), 2), columns
     )
     theirs = DecisionTreeClassifier(max_depth=2, min_samples_leaf=5).fit(X, gain > 0, np.abs(gain))
@@ -63,7 +63,7 @@ def random_rewards(n, seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_tree_by_value_takes_the_best_single_question(seed):
     (X, _, columns, questions), rewards = problem(60, seed), random_rewards(60, seed)
-    stump = Tree(TreeGrower(questions, rewards, "value", 1).grow(np.arange(60), 1), columns)
+    stump = DecisionTree(TreeGrower(questions, rewards, "value", 1).grow(np.arange(60), 1), columns)
     earned = rewards[np.arange(60), stump.predict(X)].sum()
     assert earned == pytest.approx(best_value(X, rewards, np.full(60, True), 1))
 
@@ -72,7 +72,7 @@ def test_the_tree_by_value_takes_the_best_single_question(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_optimal_tree_matches_enumeration(seed):
     (X, _, columns, questions), rewards = problem(24, seed), random_rewards(24, seed)
-    tree = Tree(best_tree(questions, rewards, np.arange(24), 2, 1), columns)
+    tree = DecisionTree(best_tree(questions, rewards, np.arange(24), 2, 1), columns)
     earned = rewards[np.arange(24), tree.predict(X)].sum()
     assert earned == pytest.approx(best_value(X, rewards, np.full(24, True), 2))
 
@@ -102,7 +102,7 @@ def plain_list(X, gain, clauses, size_reward, brevity_reward):
 @pytest.mark.parametrize(("seed", "size", "brevity"), [(0, 0.5, 0.001), (1, 0.1, 0.001), (3, 0.3, 0.01)])
 def test_the_list_matches_brute_force(seed, size, brevity):
     X, gain, columns, questions = problem(24, seed)
-    ours = Tree(ListWriter(questions, two_arms(gain), size, brevity).write(np.arange(24), 2), columns)
+    ours = DecisionTree(ListWriter(questions, two_arms(gain), size, brevity).write(np.arange(24), 2), columns)
     assert ours.questions
     assert (ours.predict(X) == plain_list(X, gain, 2, size, brevity)).all()
 

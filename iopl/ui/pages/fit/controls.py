@@ -29,7 +29,7 @@ _FURTHER = ("max_conditions", "min_patients", "outcome_model", "solver", "time_l
 
 
 class Controls:
-    """`faults` are the last fit's complaints by setting, each shown beside its control."""
+    """`faults` are the last fit's error messages by setting, each shown beside its control."""
 
     def __init__(self, key: str, start: Settings, question: Question, faults: dict[str, str]) -> None:
         self._key, self._start, self._question, self._faults = key, start, question, faults
@@ -55,7 +55,7 @@ class Controls:
         """A panel that is open if one of its settings is not the default, so that none acts unseen."""
         key = f"{self._key} {label}"
         unusual = any(getattr(self._start, name) != getattr(Settings, name) for name in names)
-        # Remembered, so that the panel does not shut under the hand that restores a default.
+        # Remembered, so that the panel stays open when the user restores a default.
         st.session_state[key] = st.session_state.get(key) or unusual or bool(self._faults.keys() & names)
         return st.expander(label, expanded=st.session_state[key])
 
@@ -216,6 +216,11 @@ class Controls:
 
     def _machinery(self) -> None:
         self._choice("solver", "Solver", _SOLVERS, help="Solves the linear programs inside the search.")
+        if self._chosen["solver"] == "gurobi":
+            from iopl.search.branch_and_price.solvers import solver_notice  # Slow to import.
+
+            if notice := solver_notice("gurobi"):
+                widgets.notice(notice, "warning")
         self._optional(
             "time_limit",
             "Time limit for the search, in seconds",

@@ -1,4 +1,4 @@
-"""Which of its faces the Fit page shows: nothing to fit, the settings, or a fit under way."""
+"""The Fit page: the settings for a new fit, or the fit that is running."""
 
 from contextlib import suppress
 from dataclasses import fields
@@ -76,7 +76,7 @@ def _show_settings(dataset: Dataset, analysis: Analysis | None) -> None:
     is_about_a_setting = job and job.field in {field.name for field in fields(Settings)}
     faults = {str(job.field): job.message} if job and is_about_a_setting else {}
     settings = Controls(f"fit {dataset.id}", start, question, faults).ask()
-    with suppress(StorageError):  # The disk's fault is told on the click, when something is at stake.
+    with suppress(StorageError):  # A disk error is reported when the fit is started.
         workspace.save_draft(dataset.id, "fit", to_plain(settings))
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         clicked = st.button("Find the rules", type="primary", icon=":material/play_arrow:")

@@ -2,17 +2,18 @@
 
 from math import ceil
 from typing import TypeVar
-from zoneinfo import ZoneInfo
 
 import streamlit as st
 
 from iopl.phrases import counted
 from iopl.ui import address, session
 from iopl.ui.components import widgets
+from iopl.ui.components.activity import local_time, show_activity
 from iopl.ui.components.manage import manage
 from iopl.ui.pages.fit.page import prepare_rerun
 from iopl.ui.pages.saved import side_by_side
 from iopl.ui.pages.saved.summary import finding
+from iopl.ui.server import sign_in
 from iopl.workspace import Analysis, Dataset, Item
 
 ItemT = TypeVar("ItemT", bound=Item)
@@ -25,22 +26,23 @@ def show() -> None:
     st.title("Saved analyses", anchor=False)
     workspace = session.workspace()
     datasets, analyses = workspace.datasets(), workspace.analyses()
-    if not datasets:
-        widgets.empty_state(
-            "Nothing is saved yet",
-            "Every file that you upload, and every fit, is kept here until you delete it.",
-            ("data", "Choose data"),
-        )
+    views = _VIEWS | ({"activity": "Activity"} if sign_in.team() else {})
+    if not datasets and "activity" not in views:
+        _show_nothing_saved()
     widgets.paragraph("Every upload and every fit is kept here until you delete it.")
     view = st.segmented_control(
         "Show",
-        _VIEWS,
-        format_func=_VIEWS.__getitem__,
+        views,
+        format_func=views.__getitem__,
         required=True,
         label_visibility="collapsed",
-        **address.bound("view", _VIEWS, "analyses" if analyses else "data"),
+        **address.bound("view", views, "analyses" if analyses else "data"),
     )
-    if view == "analyses":
+    if view == "activity":
+        show_activity()
+    elif not datasets:
+        _show_nothing_saved()
+    elif view == "analyses":
         _show_analyses(analyses, {dataset.id: dataset for dataset in datasets})
     elif view == "side-by-side":
         _show_comparison([analysis for analysis in analyses if analysis.has_result], datasets)
@@ -48,6 +50,14 @@ def show() -> None:
         for dataset in _page_of(datasets, "data sets"):
             _show_dataset(dataset, sum(analysis.dataset_id == dataset.id for analysis in analyses))
     widgets.next_step(("data", "Add a data set"), ("lookup", "Look up a patient"))
+
+
+def _show_nothing_saved() -> None:
+    widgets.empty_state(
+        "Nothing is saved yet",
+        "Every file that you upload, and every fit, is kept here until you delete it.",
+        ("data", "Choose data"),
+    )
 
 
 def _page_of(items: list[ItemT], key: str) -> list[ItemT]:
@@ -127,12 +137,12 @@ def _show_comparison(finished: list[Analysis], datasets: list[Dataset]) -> None:
         }
     opened = session.current_dataset()
     source = opened.id if opened else finished[0].dataset_id
+    latest = [each.id for each in finished if each.dataset_id == source][:3][::-1]
     chosen = st.multiselect(
         "Analyses to compare",
-        list(names),
-        [each.id for each in finished if each.dataset_id == source][:3][::-1],
+        names,
         format_func=names.__getitem__,
-        key="analyses to compare",
+        **address.bound_many("these", names, latest),
     )
     if len(chosen) < 2:
         widgets.notice("Choose two or more.")
@@ -141,8 +151,5 @@ def _show_comparison(finished: list[Analysis], datasets: list[Dataset]) -> None:
 
 
 def _when(item: Item) -> str:
-    try:
-        local = item.created.astimezone(ZoneInfo(st.context.timezone or ""))
-    except (KeyError, ValueError, OSError):
-        local = item.created.astimezone()
+    local = local_time(item.created)
     return f"{local.day} {local:%b %Y, %H:%M}"

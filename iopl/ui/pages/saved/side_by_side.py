@@ -1,4 +1,4 @@
-"""Saved analyses compared by flowchart, value, and the share of patients on whom they agree."""
+"""Saved analyses compared by answer, value, the share of patients on whom they agree, and flowchart."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -37,21 +37,31 @@ def show(analysis_ids: Sequence[str]) -> None:
         f"{letter}. {analysis.name}": with_current_answer(workspace.result(analysis.id))
         for letter, analysis in zip(ascii_uppercase, finished, strict=False)
     }
-    _policies(results)
+    _answers(results)
     _values(results)
     _agreement(results)
+    _flowcharts({name: result.policy for name, result in results.items() if result.policy.rules})
 
 
-def _policies(results: dict[str, Result]) -> None:
+def _answers(results: dict[str, Result]) -> None:
     cards = st.grid(2, min_column_width=400)
     for name, result in results.items():
-        with cards.container(border=True):
+        with cards.container(border=True, height="stretch"):
             widgets.heading(name, 2, size=3)
             policy = result.policy
             widgets.paragraph(f"{policy.provenance.question}\n{agreement.settings_words(result)}", small=True)
             show_verdict(policy.provenance, compact=True, has_rules=bool(policy.rules))
-            if policy.rules:
-                show_picture(partial(_flowchart, policy), f"rules {name[0]}", widths=(540, 420, NARROW))
+
+
+def _flowcharts(policies: dict[str, Policy]) -> None:
+    if not policies:
+        return
+    widgets.heading("Their rules")
+    cards = st.grid(2, min_column_width=400)
+    for name, policy in policies.items():
+        with cards.container(border=True):
+            widgets.heading(name, 3)
+            show_picture(partial(_flowchart, policy), f"rules {name[0]}", widths=(540, 420, NARROW))
 
 
 def _flowchart(policy: Policy, width: int) -> str:

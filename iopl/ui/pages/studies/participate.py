@@ -12,6 +12,16 @@ from iopl.ui.pages.studies.steps import show_step
 from iopl.workspace.participation import Participation, new_ticket
 
 _STYLE = Path(__file__).with_name("participate.css")
+# The button that led here is gone, and with it the keyboard's focus. The heading arrives after this script.
+_START_AT_HEADING = """document.querySelector("[data-testid=stMain]").scrollTo(0, 0);
+(function focus(tries) {
+  const ready = document.querySelector("[data-test-script-state=notRunning]");
+  const heading = ready && document.querySelector(".st-key-screen h1");
+  if (!heading) return tries && setTimeout(focus, 50, tries - 1);
+  if (document.activeElement !== document.body) return;
+  heading.tabIndex = -1;
+  heading.focus({ preventScroll: true });
+})(400);"""
 
 
 def show() -> None:
@@ -38,11 +48,11 @@ def show() -> None:
 
 
 def _screen(name: str) -> DeltaGenerator:
-    """A new screen starts at its top, and ignores the second half of a double click on the last one."""
+    """A new screen starts at its heading, and ignores the second half of a double click on the last one."""
     st.html(
         f"<style>@keyframes {name} {{ from, to {{ pointer-events: none; }} }}"
         f".st-key-screen {{ animation: {name} 0.5s; }}</style>"
-        f"<script>/* {name} */ document.querySelector('[data-testid=stMain]').scrollTo(0, 0)</script>",
+        f"<script>/* {name} */ {_START_AT_HEADING}</script>",
         unsafe_allow_javascript=True,
     )
     return st.container(key="screen")

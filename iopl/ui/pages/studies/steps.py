@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from iopl.errors import InputError
-from iopl.experiments.reader_study.design import ARM_KEYS, RATINGS, Design, System, Task
+from iopl.experiments.reader_study.design import ARM_KEYS, RATINGS, Design, PatientTask, System
 from iopl.experiments.reader_study.questionnaire import (
     BACKGROUND,
     LONGEST_COMMENT,
@@ -87,7 +87,9 @@ def _about_system(design: Design, step: Step, name: str, save: Callable[[Any], N
         show_system(system)
 
 
-def _patient(design: Design, system: System, task: Task, name: str, save: Callable[[Any], None]) -> None:
+def _patient(
+    design: Design, system: System, task: PatientTask, name: str, save: Callable[[Any], None]
+) -> None:
     with st.container(key="task"):
         picture, question = st.columns([2, 1], gap="medium")
     with picture:
@@ -116,7 +118,7 @@ def _use(design: Design) -> bool | None:
     return None if answer is None else answer == "Yes"
 
 
-def _patient_card(task: Task) -> str:
+def _patient_card(task: PatientTask) -> str:
     facts = "".join(
         f"<div><dt>{escape(title)}</dt><dd>{escape(value)}</dd></div>" for title, value in task.facts
     )
