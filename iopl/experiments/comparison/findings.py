@@ -6,14 +6,14 @@ import pandas as pd
 
 from iopl.evidence.findings import Estimate, HeldOutEvaluation
 from iopl.evidence.intervals import good_side
-from iopl.evidence.wording import comparison, decimals, number, span
+from iopl.evidence.wording import comparison, decimals, number, outcome_factor, span
 from iopl.experiments.comparison.run import Entry
 from iopl.experiments.comparison.score_card_picture import score_card_svg
 from iopl.experiments.comparison.tree_picture import list_svg, tree_svg
 from iopl.learners.comparators.methods import METHODS
 from iopl.phrases import counted
 from iopl.plots.flowchart import flowchart_svg
-from iopl.plots.intervals import Row, intervals_svg, outcome_factor, outcome_unit
+from iopl.plots.intervals import Row, intervals_svg, outcome_unit
 from iopl.plots.parts import WIDTH
 from iopl.result import Result
 

@@ -113,7 +113,7 @@ def test_a_design_repeats_survives_storage_and_holds_no_counts():
 
 def test_a_comparator_that_gives_one_arm_to_all_imitates_the_flowchart_and_says_so():
     size = len(small_result().cohort)
-    design, _ = build(replace(small_result(), scores=Scores(np.tile([0.0, 1.0], (size, 1)))))
+    design, _ = build(replace(small_result(), rewards=np.tile([0.0, 1.0], (size, 1))))
     for key in ("score", "tree"):
         assert "imitate the flowchart" in design.systems[key].origin
         assert {task.correct for task in design.systems[key].tasks} == {"treated", "control"}
