@@ -14,8 +14,8 @@ import sys
 sys.path.insert(0, sys.argv[1])
 from streamlit.testing.v1 import AppTest
 from iopl import places
-from iopl.ui import server
-app = AppTest.from_file(str(server.SCRIPT), default_timeout=120).run()
+from iopl.ui.server import launch
+app = AppTest.from_file(str(launch.SCRIPT), default_timeout=120).run()
 print(places.app_folder(), len(app.exception), len(app.error), len(app.button) > 0)
 """
 

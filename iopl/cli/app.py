@@ -4,7 +4,12 @@ import os
 
 import click
 
-from iopl.places import app_folder
+from iopl.places import app_folder, home
+
+_FIRST_START = (
+    "Starting IOPL for the first time. It prepares its libraries now, which may take a minute, and then "
+    "compiles its search in the background. Later starts are quick."
+)
 
 
 @click.command("app")
@@ -24,6 +29,8 @@ from iopl.places import app_folder
 )
 def command(port: int | None, no_browser: bool, host: str, scheduler: str | None) -> None:
     """Open the dashboard."""
+    # Said before the imports, which after an install can take a minute.
+    click.echo(_FIRST_START if _is_first_start() else "Starting IOPL…", err=True)
     from iopl.workspace import Database
     from iopl.workspace.team import check_listening, load_team
 
@@ -33,6 +40,13 @@ def command(port: int | None, no_browser: bool, host: str, scheduler: str | None
     if scheduler:
         os.environ["IOPL_SCHEDULER"] = scheduler
     _serve(["--server.address", host, *(["--server.port", str(port)] if port else [])])
+
+
+def _is_first_start() -> bool:
+    try:
+        return not any(home().glob("*.sqlite3"))
+    except OSError:
+        return False
 
 
 def _serve(options: list[str]) -> None:

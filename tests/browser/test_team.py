@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from iopl.workspace import Workspace
 from iopl.workspace.studies import Studies
-from tests.dashboard import PAGES, save_result, settle, sign_in, team_server
+from tests.dashboard import PAGES, save_result, settle, sign_in, team_server, wait_until
 from tests.experiments.reader_study.designs import small_design
 from tests.trials import small_result
 
@@ -62,6 +62,37 @@ def test_an_address_opens_for_its_owner_and_for_another_only_once_shared(team, a
     expect(anns.get_by_role("dialog")).to_have_count(0)
     bobs.goto(address)
     expect(bobs.locator("[data-verdict]")).to_be_visible()
+
+
+def test_the_owner_sees_who_opened_and_downloaded_what(team, ann, analysis, new_page):
+    ann.share(analysis.id, [BOB])
+    anns, bobs = new_page(), new_page()
+    sign_in(bobs, team.address("results", analysis=analysis.id), BOB)
+
+    def download(name):
+        with bobs.expect_download() as started:
+            bobs.get_by_role("button", name=name).first.click()
+        return started.value.path().read_text(encoding="utf-8")
+
+    assert "<svg" in download("SVG")
+    bobs.get_by_role("button", name="Rules as SQL").click()
+    assert "Written for PostgreSQL" in download("SQL for PostgreSQL")
+
+    def done():
+        return {(event.action, event.detail) for event in ann.activity() if event.item == analysis.id}
+
+    expected = {
+        ("shared", BOB),
+        ("opened", ""),
+        ("exported", "Chart (SVG)"),
+        ("exported", "SQL for PostgreSQL"),
+    }
+    wait_until(lambda: done() == expected)
+    for dataset in ann.datasets():
+        ann.delete(dataset.id)
+    sign_in(anns, team.address("saved", view="activity"), ANN)
+    for words in ("Downloaded SQL for PostgreSQL", "Deleted with its data set"):
+        expect(anns.get_by_role("gridcell", name=words).first).to_be_attached()
 
 
 def test_someone_who_is_not_on_the_list_stays_outside(team, analysis, page):

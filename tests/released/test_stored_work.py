@@ -176,7 +176,7 @@ def test_the_fit_page_takes_up_its_draft(workspace):
         ("fit", {"analysis": ANALYSES["Running"]["id"]}, "It was interrupted"),
         ("fit", {"analysis": ANALYSES["Queued"]["id"]}, "queue"),
         ("saved", {}, "Stopped before its check"),
-        ("compare", {"analysis": FIRST}, "Policy tree"),
+        ("compare", {"analysis": FIRST, "tab": "models", "method": "policy_tree"}, "Policy tree"),
         ("simulation", {}, "Policy tree"),
         ("studies", {"study": EXPECTED["study"]["id"]}, "Scripted study"),
         ("participate", {"study": EXPECTED["study"]["token"]}, "withdraw"),

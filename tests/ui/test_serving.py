@@ -42,6 +42,12 @@ def test_options_reach_the_server_which_listens_on_loopback(served):
     assert served == [["--server.address", "127.0.0.1", "--server.port", "8600"]]
 
 
+def test_only_the_first_start_explains_the_wait(served):
+    first, second = (CliRunner().invoke(iopl, []).output for _ in range(2))
+    assert "for the first time" in first
+    assert second == "Starting IOPL…\n"
+
+
 @pytest.mark.parametrize("address", ["0.0.0.0", None])
 def test_streamlit_run_is_held_to_the_same_rule(monkeypatch, capsys, address):
     monkeypatch.setattr(st, "get_option", {"server.address": address}.get)

@@ -9,7 +9,7 @@ import pandas as pd
 from iopl.policy.boxes import MISSING, Axis
 from iopl.policy.column import as_text, fold
 from iopl.policy.condition import Interval
-from iopl.policy.sql.dialects import Dialect
+from iopl.policy.sql.dialects import SqlDialect
 from iopl.policy.sql.unknowns import unknown_bit
 from iopl.policy.yes_no import ANSWERS
 
@@ -20,7 +20,7 @@ _MISSING, _FOREIGN = -1, -2
 class ColumnSql:
     """Writes tests of one column, whose type in the database is not known."""
 
-    def __init__(self, axis: Axis, dialect: Dialect) -> None:
+    def __init__(self, axis: Axis, dialect: SqlDialect) -> None:
         self._axis, self._column, self._dialect = axis, axis.column, dialect
         name = dialect.name(axis.column.name)
         self._exact = dialect.text.replace("{column}", name)

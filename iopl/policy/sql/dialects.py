@@ -15,7 +15,7 @@ _NUMERAL = "[+-]?(?:[0-9]+[.]?|[0-9]*[.][0-9]+)(?:[eE](?:-[0-9]|[+-])?[0-9]{1,2}
 
 
 @dataclass(frozen=True)
-class Dialect:
+class SqlDialect:
     title: str
     """The databases, as users know them."""
     text: str
@@ -61,7 +61,7 @@ def _mysql_escape(text: str) -> str:
 
 
 @dataclass(frozen=True)
-class _SQLite(Dialect):
+class _SQLite(SqlDialect):
     def name(self, name: str) -> str:
         """In backticks, because SQLite reads a name in double quotes as text if no column has it."""
         return DIALECTS["mysql"].name(name)
@@ -76,7 +76,7 @@ DIALECTS = {
         "THEN CAST({column} AS REAL) END",
         quoting="sqlite",
     ),
-    "postgres": Dialect(
+    "postgres": SqlDialect(
         "PostgreSQL",
         text=r"""TRIM(REGEXP_REPLACE(CAST({column} AS TEXT) COLLATE "C", E'\\s+', ' ', 'g'))""",
         # By way of text, so that a REAL 1.1 is 1.1.
@@ -88,7 +88,7 @@ DIALECTS = {
         escape=_postgres_escape,
         remark="Column names must match in letter case.",
     ),
-    "mysql": Dialect(
+    "mysql": SqlDialect(
         "MySQL or MariaDB",
         text="TRIM(REGEXP_REPLACE(CONVERT({column} USING utf8mb4) COLLATE utf8mb4_bin, '[[:space:]]+', ' '))",
         # A column of numbers has no character set. It is not read as text, where a FLOAT has six digits.
@@ -101,7 +101,7 @@ DIALECTS = {
         escape=_mysql_escape,
         remark="It has been run on MariaDB, but never on MySQL itself, where it needs version 8.",
     ),
-    "tsql": Dialect(
+    "tsql": SqlDialect(
         "SQL Server",
         text="TRIM(NCHAR(9) + NCHAR(10) + NCHAR(13) + N' ' FROM CAST({column} AS NVARCHAR(4000))) "
         "COLLATE Latin1_General_100_BIN2",
@@ -113,7 +113,7 @@ DIALECTS = {
         text_prefix="N",
         remark="It needs SQL Server 2017 or later.",
     ),
-    "oracle": Dialect(
+    "oracle": SqlDialect(
         "Oracle",
         text="TRIM(REGEXP_REPLACE(TO_CHAR({column}), '[[:space:]]+', ' '))",
         number="NANVL(CAST({column} AS BINARY_DOUBLE DEFAULT NULL ON CONVERSION ERROR), NULL)",
@@ -124,7 +124,7 @@ DIALECTS = {
         remark="It needs Oracle 12.2 or later. Column names must match in letter case, and Oracle keeps "
         "unquoted ones in capitals.",
     ),
-    "duckdb": Dialect(
+    "duckdb": SqlDialect(
         "DuckDB",
         text=r"""TRIM(REGEXP_REPLACE(CAST({column} AS TEXT), '\s+', ' ', 'g')) COLLATE "C" """.strip(),
         number=rf"TRY_CAST(REGEXP_EXTRACT(CAST({{column}} AS TEXT), '^\s*({_NUMERAL})\s*$', 1) AS DOUBLE)",
@@ -135,7 +135,7 @@ DIALECTS = {
 }
 
 
-def dialect_named(name: str) -> Dialect:
+def dialect_named(name: str) -> SqlDialect:
     if name not in DIALECTS:
         raise InputError(f"The dialect must be {join_words(list(DIALECTS))}; got “{name}”.", "dialect")
     return DIALECTS[name]

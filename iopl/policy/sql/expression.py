@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from iopl.policy.boxes import Axis, Box
 from iopl.policy.policy import Policy
 from iopl.policy.sql.columns import ColumnSql
-from iopl.policy.sql.dialects import Dialect, dialect_named
+from iopl.policy.sql.dialects import SqlDialect, dialect_named
 from iopl.policy.sql.unknowns import box_of, everything, joint_covers, overlap
 
 MOST_JOINT_COVERS = 100
@@ -43,7 +43,7 @@ def policy_sql(policy: Policy, dialect: str = "sqlite") -> str:
 class _Writer:
     """Each WHEN is true only if its arm is certain. NOT of an unknown is unknown, so the rest give NULL."""
 
-    def __init__(self, policy: Policy, dialect: Dialect) -> None:
+    def __init__(self, policy: Policy, dialect: SqlDialect) -> None:
         self._policy, self._dialect = policy, dialect
         self._axes = [Axis.of(column, policy.rules) for column in policy.used.values()]
         self._columns = [ColumnSql(axis, dialect) for axis in self._axes]

@@ -35,4 +35,6 @@ ALTER TABLE analyses ADD COLUMN headline TEXT NOT NULL DEFAULT '';
 def upgrade(db: sqlite3.Connection) -> None:
     for statement in _TABLES.split(";"):
         db.execute(statement)
+    # A reading option that format 1 may hold, and that its readers ignored.
+    db.execute("UPDATE datasets SET options = json_remove(options, '$.verbatim') WHERE json_valid(options)")
     stored_json.upgrade(db)
