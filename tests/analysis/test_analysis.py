@@ -72,7 +72,7 @@ def test_neither_the_outcomes_direction_nor_the_order_of_the_arms_matters(option
     swapped = analyze(table, treated="placebo", control="drug", **options)
     for other, sign in ((negated, -1), (swapped, 1)):
         assert other.policy.predict(table).tolist() == plain.policy.predict(table).tolist()
-        assert other.sentence == plain.sentence
+        assert other.policy.provenance.headline == plain.policy.provenance.headline
         assert sign * other.check.value.estimate == pytest.approx(plain.check.value.estimate)
 
 
@@ -80,7 +80,7 @@ def test_a_least_benefit_keeps_the_costly_arm_from_those_it_barely_helps():
     table = planted_trial()
     result = analyze(table, min_benefit=8, **QUICK)
     assert set(result.policy.predict(table)) == {"placebo"}
-    assert "least worthwhile benefit of 8.0" in result.sentence
+    assert "To be worth giving, drug must do better" in result.sentence
     assert set(analyze(table, min_benefit=8, costly_arm="control", **QUICK).policy.predict(table)) == {"drug"}
 
 

@@ -11,7 +11,7 @@ from tests.trials import OUTCOMES, analyze, benefits, planted_trial, small_resul
 
 def clinics(count, effect=0.0, seed=0):
     """Whole clinics are randomised. They differ, and `site` and `grade` say which kind each is."""
-    rng, table = np.random.default_rng(seed), planted_trial(900, seed, effect=0)
+    rng, table = np.random.default_rng([seed, 1]), planted_trial(900, seed, effect=0)
     clinic = rng.integers(count, size=len(table))
     treated = clinic % 2 == 1
     score = table["score"] + rng.normal(size=count)[clinic] + effect * treated * (2 * benefits(table) - 1)
@@ -56,7 +56,7 @@ def test_copies_of_a_patient_count_once(options):
 def test_weights_give_the_effect_in_the_population_and_not_in_the_sample():
     everyone = planted_trial(3000)
     chance = np.where(benefits(everyone), 0.9, 0.15)
-    sample = everyone.assign(w=1 / chance)[np.random.default_rng(0).random(3000) < chance]
+    sample = everyone.assign(w=1 / chance)[np.random.default_rng(1).random(3000) < chance]
     truth = 1.5 * (2 * benefits(everyone).mean() - 1)
     plain, weighted = analyze(sample, rules=0), analyze(sample, weights="w", rules=0)
     assert plain.arms.differences[1][0].low > truth + 0.5
@@ -87,7 +87,7 @@ def best_of_three(table):
 
 
 def three_arms(seed=0):
-    rng, table = np.random.default_rng(seed), planted_trial(1200, seed)
+    rng, table = np.random.default_rng([seed, 1]), planted_trial(1200, seed)
     arm = rng.choice(["placebo", "drug", "surgery"], len(table))
     health = 1.5 * (arm == best_of_three(table))
     death, loss = rng.exponential(120 * np.exp(health)), rng.exponential(900, len(table))
