@@ -6,12 +6,19 @@ from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from iopl.codec import from_plain, to_plain
+from iopl.cohort.build import build_cohort
 from iopl.cohort.setup import Setup
+from iopl.cohort.variables import Variables
 from iopl.datasets.examples import EXAMPLES
+from iopl.ui.pages.data.variable_table import set_role
 from iopl.workspace import Workspace
+from tests.cohort.test_clusters import clustered
+from tests.cohort.test_dates import DAYS, START
+from tests.cohort.test_visits import ATTENDED, by_visit
 from tests.cohort.trial import OPTIONS, trial
 from tests.dashboard import app_test, literal_text
 
@@ -38,6 +45,20 @@ class Page:
         for label in labels:
             self.control(label).click().run()
 
+    def give_role(self, name, role):
+        """The table of variables needs a browser, so this stores what a click there would."""
+        dataset = self.query["data"]
+        draft = self.workspace.draft(dataset, "data")
+        set_role(draft, Variables(self.workspace.table(dataset)), [name], role)
+        self.workspace.save_draft(dataset, "data", draft)
+        self.refresh()
+
+    def finish(self, better="higher"):
+        """From the outcome step, with the suggested covariates. Returns the cohort that Fit would get."""
+        self.set("What is better", better)
+        self.click("Next", "Next")
+        return build_cohort(self.workspace.table(self.query["data"]), self.setup)
+
     def notice_under(self, label):
         elements = [
             each for each in self.app.main if hasattr(each, "proto") and not hasattr(each, "children")
@@ -63,11 +84,10 @@ def test_the_direction_is_asked_and_choices_survive_a_refresh():
     assert page.control("Next").disabled
     page.set("What is better", "lower")
     page.click("Next")
-    assert page.control("rules may use").value == ["age", "sex", "bmi"]
+    assert page.setup.covariates == ("age", "sex", "bmi")
     page.set("Meaning of 1 in bmi", "missing")
-    page.set("adjustment only", ["sex"])
-    page.refresh()
-    assert page.control("adjustment only").value == ["sex"]
+    page.give_role("sex", "adjust_for")
+    assert "Adjust only (1): sex" in page.text
     expected = {"better": "lower", "covariates": "age,bmi", "adjust_for": "sex", "missing": "bmi=-1"}
     assert page.setup == Setup.of(**OPTIONS | expected, kinds="score=number")
     page.click("Change outcome")
@@ -78,10 +98,10 @@ def test_the_direction_is_asked_and_choices_survive_a_refresh():
 def test_a_fault_is_shown_under_its_control():
     page = Page(trial(one="A", flat=3, blank=np.nan, typo=[*map(str, range(30)), "ten"]), Setup.of(**OPTIONS))
     page.click("Change covariates")
-    page.set("rules may use", ["age", "typo"])
-    assert "has “ten”" in page.notice_under("rules may use")
+    page.give_role("typo", "covariates")
+    assert "has “ten”" in page.text
     page.set("Meaning of ten", "missing")
-    assert page.setup.covariates == ("age", "typo")
+    assert page.setup.covariates == ("age", "sex", "typo")
     page.click("Change outcome")
     page.set("holds the outcome", "flat")
     assert "is constant" in page.notice_under("holds the outcome")
@@ -123,9 +143,88 @@ def test_a_saved_setup_comes_back_as_it_was():
         assert page.setup == setup
 
 
+def at_the_outcome(table, outcome="score"):
+    page = Page(table)
+    page.click("Next", "Next")
+    page.set("holds the outcome", outcome)
+    return page
+
+
+def test_an_ordinary_trial_is_asked_nothing_about_rows():
+    page = Page(trial(id=np.arange(200), site=list("ABCDE")))
+    page.click("Next")
+    assert [radio.label for radio in page.app.radio] == ["How were patients given their arm?"]
+    assert not any(word in page.text for word in ("cluster", "imputation", "visit", "more than one row"))
+    assert not any(expander.proto.expanded for expander in page.app.expander)
+
+
+def test_three_arms_are_compared_or_pooled():
+    page = at_the_outcome(trial(300, arm=["placebo", "low", "high"]))
+    assert [arm.name for arm in page.finish().arms] == ["placebo", "high", "low"]
+    page.click("Change arms")
+    page.set("How should these arms", False)
+    assert (page.setup.arms, page.setup.treated) == ((), ("high", "low"))
+
+
+def test_clusters_are_announced_and_can_be_denied():
+    page = at_the_outcome(clustered())
+    assert page.finish().design.clusters == 12
+    page.click("Change arms")
+    assert "12 groups of “clinic”" in page.text
+    page.set("whole groups randomised", "none")
+    assert (page.setup.cluster, "12 groups" in page.text) == ("none", False)
+
+
+def test_strata_and_weights_reach_the_cohort():
+    page = Page(trial(region=["north", "south"], w=[1.0, 2.5]))
+    page.click("Next")
+    page.set("differ between strata", ["region"])
+    page.set("sampling weight", "w")
+    page.click("Next")
+    page.set("holds the outcome", "score")
+    assert page.finish().design.sources == {"stratum": "region", "weight": "w"}
+
+
+def test_stacked_imputations_are_counted_as_patients():
+    page = at_the_outcome(pd.concat([trial(60).assign(Imputation_=m) for m in (1, 2, 3)]))
+    assert "drug (30) against placebo (30)" in page.text
+    assert page.finish().design.imputations == 3
+
+
+def test_the_visit_is_asked_for_and_the_change_offered():
+    page = at_the_outcome(by_visit())
+    assert page.control("Next").disabled
+    page.set("At which visit", "week 12")
+    page.set("change from baseline", "score")
+    assert page.finish().y.tolist() == (ATTENDED["score2"] - ATTENDED["score0"]).tolist()
+
+
+@pytest.mark.parametrize(("value", "answer"), [("Value 1", "event"), ("Value 2", "no event")])
+def test_two_codes_are_asked_about_and_either_answer_will_do(value, answer):
+    table = trial(score=[1, 2, 2, 2, 9])
+    page = at_the_outcome(table)
+    assert [page.control(f"Value {i}").value for i in (1, 2, 3)] == [None, None, "unknown"]
+    page.set(value, answer)
+    cohort = page.finish()
+    assert (len(cohort), cohort.y.sum()) == (160, 40)
+
+
+def test_dates_are_asked_about_and_the_lost_are_censored():
+    start = START.map(lambda date: date.replace(day=1 + date.day % 12))
+    end = (start + pd.to_timedelta(DAYS + 60, "D")).map(lambda date: date.replace(day=1 + date.day % 12))
+    status = ["alive", "dead - heart", "dead - other", "lost to follow-up"]
+    written = {"randomised": start.dt.strftime("%d/%m/%Y"), "seen": end.dt.strftime("%d/%m/%Y")}
+    page = at_the_outcome(trial(status=status, **written), "seen")
+    assert "Say how the dates are written" in page.text
+    page.set("How are the dates written", "day-first")
+    page.set("all but these", ["alive"])
+    cohort = page.finish()
+    assert (cohort.y.tolist(), cohort.event.sum()) == ((end - start).dt.days.tolist(), 100)
+
+
 def test_an_example_is_ready_in_one_click():
     page = Page()
-    page.click("Use the simulated trial")
+    page.click("Use the blood pressure trial")
     assert page.setup.covariates == EXAMPLES["simulated"].setup.covariates
     assert "They are simulated" in page.text
     assert page.control("Continue to Fit")

@@ -135,7 +135,7 @@ def _closed_step(form: Form, step: int) -> None:
             if seen and step < form.review.reached:
                 widgets.paragraph(module.summary(form))
         if seen:
-            label = "Open" if step == CHECK else f"Change {title.lower()}" if step else "View file"
+            label = "See the cohort" if step == CHECK else f"Change {title.lower()}" if step else "View file"
             st.button(
                 label,
                 icon=_ICONS.get(step, ":material/edit:"),
