@@ -8,9 +8,12 @@ import pytest
 from iopl.codec import to_plain
 from iopl.experiments.reader_study.building import build_design
 from iopl.experiments.simulation.design import SimulationDesign
+from iopl.workspace import Database, Workspace
+from iopl.workspace.job_queue import claim_next
 from iopl.workspace.participation import Participation
+from iopl.workspace.running import run_job
 from iopl.workspace.studies import Studies
-from tests.dashboard import PAGES, save_result, settle, wait_until
+from tests.dashboard import PAGES, Server, save_result, settle
 from tests.experiments.reader_study.designs import take_part
 from tests.trials import analyze, planted_trial, small_result
 
@@ -40,15 +43,27 @@ def six_arms():
 
 
 @pytest.fixture(scope="module")
-def queries(server):
+def home(tmp_path_factory):
+    return tmp_path_factory.mktemp("accessibility") / "home"
+
+
+@pytest.fixture(scope="module")
+def server(home, queries):
+    """Of its own, so that the pages show nothing that other tests have left."""
+    with Server(home) as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def queries(home):
     """What each screen's address names, in a workspace that gives every page something to show."""
-    workspace, result = server.workspace, small_result("binary", stability=True)
+    workspace, result = Workspace(Database(home)), small_result("binary", stability=True)
     analysis = save_result(workspace, result, planted_trial())
     workspace.save_draft(analysis.dataset_id, "setup", to_plain(result.setup))
     workspace.add_result(analysis.dataset_id, small_result("binary", rules=2), "Two rules")
     simulation = SimulationDesign("xor", rules=(1, 2), repeats=2, methods=("iopl", "policy_tree"))
     jobs = [
-        workspace.start_job("compare", {"methods": ["policy_tree"], "sizes": [3]}, analysis.id),
+        workspace.start_job("compare", {"methods": ["policy_tree"], "sizes": [2]}, analysis.id),
         workspace.start_job("simulate", to_plain(simulation)),
     ]
     no_rule = save_result(workspace, small_result("survival", effect=0), planted_trial(effect=0))
@@ -57,9 +72,10 @@ def queries(server):
     study = Studies(workspace).create("Ward 3", build_design(result, result.policy, patients_each=2))
     for ticket, steps in (("finished", None), ("midway", 2)):
         take_part(Participation(workspace.database, study.token), ticket, most=steps)
-    wait_until(lambda: not any(workspace.job(job.id).active for job in jobs))
+    while job_id := claim_next(workspace.database):
+        run_job(workspace.database, job_id)
     assert [workspace.job(job.id).status for job in jobs] == ["done", "done"]
-    yield {
+    return {
         "nothing": {},
         "rules": {"analysis": analysis.id},
         "no rule": {"analysis": no_rule.id},
@@ -71,8 +87,6 @@ def queries(server):
         "invitation": {"study": study.token},
         "participant": {"study": study.token, "participant": "midway"},
     }
-    for item in (analysis.dataset_id, no_rule.dataset_id, second.id, six.dataset_id, study.id, jobs[1].id):
-        workspace.delete(item)
 
 
 def add_checks(page):

@@ -1,11 +1,18 @@
+from functools import cache
+
 import numpy as np
 import pytest
 
-import iopl
+from iopl.analysis import run
 from iopl.cohort.build import build_cohort
 from iopl.datasets.examples import EXAMPLES
 from iopl.datasets.scenarios import NOISE, SCENARIOS
-from iopl.datasets.simulated_trials import blood_pressure_gain, blood_pressure_trial
+from iopl.datasets.simulated_trials import (
+    blood_pressure_gain,
+    blood_pressure_trial,
+    stroke_risk,
+    stroke_trial,
+)
 
 
 @pytest.mark.parametrize("example", EXAMPLES.values(), ids=EXAMPLES)
@@ -15,9 +22,32 @@ def test_an_example_is_called_simulated_and_needs_no_mending(example):
     assert build_cohort(example.table(), example.setup).warnings == ()
 
 
+@cache
+def fitted(key, seed):
+    example = EXAMPLES[key]
+    return run(example.table(seed=seed), example.setup, example.settings)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize(
+    ("key", "state"),
+    [("simulated", "tailoring_helps"), ("risk", "tailoring_helps"), ("one_arm", "one_arm_better")],
+)
+def test_an_example_gives_its_kind_of_answer_on_other_draws_too(key, state, seed):
+    policy = fitted(key, seed).policy
+    assert (policy.provenance.state, bool(policy.rules)) == (state, state == "tailoring_helps")
+
+
+def test_in_the_stroke_example_the_drug_goes_to_those_at_high_risk():
+    result, new = fitted("risk", 0), stroke_trial(5000, seed=9)
+    prevented = stroke_risk(new, False) - stroke_risk(new, True)
+    assert ((result.policy.predict(new) == "Anticoagulant") == (prevented > 0.05)).mean() > 0.8
+    effects = [quarter.effect.estimate for quarter in result.heterogeneity.by_risk]
+    assert result.heterogeneity.varies and effects[-1] == min(effects)
+
+
 def test_the_analysis_finds_the_policy_planted_in_the_default_example():
-    example = EXAMPLES["simulated"]
-    result = iopl.analyze(example.table(), **vars(example.setup))
+    result = fitted("simulated", 0)
     assert result.verdict == "tailoring_helps"
     assert set(result.policy.used) == {"age", "egfr", "albuminuria"}
     new = blood_pressure_trial(5000, seed=1)

@@ -19,14 +19,14 @@ from iopl.result import Result
 
 
 def baseline(result: Result) -> str:
-    """What every method is set against."""
+    """In words, what every method is compared with."""
     if result.settings.budget:
         return "sharing out the same treatments at random"
     return f"giving everyone {result.cohort.arms[result.arms.best].title}"
 
 
 def lead(check: HeldOutEvaluation, result: Result) -> Estimate:
-    """Over the `baseline`."""
+    """The held-out difference from the `baseline`."""
     return check.vs_random or result.arms.versus_best(check)
 
 

@@ -1,4 +1,4 @@
-"""What a study shows. It is all text and pictures, so that nothing done later can change it."""
+"""A study's design, stored as text and pictures so that later changes to its analysis cannot alter it."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -1,4 +1,4 @@
-"""Simulated patients: plausible, nobody's record, and with one clear answer under a system."""
+"""Simulates a study's patients, who resemble the trial's but identify none of them."""
 
 import math
 from collections.abc import Sequence

@@ -40,7 +40,7 @@ class ScoreCard:
         return {term.column.name: term.column for term in self.terms}
 
     def total(self, X: pd.DataFrame) -> Floats:
-        # Rounding away binary dust makes a total that meets the threshold on paper meet it here too.
+        # Rounded, so that floating-point error cannot put a total that equals the threshold below it.
         return sum((term.points(X) for term in self.terms), np.zeros(len(X))).round(9)
 
     def predict(self, X: pd.DataFrame) -> Assigned:

@@ -19,8 +19,7 @@ _ENDINGS: dict[str, tuple[str, widgets.Tone]] = {
 def show_job(
     job: Job, details: Callable[[Job], None] | None = None, on_done: Callable[[], None] = st.rerun
 ) -> None:
-    """Shows nothing for a job that is done. An active one is followed, with `details` drawn beneath it, and
-    the page is run again when it ends."""
+    """Show an active job's progress, with `details` beneath it, or why it failed; nothing once it is done."""
     if job.active:
         _follow(job.id, details, on_done)
     elif job.status != "done":
