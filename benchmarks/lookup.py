@@ -47,7 +47,7 @@ def processor_time(processes: Iterable[psutil.Process]) -> float:
 
 
 def time_changes(server: Server, page: Any, field: Any, changes: int, press: bool = False) -> list[str]:
-    """Ages alternate between young and old, so that each changes the answer. The first two are not counted."""
+    """Young and old ages alternate, so that each changes the answer. The first two are not counted."""
     browser = [child for child in psutil.Process().children(recursive=True) if "chrom" in child.name()]
     sides, laps, used = ([psutil.Process(server.process.pid)], browser), [], []
     for k in range(changes + 2):

@@ -34,7 +34,7 @@ class Strip(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Answer:
+class PatientAnswer:
     arm: Arm | None
     rules: tuple[int, ...]
     """The numbers, from 1, of the rules that hold the patient and give that arm."""
@@ -71,7 +71,7 @@ class WhatIf:
         return Outlook(self.policy.branch_arms, [changed.get(k, own) for k, own in enumerate(self.options)])
 
     @cached_property
-    def answer(self) -> Answer:
+    def answer(self) -> PatientAnswer:
         outlook = self.outlook({})
         holding = tuple(
             j + 1
@@ -79,7 +79,7 @@ class WhatIf:
             if rule.arm == outlook.arm and all(mask >> j & 1 for masks in self.options for mask in masks)
         )
         needs = tuple(axis.column.name for k, axis in enumerate(self.axes) if outlook.matters(k))
-        return Answer(self._arm(outlook), holding, needs, outlook.branches == (len(self._boxes),))
+        return PatientAnswer(self._arm(outlook), holding, needs, outlook.branches == (len(self._boxes),))
 
     @cached_property
     def strips(self) -> list[Strip]:

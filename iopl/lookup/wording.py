@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from iopl.errors import InputError
-from iopl.lookup.whatif import Answer, WhatIf
+from iopl.lookup.whatif import PatientAnswer, WhatIf
 from iopl.phrases import join_words
 from iopl.policy import Column, Policy, as_text
 from iopl.policy.bounds import TWO_READINGS, read_bound
@@ -74,7 +74,7 @@ def hidden_label(column: Column) -> str:
     return " ".join(re.sub(r"[^\w.,%/()-]", " ", titled(column)).split()) or "Value"
 
 
-def answer_words(policy: Policy, answer: Answer) -> str:
+def answer_words(policy: Policy, answer: PatientAnswer) -> str:
     if answer.arm:
         return policy.stance.gives(answer.arm)
     titles = [policy.used[name].title for name in answer.needs]
@@ -82,7 +82,7 @@ def answer_words(policy: Policy, answer: Answer) -> str:
     return f"To {'decide' if policy.stance.recommends else 'follow the rules'}, enter {wanted}"
 
 
-def reasons(policy: Policy, answer: Answer) -> list[str]:
+def reasons(policy: Policy, answer: PatientAnswer) -> list[str]:
     if answer.arm is None:
         return ["No value is ever guessed."]
     if answer.by_default:

@@ -1,9 +1,8 @@
 """Rules as hyperboxes. Each side is a bit mask over a few test values (probes) of one column."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
-from operator import or_
 
 import numpy as np
 from numpy.typing import NDArray
@@ -96,46 +95,3 @@ def boxes_of(policy: RuleList) -> tuple[list[Axis], list[Box]]:
         return reduce(int.__and__, masks, axis.anything)
 
     return axes, [tuple(side(axis, rule) for axis in axes) for rule in policy.rules]
-
-
-def joint_covers(axes: Sequence[Axis], boxes: Sequence[Box], most: int) -> tuple[list[Box], bool]:
-    """The patients with unknown values whom no one rule surely holds, but one rule or another must.
-
-    These are the consensus terms, found by eliminating one column at a time. Their number can grow
-    exponentially, so at most `most` are kept; the flag says whether that was all of them.
-    """
-    found: list[Box] = []
-    complete = True
-    for k, axis in enumerate(axes):
-        if axis.column.optional:
-            continue
-        known = [box for box in (*boxes, *found) if all(box)]
-        partial = [box for box in known if not box[k] & MISSING]
-        if reduce(or_, (box[k] for box in partial), 0) & axis.recorded != axis.recorded:
-            continue
-        terms = [tuple(MISSING if j == k else other.anything for j, other in enumerate(axes))]
-        choices = {tuple(box for box in partial if box[k] & 4 << p) for p in range(len(axis.probes))}
-        for choice in sorted(choices, key=lambda boxes: (len(boxes), boxes)):
-            freed = [(*box[:k], MISSING, *box[k + 1 :]) for box in choice]
-            met = (tuple(map(int.__and__, term, box)) for term in terms for box in freed)
-            terms = _widest(met, known, most + 1)
-            complete &= len(terms) <= most
-        found += terms
-        if len(found) > most:
-            return found[:most], False
-    return found, complete
-
-
-def _widest(boxes: Iterable[Box], known: Sequence[Box], most: int) -> list[Box]:
-    """The boxes that are not empty and lie within no other, nor within a known one."""
-    kept: list[Box] = []
-    for box in sorted({box for box in boxes if all(box)}, key=lambda b: (-sum(map(int.bit_count, b)), b)):
-        if not any(_within(box, other) for other in (*known, *kept)):
-            kept.append(box)
-        if len(kept) == most:
-            break
-    return kept
-
-
-def _within(box: Box, other: Box) -> bool:
-    return all(side & wider == side for side, wider in zip(box, other, strict=True))

@@ -121,11 +121,6 @@ class Matches:
                 notes.setdefault(row, []).append(self._note(name, row, as_text(written[row])))
         return notes
 
-    # TRANSITION: two arms only.
-    def settle(self) -> tuple[NDArray[np.bool_], dict[int, tuple[str, ...]]]:
-        arms, _, needs = self.decide()
-        return arms == 1 - self._policy.default, needs
-
     def _answer(self, row: int, first_held: int) -> tuple[int, int, tuple[str, ...]]:
         outlook = self.outlook(row)
         if outlook.arm is None:

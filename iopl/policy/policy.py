@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,13 +17,9 @@ from iopl.policy.arm import MOST_ARMS, Arm
 from iopl.policy.column import as_frame, widened
 from iopl.policy.matching import UNDECIDED, Matches, find_column
 from iopl.policy.notebook import policy_html
-from iopl.policy.provenance import EvidenceState, Provenance
 from iopl.policy.rule_list import RuleList
 from iopl.policy.saved import parse_json, read_policy, write_policy
 from iopl.policy.stance import Stance, stance_of
-
-__all__ = ["MOST_ARMS", "Arm", "Decision", "EvidenceState", "Policy", "Provenance", "Side"]  # TRANSITION
-Side = Literal["treated", "control"]  # TRANSITION
 
 
 @dataclass(frozen=True)
@@ -93,33 +89,15 @@ class Policy(RuleList):
     ELSE Placebo
     """
 
-    # TRANSITION: two arms only, down to `with_inner`; and `treats`.
-    @property
-    def treated(self) -> Arm:
-        return self.arms[1]
-
-    @property
-    def control(self) -> Arm:
-        return self.arms[0]
-
-    @property
-    def inner(self) -> Side:
-        return "control" if self.default else "treated"
-
-    @property
-    def inside(self) -> Arm:
-        return self.arms[1 - self.default]
-
-    @property
-    def outside(self) -> Arm:
-        return self.arms[self.default]
-
-    def with_inner(self, inner: Side) -> "Policy":
-        arm = int(inner == "treated")
-        return replace(self, rules=tuple(replace(rule, arm=arm) for rule in self.rules), default=1 - arm)
-
-    def treats(self, X: Any) -> NDArray[np.bool_]:
-        return np.asarray(self.assign(X) == 1)
+    def __post_init__(self) -> None:
+        if not 2 <= len(self.arms) <= MOST_ARMS:
+            raise InputError(f"A policy needs 2 to {MOST_ARMS} arms; got {len(self.arms)}.", "arms")
+        if not set(self.branch_arms) <= set(range(len(self.arms))):
+            raise InputError(
+                "Each rule's arm and the default must be a position in `arms`, "
+                f"from 0 to {len(self.arms) - 1}; got {self.branch_arms}.",
+                "arms",
+            )
 
     @property
     def stance(self) -> Stance:

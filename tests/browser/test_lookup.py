@@ -129,7 +129,7 @@ def test_saved_analyses_are_compared(visit, server, analysis):
     policy = replace(result.policy, rules=(Rule((Interval("age", low=55),)),))
     server.workspace.add_result(analysis.dataset_id, replace(result, policy=policy), "Age alone")
     page = visit("saved", analysis=analysis.id)
-    page.get_by_role("radio", name="Compare").click()
+    page.get_by_role("radio", name="Side by side").click()
     same = 1 - ((table["age"] > 55) & (table["weight"] > 85)).mean()
     expect(page.get_by_role("cell", name=f"{same:.0%}").first).to_be_visible()
     expect(page.get_by_role("heading", name="Age alone").last).to_be_visible()

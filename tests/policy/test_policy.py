@@ -131,6 +131,12 @@ def test_a_missing_value_code_is_known_however_the_number_is_written():
     assert column.read(pd.Series(["01", "1.0"])).missing.tolist() == [False, True]
 
 
+@pytest.mark.parametrize("wrong", [{"default": 2}, {"default": -1}, {"arms": ARMS[:1]}, {"arms": ARMS * 2}])
+def test_a_policy_cannot_name_an_arm_that_it_lacks(wrong):
+    with pytest.raises(InputError, match="arms"):
+        replace(POLICY, **wrong)
+
+
 def test_a_range_of_one_value_reads_as_that_value():
     assert Interval("age", 31, 31, includes_low=True).phrase(COLUMNS[0]) == "31 years"
 

@@ -22,7 +22,7 @@ _MOST_FILES = 10
 
 
 @dataclass(frozen=True)
-class Source:
+class PolicySource:
     policy: Policy
     result: Result | None
     """None for a policy file, which holds no trial data."""
@@ -33,7 +33,7 @@ class Source:
 @dataclass(frozen=True)
 class _File:
     name: str
-    source: Source
+    source: PolicySource
     beside: str | None
     """The analysis that was open at the time. Opening another one closes the file."""
 
@@ -41,7 +41,7 @@ class _File:
 _opened_files: dict[str, dict[str, _File]] = {}
 
 
-def choose_policy(title: str = "") -> Source:
+def choose_policy(title: str = "") -> PolicySource:
     """If there is none to use, the page says how to get one and ends. A `title` shares the chooser's row."""
     row = st.container(horizontal=True, vertical_alignment="bottom")
     if title:
@@ -70,10 +70,10 @@ def choose_policy(title: str = "") -> Source:
             _uploader()
     result = policy_in_view.current_result()
     if edited := _unkept_edit(analysis, shown):
-        return Source(edited.with_counts(result.cohort.covariates), result, analysis.id)
+        return PolicySource(edited.with_counts(result.cohort.covariates), result, analysis.id)
     if shown.kind == "size":
         widgets.paragraph(_ANOTHER_SIZE, small=True)
-    return Source(shown.policy, result, analysis.id)
+    return PolicySource(shown.policy, result, analysis.id)
 
 
 def offer_other_sizes() -> None:
@@ -134,7 +134,7 @@ def _open() -> None:
     if upload is None:
         return
     try:
-        source = Source(Policy.from_json(upload.getvalue()), None, upload.file_id)
+        source = PolicySource(Policy.from_json(upload.getvalue()), None, upload.file_id)
     except InputError as error:
         st.session_state[_FAULT] = str(error)
     else:

@@ -20,7 +20,7 @@ from iopl.policy import Column, Policy, as_text
 from iopl.ui.components import exports, policy_source, widgets
 from iopl.ui.components.file_reading import Upload, upload_and_read
 from iopl.ui.components.picture import show_picture
-from iopl.ui.components.policy_source import Source
+from iopl.ui.components.policy_source import PolicySource
 
 _APPLIED = "many applied"
 _PREVIEW = 500
@@ -124,7 +124,7 @@ def _values(column: Column) -> str:
     )
 
 
-def _apply(source: Source, upload: Upload, sources: dict[str, str]) -> None:
+def _apply(source: PolicySource, upload: Upload, sources: dict[str, str]) -> None:
     policy = source.policy
     try:
         applied = _applied(policy, upload, sources)
@@ -145,7 +145,7 @@ def _apply(source: Source, upload: Upload, sources: dict[str, str]) -> None:
         _flowchart(policy)
 
 
-def _downloads(applied: Applied, stem: str, source: Source) -> None:
+def _downloads(applied: Applied, stem: str, source: PolicySource) -> None:
     """The form that the list came in is first."""
     forms = [("CSV", "csv", applied.csv), ("Excel", "xlsx", applied.workbook)]
     if applied.patients.is_workbook:

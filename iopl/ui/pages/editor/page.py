@@ -64,7 +64,8 @@ def _draft(analysis: Analysis, shown: Shown) -> Draft:
     draft: Draft | None = st.session_state.get(key)
     if draft is None or draft.stored != stored:
         draft = Draft.of(stored or shown.policy)
-    if st.button("Type in a guideline", icon=":material/note_add:", help="Start from a page with no rules."):
+    blank = "Start from a page with no rules. This replaces any edit that you have not kept."
+    if st.button("Type in a guideline", icon=":material/note_add:", help=blank):
         draft = Draft(0, from_blank=True)
     if st.button("Undo all edits", icon=":material/undo:"):
         draft = Draft.of(shown.policy)

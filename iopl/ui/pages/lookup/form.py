@@ -16,16 +16,16 @@ from iopl.lookup.wording import NEEDED, hidden_label, range_words, titled, typed
 from iopl.policy import Column, as_text
 from iopl.result import Result
 from iopl.ui.components import widgets
-from iopl.ui.components.policy_source import Source
+from iopl.ui.components.policy_source import PolicySource
 
 NAMES = ("Patient A", "Patient B")
 _NOT_RECORDED, _ANOTHER = -1, -2
 
 
-class Form:
+class PatientForm:
     """Read first and drawn afterwards, since a field's label says whether the answer still needs it."""
 
-    def __init__(self, source: Source, name: str, named: bool) -> None:
+    def __init__(self, source: PolicySource, name: str, named: bool) -> None:
         self._source, self._name = source, name
         self._suffix = f", {name}" if named else ""
         self._faults: dict[str, str] = {}
@@ -172,7 +172,7 @@ class Form:
         )
 
     def _copy_first(self) -> None:
-        first, state = Form(self._source, NAMES[0], named=True), st.session_state
+        first, state = PatientForm(self._source, NAMES[0], named=True), st.session_state
         self._clear()
         state[self._key("added")] = state.get(first._key("added"), ())
         for part, column in product(("value", "absent"), self._source.policy.columns):

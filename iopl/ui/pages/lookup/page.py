@@ -8,9 +8,9 @@ from iopl.evidence.wording import caution
 from iopl.lookup.cards import evidence_html
 from iopl.lookup.whatif import WhatIf
 from iopl.ui.components import policy_source, widgets
-from iopl.ui.components.policy_source import Source
+from iopl.ui.components.policy_source import PolicySource
 from iopl.ui.pages.lookup import sections
-from iopl.ui.pages.lookup.form import NAMES, Form
+from iopl.ui.pages.lookup.form import NAMES, PatientForm
 
 _STYLE = Path(__file__).with_name("lookup.css")
 _TWO = "lookup two"
@@ -45,8 +45,8 @@ def show() -> None:
 
 # As fragments, so that a keystroke redraws one patient and nothing else.
 @st.fragment
-def _alone(source: Source) -> None:
-    form = Form(source, NAMES[0], named=False)
+def _alone(source: PolicySource) -> None:
+    form = PatientForm(source, NAMES[0], named=False)
     case = sections.Case("", WhatIf(source.policy, form.read()), source.result)
     inputs, answer = st.columns([5, 6], gap="medium")
     with inputs:
@@ -65,8 +65,8 @@ def _alone(source: Source) -> None:
 
 
 @st.fragment
-def _one_of_two(source: Source, name: str) -> None:
-    form = Form(source, name, named=True)
+def _one_of_two(source: PolicySource, name: str) -> None:
+    form = PatientForm(source, name, named=True)
     case = sections.Case(name, WhatIf(source.policy, form.read()), source.result)
     with st.container(border=True, gap="xsmall"):
         widgets.heading(name, 2)
