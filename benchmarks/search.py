@@ -17,7 +17,7 @@ from benchmarks.publish import publish, table
 from benchmarks.search_peers import PEERS
 from benchmarks.search_problems import Line, Timed, read_lines, timed
 from benchmarks.shared import shared_folder
-from iopl.search import Grid, sketch, solve, warm_up
+from iopl.search import RankGrid, sketch, solve, warm_up
 from iopl.search.branch_and_price.column_generation import generate
 from iopl.search.branch_and_price.solvers import open_solver
 from iopl.search.heuristic.annealer import improve
@@ -124,7 +124,7 @@ def start_up() -> str:
     with tempfile.TemporaryDirectory() as folder:
         cold, warm = (float(_python("-c", code, NUMBA_CACHE_DIR=folder)) for _ in range(2))
     rng = np.random.default_rng(0)
-    grid, gain = Grid.of(pd.DataFrame(rng.normal(size=(1000, 8)))), rng.normal(size=800)
+    grid, gain = RankGrid.of(pd.DataFrame(rng.normal(size=(1000, 8)))), rng.normal(size=800)
     ladders = timed(lambda: [sketch(grid, np.arange(800), gain, LADDER, seed=seed) for seed in range(100)])
     rows = [
         ["Compiling the kernels, once for each install", f"{cold:.1f} s"],

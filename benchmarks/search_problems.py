@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from iopl.search import Grid, Solution, solve, warm_up
+from iopl.search import RankGrid, Solution, solve, warm_up
 from iopl.search.problem import Problem
 
 
@@ -47,7 +47,7 @@ class Line:
         return solve(self.X, self.gain, self.rules, max_conditions=self.conditions, **options)
 
     def problem(self) -> Problem:
-        layout = Grid.of(self.X, bins=None).layout
+        layout = RankGrid.of(self.X, bins=None).layout
         return Problem.of(layout, np.arange(len(self.X)), self.gain, self.rules, self.conditions, 1, 0.0)
 
     def share(self, value: float) -> float:

@@ -13,13 +13,14 @@ class SearchSummary:
     """`objective` is the mean gain over giving everyone the control, less the penalties."""
 
     status: str
+    """As for `solve`, or "rounded" if the best rules are proved but those returned have rounder cut-offs."""
     objective: float
     bound: float
     seconds: float
     columns: int = 0
-    """The hyperboxes that entered a master problem."""
+    """The hyperboxes in the pools of branch-and-price."""
     nodes: int = 0
-    """The nodes of the branch-and-price tree that were solved."""
+    """The nodes of the branch-and-price trees that were taken up. One rule needs only the root."""
     certified: float | None = None
     """(objective − best single arm) / (bound − best single arm). None where no valid bound is known."""
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from iopl.learners.protocol import SearchSummary
 from iopl.policy import Arm, Column, Policy
 from iopl.progress import SILENT, Monitor, Update
-from iopl.search.grid import Grid
+from iopl.search.grid import RankGrid
 from iopl.search.lists.box_list import BoxList, Size
 from iopl.search.lists.final_fit import FinalFit
 from iopl.search.lists.list_problem import Budget, ListProblem
@@ -77,7 +77,7 @@ class RuleSearch:
         clinical_cutoffs: bool = True,
         rows_per_patient: float = 1.0,
     ) -> None:
-        grid = Grid.of(covariates, columns)
+        grid = RankGrid.of(covariates, columns)
         self._space = (
             RuleSpace.clinical(grid, rows_per_patient) if clinical_cutoffs else RuleSpace.exact(grid)
         )

@@ -38,16 +38,21 @@ QUICK_ROUNDS = 8
 PAIR_ROUNDS = 16
 """The same for one rule of two conditions, the size that most often matters. They nearly always solve it."""
 QUICK_SWEEPS = 2
+SAMPLE_ROOTS = 20
+"""Lists are first grown on a sample of this many times the root of the rows, if under a third."""
+SAMPLE_AGREEMENT = 0.95
+"""They are kept if, on all rows, they capture this much of what they did on the sample."""
 DEFAULT_ARMS_KEPT = 2
 """A quick fit grows lists with this many different default arms."""
-REGROWTHS = 6
-"""With more than two arms, how often a final fit replaces a rule in the list of each default arm."""
+KICKS, MOST_KICKS = 40, 300
+"""Under a budget or with more than two arms, the random changes that a final fit tries: for 1,000 patients,
+and for very few. Their number falls with the square root of the patients."""
+WANDERING = 0.3
+"""The chance that the next change starts from the last one's result, and not from the best list."""
 QUICK_PRICES, FINAL_PRICES = 2, 5
 """Under a budget, how many prices of the costly arms are tried."""
 QUICK_STARTS = 2
 """How many of the lists found at those prices a quick fit adjusts to the budget, for each size."""
-BUDGET_KICKS = 60
-"""How often a final fit under a budget moves a cut-off at random and adjusts the others."""
 
 # Branch-and-price. Its work is counted in visits to a patient, of which a million take some milliseconds.
 
@@ -72,7 +77,10 @@ SHORTLIST, INTEGER_NODES = 30, 20
 PIVOTS = 2000
 """HiGHS looks for Stop after this many. A callback at every pivot would slow it down."""
 FINAL_PROOF = 12 * MILLION
-"""The work of the tree in a final fit to 1,000 patients. It grows with the square root of their number."""
+PROOF_GROWTH = 0.4
+"""The work of the tree in a final fit to 1,000 patients, and the power of their number by which it grows."""
+ONE_RULE_PROOF = 3
+"""One rule gets this many times as much for exact pricing, which is then the whole proof."""
 FINAL_EFFORT = 3.0
 """The annealing before it, in quick fits."""
 ANNEALING_WORK = 6

@@ -5,17 +5,19 @@ from numpy.typing import NDArray
 
 from iopl.policy import Categories, Condition, Interval, Policy, Rule
 from iopl.search.cutoffs import HIGH, LOW, Cuts
-from iopl.search.grid import Boxes, Grid, conditions_of, holds, span
+from iopl.search.grid import Boxes, RankGrid, conditions_of, holds, span
 from iopl.search.tidying import tidy
 
 
-def to_policy(grid: Grid, boxes: Boxes) -> Policy:
+def to_policy(grid: RankGrid, boxes: Boxes) -> Policy:
     """A tidy policy that gives the second of two arms to exactly the boxes' patients."""
     rules, held = to_rules(grid, *tidy(grid, boxes), arm=1)
     return Policy(rules, grid.columns, counts=branch_counts(held, np.ones(len(grid), dtype=np.int64)))
 
 
-def to_rules(grid: Grid, boxes: Boxes, cuts: Cuts, arm: int) -> tuple[tuple[Rule, ...], NDArray[np.bool_]]:
+def to_rules(
+    grid: RankGrid, boxes: Boxes, cuts: Cuts, arm: int
+) -> tuple[tuple[Rule, ...], NDArray[np.bool_]]:
     """A rule for each box, the largest first, and the patients whom each holds."""
     held = holds(grid.layout, boxes)
     order = np.argsort(-held.sum(axis=1), kind="stable").tolist()
@@ -32,7 +34,7 @@ def branch_counts(held: NDArray[np.bool_], sizes: NDArray[np.int64]) -> tuple[in
     return tuple(np.bincount(branch, sizes, len(held) + 1).astype(int).tolist())
 
 
-def _condition(grid: Grid, boxes: Boxes, rule: int, j: int, cuts: Cuts) -> Condition:
+def _condition(grid: RankGrid, boxes: Boxes, rule: int, j: int, cuts: Cuts) -> Condition:
     column, values = grid.searched[j], grid.values[j]
     mask = boxes[rule, span(grid.layout, j)]
     cells = np.flatnonzero(mask[:-1])

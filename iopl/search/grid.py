@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from iopl.errors import InputError
 from iopl.policy.column import Column, as_frame, describe
-from iopl.search.kernels.state import Layout
+from iopl.search.kernels.state import CellLayout
 
 Boxes = NDArray[np.bool_]
 """Hyperboxes, the paper's word for rules: a row for each, saying which of a grid's cells pass."""
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class RankGrid:
     """Each column is cut into cells: its distinct values in order, and last its missing values."""
 
     columns: tuple[Column, ...]
@@ -24,10 +24,10 @@ class Grid:
     """The columns that vary, which are those of `layout`."""
     values: tuple[NDArray[np.float64], ...]
     """Each column's distinct values; for categories, positions in `Column.levels`."""
-    layout: Layout
+    layout: CellLayout
 
     @staticmethod
-    def of(X: Any, columns: Sequence[Column] | None = None) -> "Grid":
+    def of(X: Any, columns: Sequence[Column] | None = None) -> "RankGrid":
         """Without `columns`, each column's kind is taken from its type."""
         frame = as_frame(X)
         if len(frame) == 0:
@@ -43,7 +43,7 @@ class Grid:
                 codes.append(code)
         ordered = [column.kind != "category" for column in searched]
         layout = lay_out(codes, [len(values) + 1 for values in distinct], ordered, len(frame))
-        return Grid(tuple(columns), tuple(searched), tuple(distinct), layout)
+        return RankGrid(tuple(columns), tuple(searched), tuple(distinct), layout)
 
     def __len__(self) -> int:
         return int(self.layout.codes.shape[1])
@@ -66,14 +66,14 @@ def _rank(column: Column, frame: Any) -> tuple[NDArray[np.float64], NDArray[np.u
     return values[~np.isnan(values)], codes.astype(np.uint32)
 
 
-def lay_out(codes: Any, cells: Any, ordered: Any, patients: int) -> Layout:
+def lay_out(codes: Any, cells: Any, ordered: Any, patients: int) -> CellLayout:
     """A layout on which every condition is allowed. `cells` is the number of cells in each column."""
     if len(codes) == 0:
         # The kernels need a column. One that cannot tell patients apart never gets a condition.
         codes, cells, ordered = np.zeros((1, patients)), [2], [True]
     codes = np.ascontiguousarray(codes, dtype=np.uint32)
     sizes = [np.bincount(code, minlength=width) for code, width in zip(codes, cells, strict=True)]
-    return Layout(
+    return CellLayout(
         codes=codes,
         first=np.concatenate([[0], np.cumsum(cells)], dtype=np.int64),
         ordered=np.array(ordered, dtype=bool),
@@ -83,13 +83,13 @@ def lay_out(codes: Any, cells: Any, ordered: Any, patients: int) -> Layout:
     )
 
 
-def select_rows(layout: Layout, rows: NDArray[np.intp]) -> Layout:
+def select_rows(layout: CellLayout, rows: NDArray[np.intp]) -> CellLayout:
     """The same cells and the same allowed conditions, for some of the patients."""
     selected = lay_out(layout.codes[:, rows], np.diff(layout.first), layout.ordered, len(rows))
     return selected._replace(rare=layout.rare)
 
 
-def distinct_rows(layout: Layout) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def distinct_rows(layout: CellLayout) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """One row from each group of patients whom no rule can tell apart, and every row's group."""
     group = examples = np.zeros(layout.codes.shape[1], dtype=np.intp)
     for code, width in zip(layout.codes, np.diff(layout.first), strict=True):
@@ -99,7 +99,7 @@ def distinct_rows(layout: Layout) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     return examples, group
 
 
-def span(layout: Layout, column: int) -> slice:
+def span(layout: CellLayout, column: int) -> slice:
     """The column's cells, among those of all columns."""
     return slice(layout.first[column], layout.first[column + 1])
 
@@ -112,12 +112,12 @@ def without_rare(mask: NDArray[np.bool_], rare: NDArray[np.bool_]) -> NDArray[np
 class Binning(NamedTuple):
     """A layout made by joining neighbouring cells of a finer one."""
 
-    layout: Layout
+    layout: CellLayout
     parents: NDArray[np.intp]
     """The cell here of each finer cell."""
 
     @staticmethod
-    def identity(layout: Layout) -> "Binning":
+    def identity(layout: CellLayout) -> "Binning":
         return Binning(layout, np.arange(layout.first[-1]))
 
     def unbinned(self, boxes: Boxes) -> Boxes:
@@ -135,7 +135,7 @@ class Binning(NamedTuple):
         return binned
 
 
-def coarsen(layout: Layout, bins: int) -> Binning:
+def coarsen(layout: CellLayout, bins: int) -> Binning:
     """Join the cells of each long ordered column into `bins` of about equal size."""
     if not (layout.ordered & (np.diff(layout.first) > bins + 1)).any():
         return Binning.identity(layout)
@@ -152,7 +152,7 @@ def coarsen(layout: Layout, bins: int) -> Binning:
     return join_cells(layout, maps)
 
 
-def join_cells(layout: Layout, maps: Sequence[NDArray[np.intp]]) -> Binning:
+def join_cells(layout: CellLayout, maps: Sequence[NDArray[np.intp]]) -> Binning:
     """`maps` gives, for each column, the new cell of each recorded cell. Every condition is allowed on it."""
     maps = [np.append(parent, parent[-1] + 1) for parent in maps]
     pairs = zip(maps, layout.codes, strict=True)
@@ -168,12 +168,12 @@ def join_cells(layout: Layout, maps: Sequence[NDArray[np.intp]]) -> Binning:
     return Binning(joined, parents)
 
 
-def conditions_of(layout: Layout, box: NDArray[np.bool_]) -> NDArray[np.intp]:
+def conditions_of(layout: CellLayout, box: NDArray[np.bool_]) -> NDArray[np.intp]:
     """The columns on which a box has a condition."""
     return np.flatnonzero(~np.logical_and.reduceat(box, layout.first[:-1]))
 
 
-def holds(layout: Layout, boxes: Boxes) -> NDArray[np.bool_]:
+def holds(layout: CellLayout, boxes: Boxes) -> NDArray[np.bool_]:
     """Whether each box (a row) holds each patient."""
     held = np.ones((len(boxes), layout.codes.shape[1]), dtype=bool)
     for row, box in zip(held, boxes, strict=True):

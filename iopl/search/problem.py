@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from iopl.search.constants import END_COST, RULE_COST, TOLERANCE, TOTAL
 from iopl.search.grid import Boxes, distinct_rows, holds, select_rows
-from iopl.search.kernels.state import Layout
+from iopl.search.kernels.state import CellLayout
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Maximise the weight of the rows inside up to `rules` boxes, less `penalty` for each box."""
 
-    layout: Layout
+    layout: CellLayout
     weights: NDArray[np.int64]
     sizes: NDArray[np.int64]
     """How many patients each row stands for."""
@@ -29,7 +29,7 @@ class Problem:
 
     @staticmethod
     def of(
-        layout: Layout,
+        layout: CellLayout,
         gain: NDArray[np.float64],
         *,
         rules: int,

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from iopl.search.constants import COARSE_BINS, FINE_BINS, HANDFUL_LIMITS, HANDFUL_SHARE
 from iopl.search.cutoffs import HIGH, LOW, Cut, Cuts, Gap, resolution, round_cut, roundest, roundness
-from iopl.search.grid import Binning, Boxes, Grid, coarsen, conditions_of, holds, join_cells, span
-from iopl.search.kernels.state import Layout
+from iopl.search.grid import Binning, Boxes, RankGrid, coarsen, conditions_of, holds, join_cells, span
+from iopl.search.kernels.state import CellLayout
 from iopl.search.tidying import tidy
 
 
@@ -26,7 +26,7 @@ class Boundary(NamedTuple):
 class Level(NamedTuple):
     """One resolution of the columns."""
 
-    layout: Layout
+    layout: CellLayout
     boundaries: tuple[tuple[Boundary, ...], ...] = ()
     """With clinical cut-offs: for each ordered column, the boundary after each cell but the last."""
 
@@ -35,7 +35,7 @@ class Level(NamedTuple):
 class RuleSpace:
     """Quick fits search `coarse`, final fits `fine`, and bounds hold for every cut-off on `grid`."""
 
-    grid: Grid
+    grid: RankGrid
     fine: Level
     coarse: Level
     to_fine: Binning
@@ -44,7 +44,7 @@ class RuleSpace:
     """From `fine`."""
 
     @staticmethod
-    def exact(grid: Grid) -> "RuleSpace":
+    def exact(grid: RankGrid) -> "RuleSpace":
         """Any cut-off and any category."""
         to_coarse = coarsen(grid.layout, COARSE_BINS)
         return RuleSpace(
@@ -52,7 +52,7 @@ class RuleSpace:
         )
 
     @staticmethod
-    def clinical(grid: Grid, rows_per_patient: float = 1.0) -> "RuleSpace":
+    def clinical(grid: RankGrid, rows_per_patient: float = 1.0) -> "RuleSpace":
         """Only round cut-offs, and no category or end of a scale that holds just a handful of patients."""
         if not grid.searched:
             return RuleSpace.exact(grid)
@@ -91,7 +91,7 @@ class RuleSpace:
         return self.to_fine.unbinned(boxes), cuts
 
 
-def edges_of(layout: Layout, box: NDArray[np.bool_], column: int) -> list[tuple[int, int]]:
+def edges_of(layout: CellLayout, box: NDArray[np.bool_], column: int) -> list[tuple[int, int]]:
     """For each end of the box's range that cuts something off: LOW or HIGH, and the boundary it lies on."""
     mask = box[span(layout, column)][:-1]
     if not layout.ordered[column] or not mask.any():

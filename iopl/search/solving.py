@@ -13,7 +13,7 @@ from iopl.progress import SILENT, Monitor, Update
 from iopl.search.branch_and_price.pricing import KernelPricing
 from iopl.search.checks import check_limits, checked_gain, require_whole
 from iopl.search.decoding import to_policy
-from iopl.search.grid import Boxes, Grid, holds
+from iopl.search.grid import Boxes, RankGrid, holds
 from iopl.search.heuristic.annealer import improve
 from iopl.search.problem import Problem
 from iopl.search.stop_condition import StopCondition
@@ -128,7 +128,7 @@ def solve(
     require_one_of("pricing", pricing, ("kernel", "milp"))
     warm_up()
     stop = StopCondition(time_limit, monitor)
-    grid = Grid.of(X, columns)
+    grid = RankGrid.of(X, columns)
     gain = checked_gain(gain, len(grid))
     problem = Problem.of(
         grid.layout,
@@ -156,7 +156,7 @@ def solve(
 class _Presenter:
     """Puts boxes into words, once each."""
 
-    def __init__(self, grid: Grid, gain: NDArray[np.float64], penalty: float, monitor: Monitor) -> None:
+    def __init__(self, grid: RankGrid, gain: NDArray[np.float64], penalty: float, monitor: Monitor) -> None:
         self._grid, self._gain, self._penalty, self._monitor = grid, gain, penalty, monitor
         self._last: tuple[Boxes, Policy, float] | None = None
 
@@ -182,7 +182,7 @@ class _Presenter:
 @cache
 def warm_up() -> None:
     """Compile the kernels of annealing and of exact pricing, or load them from the cache."""
-    problem = Problem.of(Grid.of([[0.0], [1.0]]).layout, np.array([1.0, -1.0]), rules=1)
+    problem = Problem.of(RankGrid.of([[0.0], [1.0]]).layout, np.array([1.0, -1.0]), rules=1)
     improve(problem, None, rounds=1, seed=0)
     pricing = KernelPricing(problem, problem.weights, required=np.zeros((0, 2), dtype=bool), floor=0)
     pricing.advance(budget=1000, stop=StopCondition())

@@ -21,12 +21,14 @@ from iopl.search.constants import (
     EPOCHS,
     FINAL_PROOF,
     MILLION,
+    ONE_RULE_PROOF,
+    PROOF_GROWTH,
     QUICK_EPOCHS,
 )
 from iopl.search.grid import Binning, Boxes
 from iopl.search.heuristic.annealer import improve
 from iopl.search.heuristic.chains import Chains
-from iopl.search.kernels.state import Layout
+from iopl.search.kernels.state import CellLayout
 from iopl.search.pool import Incumbent
 from iopl.search.problem import Problem
 from iopl.search.stop_condition import StopCondition
@@ -43,7 +45,7 @@ class Options:
 class Finer(NamedTuple):
     """The cut-offs that a bound must cover, where the search itself may use only some of them."""
 
-    layout: Layout
+    layout: CellLayout
     binning: Binning
     """From that layout to the problem's."""
 
@@ -105,7 +107,9 @@ class Search:
         self.best.offer(start)
         budget = int(share * _tree_budget(self._to_prove))
         if self._going:
-            screening = self._proving(self.prover.advance, budget * (4 if self._problem.rules == 1 else 1))
+            screening = self._proving(
+                self.prover.advance, budget * (ONE_RULE_PROOF if self._problem.rules == 1 else 1)
+            )
             self._offer(self._stop.run([screening, self._refining(1)]))
             self._tell(0.5)
         self._finish(None, budget)
@@ -241,7 +245,7 @@ class Search:
 
 
 def _tree_budget(problem: Problem) -> int:
-    return int(FINAL_PROOF * max(1.0, len(problem.weights) / 1000) ** 0.5)
+    return int(FINAL_PROOF * max(1.0, len(problem.weights) / 1000) ** PROOF_GROWTH)
 
 
 def _proof_budget(problem: Problem) -> int:

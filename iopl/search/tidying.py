@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from iopl.search.constants import TIDYING_PASSES
 from iopl.search.cutoffs import HIGH, LOW, Cuts, Edge, Gap, resolution, round_cut, share
-from iopl.search.grid import Boxes, Grid, conditions_of, span
+from iopl.search.grid import Boxes, RankGrid, conditions_of, span
 
 
-def tidy(grid: Grid, boxes: Boxes) -> tuple[Boxes, Cuts]:
+def tidy(grid: RankGrid, boxes: Boxes) -> tuple[Boxes, Cuts]:
     """Boxes with the same union and nothing idle, and a round cut-off for each of their edges."""
     tidier = _Tidier(grid, boxes)
     tidier.tidy()
@@ -18,7 +18,7 @@ def tidy(grid: Grid, boxes: Boxes) -> tuple[Boxes, Cuts]:
 
 
 class _Tidier:
-    def __init__(self, grid: Grid, boxes: Boxes) -> None:
+    def __init__(self, grid: RankGrid, boxes: Boxes) -> None:
         self._grid, self._layout = grid, grid.layout
         self.boxes = np.ones_like(boxes)
         self.cuts: Cuts = {}

@@ -89,3 +89,23 @@ def random_problem(seed, most_patients=18):
         "one_sided": bool(rng.random() < 0.3),
     }
     return X, gain, limits
+
+
+def best_list(X, rewards, size, *, penalty=0.0, min_patients=1, weights=None, costly=None, max_share=1.0):
+    """The value of the best ordered list, from every assignment of arms that some list makes."""
+    n, arms = rewards.shape
+    shares = np.full(n, 1 / n) if weights is None else weights / weights.sum()
+    held = (rule_sets(X, size.conditions, min_patients, size.one_sided)[:, None] >> np.arange(n)) & 1 == 1
+    digits, best = arms ** np.arange(n), -np.inf
+    for default in range(arms):
+        assigned = np.full((1, n), default)
+        # With two arms a policy is a union, so no rule names the default.
+        named = [arm for arm in range(arms) if arms > 2 or arm != default]
+        for used in range(size.rules + 1):
+            if used:
+                codes = [np.where(inside, arm, assigned) @ digits for inside in held for arm in named]
+                assigned = np.unique(codes)[:, None] // digits % arms
+            values = (rewards[np.arange(n), assigned] - rewards[:, 0]) @ shares - penalty * used
+            spent = np.array(costly or [False] * arms)[assigned] @ shares
+            best = max(best, values[spent <= max_share + 1e-12].max(initial=-np.inf))
+    return best

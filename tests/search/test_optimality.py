@@ -9,14 +9,14 @@ from iopl.search.branch_and_price.bounds import Prover
 from iopl.search.branch_and_price.milp_pricing import MilpPricing
 from iopl.search.branch_and_price.pricing import FORBIDDEN, KernelPricing
 from iopl.search.branch_and_price.solvers import open_solver
-from iopl.search.grid import Grid, conditions_of, holds
+from iopl.search.grid import RankGrid, conditions_of, holds
 from iopl.search.problem import Problem
 from iopl.search.stop_condition import StopCondition
 from tests.search.reference import bits, optimum, random_problem, rule_sets
 
 
 def encode(X, gain, max_rules, max_conditions=None, **limits):
-    return Problem.of(Grid.of(X).layout, gain, rules=max_rules, conditions=max_conditions, **limits)
+    return Problem.of(RankGrid.of(X).layout, gain, rules=max_rules, conditions=max_conditions, **limits)
 
 
 @pytest.mark.parametrize("seed", range(150))

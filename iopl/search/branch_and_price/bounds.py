@@ -45,6 +45,7 @@ class Prover:
             self._make_pricing(problem, np.where(weights > 0, weights // discount, weights), nothing, 0)
             for discount in discounts
         ]
+        self._began = False
         self._tree: BranchAndPrice | None = None
         self._steps: Iterator[int] = iter(())
         self.best = Incumbent(problem, cutoff)
@@ -60,11 +61,12 @@ class Prover:
 
     @property
     def nodes(self) -> int:
-        return 0 if self._tree is None else self._tree.nodes
+        """For one rule, exact pricing with the gains as duals is the root."""
+        return self._tree.nodes if self._tree else int(self._problem.rules == 1 and self._began)
 
     @property
     def columns(self) -> int:
-        return 0 if self._tree is None else len(self._tree.pool)
+        return len(self._tree.pool) if self._tree else self.nodes * len(self.best.boxes)
 
     @property
     def closed(self) -> bool:
@@ -74,6 +76,7 @@ class Prover:
     def advance(self, boxes: Boxes, budget: int) -> Boxes:
         """Tighten the bound, given the best policy known, and return the best policy known afterwards."""
         self.best.offer(boxes)
+        self._began = True
         unfinished = [screen for screen in self._screens if not screen.finished]
         for screen in unfinished:
             self._screen(screen, budget // len(unfinished))

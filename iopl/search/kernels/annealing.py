@@ -9,7 +9,7 @@ from iopl.search.constants import BREADTH, END_COST, RULE_COST
 from iopl.search.kernels.compiling import helper, is_raised, kernel, lowest_bit, part
 from iopl.search.kernels.conditions import NONE, Array, Terms, choose, noise, total
 from iopl.search.kernels.state import (
-    Layout,
+    CellLayout,
     State,
     below,
     draw,
@@ -48,7 +48,7 @@ class Found(NamedTuple):
 
 
 @part
-def _try_column(layout: Layout, task: Task, state: State, column: int, listed: int, heat: float) -> float:
+def _try_column(layout: CellLayout, task: Task, state: State, column: int, listed: int, heat: float) -> float:
     """Draw a condition on the column for the listed patients, into `trial`, and return its score."""
     cells = layout.first[column + 1] - layout.first[column]
     sums, counts, codes = state.sums[:cells], state.counts[:cells], layout.codes[column]
@@ -80,7 +80,7 @@ def _try_column(layout: Layout, task: Task, state: State, column: int, listed: i
 
 
 @helper
-def _redraw(layout: Layout, task: Task, state: State, rule: int, old: int, heat: float) -> None:
+def _redraw(layout: CellLayout, task: Task, state: State, rule: int, old: int, heat: float) -> None:
     """Replace the rule's condition on column `old` (-1 adds one)."""
     width = len(layout.ordered)
     intersect(state, rule, old)
@@ -114,7 +114,7 @@ def _redraw(layout: Layout, task: Task, state: State, rule: int, old: int, heat:
 
 
 @part
-def _visit(layout: Layout, task: Task, state: State, rule: int, heat: float) -> None:
+def _visit(layout: CellLayout, task: Task, state: State, rule: int, heat: float) -> None:
     """Redraw each condition of the rule, and try one more if there is room."""
     unite(state, rule)
     length = state.lengths[rule]
@@ -126,7 +126,7 @@ def _visit(layout: Layout, task: Task, state: State, rule: int, heat: float) -> 
 
 
 @helper
-def _reseed(layout: Layout, task: Task, state: State, rule: int) -> None:
+def _reseed(layout: CellLayout, task: Task, state: State, rule: int) -> None:
     """Start the rule again as a random box, if possible around a patient who would gain and has no rule."""
     width, patients = layout.codes.shape
     state.on[rule] = False
@@ -152,7 +152,7 @@ def _reseed(layout: Layout, task: Task, state: State, rule: int) -> None:
 
 
 @helper
-def _value(layout: Layout, task: Task, state: State) -> int:
+def _value(layout: CellLayout, task: Task, state: State) -> int:
     unite(state, ALL)
     value = 0
     for word in range(len(state.others)):
@@ -171,7 +171,7 @@ def _value(layout: Layout, task: Task, state: State) -> int:
 
 
 @part
-def _cool(layout: Layout, task: Task, state: State, fresh: int, sweeps: int) -> None:
+def _cool(layout: CellLayout, task: Task, state: State, fresh: int, sweeps: int) -> None:
     """Anneal the rule `fresh` alone (-1 for none), then all together, and descend to a local optimum."""
     span = math.log(task.hot / task.cold) * draw(state.random) / 2.0**62
     value, sweep = -(2**62), -sweeps if fresh >= 0 else 0
@@ -192,7 +192,7 @@ def _cool(layout: Layout, task: Task, state: State, fresh: int, sweeps: int) -> 
 
 
 @part
-def _disturb(layout: Layout, task: Task, state: State, first: bool) -> int:
+def _disturb(layout: CellLayout, task: Task, state: State, first: bool) -> int:
     """Reseed the rules that are off, and after the first round one more, which is returned, or a few."""
     fresh = -1 if first else below(state.random, len(state.on))
     for rule in range(len(state.on)):
@@ -206,7 +206,7 @@ def _disturb(layout: Layout, task: Task, state: State, first: bool) -> int:
 
 
 @part
-def _load(layout: Layout, state: State, found: Found) -> None:
+def _load(layout: CellLayout, state: State, found: Found) -> None:
     for rule in range(len(state.on)):
         state.on[rule] = found.on[rule]
         for column in range(len(layout.ordered)):
@@ -224,7 +224,7 @@ def _keep(state: State, found: Found) -> None:
 
 
 @kernel
-def anneal(layout: Layout, task: Task, state: State, found: Found, rounds: int, sweeps: int) -> None:
+def anneal(layout: CellLayout, task: Task, state: State, found: Found, rounds: int, sweeps: int) -> None:
     """Start each round from the policy in `found`, and replace that with the result unless it is worse."""
     best = 0
     for turn in range(rounds + 1):

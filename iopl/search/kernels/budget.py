@@ -7,7 +7,7 @@ import numpy as np
 from iopl.search.constants import END_COST
 from iopl.search.kernels.compiling import helper, kernel
 from iopl.search.kernels.conditions import Array
-from iopl.search.kernels.state import Layout
+from iopl.search.kernels.state import CellLayout
 
 GAIN, COST, PATIENTS = range(3)
 
@@ -36,7 +36,7 @@ def _improves(candidates: Candidates, gain: float, cost: float, patients: float,
 
 @helper
 def _best_range(
-    layout: Layout, candidates: Candidates, column: int, totals: Array, best: Array, mask: Array
+    layout: CellLayout, candidates: Candidates, column: int, totals: Array, best: Array, mask: Array
 ) -> bool:
     first = layout.first[column]
     last = layout.first[column + 1] - first - 1
@@ -66,7 +66,13 @@ def _best_range(
 
 @helper
 def _best_subset(
-    layout: Layout, candidates: Candidates, column: int, totals: Array, best: Array, mask: Array, taken: Array
+    layout: CellLayout,
+    candidates: Candidates,
+    column: int,
+    totals: Array,
+    best: Array,
+    mask: Array,
+    taken: Array,
 ) -> bool:
     """Greedy, as for a knapsack: categories go in by gain for their cost, each as far as it fits."""
     first, improved = layout.first[column], False
@@ -97,7 +103,7 @@ def _best_subset(
 
 @kernel
 def best_affordable(
-    layout: Layout, candidates: Candidates, columns: Array, totals: Array, best: Array, masks: Array
+    layout: CellLayout, candidates: Candidates, columns: Array, totals: Array, best: Array, masks: Array
 ) -> int:
     """The column, among `columns`, of the best condition that beats `best`, or -1.
 

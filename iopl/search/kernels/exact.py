@@ -10,7 +10,7 @@ import numpy as np
 
 from iopl.search.kernels.compiling import helper, is_raised, kernel, part
 from iopl.search.kernels.conditions import Array
-from iopl.search.kernels.state import Layout
+from iopl.search.kernels.state import CellLayout
 
 OUT, MAYBE, IN = 0, 1, 2
 LISTED, END, SLOT, CELL, OPTION, LOW, HIGH, ANCHOR = range(8)
@@ -40,7 +40,7 @@ class Tree(NamedTuple):
     box: Array
 
     @staticmethod
-    def blank(layout: Layout) -> "Tree":
+    def blank(layout: CellLayout) -> "Tree":
         width, patients = layout.codes.shape
         return Tree(
             cells=np.full(layout.first[-1], MAYBE, np.int8),
@@ -53,7 +53,7 @@ class Tree(NamedTuple):
 
 
 @helper
-def _narrow(layout: Layout, tree: Tree, column: int, source: int, start: int) -> int:
+def _narrow(layout: CellLayout, tree: Tree, column: int, source: int, start: int) -> int:
     """List from `start` the patients of `lists[source:start]` whom the column has not put out."""
     cells, codes = tree.cells[layout.first[column] :], layout.codes[column]
     end = start
@@ -64,7 +64,7 @@ def _narrow(layout: Layout, tree: Tree, column: int, source: int, start: int) ->
 
 
 @helper
-def _bound(layout: Layout, wanted: Wanted, tree: Tree, columns: Array, patients: Array) -> int:
+def _bound(layout: CellLayout, wanted: Wanted, tree: Tree, columns: Array, patients: Array) -> int:
     hopes = tree.hopes
     for k in range(len(patients)):
         hopes[k] = wanted.weights[patients[k]]
@@ -110,7 +110,9 @@ def _feasible(wanted: Wanted, patients: Array) -> bool:
 
 
 @helper
-def _pick(layout: Layout, wanted: Wanted, tree: Tree, columns: Array, patients: Array, node: Array) -> bool:
+def _pick(
+    layout: CellLayout, wanted: Wanted, tree: Tree, columns: Array, patients: Array, node: Array
+) -> bool:
     """Choose the cell that halves the most unsettled weight. The last column waits for the others."""
     most = 0.0
     for slot in range(len(columns)):
@@ -150,7 +152,7 @@ def _pick(layout: Layout, wanted: Wanted, tree: Tree, columns: Array, patients: 
 
 
 @helper
-def _next_branch(layout: Layout, wanted: Wanted, tree: Tree, columns: Array, node: Array) -> bool:
+def _next_branch(layout: CellLayout, wanted: Wanted, tree: Tree, columns: Array, node: Array) -> bool:
     """Undo the node's last branch and take its next: the cell is in, the range lies above it, or below it."""
     slot, cell, option = node[SLOT], node[CELL], node[OPTION]
     cells = tree.cells[layout.first[columns[slot]] : layout.first[columns[slot] + 1]]
@@ -184,7 +186,7 @@ def _next_branch(layout: Layout, wanted: Wanted, tree: Tree, columns: Array, nod
 
 @part
 def _explore(
-    layout: Layout, wanted: Wanted, tree: Tree, columns: Array, best: int, budget: int
+    layout: CellLayout, wanted: Wanted, tree: Tree, columns: Array, best: int, budget: int
 ) -> tuple[int, int]:
     """The greater of `best` and the heaviest box on these columns, and the budget left, or -1."""
     everyone = layout.codes.shape[1]
@@ -223,7 +225,7 @@ def _explore(
 
 @kernel
 def heaviest_box(
-    layout: Layout, wanted: Wanted, tree: Tree, column_sets: Array, floor: int, budget: int
+    layout: CellLayout, wanted: Wanted, tree: Tree, column_sets: Array, floor: int, budget: int
 ) -> tuple[int, int, int]:
     """The best weight above `floor` (its box is in `tree.box`), the sets finished, and the budget left."""
     for done in range(len(column_sets)):

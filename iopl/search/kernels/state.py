@@ -8,7 +8,7 @@ from iopl.search.kernels.compiling import helper, lowest_bit
 from iopl.search.kernels.conditions import Array
 
 
-class Layout(NamedTuple):
+class CellLayout(NamedTuple):
     """Patients in cells. All columns' cells are numbered in one sequence, and a box is a mask over it."""
 
     codes: Array
@@ -47,7 +47,7 @@ class State(NamedTuple):
     random: Array
 
     @staticmethod
-    def blank(layout: Layout, sizes: Array, rules: int, seed: int) -> "State":
+    def blank(layout: CellLayout, sizes: Array, rules: int, seed: int) -> "State":
         width, patients = layout.codes.shape
         words = (patients + 63) // 64
         widest = int(np.diff(layout.first).max())
@@ -88,7 +88,7 @@ def below(random: Array, limit: int) -> int:
 
 
 @helper
-def exclude_rare(layout: Layout, column: int, mask: Array) -> bool:
+def exclude_rare(layout: CellLayout, column: int, mask: Array) -> bool:
     """Make the rare cells fail `mask` if any other cell does, and pass if not. Says whether any fails."""
     rare, cuts = layout.rare[layout.first[column] : layout.first[column + 1]], False
     for cell in range(len(rare)):
@@ -100,7 +100,7 @@ def exclude_rare(layout: Layout, column: int, mask: Array) -> bool:
 
 
 @helper
-def set_condition(layout: Layout, state: State, rule: int, column: int, mask: Array) -> None:
+def set_condition(layout: CellLayout, state: State, rule: int, column: int, mask: Array) -> None:
     """Only the patients of the cells that change are touched, so a small move is cheap at any resolution."""
     first = layout.first[column]
     current = state.boxes[rule, first : layout.first[column + 1]]
@@ -123,7 +123,7 @@ def set_condition(layout: Layout, state: State, rule: int, column: int, mask: Ar
 
 
 @helper
-def drop_condition(layout: Layout, state: State, rule: int, column: int) -> None:
+def drop_condition(layout: CellLayout, state: State, rule: int, column: int) -> None:
     for cell in range(layout.first[column + 1] - layout.first[column]):
         state.trial[cell] = True
     set_condition(layout, state, rule, column, state.trial)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iopl.search.grid import Boxes, holds
-from iopl.search.kernels.state import Layout
+from iopl.search.kernels.state import CellLayout
 
 
 class Size(NamedTuple):
@@ -48,7 +48,7 @@ class Run(NamedTuple):
 class BoxList:
     """The first box that holds a patient gives the arm, and `default` is the arm of the rest."""
 
-    layout: Layout
+    layout: CellLayout
     boxes: Boxes
     arms: tuple[int, ...]
     default: int
@@ -56,11 +56,11 @@ class BoxList:
     """Whether each box holds each of the layout's patients."""
 
     @staticmethod
-    def of(layout: Layout, boxes: Boxes, arms: tuple[int, ...], default: int) -> "BoxList":
+    def of(layout: CellLayout, boxes: Boxes, arms: tuple[int, ...], default: int) -> "BoxList":
         return BoxList(layout, boxes, arms, default, holds(layout, boxes))
 
     @staticmethod
-    def single_arm(layout: Layout, arm: int) -> "BoxList":
+    def single_arm(layout: CellLayout, arm: int) -> "BoxList":
         return BoxList.of(layout, np.ones((0, layout.first[-1]), dtype=bool), (), arm)
 
     def __len__(self) -> int:

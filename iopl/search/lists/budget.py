@@ -11,8 +11,8 @@ import numpy as np
 from iopl.search.constants import END_COST, TOTAL
 from iopl.search.grid import conditions_of, holds, span, without_rare
 from iopl.search.kernels.budget import Candidates, best_affordable
-from iopl.search.kernels.state import Layout
-from iopl.search.lists.box_list import BoxList, Run, Size
+from iopl.search.kernels.state import CellLayout
+from iopl.search.lists.box_list import BoxList, Size
 from iopl.search.lists.growing import NO_RULE, ListAnnealer
 from iopl.search.lists.list_problem import ListProblem
 
@@ -31,7 +31,7 @@ def shadow_price(problem: ListProblem, limit: float | None = None) -> float:
 
 
 def budgeted_ladder(
-    annealer: ListAnnealer, layout: Layout, sizes: Sequence[Size], *, prices: int, starts: int | None
+    annealer: ListAnnealer, layout: CellLayout, sizes: Sequence[Size], *, prices: int, starts: int | None
 ) -> dict[Size, list[BoxList]]:
     """For each size, lists within the budget, adjusted from the best `starts` found at some prices."""
     problem = annealer.problem
@@ -59,27 +59,6 @@ def budgeted_ladder(
             lists += [adjusted(problem, rules, size, annealer.rng) for rules in promising]
         lists[:] = filter(problem.affordable, lists)
     return found
-
-
-def kicked(problem: ListProblem, rules: BoxList, size: Size, rng: np.random.Generator) -> BoxList:
-    """Adjusted after one rule, or a new one, gets a random condition. It may be worse, or over the budget."""
-    layout = rules.layout
-    position = int(rng.integers(min(len(rules) + 1, size.rules)))
-    if position == len(rules):
-        arm = int(rng.choice([arm for arm in range(problem.arms) if arm != rules.default]))
-        everyone = np.ones((1, layout.first[-1]), dtype=bool)
-        rules = rules.with_run(Run(arm, position, position), everyone)
-    box, column = rules.boxes[position].copy(), int(rng.integers(len(layout.ordered)))
-    others = rng.permutation([j for j in conditions_of(layout, box) if j != column])
-    for j in others[rng.integers(size.conditions or len(layout.ordered)) :]:
-        box[span(layout, j)] = True
-    mask = box[span(layout, column)]
-    below = np.arange(len(mask)) < rng.integers(len(mask))
-    mask[:] = below ^ (rng.random() < 0.5) if layout.ordered[column] else rng.random(len(mask)) < 0.5
-    mask[:] = without_rare(mask, layout.rare[span(layout, column)])
-    if problem.sizes @ holds(layout, box[None])[0] < problem.min_patients:
-        return rules
-    return adjusted(problem, rules.with_box(position, box), size, rng)
 
 
 def adjusted(problem: ListProblem, rules: BoxList, size: Size, rng: np.random.Generator) -> BoxList:

@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iopl.search.constants import BUDGET_KICKS, FINAL_EFFORT, FINAL_PRICES, REGROWTHS
+from iopl.search.constants import FINAL_EFFORT
 from iopl.search.grid import Boxes
 from iopl.search.lists.box_list import BoxList, Run, Size
-from iopl.search.lists.budget import adjusted, budgeted_ladder, kicked, shadow_price
+from iopl.search.lists.budget import adjusted, shadow_price
+from iopl.search.lists.exploring import explore
 from iopl.search.lists.growing import ListAnnealer
 from iopl.search.lists.list_problem import ListProblem
 from iopl.search.lists.quick_fit import refined
@@ -92,41 +93,23 @@ class FinalFit:
             while self._stop.limit < np.inf and not (self._stop.halted or self._settled):
                 self._anneal()
                 self._report(self, min(1.0, self._stop.seconds / self._stop.limit))
+        self._drop_covered_rules()
         self._report(self, 1.0)
 
+    def _drop_covered_rules(self) -> None:
+        """Wording may widen a rule until it covers another, which then need not pay its penalty."""
+        for run in reversed([] if self._space.fine.boundaries else self.best.runs()):
+            boxes, _ = self._space.worded(self.best.boxes[run.rules])
+            if len(boxes) < run.length:
+                self.best = self.best.with_run(run, boxes)
+
     def _anneal(self) -> list[BoxList]:
-        """Lists with every default arm, on the coarse columns."""
+        """Lists with every default arm, from the coarse columns."""
         annealer = ListAnnealer(self._problem, self._rng, FINAL_EFFORT, self._stop.halt)
-        task = self._grow if self._problem.budget is None else self._grow_within_budget
-        [found] = self._stop.run([partial(task, annealer)])
+        [found] = self._stop.run([partial(explore, annealer, self._space.coarse.layout, self._size)])
         lists = [refined(self._space, rules) for rules in found]
         self._offer(self._problem.best(lists))
         return lists
-
-    def _grow(self, annealer: ListAnnealer) -> list[BoxList]:
-        problem, size = self._problem, self._size
-        lists = annealer.ladder(self._space.coarse.layout, [size], defaults=problem.arms)[size]
-        for _ in range(0 if self._by_pairs else REGROWTHS):
-            lists.sort(key=problem.value, reverse=True)
-            for k in (0, int(self._rng.integers(1, len(lists)))):
-                lists[k] = problem.best([lists[k], annealer.polished(annealer.regrown(lists[k], size), size)])
-        return lists
-
-    def _grow_within_budget(self, annealer: ListAnnealer) -> list[BoxList]:
-        problem, size, layout = self._problem, self._size, self._space.coarse.layout
-        found = budgeted_ladder(annealer, layout, [size], prices=FINAL_PRICES, starts=None)[size]
-        by_default = ([rules for rules in found if rules.default == arm] for arm in range(problem.arms))
-        lists = [
-            problem.best(each or [BoxList.single_arm(layout, arm)]) for arm, each in enumerate(by_default)
-        ]
-        for kick in range(round(BUDGET_KICKS * min(1.0, 1000 / problem.patients) ** 0.5)):
-            if self._stop.halted:
-                break
-            k = kick % len(lists)
-            moved = kicked(problem, lists[k], size, self._rng)
-            if problem.affordable(moved):
-                lists[k] = problem.best(filter(problem.affordable, [moved, lists[k]]))
-        return list(filter(problem.affordable, lists))
 
     def _search_pairs(self, lists: list[BoxList], thorough: bool) -> None:
         """The most promising pair comes first, as its value is the cutoff for the others."""

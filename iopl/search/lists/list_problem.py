@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import ceil
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,6 +57,17 @@ class ListProblem:
         """The value of giving every patient their best arm, which no list exceeds."""
         return float(self.rewards.max(axis=0).sum()) / self.patients
 
+    @property
+    def single_arm(self) -> float:
+        """The value of the best arm for everyone, whatever the budget."""
+        return float(self.rewards.sum(axis=1).max()) / self.patients
+
+    def of_rows(self, rows: NDArray[np.intp]) -> "ListProblem":
+        """The problem, without its budget, for a sample of the rows."""
+        sizes = self.sizes[rows]
+        least = ceil(self.min_patients * sizes.sum() / self.patients)
+        return ListProblem(self.rewards[:, rows], sizes, least, self.penalty)
+
     def value(self, rules: BoxList) -> float:
         total = np.einsum("ij,ij->", self.rewards[1:], rules.given(self.arms)[1:])
         return float(total) / self.patients - self.penalty * len(rules)
@@ -64,6 +76,9 @@ class ListProblem:
         """The weight of the patients on the costly arms."""
         assert self.budget is not None
         return float(self.budget.weights @ rules.given(self.arms)[self.budget.costly].any(axis=0))
+
+    def holds_enough(self, held: NDArray[np.bool_]) -> bool:
+        return int(self.sizes @ held) >= self.min_patients
 
     def affordable(self, rules: BoxList) -> bool:
         return self.budget is None or self.spending(rules) <= self.budget.limit

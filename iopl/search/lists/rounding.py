@@ -15,7 +15,7 @@ Box = NDArray[np.bool_]
 
 
 def rounded(problem: ListProblem, level: Level, rules: BoxList, single_arm: float) -> BoxList:
-    """The list without parts that earn next to nothing, and with rounder cut-offs. It keeps to every limit.
+    """The list with rounder cut-offs, and without parts that earn next to nothing. It keeps to every limit.
 
     `single_arm` is the value of the best single arm, from which the gain is measured.
     """
@@ -23,12 +23,9 @@ def rounded(problem: ListProblem, level: Level, rules: BoxList, single_arm: floa
         return rules
     rounder = _Rounder(problem, level, rules)
     value, gain = rounder.value, max(0.0, rounder.value - single_arm)
-    rounder.prune(value - PRUNING_LOSS * gain)
-    pruned = rounder.rules
     for step in ROUNDING_STEPS:
         rounder.round(step.spacing, value - step.loss * gain)
-    if rounder.rules is not pruned:
-        rounder.prune(rounder.value)
+    rounder.prune(rounder.value - PRUNING_LOSS * gain)
     return rounder.rules.simplified()
 
 
@@ -63,7 +60,8 @@ class _Rounder:
                     nearest = [k for k in targets if k < at][-1:] + [k for k in targets if k > at][:1]
                     moves = (self._moved(position, column, side, k) for k in nearest)
                     lists = (self.rules.with_box(position, box) for box in moves)
-                    self._take_best([rules for rules in lists if self._holds_enough(rules, position)], least)
+                    large = [rules for rules in lists if self._problem.holds_enough(rules.held[position])]
+                    self._take_best(large, least)
 
     def _conditions(self) -> Iterator[tuple[int, int]]:
         for position in range(len(self.rules)):
@@ -81,9 +79,6 @@ class _Rounder:
         mask[:] = False
         mask[ends[0] + 1 : ends[1] + 1] = True
         return box
-
-    def _holds_enough(self, rules: BoxList, position: int) -> bool:
-        return int(self._problem.sizes @ rules.held[position]) >= self._problem.min_patients
 
     def _take_best(self, lists: list[BoxList], least: float) -> None:
         least -= self._problem.tolerance

@@ -6,9 +6,9 @@ from types import ModuleType
 
 from iopl.errors import InputError
 from iopl.search.branch_and_price.solvers.gurobi_licence import read_licence
-from iopl.search.branch_and_price.solvers.model import Answer, Model, Solver
+from iopl.search.branch_and_price.solvers.model import Model, ModelSolution, Solver
 
-__all__ = ["Answer", "Model", "Solver", "check_solver", "open_solver", "solver_notice"]
+__all__ = ["Model", "ModelSolution", "Solver", "check_solver", "open_solver", "solver_notice"]
 
 
 def solver_notice(name: str) -> str:
@@ -16,8 +16,8 @@ def solver_notice(name: str) -> str:
     if name != "gurobi" or not (destination := read_licence().destination):
         return ""
     return (
-        f"Gurobi is set up here to solve on {destination}, so each patient's estimated benefit is sent there. "
-        "Choose the solver “auto” or “highs” to keep it on this computer."
+        f"Gurobi is set up here to solve on {destination}, so each patient's estimated benefit is sent "
+        "there. Choose the solver “auto” or “highs” to keep it on this computer."
     )
 
 

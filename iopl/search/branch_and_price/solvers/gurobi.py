@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from iopl.errors import InputError
-from iopl.search.branch_and_price.solvers.model import Answer, Floats
+from iopl.search.branch_and_price.solvers.model import Floats, ModelSolution
 from iopl.search.stop_condition import StopCondition
 
 FREE_SIZE = 2000
@@ -68,7 +68,7 @@ class GurobiModel:
             column = gurobipy.Column(matrix.data[start:end].tolist(), rows)
             self._model.addVar(0.0, upper[k], profits[k], "I" if integer else "C", column=column)
 
-    def solve(self, stop: StopCondition, nodes: int = 0) -> Answer:
+    def solve(self, stop: StopCondition, nodes: int = 0) -> ModelSolution:
         model = self._model
         model.update()
         model.Params.TimeLimit = stop.remaining
@@ -78,7 +78,7 @@ class GurobiModel:
         finished = model.Status == gurobipy.GRB.OPTIMAL
         values = np.array(model.getAttr("X")) if model.SolCount else None
         if model.IsMIP:
-            return Answer(values, np.zeros(0), getattr(model, "ObjBound", math.inf), finished)
+            return ModelSolution(values, np.zeros(0), getattr(model, "ObjBound", math.inf), finished)
         if not finished:
-            return Answer(values, np.zeros(0), math.inf, False)
-        return Answer(values, np.array(model.getAttr("Pi")), model.ObjVal, True)
+            return ModelSolution(values, np.zeros(0), math.inf, False)
+        return ModelSolution(values, np.array(model.getAttr("Pi")), model.ObjVal, True)

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
@@ -45,7 +46,9 @@ def _settings_files() -> Iterator[Path]:
     if named := os.environ.get("GRB_LICENSE_FILE"):
         yield Path(named)
         return
-    folders = [Path(), Path(os.path.expanduser("~"))]
+    folders = [Path()]
+    with suppress(RuntimeError):
+        folders.append(Path.home())
     folders += [folder for parent in ("/opt", "/Library", "C:/") for folder in Path(parent).glob("gurobi*")]
     folders += [Path(os.environ[name]) for name in ("GRB_LICPATH_START", "GUROBI_HOME") if name in os.environ]
     if (package := find_spec("gurobipy")) and package.origin:

@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 from scipy.sparse import csc_array
 
-from iopl.search.branch_and_price.solvers.model import Answer, Floats
+from iopl.search.branch_and_price.solvers.model import Floats, ModelSolution
 from iopl.search.constants import PIVOTS
 from iopl.search.stop_condition import StopCondition
 
@@ -50,7 +50,7 @@ class HighsModel:
             added = np.arange(before, before + count, dtype=np.int32)
             self._highs.changeColsIntegrality(count, added, np.ones(count, np.uint8))
 
-    def solve(self, stop: StopCondition, nodes: int = 0) -> Answer:
+    def solve(self, stop: StopCondition, nodes: int = 0) -> ModelSolution:
         highs = self._highs
         # A linear program's clock runs on from one solve to the next.
         highs.setOptionValue("time_limit", stop.remaining + (0 if self._integer else highs.getRunTime()))
@@ -69,6 +69,6 @@ class HighsModel:
         feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
         values = np.array(solution.col_value) if feasible else None
         if self._integer:
-            return Answer(values, np.zeros(0), info.mip_dual_bound, finished)
+            return ModelSolution(values, np.zeros(0), info.mip_dual_bound, finished)
         bound = info.objective_function_value if finished else math.inf
-        return Answer(values, np.array(solution.row_dual), bound, finished)
+        return ModelSolution(values, np.array(solution.row_dual), bound, finished)

@@ -11,7 +11,7 @@ from iopl.search.stop_condition import StopCondition
 Floats = NDArray[np.float64]
 
 
-class Answer(NamedTuple):
+class ModelSolution(NamedTuple):
     values: Floats | None
     """None if the solver found no solution before it had to stop."""
     duals: Floats
@@ -26,7 +26,7 @@ class Model(Protocol):
     def add(self, profits: Floats, matrix: csc_array, upper: Floats, integer: bool = False) -> None:
         """Add variables, with their columns of the matrix."""
 
-    def solve(self, stop: StopCondition, nodes: int = 0) -> Answer:
+    def solve(self, stop: StopCondition, nodes: int = 0) -> ModelSolution:
         """An integer program may explore `nodes` nodes."""
 
 
