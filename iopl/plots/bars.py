@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from iopl.plots.parts import EDGE, WIDTH, Key, RowLayout, legend, x_axis
+from iopl.plots.parts import EDGE, WIDTH, Key, LabelledRows, legend, x_axis
 from iopl.plots.scale import Scale
 from iopl.plots.style import LIGHT
 from iopl.plots.svg import Canvas, text_width
@@ -27,7 +27,7 @@ def bars_svg(
 ) -> str:
     """The axis ends at the last of `ticks`, or else at the longest bar."""
     canvas = Canvas(width)
-    layout, top = RowLayout(canvas), legend(canvas, 4, keys)
+    layout, top = LabelledRows(canvas), legend(canvas, 4, keys)
     right = width - EDGE - 8 - max(text_width(bar.words, 12.5) for bar in bars)
     scale = Scale(0, max(ticks or [bar.length for bar in bars]) or 1, layout.left, right)
     for bar in bars:

@@ -8,7 +8,7 @@ from iopl.cohort.cohort import Outcome
 from iopl.evidence import wording
 from iopl.evidence.findings import Estimate
 from iopl.evidence.wording import outcome_factor as outcome_factor  # TRANSITION
-from iopl.plots.parts import EDGE, WIDTH, Key, RowLayout, legend, row_label, x_axis
+from iopl.plots.parts import EDGE, WIDTH, Key, LabelledRows, legend, row_label, x_axis
 from iopl.plots.scale import Scale
 from iopl.plots.style import LIGHT, shorten
 from iopl.plots.svg import Canvas, Line, text_width, wrap
@@ -76,7 +76,7 @@ class _Chart:
     ) -> None:
         self.rows, self.outcome, self.signed, self.reference = rows, outcome, signed, reference
         self.canvas, self.factor = Canvas(width), outcome_factor(outcome)
-        self.layout = RowLayout(self.canvas)
+        self.layout = LabelledRows(self.canvas)
         intervals = [row.value for row in rows if isinstance(row.value, Estimate)]
         self.digits = wording.decimals(intervals, outcome)
         if signed and len(intervals) <= 6:

@@ -6,7 +6,7 @@ import numpy as np
 
 from iopl.cohort.cohort import Cohort
 from iopl.evidence.findings import Balance, Overlap
-from iopl.plots.parts import EDGE, WIDTH, Key, RowLayout, arm_key, legend, x_axis, y_axis
+from iopl.plots.parts import EDGE, WIDTH, Key, LabelledRows, arm_key, legend, x_axis, y_axis
 from iopl.plots.scale import Scale, round_ticks
 from iopl.plots.style import LIGHT, count, shorten
 from iopl.plots.svg import Canvas
@@ -56,7 +56,7 @@ def balance_svg(balance: Sequence[Balance], *, width: int = WIDTH) -> str:
         Key("After weighting", "square", LIGHT.accent),
         Key(f"Usual limit, {BALANCED}", "dash", LIGHT.caution),
     ]
-    layout, top = RowLayout(canvas), legend(canvas, 6, keys)
+    layout, top = LabelledRows(canvas), legend(canvas, 6, keys)
     largest = max([2 * BALANCED, *(abs(value) for each in balance for value in (each.before, each.after))])
     scale = Scale(0, 1.08 * largest, layout.left, width - EDGE - 14)
     for each in balance:

@@ -42,7 +42,7 @@ def row_label(
     return y + pad
 
 
-class RowLayout:
+class LabelledRows:
     """Labelled rows with marks from `left` on: beside the labels if there is room, and otherwise beneath."""
 
     def __init__(self, canvas: Canvas) -> None:

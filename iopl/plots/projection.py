@@ -27,7 +27,7 @@ def default_axes(policy: Policy, likely: Sequence[str] = ()) -> tuple[str, str]:
     return names[0], names[min(1, len(names) - 1)]
 
 
-class Axis:
+class CovariateAxis:
     """A covariate laid along a line.
 
     Categories, and numbers with few values, each get a lane in which patients are spread out, so that they
@@ -115,7 +115,7 @@ class Projection:
         self, policy: Policy, cohort: Cohort, x: str, y: str, patient: Mapping[str, Any] | None = None
     ) -> None:
         columns = {c.name: c for c in (*cohort.adjust_columns, *cohort.columns, *policy.columns)}
-        self.x, self.y = (Axis(columns[name], cohort.covariates[name], patient) for name in (x, y))
+        self.x, self.y = (CovariateAxis(columns[name], cohort.covariates[name], patient) for name in (x, y))
         self._patients = cohort.first_rows
         self.footprints: list[Footprint] = []
         self.undrawn: list[int] = []

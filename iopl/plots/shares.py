@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from iopl.plots.parts import EDGE, WIDTH, RowLayout, arm_key, legend
+from iopl.plots.parts import EDGE, WIDTH, LabelledRows, arm_key, legend
 from iopl.plots.style import LIGHT, count, percent, shorten
 from iopl.plots.svg import Canvas
 from iopl.policy import Arm
@@ -19,7 +19,7 @@ class GroupShares:
 def shares_svg(groups: Sequence[GroupShares], arms: Sequence[Arm], title: str, *, width: int = WIDTH) -> str:
     """The first group is all patients."""
     canvas = Canvas(width)
-    layout, given = RowLayout(canvas), [k for k in range(len(arms)) if groups[0].by_arm[k]]
+    layout, given = LabelledRows(canvas), [k for k in range(len(arms)) if groups[0].by_arm[k]]
     top = legend(canvas, 6, [arm_key(shorten(arms[k].title, 80), k) for k in given])
     start, spoken = EDGE if layout.stacked else layout.left, []
     for group in groups:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from iopl.evidence.findings import Stability
 from iopl.plots.bars import LabelledBar, bars_svg
-from iopl.plots.parts import EDGE, WIDTH, Key, RowLayout, legend, x_axis
+from iopl.plots.parts import EDGE, WIDTH, Key, LabelledRows, legend, x_axis
 from iopl.plots.scale import Scale
 from iopl.plots.style import LIGHT, count, percent
 from iopl.plots.svg import Canvas
@@ -46,7 +46,7 @@ def cut_offs_svg(
         Key("Cut-offs in the resamples", "square", LIGHT.line),
         Key("Cut-off in this policy", "solid", LIGHT.accent),
     ]
-    layout, top = RowLayout(canvas), legend(canvas, 6, keys)
+    layout, top = LabelledRows(canvas), legend(canvas, 6, keys)
     for column in columns:
         found, own = stability.cut_offs[column.name], _own_cut_offs(policy, column.name)
         limits = [end for end in (column.low, column.high) if end is not None]

@@ -13,6 +13,7 @@ from iopl.evidence import wording
 from iopl.plots.flowchart import flowchart_pages
 from iopl.plots.parts import NARROW
 from iopl.report import raster
+from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.first_release import with_current_answer
 from iopl.report.sections import (
     arms,
@@ -30,7 +31,6 @@ from iopl.report.sections.cohort import patients
 from iopl.report.sections.confirmation import confirmation
 from iopl.report.sections.overlay import where_patients_fall
 from iopl.report.sections.section import Figure, Section, table_html
-from iopl.report.showing import Showing
 from iopl.report.trial_source import SIMULATED, TrialSource, extent, slug
 from iopl.report.verdict import verdict_html
 from iopl.result import Result
@@ -46,7 +46,7 @@ def report_html(
     *,
     source: TrialSource | None = None,
     patient_level: bool = False,
-    explored: Showing | None = None,
+    explored: EvaluatedPolicy | None = None,
 ) -> str:
     """The report of an analysis: a one-page summary, and then the evidence and the methods.
 
@@ -54,25 +54,29 @@ def report_html(
     of the analysis's own policy. An `explored` one is added after it, marked as such.
     """
     result = with_current_answer(result)
-    cohort, showing, source = result.cohort, Showing.fitted(result), source or TrialSource.of(result.cohort)
-    has_rules, flowchart = bool(result.policy.rules), _flowchart(showing)
+    cohort, evaluated, source = (
+        result.cohort,
+        EvaluatedPolicy.fitted(result),
+        source or TrialSource.of(result.cohort),
+    )
+    has_rules, flowchart = bool(result.policy.rules), _flowchart(evaluated)
     fits = has_rules and len(flowchart_pages(result.policy, _SUMMARY_HEIGHT, _PAGE_HEIGHT)) == 1
     outcomes = Section("The outcome on each arm", figures=(arms.side_by_side(result),))
     chapters: dict[str, Sequence[Section | None]] = {
-        "The rules": [None if fits else flowchart, *rules.rule_by_rule(showing)] if has_rules else [],
+        "The rules": [None if fits else flowchart, *rules.rule_by_rule(evaluated)] if has_rules else [],
         "The evidence": [
             arms.which_arm(result),
-            values.values(showing),
-            values.differences(showing),
+            values.values(evaluated),
+            values.differences(evaluated),
             sizes.how_many_rules(result),
-            confirmation(showing),
+            confirmation(evaluated),
         ],
         "Further questions": [
             variation.does_benefit_vary(result),
             variation.forest(result),
             worth.who_gains_enough(result, worth.costly_contrast(result), result.settings.min_benefit),
             variation.could_it_have_shown(result),
-            where_patients_fall(showing, shared=True) if patient_level else None,
+            where_patients_fall(evaluated, shared=True) if patient_level else None,
         ],
         "Stability": robustness.stability(result) or [robustness.why_no_stability(result)],
         "Overlap and balance": robustness.overlap(result),
@@ -117,10 +121,10 @@ def template(name: str) -> jinja2.Template:
     return environment.get_template(name)
 
 
-def _flowchart(showing: Showing) -> Section:
+def _flowchart(evaluated: EvaluatedPolicy) -> Section:
     """Cut between branches, so that a long one is printed over pages instead of shrunk."""
-    section = rules.the_rules(showing)
-    pages = tuple(flowchart_pages(showing.policy, _PAGE_HEIGHT - 100, _PAGE_HEIGHT))
+    section = rules.the_rules(evaluated)
+    pages = tuple(flowchart_pages(evaluated.policy, _PAGE_HEIGHT - 100, _PAGE_HEIGHT))
     return replace(section, figures=(replace(section.figures[0], pages=pages),))
 
 

@@ -7,11 +7,11 @@ from iopl.evidence import wording
 from iopl.evidence.findings import Estimate
 from iopl.phrases import join_words
 from iopl.policy import Policy
+from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.first_release import with_current_answer
 from iopl.report.sections.confirmation import confirmation
 from iopl.report.sections.values import net_title, value_rows
 from iopl.report.sections.variation import variation_sentence
-from iopl.report.showing import Showing
 from iopl.report.trial_source import SIMULATED
 from iopl.result import Result
 
@@ -25,7 +25,7 @@ def summary(result: Result) -> str:
         _rules(policy) if policy.rules else "",
         f"{about.question}\n{_values(result)}",
         variation_sentence(result),
-        confirming.lead if (confirming := confirmation(Showing.fitted(result))) else "",
+        confirming.lead if (confirming := confirmation(EvaluatedPolicy.fitted(result))) else "",
         _patients(result),
         SIMULATED if result.cohort.simulated else "",
         wording.caution(policy),
@@ -46,7 +46,7 @@ def _rules(policy: Policy) -> str:
 
 
 def _values(result: Result) -> str:
-    outcome, rows = result.cohort.outcome, value_rows(Showing.fitted(result))
+    outcome, rows = result.cohort.outcome, value_rows(EvaluatedPolicy.fitted(result))
     digits = wording.decimals((row.value for row in rows if isinstance(row.value, Estimate)), outcome)
     longest, lines = max(len(row.label) for row in rows), []
     for row in rows:

@@ -13,8 +13,8 @@ from iopl.evidence.answer import answer
 from iopl.evidence.findings import Estimate, HeldOutEvaluation, SingleArms
 from iopl.plots.flowchart import flowchart_svg
 from iopl.policy import Arm, Interval, Policy, Rule
+from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.values import value_rows
-from iopl.report.showing import Showing
 from iopl.result import Result
 from iopl.scores.scores import Scores
 from iopl.settings import Settings
@@ -123,7 +123,7 @@ def test_the_flowchart_is_no_firmer_than_the_answer():
 def check_numbers(result):
     outcome, text = result.cohort.outcome, result.policy.provenance.sentence
     kind, tolerance = outcome.kind, 0.06 * KINDS[outcome.kind][1]
-    table = {row.label: row.value for row in value_rows(Showing.fitted(result))}
+    table = {row.label: row.value for row in value_rows(EvaluatedPolicy.fitted(result))}
     unit = {"continuous": "points", "binary": "in 100", "survival": "time units"}[kind]
     ways = "higher|lower|more|fewer|longer|shorter"
     between_arms = re.search(

@@ -5,7 +5,7 @@ import pytest
 
 from iopl.plots.style import DARK, LIGHT
 from iopl.plots.svg import Canvas
-from iopl.policy.policy import MOST_ARMS
+from iopl.policy import MOST_ARMS
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.
 SIGHT = {

@@ -18,10 +18,10 @@ from iopl.policy import Arm, Provenance
 from iopl.report import raster
 from iopl.report.command import fit_command
 from iopl.report.document import report_html
+from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.first_release import with_current_answer
 from iopl.report.notebook import result_html
 from iopl.report.sections.rules import who_gets_what
-from iopl.report.showing import Showing
 from iopl.report.text import policy_text, summary
 from iopl.report.trial_source import TrialSource, trial_name, without_extension
 from iopl.report.verdict import verdict_html
@@ -134,10 +134,10 @@ def test_an_analysis_of_the_first_release_gets_todays_answer_and_keeps_its_own_m
 
 def test_explored_rules_follow_the_analysis_and_are_marked(without_png):
     result = small_result(effect=0)
-    explored = Showing(result, replace(small_result().policy, provenance=Provenance()), None)
+    explored = EvaluatedPolicy(result, replace(small_result().policy, provenance=Provenance()), None)
     text = Page(report_html(result, explored=explored)).text
     assert text.index("does not settle") < text.index("check does not apply") < text.index("ELSE")
-    assert "for exploring" not in report_html(result, explored=Showing.fitted(result))
+    assert "for exploring" not in report_html(result, explored=EvaluatedPolicy.fitted(result))
 
 
 def test_plain_text_and_notebooks_lead_with_the_answer():
@@ -213,7 +213,7 @@ def test_hostile_text_stays_text_in_the_flowchart_banner_and_shares():
     assert re.search(
         f"{re.escape(column.name)} is (old|young) ", words(parse(flowchart_svg(policy, caption=True)))
     )
-    shares = who_gets_what(Showing.fitted(result), column, result.cohort.covariates[column.name])
+    shares = who_gets_what(EvaluatedPolicy.fitted(result), column, result.cohort.covariates[column.name])
     assert f"young {TEXT}" in words(parse(shares.figures[0].svg()))
     banner = Page(verdict_html(Provenance(TEXT, TEXT, TEXT, TEXT, TEXT)))
     assert (banner.tags, banner.text.count(TEXT)) == ({"div"}, 3)

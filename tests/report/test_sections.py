@@ -9,9 +9,9 @@ from iopl.evidence.wording import amount, decimals, tried, with_span
 from iopl.plots.intervals import Row, intervals_svg
 from iopl.plots.style import percent
 from iopl.policy import Column, Interval, Rule
+from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections import arms, robustness, rules, search, sizes, values, variation, worth
 from iopl.report.sections.confirmation import confirmation
-from iopl.report.showing import Showing
 from tests.plots.hostile import hostile_result
 from tests.plots.samples import parse, words
 from tests.report.results import six_arms
@@ -23,12 +23,12 @@ def text(section, figure=0):
 
 
 def with_rule(result, condition):
-    return Showing(result, replace(result.policy, rules=(Rule((condition,), 1),), default=0), None)
+    return EvaluatedPolicy(result, replace(result.policy, rules=(Rule((condition,), 1),), default=0), None)
 
 
 def test_the_held_out_value_leads_and_the_training_value_is_marked():
     result = small_result()
-    held_out, drug, placebo, training = values.value_rows(Showing.fitted(result))
+    held_out, drug, placebo, training = values.value_rows(EvaluatedPolicy.fitted(result))
     assert (held_out.value, (placebo.value, drug.value)) == (result.check.value, result.arms.values)
     assert (training.value, training.note, training.in_sample) == (
         pytest.approx(result.training),
@@ -39,19 +39,19 @@ def test_the_held_out_value_leads_and_the_training_value_is_marked():
 
 def test_with_a_least_benefit_the_values_are_net_of_it_and_the_outcome_alone_is_given():
     result = small_result("binary", min_benefit=0.05)
-    showing, outcome = Showing.fitted(result), result.cohort.outcome
-    held_out, drug, placebo, training = values.value_rows(showing)
+    evaluated, outcome = EvaluatedPolicy.fitted(result), result.cohort.outcome
+    held_out, drug, placebo, training = values.value_rows(evaluated)
     assert held_out.value.estimate == pytest.approx(
         result.check.value.estimate + 0.05 * result.check.shares[1]
     )
     assert drug.value.estimate == pytest.approx(result.arms.values[1].estimate + 0.05)
     assert drug.note == f"outcome alone: {amount(result.arms.values[1].estimate, outcome, digits=1)}"
     assert (placebo.value, placebo.note) == (result.arms.values[0], "")
-    assert training.value == pytest.approx(result.training + 0.05 * showing.assigned.mean())
+    assert training.value == pytest.approx(result.training + 0.05 * evaluated.assigned.mean())
 
 
 def test_under_a_budget_the_rivals_are_chance_and_the_other_arm():
-    shown = text(values.differences(Showing.fitted(small_result(max_share=0.2))))
+    shown = text(values.differences(EvaluatedPolicy.fitted(small_result(max_share=0.2))))
     assert "at random" in shown
     assert "everyone placebo" in shown
     assert "everyone drug" not in shown
@@ -65,9 +65,9 @@ def test_an_edited_policy_shows_no_held_out_value():
 
 
 def test_with_no_rule_no_narrow_interval_seems_to_rule_tailoring_out():
-    showing = Showing.fitted(small_result(effect=0))
-    assert values.differences(showing) is None
-    assert "does not rule out" in values.values(showing).lead
+    evaluated = EvaluatedPolicy.fitted(small_result(effect=0))
+    assert values.differences(evaluated) is None
+    assert "does not rule out" in values.values(evaluated).lead
 
 
 @pytest.mark.parametrize("kind", ["continuous", "binary"])
@@ -99,10 +99,10 @@ def test_survival_has_a_curve_numbers_at_risk_and_a_share_at_the_horizon_for_eac
 
 
 def test_the_table_of_rules_agrees_with_a_plain_count():
-    showing = with_rule(small_result(), Interval("age", low=70))
-    cohort, (_, by_arm) = showing.cohort, rules.rule_by_rule(showing)
+    evaluated = with_rule(small_result(), Interval("age", low=70))
+    cohort, (_, by_arm) = evaluated.cohort, rules.rule_by_rule(evaluated)
     own = cohort.y[(cohort.covariates["age"] > 70) & (cohort.arm == 1)]
-    digits = decimals(showing.result.arms.values, cohort.outcome)
+    digits = decimals(evaluated.result.arms.values, cohort.outcome)
     assert by_arm.table.loc[0, "On drug"] == f"{own.mean():.{digits}f} (n = {len(own)})"
 
 
@@ -127,10 +127,10 @@ def test_up_is_better_on_the_trade_off_chart(options):
 
 
 def test_shares_are_those_of_each_group():
-    showing = Showing.fitted(small_result())
-    groups = pd.Series(np.where(showing.assigned, "helped", "others"))
-    shown = text(rules.who_gets_what(showing, Column("group", "category"), groups))
-    assert f"helped{showing.assigned.sum()} patients100%others" in shown
+    evaluated = EvaluatedPolicy.fitted(small_result())
+    groups = pd.Series(np.where(evaluated.assigned, "helped", "others"))
+    shown = text(rules.who_gets_what(evaluated, Column("group", "category"), groups))
+    assert f"helped{evaluated.assigned.sum()} patients100%others" in shown
     assert [percent(share) for share in (0, 0.001, 0.999, 1)] == ["0%", "<1%", ">99%", "100%"]
 
 
@@ -172,7 +172,7 @@ def test_poor_overlap_is_said_in_words():
 
 
 @pytest.mark.parametrize(
-    "status", ["optimal", "work_limit", "node_limit", "time_limit", "stopped", "no_rule"]
+    "status", ["optimal", "work_limit", "node_limit", "time_limit", "stopped", "rounded", "no_rule"]
 )
 def test_only_a_proof_is_called_one_and_never_a_benefit(status):
     result = small_result()
@@ -200,9 +200,11 @@ def test_stability_is_not_said_to_show_anything():
 
 def test_the_size_of_a_confirming_trial_is_given_for_the_fitted_rules_alone():
     result = small_result()
-    assert f"about {result.confirming_patients:,} patients" in confirmation(Showing.fitted(result)).lead
+    assert (
+        f"about {result.confirming_patients:,} patients" in confirmation(EvaluatedPolicy.fitted(result)).lead
+    )
     assert confirmation(with_rule(result, Interval("age", low=70))) is None
-    assert confirmation(Showing.fitted(small_result(effect=0))) is None
+    assert confirmation(EvaluatedPolicy.fitted(small_result(effect=0))) is None
 
 
 def test_a_budget_is_marked_on_the_curve_and_set_beside_chance():
@@ -210,7 +212,7 @@ def test_a_budget_is_marked_on_the_curve_and_set_beside_chance():
     section = worth.who_gains_enough(result, (1, 0), 0)
     assert "the budget went to the 20%" in section.lead
     assert "Your budget" in text(section)
-    at_random, drug, placebo = (row.value for row in values.value_rows(Showing.fitted(result))[1:4])
+    at_random, drug, placebo = (row.value for row in values.value_rows(EvaluatedPolicy.fitted(result))[1:4])
     share = result.check.shares[1]
     assert at_random == pytest.approx(share * drug.estimate + (1 - share) * placebo.estimate, abs=0.01)
 

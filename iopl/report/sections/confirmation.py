@@ -1,15 +1,15 @@
 """What it would take to confirm the rules."""
 
 from iopl.evidence.confirmation import confirmation_sentence
+from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.section import Section
-from iopl.report.showing import Showing
 
 
-def confirmation(showing: Showing) -> Section | None:
+def confirmation(evaluated: EvaluatedPolicy) -> Section | None:
     """Only for the fitted rules: a size that was picked by its result would promise too small a trial."""
-    result = showing.result
+    result = evaluated.result
     if (
-        not (showing.is_fitted and result.policy.rules and result.check)
+        not (evaluated.is_fitted and result.policy.rules and result.check)
         or result.verdict == "single_arm_better"
     ):
         return None

@@ -137,15 +137,14 @@ def _rules(result: Result) -> str:
     settings, cohort = result.settings, result.cohort
     text = (
         "Rules were sought by interpretable off-policy learning (Tschernutter, Hatt and Feuerriegel, ICML "
-        f"2022), by branch-and-price over hyperboxes. The policy could have at most {count(settings.most_rules, 'rule')}"
+        f"2022), by branch-and-price over hyperboxes. The policy could have at most "
+        f"{count(settings.most_rules, 'rule')}"
     )
     if settings.max_conditions:
         text += f" of at most {count(settings.max_conditions, 'condition')}"
     text += f", each holding at least {count(settings.least_patients(cohort.patients))}."
-    if settings.automatic and is_first_release(result):
+    if settings.automatic and (is_first_release(result) or not settings.smoothed):
         text += " Cross-validation chose the simplest size within one standard error of the best."
-    elif settings.automatic and not settings.smoothed:
-        text += " Cross-validation chose the size."
     elif settings.automatic:
         text += (
             " Each rule and condition had to earn its place by the smoothed effects, starting from no rule."
@@ -181,7 +180,8 @@ def _judging(result: Result) -> str:
         text += " An arm was called the best only after allowing for the number of comparisons."
     if result.heterogeneity:
         text += (
-            " Whether benefit varies was tested separately, by a wild bootstrap of an average Bayes factor "
-            "over steps, boxes and slopes."
+            " Whether benefit varies was tested separately, by wild bootstrap tests of a trend with baseline "
+            "risk and of an average Bayes factor over steps, boxes and slopes, joined by Bonferroni's "
+            "inequality."
         )
     return text

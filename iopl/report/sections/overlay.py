@@ -11,30 +11,30 @@ from iopl.evidence import wording
 from iopl.evidence.forest import estimated_benefit
 from iopl.plots.overlay import Truth, by_arm, by_benefit, overlay_notes, overlay_svg
 from iopl.plots.projection import FEW_VALUES, MOST_POINTS, default_axes
+from iopl.report.evaluated_policy import EvaluatedPolicy, main_contrast
 from iopl.report.sections.section import Figure, Section
-from iopl.report.showing import Showing, main_contrast
 
 Colouring = Literal["rules", "benefit", "received"]
 
 
-def colourings(showing: Showing) -> list[Colouring]:
+def colourings(evaluated: EvaluatedPolicy) -> list[Colouring]:
     """Those that say something, the most telling first."""
     offered: dict[Colouring, bool] = {
-        "rules": bool(showing.policy.rules),
-        "benefit": showing.result.estimates is not None,
+        "rules": bool(evaluated.policy.rules),
+        "benefit": evaluated.result.estimates is not None,
         "received": True,
     }
     return [name for name, says_something in offered.items() if says_something]
 
 
-def usual_axes(showing: Showing) -> tuple[str, str]:
+def usual_axes(evaluated: EvaluatedPolicy) -> tuple[str, str]:
     """The rules' own covariates, then those that the estimated benefit seems to vary with."""
-    result, known = showing.result, {column.name for column in showing.policy.columns}
+    result, known = evaluated.result, {column.name for column in evaluated.policy.columns}
     likely = list(result.heterogeneity.modifiers if result.heterogeneity else ())
-    if result.estimates and len({*showing.policy.used, *likely}) < 2:
+    if result.estimates and len({*evaluated.policy.used, *likely}) < 2:
         benefit = estimated_benefit(result.cohort, result.estimates, main_contrast(result))
         likely += _numbers_related_to(benefit, result.cohort)
-    return default_axes(showing.policy, [name for name in likely if name in known])
+    return default_axes(evaluated.policy, [name for name in likely if name in known])
 
 
 def _numbers_related_to(benefit: NDArray[np.float64], cohort: Cohort) -> list[str]:
@@ -47,7 +47,7 @@ def _numbers_related_to(benefit: NDArray[np.float64], cohort: Cohort) -> list[st
 
 
 def where_patients_fall(
-    showing: Showing,
+    evaluated: EvaluatedPolicy,
     axes: tuple[str, str] | None = None,
     colouring: Colouring | None = None,
     *,
@@ -56,8 +56,8 @@ def where_patients_fall(
     shared: bool = False,
 ) -> Section:
     """`shared` is for a report, whose reader may not be allowed to see single patients."""
-    result, policy, cohort = showing.result, showing.policy, showing.cohort
-    (x, y), colouring = axes or usual_axes(showing), colouring or colourings(showing)[0]
+    result, policy, cohort = evaluated.result, evaluated.policy, evaluated.cohort
+    (x, y), colouring = axes or usual_axes(evaluated), colouring or colourings(evaluated)[0]
     marks, notes = None, overlay_notes(policy, cohort, x, y, most_points)
     lead = f"Each mark is a patient{', and each rectangle a rule' if policy.rules else ''}."
     if colouring == "received":
@@ -65,7 +65,7 @@ def where_patients_fall(
     elif colouring == "benefit" and result.estimates:
         contrast = main_contrast(result)
         benefit = estimated_benefit(cohort, result.estimates, contrast)
-        marks, lead = by_benefit(cohort, benefit, contrast), f"{lead} {_benefit_range(showing, benefit)}"
+        marks, lead = by_benefit(cohort, benefit, contrast), f"{lead} {_benefit_range(evaluated, benefit)}"
         caveat = "The estimates are for similar patients, and are shrunken: true benefits may differ more."
         if result.heterogeneity and not result.heterogeneity.varies:
             caveat += " Benefit was not shown to vary, so any pattern here may be chance."
@@ -80,10 +80,10 @@ def where_patients_fall(
     return Section("Where the patients fall", lead + sharing, (figure,), note=" ".join(notes))
 
 
-def _benefit_range(showing: Showing, benefit: NDArray[np.float64]) -> str:
-    cohort, (arm, reference) = showing.cohort, main_contrast(showing.result)
+def _benefit_range(evaluated: EvaluatedPolicy, benefit: NDArray[np.float64]) -> str:
+    cohort, (arm, reference) = evaluated.cohort, main_contrast(evaluated.result)
     outcome = cohort.outcome
-    digits = wording.decimals([showing.result.arms.differences[arm][reference]], outcome)
+    digits = wording.decimals([evaluated.result.arms.differences[arm][reference]], outcome)
     low, high = (
         wording.number(end, outcome, digits, signed=True) for end in np.quantile(benefit, [0.05, 0.95])
     )

@@ -26,10 +26,10 @@ from iopl.plots.shares import GroupShares, shares_svg
 from iopl.plots.style import count
 from iopl.plots.survival import survival_svg
 from iopl.policy import Column, Policy
+from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.arms import weighting
 from iopl.report.sections.benefits import TOO_FEW, benefit_figure
 from iopl.report.sections.section import Figure, Section
-from iopl.report.showing import Showing
 
 _MOST_SPELT_OUT = 5
 _IN_SAMPLE = (
@@ -38,40 +38,40 @@ _IN_SAMPLE = (
 )
 
 
-def for_export(showing: Showing) -> Policy:
+def for_export(evaluated: EvaluatedPolicy) -> Policy:
     """The policy with its caveat written into it, for a file that is read without the page."""
-    about = showing.policy.provenance
+    about = evaluated.policy.provenance
     return replace(
-        showing.policy, provenance=replace(about, origin=f"{about.origin} {showing.caveat}".strip())
+        evaluated.policy, provenance=replace(about, origin=f"{about.origin} {evaluated.caveat}".strip())
     )
 
 
-def the_rules(showing: Showing) -> Section:
-    policy = showing.policy
+def the_rules(evaluated: EvaluatedPolicy) -> Section:
+    policy = evaluated.policy
     title = "The rules" if policy.stance.recommends else "The rules that were found"
     figure = Figure(
         "flowchart",
         lambda width: flowchart_svg(policy, width=width),
-        standalone=lambda: flowchart_svg(for_export(showing), caption=True),
+        standalone=lambda: flowchart_svg(for_export(evaluated), caption=True),
     )
     lead = "Read from the top: the first rule that fits a patient decides." if len(policy.rules) > 1 else ""
-    return Section(title if showing.is_fitted else "The policy you are exploring", lead, (figure,))
+    return Section(title if evaluated.is_fitted else "The policy you are exploring", lead, (figure,))
 
 
-def rule_by_rule(showing: Showing) -> list[Section]:
-    cohort, policy = showing.cohort, showing.policy
+def rule_by_rule(evaluated: EvaluatedPolicy) -> list[Section]:
+    cohort, policy = evaluated.cohort, evaluated.policy
     branch = policy.branch(cohort.covariates)
     names = [*(f"Rule {k + 1}" for k in range(len(policy.rules))), "Everyone else"]
     groups = [Group(name, branch == k) for k, name in enumerate(names)]
-    return [_effects(showing, groups), _outcomes(showing, groups), *filter(None, [_survival(showing)])]
+    return [_effects(evaluated, groups), _outcomes(evaluated, groups), *filter(None, [_survival(evaluated)])]
 
 
-def _effects(showing: Showing, groups: list[Group]) -> Section:
+def _effects(evaluated: EvaluatedPolicy, groups: list[Group]) -> Section:
     """With two arms, the same comparison in each branch. With more, each branch's arm against its rival."""
-    cohort, policy, result = showing.cohort, showing.policy, showing.result
+    cohort, policy, result = evaluated.cohort, evaluated.policy, evaluated.result
     outcome, two_arms, rows = cohort.outcome, len(cohort.arms) == 2, []
     for k, (group, arm) in enumerate(zip(groups, policy.branch_arms, strict=True)):
-        contrast = (1, 0) if two_arms else (arm, _rival(showing, arm))
+        contrast = (1, 0) if two_arms else (arm, _rival(evaluated, arm))
         note = count(patients_in(cohort, group.rows))
         if not two_arms:
             note = f"{cohort.arms[arm].title} against {cohort.arms[contrast[1]].title}; {note}"
@@ -93,18 +93,18 @@ def _effects(showing: Showing, groups: list[Group]) -> Section:
     return Section("The benefit under each rule", _IN_SAMPLE, (figure,))
 
 
-def _rival(showing: Showing, arm: int) -> int:
+def _rival(evaluated: EvaluatedPolicy, arm: int) -> int:
     """What a branch's arm is compared with: the default arm, or for the default, the best of the others."""
-    if arm != showing.policy.default:
-        return showing.policy.default
-    sign, values = showing.cohort.outcome.sign, showing.result.arms.values
+    if arm != evaluated.policy.default:
+        return evaluated.policy.default
+    sign, values = evaluated.cohort.outcome.sign, evaluated.result.arms.values
     return max((k for k in range(len(values)) if k != arm), key=lambda k: sign * values[k].estimate)
 
 
-def _outcomes(showing: Showing, groups: list[Group]) -> Section:
-    cohort, order = showing.cohort, display_order(len(showing.cohort.arms))
-    digits = wording.decimals(showing.result.arms.values, cohort.outcome)
-    weights = balancing_weights(cohort, showing.result.overlap)
+def _outcomes(evaluated: EvaluatedPolicy, groups: list[Group]) -> Section:
+    cohort, order = evaluated.cohort, display_order(len(evaluated.cohort.arms))
+    digits = wording.decimals(evaluated.result.arms.values, cohort.outcome)
+    weights = balancing_weights(cohort, evaluated.result.overlap)
 
     def cell(group: Group, arm: int) -> str:
         rows = group.rows & (cohort.arm == arm)
@@ -112,12 +112,12 @@ def _outcomes(showing: Showing, groups: list[Group]) -> Section:
         shown = "too few" if mean is None else wording.amount(mean, cohort.outcome, digits=digits)
         return f"{shown} (n = {patients_in(cohort, rows):,})"
 
-    given = [*(cohort.arms[arm].title for arm in showing.policy.branch_arms), "–"]
+    given = [*(cohort.arms[arm].title for arm in evaluated.policy.branch_arms), "–"]
     groups = [*groups, Group("All patients", np.ones(len(cohort), dtype=bool))]
     return Section(
         "Outcomes by rule and arm",
-        f"{wording.measure(cohort.outcome)} on the arm that patients received, {weighting(showing.result)}. "
-        "A patient counts under the first rule that fits them.",
+        f"{wording.measure(cohort.outcome)} on the arm that patients received, "
+        f"{weighting(evaluated.result)}. A patient counts under the first rule that fits them.",
         table=pd.DataFrame(
             [
                 [group.name, arm, *(cell(group, k) for k in order)]
@@ -128,22 +128,22 @@ def _outcomes(showing: Showing, groups: list[Group]) -> Section:
     )
 
 
-def _survival(showing: Showing) -> Section | None:
+def _survival(evaluated: EvaluatedPolicy) -> Section | None:
     """A panel for the patients that the rules give each arm."""
-    cohort = showing.cohort
+    cohort = evaluated.cohort
     if cohort.event is None:
         return None
-    weights = balancing_weights(cohort, showing.result.overlap)
+    weights = balancing_weights(cohort, evaluated.result.overlap)
 
     def panel(given: int) -> Figure | None:
-        rows = {k: (showing.assigned == given) & (cohort.arm == k) for k in display_order(len(cohort.arms))}
+        rows = {k: (evaluated.assigned == given) & (cohort.arm == k) for k in display_order(len(cohort.arms))}
         curves = {
             k: survival_curve(cohort, own, weights)
             for k, own in rows.items()
             if patients_in(cohort, own) >= LEAST_IN_ARM
         }
         title = (
-            f"Patients {showing.policy.stance.participle} {cohort.arms[given].title}, by the arm they "
+            f"Patients {evaluated.policy.stance.participle} {cohort.arms[given].title}, by the arm they "
             "received"
         )
         name = f"survival in group {given + 1}"
@@ -151,22 +151,22 @@ def _survival(showing: Showing) -> Section | None:
             Figure(name, lambda width: survival_svg(curves, cohort, title, width=width)) if curves else None
         )
 
-    figures = tuple(filter(None, map(panel, dict.fromkeys(showing.policy.branch_arms))))
+    figures = tuple(filter(None, map(panel, dict.fromkeys(evaluated.policy.branch_arms))))
     return Section(
         "Time to the event, under the rules",
-        f"The share still free of the event, {weighting(showing.result)}.",
+        f"The share still free of the event, {weighting(evaluated.result)}.",
         figures,
         note=_IN_SAMPLE,
     )
 
 
-def who_gets_what(showing: Showing, column: Column, values: "pd.Series[Any]") -> Section:
+def who_gets_what(evaluated: EvaluatedPolicy, column: Column, values: "pd.Series[Any]") -> Section:
     """`values` has an entry for each row of the cohort."""
-    cohort = showing.cohort
+    cohort = evaluated.cohort
     groups = [Group("All patients", np.ones(len(cohort), dtype=bool)), *groups_of(column, values)]
     shares = [
         GroupShares(
-            group.name, patients_in(cohort, group.rows), arm_shares(cohort, showing.assigned, group.rows)
+            group.name, patients_in(cohort, group.rows), arm_shares(cohort, evaluated.assigned, group.rows)
         )
         for group in groups
     ]

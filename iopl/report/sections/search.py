@@ -14,6 +14,7 @@ _ENDINGS = {
     "work_limit": "used its fixed amount of work",
     "node_limit": "reached its limit on branches",
     "time_limit": "reached its time limit",
+    "rounded": "finished its proof, and then rounded the cut-offs at a small cost",
     "stopped": "was stopped",
 }
 _LEAST_TELLING = 0.5

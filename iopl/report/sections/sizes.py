@@ -10,8 +10,8 @@ from iopl.evidence.subgroups import as_benefit
 from iopl.plots.intervals import outcome_unit
 from iopl.plots.style import count, shorten
 from iopl.plots.trade_off import SizeMark, trade_off_svg
+from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.section import Figure, Section
-from iopl.report.showing import Showing
 from iopl.result import Result
 
 _FINDINGS = {"tailoring_helps": "Helps", "single_arm_better": "Did worse"}
@@ -105,6 +105,6 @@ def _training_lead(result: Result, point: SizePoint) -> float:
         return lead
     return (
         lead
-        - Showing(result, point.policy, point.check).training_cost
+        - EvaluatedPolicy(result, point.policy, point.check).training_cost
         + result.settings.costs(cohort.arms)[base]
     )

@@ -9,29 +9,29 @@ from iopl.evidence.findings import Estimate
 from iopl.evidence.subgroups import as_benefit
 from iopl.phrases import join_words
 from iopl.plots.intervals import Row, intervals_svg, outcome_unit
+from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.section import Figure, Section
-from iopl.report.showing import Showing
 from iopl.result import Result
 
 
-def values(showing: Showing) -> Section | None:
+def values(evaluated: EvaluatedPolicy) -> Section | None:
     """None with neither a rule nor a check, when it would only repeat the arms."""
-    if showing.check is None and not showing.policy.rules:
+    if evaluated.check is None and not evaluated.policy.rules:
         return None
-    result, rows, outcome = showing.result, value_rows(showing), showing.cohort.outcome
+    result, rows, outcome = evaluated.result, value_rows(evaluated), evaluated.cohort.outcome
     title = f"{net_title(result)}; {outcome.better} is better"
     return Section(
-        _title(showing),
-        _lead(showing),
+        _title(evaluated),
+        _lead(evaluated),
         (Figure("policy values", lambda width: intervals_svg(rows, outcome, title, width=width)),),
-        note=" ".join(filter(None, (_held_out_note(showing), _cost_note(result)))),
+        note=" ".join(filter(None, (_held_out_note(evaluated), _cost_note(result)))),
     )
 
 
-def _title(showing: Showing) -> str:
-    if not showing.policy.rules:
+def _title(evaluated: EvaluatedPolicy) -> str:
+    if not evaluated.policy.rules:
         return "Did searching for rules gain anything?"
-    return "What to expect from the rules" if showing.policy.stance.recommends else "How the rules did"
+    return "What to expect from the rules" if evaluated.policy.stance.recommends else "How the rules did"
 
 
 def net_title(result: Result) -> str:
@@ -41,9 +41,9 @@ def net_title(result: Result) -> str:
     return f"{wording.measure(outcome)}{unit}{net}"
 
 
-def value_rows(showing: Showing) -> list[Row]:
+def value_rows(evaluated: EvaluatedPolicy) -> list[Row]:
     """Held out, each arm, and last in training. Like the answer, all are net of any least benefit."""
-    result, cohort, check = showing.result, showing.cohort, showing.check
+    result, cohort, check = evaluated.result, evaluated.cohort, evaluated.check
     outcome, arms, settings = cohort.outcome, result.arms, result.settings
     costs, costly = settings.costs(cohort.arms), settings.costly(cohort.arms)
 
@@ -58,7 +58,7 @@ def value_rows(showing: Showing) -> list[Row]:
         )
 
     rows = []
-    subject = "The rules" if showing.policy.rules else "The search for rules"
+    subject = "The rules" if evaluated.policy.rules else "The search for rules"
     if check is not None:
         cost = 0.0
         if any(costs):
@@ -67,7 +67,7 @@ def value_rows(showing: Showing) -> list[Row]:
             )
         note = alone(check.value.estimate, cost)
         rows.append(Row(f"{subject}, on held-out patients", note, net(check.value, cost), leads=True))
-    elif showing.policy.rules:
+    elif evaluated.policy.rules:
         rows.append(Row(f"{subject}, on held-out patients", "", "Not checked", leads=True))
     for k in display_order(len(cohort.arms)):
         notes = [
@@ -76,19 +76,19 @@ def value_rows(showing: Showing) -> list[Row]:
         ]
         label = f"Everyone gets {cohort.arms[k].title}"
         rows.append(Row(label, "; ".join(filter(None, notes)), net(arms.values[k], costs[k]), k))
-    if check is not None and check.vs_random is not None and showing.policy.rules:
+    if check is not None and check.vs_random is not None and evaluated.policy.rules:
         assert isinstance(rows[0].value, Estimate)
         at_random = rows[0].value.estimate - check.vs_random.estimate
         rows.insert(1, Row("The same share, chosen at random", "", at_random))
-    training = showing.training - outcome.sign * showing.training_cost
-    subject = "The rules" if showing.policy.rules else "The policy"
+    training = evaluated.training - outcome.sign * evaluated.training_cost
+    subject = "The rules" if evaluated.policy.rules else "The policy"
     return [*rows, Row(f"{subject}, on training patients", "not evidence", training, in_sample=True)]
 
 
-def _lead(showing: Showing) -> str:
-    if showing.policy.rules or showing.check is None:
+def _lead(evaluated: EvaluatedPolicy) -> str:
+    if evaluated.policy.rules or evaluated.check is None:
         return "The average outcome if all patients like these were treated in each way."
-    if not showing.result.arms.clearly:
+    if not evaluated.result.arms.clearly:
         return (
             "No rule was kept. With arms this close, even the arm that looks best in some patients can do "
             "worse in the rest. This does not rule out a benefit from tailoring."
@@ -96,8 +96,8 @@ def _lead(showing: Showing) -> str:
     return "No rule was kept, so everyone gets one arm. This does not rule out a benefit from tailoring."
 
 
-def _held_out_note(showing: Showing) -> str:
-    if showing.check is None:
+def _held_out_note(evaluated: EvaluatedPolicy) -> str:
+    if evaluated.check is None:
         return "A policy looks better on the patients it was made for than it will be in new ones."
     return (
         "Held out: the search was run again without some of the patients, and judged on those patients alone."
@@ -113,10 +113,10 @@ def _cost_note(result: Result) -> str:
     return f"For each patient given {join_words(costly)}, the outcome is counted as {least} worse."
 
 
-def differences(showing: Showing) -> Section | None:
+def differences(evaluated: EvaluatedPolicy) -> Section | None:
     """The comparisons behind the verdict. With no rule they are all but zero, and would only mislead."""
-    cohort, check, settings = showing.cohort, showing.check, showing.result.settings
-    if check is None or not showing.policy.rules:
+    cohort, check, settings = evaluated.cohort, evaluated.check, evaluated.result.settings
+    if check is None or not evaluated.policy.rules:
         return None
     outcome = cohort.outcome
     rows = [

@@ -12,9 +12,9 @@ from iopl.plots.bars import LabelledBar, bars_svg
 from iopl.plots.intervals import Row, outcome_unit
 from iopl.plots.style import count
 from iopl.policy import Column
+from iopl.report.evaluated_policy import main_contrast
 from iopl.report.sections.benefits import TOO_FEW, benefit_figure
 from iopl.report.sections.section import Figure, Section
-from iopl.report.showing import main_contrast
 from iopl.result import Result
 
 MOST_IN_FOREST = 20
@@ -180,8 +180,8 @@ def could_it_have_shown(result: Result) -> Section | None:
         (Figure("detectable effects", lambda width: bars_svg(bars, title, width=width)),),
         note=f"A rough guide, for the benefit of {names}: 80% power at the 5% level, allowing for a "
         "search through "
-        f"{count(len(cohort.columns), 'characteristic')}. Showing that rules help takes more still, because "
-        "the best arm must change from one group to the other."
+        f"{count(len(cohort.columns), 'characteristic')}. Showing that rules help takes more still, "
+        "because the best arm must change from one group to the other."
         + " It takes subgroups to be made of whole clusters: within clusters, smaller effects can be found."
         * (cohort.design.cluster is not None),
     )

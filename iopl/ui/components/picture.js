@@ -21,7 +21,11 @@ export default function ({ data, parentElement, setTriggerValue }) {
     title.remove();
   };
   buttons.hidden = !data.name;
-  buttons.onclick = ({ target }) => target.value && saveFigure(data.file, data.name, target.value);
+  buttons.onclick = async ({ target }) => {
+    if (!target.value) return;
+    await saveFigure(data.file, data.name, target.value);
+    if (data.recorded) setTriggerValue("saved", target.value);
+  };
   frame.onclick = ({ target }) => {
     const picked = target.closest("[data-pick]");
     if (picked) setTriggerValue("pick", picked.dataset.pick);

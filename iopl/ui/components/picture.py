@@ -7,6 +7,7 @@ import streamlit as st
 
 from iopl.plots.parts import NARROW, WIDTH
 from iopl.plots.style import DARK, LIGHT
+from iopl.ui.components import exports
 
 _SCRIPT = Path(__file__).with_name("picture.js").read_text(encoding="utf-8")
 _HTML = (
@@ -49,7 +50,16 @@ def show_picture(
         if on_pick and (pick := st.session_state[key].get("pick")) is not None:
             on_pick(str(pick))
 
+    def saved() -> None:
+        if (kind := st.session_state[key].get("saved")) in ("svg", "png"):
+            exports.record_download(f"Chart ({kind.upper()})", of=exports.open_analysis_id())
+
     # Components are registered with the running server, so this cannot be done on import.
     component = st.components.v2.component("iopl_picture", html=_HTML, css=_STYLE, js=_SCRIPT)
-    data = {"drawings": drawings, "name": file_name, "file": file_name and (file or drawings[0]["svg"])}
-    component(key=key, data=data, on_pick_change=picked)
+    data: dict[str, object] = {
+        "drawings": drawings,
+        "name": file_name,
+        "file": file_name and (file or drawings[0]["svg"]),
+    }
+    data["recorded"] = bool(file_name) and exports.is_recorded()
+    component(key=key, data=data, on_pick_change=picked, on_saved_change=saved)

@@ -4,8 +4,8 @@ import streamlit as st
 
 from iopl.plots.flowchart import flowchart_svg
 from iopl.report.document import report_html
+from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.rules import for_export
-from iopl.report.showing import Showing
 from iopl.report.text import policy_text
 from iopl.ui import session
 from iopl.ui.components import exports, policy_in_view, widgets
@@ -13,13 +13,9 @@ from iopl.ui.components.sql_export import sql_export
 from iopl.ui.pages.results.source import file_stem, source_of
 
 
-def show_downloads(showing: Showing) -> None:
+def show_downloads(evaluated: EvaluatedPolicy) -> None:
     with st.popover("Download", icon=":material/download:"):
-        _show_files(showing)
-
-
-def show_sql(showing: Showing) -> None:
-    sql_export(for_export(showing), f"{file_stem()}-policy", of=exports.open_analysis_id())
+        _show_files(evaluated)
 
 
 def show_example_download() -> None:
@@ -35,9 +31,9 @@ def show_example_download() -> None:
 
 
 @st.fragment
-def _show_files(showing: Showing) -> None:
+def _show_files(evaluated: EvaluatedPolicy) -> None:
     workspace, analysis = session.workspace(), policy_in_view.finished_analysis()
-    policy, stem = for_export(showing), file_stem()
+    policy, stem = for_export(evaluated), file_stem()
     above = st.container()
     patient_level = st.checkbox(
         "Plot single patients in the report", help="Otherwise the report holds only totals and averages."
@@ -47,13 +43,13 @@ def _show_files(showing: Showing) -> None:
         # Read afresh: stability may have arrived since the page was drawn.
         result = workspace.result(analysis.id)
         source = source_of(workspace, analysis, with_options=True)
-        explored = None if showing.is_fitted else showing
+        explored = None if evaluated.is_fitted else evaluated
         return report_html(result, source=source, patient_level=patient_level, explored=explored)
 
     with above:
         name = f"{stem}-report.html"
         exports.download("Report (HTML)", report, name, of=analysis.id, type="primary", width="stretch")
-        if showing.result.policy.rules and showing.result.stability is None:
+        if evaluated.result.policy.rules and evaluated.result.stability is None:
             widgets.paragraph("Until the check of stability has run, the report goes without it.", small=True)
     files = {
         "Flowchart (SVG)": ("flowchart.svg", lambda: flowchart_svg(policy, caption=True)),
@@ -62,6 +58,8 @@ def _show_files(showing: Showing) -> None:
     }
     for label, (name, make) in files.items():
         exports.download(label, make, f"{stem}-{name}", of=analysis.id, width="stretch")
+    if policy.rules:
+        sql_export(policy, f"{stem}-policy", of=analysis.id, stretch=True)
     st.caption(
         "The report opens offline and prints on A4.  \nPatient lookup opens the policy file without the data."
     )

@@ -7,8 +7,8 @@ from iopl.cohort.covariates import read_covariate
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError
 from iopl.policy import Column
+from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.rules import who_gets_what
-from iopl.report.showing import Showing
 from iopl.result import Result
 from iopl.ui import session
 from iopl.ui.components import policy_in_view, widgets
@@ -18,8 +18,8 @@ from iopl.ui.pages.results.source import file_stem
 _ASKED_FIRST = ("sex", "gender", "race", "ethnicity", "age")
 
 
-def show_groups(showing: Showing) -> None:
-    result, analysis = showing.result, policy_in_view.finished_analysis()
+def show_groups(evaluated: EvaluatedPolicy) -> None:
+    result, analysis = evaluated.result, policy_in_view.finished_analysis()
     table = session.workspace().table(analysis.dataset_id)
     show_heading("Who gets what?", "Check how the rules fall across groups, whether or not they use them.")
     labels = {**table.attrs.get("labels", {}), **result.setup.rename}
@@ -42,7 +42,7 @@ def show_groups(showing: Showing) -> None:
     except InputError:
         widgets.notice(f"“{titles[name]}” has too many different values, or none, to make groups of.")
     else:
-        show_sections([who_gets_what(showing, column, values)], file_stem())
+        show_sections([who_gets_what(evaluated, column, values)], file_stem())
 
 
 def _read(result: Result, table: pd.DataFrame, name: str) -> tuple[Column, pd.Series]:

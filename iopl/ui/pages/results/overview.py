@@ -7,9 +7,9 @@ from iopl.datasets.scenarios import SCENARIOS
 from iopl.evidence import wording
 from iopl.plots.overlay import Truth
 from iopl.plots.projection import MOST_POINTS
+from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections import arms, overlay, rules, values
 from iopl.report.sections.confirmation import confirmation
-from iopl.report.showing import Showing
 from iopl.result import Result
 from iopl.ui import session
 from iopl.ui.components import policy_in_view, widgets
@@ -20,22 +20,22 @@ from iopl.workspace import Dataset
 _COLOURINGS = {"rules": "The rules' arm", "benefit": "Estimated benefit", "received": "Arm received"}
 
 
-def show_overview(showing: Showing) -> None:
+def show_overview(evaluated: EvaluatedPolicy) -> None:
     dataset = session.current_dataset()
-    if showing.policy.rules:
-        show_body(rules.the_rules(showing), file_stem())
+    if evaluated.policy.rules:
+        show_body(rules.the_rules(evaluated), file_stem())
     else:
-        show_sections([arms.which_arm(showing.result, said_above=showing.check is not None)], file_stem())
-    widgets.paragraph(wording.tried(showing.cohort), small=True)
+        show_sections([arms.which_arm(evaluated.result, said_above=evaluated.check is not None)], file_stem())
+    widgets.paragraph(wording.tried(evaluated.cohort), small=True)
     if dataset and dataset.example in EXAMPLES:
         truth = EXAMPLES[dataset.example].best_policy
         widgets.paragraph(f"These patients are simulated, so the truth is known. {truth}", small=True)
-    _suggest_threshold(showing.result)
-    show_sections([values.values(showing)], file_stem())
-    if confirming := confirmation(showing):
+    _suggest_threshold(evaluated.result)
+    show_sections([values.values(evaluated)], file_stem())
+    if confirming := confirmation(evaluated):
         show_sections([confirming], file_stem())
         widgets.link("validate", "Test the rules on another trial")
-    _show_overlay(showing, dataset)
+    _show_overlay(evaluated, dataset)
 
 
 def _suggest_threshold(result: Result) -> None:
@@ -50,8 +50,8 @@ def _suggest_threshold(result: Result) -> None:
 
 
 @st.fragment
-def _show_overlay(showing: Showing, dataset: Dataset | None) -> None:
-    cohort, heading = showing.cohort, st.container()
+def _show_overlay(evaluated: EvaluatedPolicy, dataset: Dataset | None) -> None:
+    cohort, heading = evaluated.cohort, st.container()
     titles = [column.title for column in cohort.columns]
     names = {
         c.name: c.title if titles.count(c.title) == 1 else f"{c.title} ({c.name})" for c in cohort.columns
@@ -61,15 +61,15 @@ def _show_overlay(showing: Showing, dataset: Dataset | None) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         x, y = (
             st.selectbox(label, list(names), list(names).index(name), names.__getitem__, key=f"{label} {key}")
-            for label, name in zip(("Across", "Up"), overlay.usual_axes(showing), strict=True)
+            for label, name in zip(("Across", "Up"), overlay.usual_axes(evaluated), strict=True)
         )
-        offered = overlay.colourings(showing)
+        offered = overlay.colourings(evaluated)
         colouring = st.selectbox(
             "Colour by", offered, format_func=_COLOURINGS.__getitem__, key=f"colour {key}"
         )
     everyone = cohort.patients > MOST_POINTS and st.toggle(f"Draw all {cohort.patients:,} patients")
     section = overlay.where_patients_fall(
-        showing,
+        evaluated,
         (x, y),
         colouring,
         truth=_truth(dataset, {x, y}),

@@ -6,16 +6,16 @@ from pathlib import Path
 import streamlit as st
 
 from iopl.evidence import wording
+from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections import arms, limits, methods, robustness, search, variation
 from iopl.report.sections.cohort import patients
-from iopl.report.showing import Showing
 from iopl.report.trial_source import extent
 from iopl.ui import address, session
 from iopl.ui.components import policy_in_view, widgets
 from iopl.ui.components.sections import show_heading, show_sections
 from iopl.ui.components.verdict import show_verdict
 from iopl.ui.pages.results import rules
-from iopl.ui.pages.results.downloads import show_downloads, show_example_download, show_sql
+from iopl.ui.pages.results.downloads import show_downloads, show_example_download
 from iopl.ui.pages.results.overview import show_overview
 from iopl.ui.pages.results.source import file_stem, open_source
 from iopl.ui.pages.results.variation import show_variation
@@ -28,18 +28,18 @@ def show() -> None:
     if analysis is None or not analysis.has_result:
         st.title("Results", anchor=False)
     result, shown = policy_in_view.current_result(), policy_in_view.shown_policy()
-    showing = Showing(result, shown.policy, shown.check)
+    evaluated = EvaluatedPolicy(result, shown.policy, shown.check)
     with st.container(width=widgets.READING_WIDTH, key="results"):
-        _show_title(showing)
+        _show_title(evaluated)
         # One container whatever it holds, so that what follows keeps its place, and with it the focus.
         with st.container(gap="xsmall"):
             if shown.kind != "fitted":
-                _show_exploring(shown, showing)
+                _show_exploring(shown, evaluated)
             show_verdict(shown.policy.provenance, has_rules=bool(shown.policy.rules))
             if notes := result.cohort.design.notes:
                 widgets.paragraph(" ".join(notes), small=True)
             _show_warnings(limits.warnings(result))
-        _show_tabs(showing)
+        _show_tabs(evaluated)
         widgets.paragraph(wording.caution(shown.policy), small=True)
         widgets.next_step(
             ("lookup", "Look up a patient"),
@@ -49,15 +49,15 @@ def show() -> None:
         )
 
 
-def _show_title(showing: Showing) -> None:
+def _show_title(evaluated: EvaluatedPolicy) -> None:
     source = open_source()
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.container(gap=None):
             widgets.heading(source.name, 1)
-            widgets.paragraph("Simulated patients · " * source.simulated + extent(showing.cohort), small=True)
-        if showing.policy.rules:
-            show_sql(showing)
-        show_downloads(showing)
+            widgets.paragraph(
+                "Simulated patients · " * source.simulated + extent(evaluated.cohort), small=True
+            )
+        show_downloads(evaluated)
     with st.container():
         if any(each.kind == "variant" for each in policy_in_view.policies()):
             policy_in_view.policy_picker()
@@ -73,18 +73,18 @@ def _show_warnings(warnings: list[str]) -> None:
                 widgets.notice(warning, "warning")
 
 
-def _show_exploring(shown: policy_in_view.Shown, showing: Showing) -> None:
-    own = f"The analysis's own answer: {showing.result.policy.provenance.headline}."
-    widgets.notice(f"{showing.caveat} {own}", "warning", f"You are exploring. {shown.label}")
+def _show_exploring(shown: policy_in_view.Shown, evaluated: EvaluatedPolicy) -> None:
+    own = f"The analysis's own answer: {evaluated.result.policy.provenance.headline}."
+    widgets.notice(f"{evaluated.caveat} {own}", "warning", f"You are exploring. {shown.label}")
     st.button(
         "Back to the fitted policy", icon=":material/undo:", on_click=policy_in_view.show_policy, args=("",)
     )
 
 
-def _show_tabs(showing: Showing) -> None:
-    result, has_rules = showing.result, bool(showing.policy.rules)
+def _show_tabs(evaluated: EvaluatedPolicy) -> None:
+    result, has_rules = evaluated.result, bool(evaluated.policy.rules)
     checked, detectable = result.check is not None, variation.could_it_have_shown(result)
-    offered: list[tuple[str, str, Callable[[Showing], None], bool]] = [
+    offered: list[tuple[str, str, Callable[[EvaluatedPolicy], None], bool]] = [
         ("answer", "Answer", show_overview, True),
         ("arms", "Which arm?", lambda _: show_sections([arms.which_arm(result)], file_stem()), has_rules),
         ("vary", "Does benefit vary?", show_variation, checked),
@@ -99,7 +99,7 @@ def _show_tabs(showing: Showing) -> None:
             "rules",
             "The rules" if result.policy.rules else "Rules tried",
             rules.show_rules,
-            bool(rules.views(showing)),
+            bool(rules.views(evaluated)),
         ),
         ("patients", "Patients", _show_patients, True),
         ("details", "Details", _show_details, True),
@@ -107,15 +107,15 @@ def _show_tabs(showing: Showing) -> None:
     tabs = {name: (label, draw) for name, label, draw, says_something in offered if says_something}
     opened, container = address.tabs({name: label for name, (label, _) in tabs.items()})
     with container:
-        tabs[opened][1](showing)
+        tabs[opened][1](evaluated)
 
 
-def _show_patients(showing: Showing) -> None:
-    show_sections([*robustness.overlap(showing.result), *patients(showing.cohort)], file_stem())
+def _show_patients(evaluated: EvaluatedPolicy) -> None:
+    show_sections([*robustness.overlap(evaluated.result), *patients(evaluated.cohort)], file_stem())
 
 
-def _show_details(showing: Showing) -> None:
-    result = showing.result
+def _show_details(evaluated: EvaluatedPolicy) -> None:
+    result = evaluated.result
     show_heading("Limits", "\n".join(f"• {limit}" for limit in limits.limits(result)))
     repeat = methods.repeat(result, open_source(with_options=True))
     show_sections([methods.methods(result), search.how_it_ended(result), repeat], file_stem())

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections import robustness, rules, sizes, values
-from iopl.report.showing import Showing
 from iopl.result import Result
 from iopl.ui import address, session
 from iopl.ui.components import policy_in_view, widgets
@@ -14,12 +14,12 @@ from iopl.ui.components.sections import show_body, show_heading, show_sections, 
 from iopl.ui.pages.results.groups import show_groups
 from iopl.ui.pages.results.source import file_stem
 
-View = tuple[str, Callable[[Showing], None]]
+View = tuple[str, Callable[[EvaluatedPolicy], None]]
 
 
-def views(showing: Showing) -> dict[str, View]:
+def views(evaluated: EvaluatedPolicy) -> dict[str, View]:
     """Those that have something to say, by their name in the address."""
-    result, has_rules = showing.result, bool(showing.policy.rules)
+    result, has_rules = evaluated.result, bool(evaluated.policy.rules)
     offered: list[tuple[str, View, bool]] = [
         ("evidence", ("Rule by rule", _show_evidence), has_rules),
         ("sizes", ("How many rules", _show_sizes), sizes.has_other_rules(result)),
@@ -29,8 +29,8 @@ def views(showing: Showing) -> dict[str, View]:
     return {name: view for name, view, says_something in offered if says_something}
 
 
-def show_rules(showing: Showing) -> None:
-    offered = views(showing)
+def show_rules(evaluated: EvaluatedPolicy) -> None:
+    offered = views(evaluated)
     chosen = next(iter(offered))
     if len(offered) > 1:
         chosen = st.segmented_control(
@@ -41,19 +41,19 @@ def show_rules(showing: Showing) -> None:
             required=True,
             **address.bound("view", offered),
         )
-    offered[chosen][1](showing)
+    offered[chosen][1](evaluated)
 
 
-def _show_evidence(showing: Showing) -> None:
-    show_sections([values.differences(showing), *rules.rule_by_rule(showing)], file_stem())
+def _show_evidence(evaluated: EvaluatedPolicy) -> None:
+    show_sections([values.differences(evaluated), *rules.rule_by_rule(evaluated)], file_stem())
 
 
 def _key_of(result: Result, position: int) -> str:
     return "" if result.sizes[position].chosen else policy_in_view.size_key(position)
 
 
-def _show_sizes(showing: Showing) -> None:
-    result = showing.result
+def _show_sizes(evaluated: EvaluatedPolicy) -> None:
+    result = evaluated.result
     keys = [_key_of(result, position) for position in range(len(result.sizes))]
     selected = keys.index(session.policy_key()) if session.policy_key() in keys else None
     section = sizes.how_many_rules(result, selected)
@@ -77,20 +77,20 @@ def _show_sizes(showing: Showing) -> None:
             help="A size is a limit: its policy may need fewer rules or conditions.",
             width=360,
         )
-        if not showing.policy.rules and (closest := sizes.closest_size(result)) is not None:
+        if not evaluated.policy.rules and (closest := sizes.closest_size(result)) is not None:
             st.button("Explore the rules that came closest", on_click=open_size, args=(closest,))
     with st.container():
-        if showing.policy.rules:
-            show_body(rules.the_rules(showing), file_stem())
+        if evaluated.policy.rules:
+            show_body(rules.the_rules(evaluated), file_stem())
     with st.expander("Every size in numbers"):
         show_table(sizes.sizes_table(result))
 
 
-def _show_stability(showing: Showing) -> None:
-    if showing.result.stability is not None:
-        if not showing.is_fitted:
+def _show_stability(evaluated: EvaluatedPolicy) -> None:
+    if evaluated.result.stability is not None:
+        if not evaluated.is_fitted:
             widgets.notice("Stability is that of the fitted policy, not of the one you are exploring.")
-        show_sections(robustness.stability(showing.result), file_stem())
+        show_sections(robustness.stability(evaluated.result), file_stem())
         return
     workspace, analysis = session.workspace(), policy_in_view.finished_analysis()
     show_heading(

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from iopl.report.evaluated_policy import EvaluatedPolicy, main_contrast
 from iopl.report.sections import variation
-from iopl.report.showing import Showing, main_contrast
 from iopl.result import Result
 from iopl.ui.components import policy_in_view
 from iopl.ui.components.sections import show_body, show_heading, show_sections
@@ -12,9 +12,9 @@ from iopl.ui.pages.results.source import file_stem
 _FIRST_IN_FOREST = 6
 
 
-def show_variation(showing: Showing) -> None:
-    show_sections([variation.does_benefit_vary(showing.result)], file_stem())
-    _show_forest(showing.result)
+def show_variation(evaluated: EvaluatedPolicy) -> None:
+    show_sections([variation.does_benefit_vary(evaluated.result)], file_stem())
+    _show_forest(evaluated.result)
 
 
 @st.fragment

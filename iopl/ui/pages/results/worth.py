@@ -8,8 +8,8 @@ import streamlit as st
 from iopl.evidence import wording
 from iopl.evidence.subgroups import Contrast
 from iopl.plots.intervals import outcome_unit
+from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections import worth
-from iopl.report.showing import Showing
 from iopl.result import Result
 from iopl.ui import address, session
 from iopl.ui.components import policy_in_view, widgets
@@ -17,8 +17,8 @@ from iopl.ui.components.sections import show_body, show_heading
 from iopl.ui.pages.results.source import file_stem
 
 
-def show_worth(showing: Showing) -> None:
-    result = showing.result
+def show_worth(evaluated: EvaluatedPolicy) -> None:
+    result = evaluated.result
     show_heading(worth.TITLE)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         contrast, least = _ask_contrast(result), _ask_least(result)

@@ -14,15 +14,17 @@ from iopl.result import Result
 
 
 @dataclass(frozen=True, eq=False)
-class Showing:
+class EvaluatedPolicy:
+    """`check` is None for a policy that was edited by hand, or whose analysis has no held-out check."""
+
     result: Result
     policy: Policy
     """The fitted policy, another size from the trade-off chart, or an edited variant."""
     check: HeldOutEvaluation | None
 
     @staticmethod
-    def fitted(result: Result) -> "Showing":
-        return Showing(result, result.policy, result.check)
+    def fitted(result: Result) -> "EvaluatedPolicy":
+        return EvaluatedPolicy(result, result.policy, result.check)
 
     @property
     def cohort(self) -> Cohort:
