@@ -87,7 +87,7 @@ def run_gusto(seed: int) -> dict[str, Any]:
     options = {"treatment": "tx", "treated": "tPA", "control": "SK", "outcome": "day30", "better": "lower"}
     result = iopl.analyze(gusto(), **options, covariates=GUSTO_COVARIATES, min_benefit=0.01, seed=seed)
     return {
-        "lives": -1000 * max(each.estimate for each in result.check.differences),
+        "lives": -1000 * max(each.estimate for each in result.check.vs_arms),
         "helps": result.to_dict()["verdict"] == "tailoring_helps",
         "rules": len(result.policy.rules),
     }

@@ -71,7 +71,7 @@ def standardise(sample: TrainingSample, prognosis: Prognosis, bounded: bool) -> 
         return np.asarray(values - np.average(values, axis=0, weights=weights))
 
     values = centred(sample.scores.by_arm)
-    # The direct method's scores hide their noise, but they know no more than the outcomes that they came from.
+    # The direct method's scores look noiseless, but are no more precise than the outcomes behind them.
     noise = centred(robust_scores(sample)) if sample.method == "dm" else values
     if not bounded and sample.method != "dm":
         values = noise = _winsorized(values, weights / sample.weights, weights)

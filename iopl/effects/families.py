@@ -22,7 +22,7 @@ _MOST_TRENDS = 12
 
 class Family(Protocol):
     def fit(self, sums: Array) -> tuple[float, Array]:
-        """The log Bayes factor and the posterior mean, from `BinTable.pair_sums` of the weighted residuals."""
+        """The log Bayes factor and the posterior mean, from the weighted residuals' `BinTable.pair_sums`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +120,7 @@ class Slopes:
         return evidence, _as_table(coefficients.T @ values)
 
     def _models(self, score: Array) -> tuple[NDArray[np.intp], Array]:
-        """Sets of the most promising trends. Each keeps its prior among all sets, which pays for the choice."""
+        """Sets of the most promising trends. Their priors are not rescaled, so selection adds no evidence."""
         prior = self._terms.basis.prior
         if self._count is None:
             return np.arange(len(prior))[None], np.ones(1)

@@ -12,7 +12,6 @@ from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import logsumexp
 
 from iopl.effects.binning import Array, Basis, BinnedCovariate
 from iopl.effects.contrasts import arm_contrasts, noise_variance, robust_scores
@@ -36,7 +35,7 @@ class WildBootstrap:
     """The z-scores of functions of the covariates: first in the data, then with the units' signs flipped."""
 
     def __init__(self, gains: Array, weights: Array, units: NDArray[np.intp], seed: int) -> None:
-        """`gains` has a column for each contrast. Many units are pooled at random into a few hundred groups."""
+        """`gains` has a column for each contrast. Many units are pooled at random into fewer groups."""
         rng = np.random.default_rng(seed)
         distinct, unit = np.unique(units, return_inverse=True)
         self._groups = min(len(distinct), _MOST_GROUPS)
@@ -84,11 +83,13 @@ def heterogeneity_test(
     sensitivity = prognosis.sensitivity[sample.rows]
     absolute = WildBootstrap(gains, weights, sample.units, seed)
     omnibus, shares = _omnibus_test(absolute, modifiers, sample.rows)
-    risk = prognosis.mean[sample.rows]
-    if np.ptp(sensitivity) > 0:
-        relative = WildBootstrap(gains / sensitivity[:, None], weights * sensitivity**2, sample.units, seed)
-        omnibus, risk = max(omnibus, _omnibus_test(relative, modifiers, sample.rows)[0]), sensitivity
+    has_relative_scale = np.ptp(sensitivity) > 0
+    risk = sensitivity if has_relative_scale else prognosis.mean[sample.rows]
     by_risk = absolute.slope_p_value(risk - risk[0]) / RISK_SHARE
+    # The second scale can only raise the omnibus p-value, so it is skipped where that would change nothing.
+    if has_relative_scale and omnibus / OMNIBUS_SHARE < min(1.0, by_risk):
+        relative = WildBootstrap(gains / sensitivity[:, None], weights * sensitivity**2, sample.units, seed)
+        omnibus = max(omnibus, _omnibus_test(relative, modifiers, sample.rows)[0])
     if modifiers.prognosis and by_risk < omnibus / OMNIBUS_SHARE:
         shares[-1] = 1.0
     return min(1.0, omnibus / OMNIBUS_SHARE, by_risk), shares
@@ -110,15 +111,16 @@ def _omnibus_test(
     if modifiers.prognosis:
         parts.append((slopes[-1] + np.log(_PRIOR["prognosis"]), [-1]))
     if len(modifiers.covariates) <= _MOST_PAIRED:
-        for j, k in combinations(range(len(modifiers.covariates)), 2):
+        factors = [_factors(each) for each in modifiers.covariates]
+        for j, k in combinations(range(len(factors)), 2):
             joint = codes[j] * everything[k].bins + codes[k]
-            box = bootstrap.log_bayes_factors(joint, _products(everything[j], everything[k]))
+            box = bootstrap.log_bayes_factors(joint, _products(factors[j], factors[k]))
             parts.append((box + np.log(_PRIOR["box"] * 2 * prior[j] * prior[k]), [j, k]))
     # Each slope is in or out independently, with about two in.
     chance = np.minimum(2 * prior, 0.5)[:, None]
     in_or_out = np.logaddexp(np.log1p(-chance), np.log(chance) + slopes)
     several = in_or_out.sum(axis=0) + np.log(_PRIOR["several slopes"])
-    statistic = np.logaddexp(logsumexp([part for part, _ in parts], axis=0), several)
+    statistic = np.logaddexp(np.logaddexp.reduce([part for part, _ in parts]), several)
 
     shares = np.exp(several[0] - statistic[0] + np.log(chance[:, 0]) + slopes[:, 0] - in_or_out[:, 0])
     for part, involved in parts:
@@ -131,14 +133,17 @@ def _p_value(statistic: NDArray[np.floating]) -> float:
     return float(np.mean(statistic >= statistic[0] - 1e-4))
 
 
-def _products(first: BinnedCovariate, second: BinnedCovariate) -> Basis:
-    """Over the two covariates' joint bins: boxes of their likeliest conditions, and their interaction."""
-    a, b = (_likeliest(each.coarse_conditions) for each in (first, second))
-    interaction = np.kron(first.trends.values[0], second.trends.values[0])
-    prior = np.append(0.8 * np.kron(a.prior, b.prior), 0.2)
-    return Basis(np.vstack([np.kron(a.values, b.values), interaction]), prior)
-
-
-def _likeliest(conditions: Basis) -> Basis:
+def _factors(covariate: BinnedCovariate) -> tuple[Basis, Array]:
+    """What a covariate brings to a product: its likeliest conditions, and its plainest trend."""
+    conditions = covariate.coarse_conditions
     kept = np.argsort(-conditions.prior, kind="stable")[:_PAIRED_CONDITIONS]
-    return Basis(conditions.values[kept], conditions.prior[kept] / conditions.prior[kept].sum())
+    prior = conditions.prior[kept]
+    return Basis(conditions.values[kept], prior / prior.sum()), covariate.trends.values[0]
+
+
+def _products(first: tuple[Basis, Array], second: tuple[Basis, Array]) -> Basis:
+    """Over two covariates' joint bins: the boxes of their conditions, and the product of their trends."""
+    (a, trend_a), (b, trend_b) = first, second
+    interaction = np.outer(trend_a, trend_b).ravel()
+    boxes = (a.values[:, None, :, None] * b.values[None, :, None, :]).reshape(-1, len(interaction))
+    return Basis(np.vstack([boxes, interaction]), np.append(0.8 * np.outer(a.prior, b.prior), 0.2))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit, logsumexp
+from scipy.special import expit
 
 from iopl.effects.bayes_factors import single_terms
 from iopl.effects.binning import Array, Basis, BinnedCovariate
@@ -88,7 +88,7 @@ def average_models(modifiers: Modifiers, rows: NDArray[np.intp], contrasts: Cont
         sums = table.pair_sums(residual * contrasts.precision[:, None])
         fits = [family.fit(sums) for family in families.values()]
         evidence = np.array([each for each, _ in fits]) + np.log([FAMILY_PRIOR[name] for name in families])
-        total = logsumexp(evidence)
+        total = np.logaddexp.reduce(evidence)
         probability = float(expit(total + np.log(odds)))
         shares = probability * np.exp(evidence - total)
         mean = sum(share * each for share, (_, each) in zip(shares, fits, strict=True))
@@ -153,7 +153,7 @@ def _families(
         "three slopes": Slopes(trends, precision, count=3),
         "interaction": Products(plainest, precision, across_covariates(plainest), height=1.0),
     }
-    # On covariates that were picked for their promise, a model of them all would fit the noise that picked them.
+    # After screening, a model of all the kept covariates would fit the noise that got them selected.
     if len(kept) == len(everything):
         families["all slopes"] = Slopes(plainest, precision, count=None)
     return families

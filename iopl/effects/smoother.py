@@ -30,7 +30,7 @@ class SmoothedEffects:
     """What rules are fitted to, for the sample's rows. On average it ranks the arms as the scores do."""
     baseline: Prognosis
     log_bayes_factor: float
-    """For the effect varying, against its being the same for all: for yes/no and survival, the relative effect."""
+    """For a varying effect against a constant one. For yes/no and survival this is the relative effect."""
     standard_error: float
     """Of the mean difference between two arms."""
 
@@ -92,8 +92,8 @@ class EffectSmoother:
     ) -> tuple[float, tuple[str, ...]]:
         """The p-value for the arms differing by the same amount in everyone, and the likeliest modifiers.
 
-        It uses doubly robust scores whatever the method. If benefit seems to follow the prognosis, the columns
-        named are those that the prognosis follows most closely.
+        It uses doubly robust scores whatever the method. If benefit seems to follow the prognosis, the
+        columns named are those that the prognosis follows most closely.
         """
         modifiers = self._with_prognosis(effects.baseline)
         p_value, shares = heterogeneity_test(modifiers, sample, effects.baseline, seed)
@@ -113,7 +113,7 @@ def _centred(scores: Array) -> Array:
 
 
 def _signal_share(effects: Array, sample: TrainingSample) -> float:
-    """The share of the gains' variance that the effects account for, or the outcome model if it does better."""
+    """The share of the gains' variance explained by the effects, or by the outcome model if that is more."""
     gains, weights = _centred(robust_scores(sample)), sample.weights
 
     def spread(values: Array) -> float:
