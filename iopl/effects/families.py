@@ -26,7 +26,7 @@ class Family(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
+class ModelTerms:
     """Functions of one covariate each."""
 
     basis: Basis
@@ -45,7 +45,7 @@ class Precision:
 class Steps:
     """One condition splits the patients in two."""
 
-    def __init__(self, conditions: Terms, precision: Precision) -> None:
+    def __init__(self, conditions: ModelTerms, precision: Precision) -> None:
         self._terms, self._values = conditions, INDICATOR_HEIGHT * conditions.basis.values
         by_bin = np.diag(precision.pairs)
         information = self._values**2 @ by_bin - (self._values @ by_bin) ** 2 / precision.total
@@ -60,7 +60,7 @@ class Steps:
 class Products:
     """The product of two terms: a box if they are conditions, and an interaction if they are trends."""
 
-    def __init__(self, terms: Terms, precision: Precision, prior: Array, height: float) -> None:
+    def __init__(self, terms: ModelTerms, precision: Precision, prior: Array, height: float) -> None:
         """`prior` has an entry for each pair of terms. Pairs with none are left out."""
         values = self._values = terms.basis.values * np.sqrt(height)
         self._pairs = first, second = np.nonzero(prior)
@@ -80,14 +80,14 @@ class Products:
         return evidence, self._values.T @ products @ self._values
 
 
-def across_covariates(terms: Terms) -> Array:
+def across_covariates(terms: ModelTerms) -> Array:
     """A prior on pairs of terms of different covariates."""
     return (
         2 * np.outer(terms.basis.prior, terms.basis.prior) * np.less.outer(terms.covariate, terms.covariate)
     )
 
 
-def within_covariates(conditions: Terms) -> Array:
+def within_covariates(conditions: ModelTerms) -> Array:
     """A prior on pairs of conditions that mark out a middle range of one covariate."""
     values, prior, covariate = conditions.basis.values, conditions.basis.prior, conditions.covariate
     shared, size = values @ values.T, values.sum(axis=1)
@@ -100,7 +100,7 @@ def within_covariates(conditions: Terms) -> Array:
 class Slopes:
     """A sum of `count` trends, or of all those given if `count` is None."""
 
-    def __init__(self, trends: Terms, precision: Precision, count: int | None) -> None:
+    def __init__(self, trends: ModelTerms, precision: Precision, count: int | None) -> None:
         self._terms, self._count = trends, count
         values = trends.basis.values
         sums = values @ np.diag(precision.pairs)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iopl.effects.binning import Array, Basis, BinnedCovariate
-from iopl.effects.contrasts import arm_contrasts, noise_variance, robust_scores
+from iopl.effects.contrasts import LEAST_PROPENSITY, arm_contrasts, noise_variance, robust_scores
 from iopl.effects.model_average import Modifiers
 from iopl.effects.prognosis import Prognosis
 from iopl.scores.sample import TrainingSample
@@ -34,10 +34,10 @@ _PRIOR = {"step": 0.25, "box": 0.3, "slope": 0.15, "prognosis": 0.05, "several s
 class WildBootstrap:
     """The z-scores of functions of the covariates: first in the data, then with the units' signs flipped."""
 
-    def __init__(self, gains: Array, weights: Array, units: NDArray[np.intp], seed: int) -> None:
+    def __init__(self, gains: Array, weights: Array, sample: TrainingSample, seed: int) -> None:
         """`gains` has a column for each contrast. Many units are pooled at random into fewer groups."""
         rng = np.random.default_rng(seed)
-        distinct, unit = np.unique(units, return_inverse=True)
+        distinct, unit = np.unique(sample.units, return_inverse=True)
         self._groups = min(len(distinct), _MOST_GROUPS)
         self._group = rng.permutation(len(distinct))[unit] % self._groups
         self._signs = rng.choice(np.array([-1, 1], dtype=np.float32), (RESAMPLES + 1, self._groups))
@@ -47,6 +47,12 @@ class WildBootstrap:
         size = np.linalg.norm(residuals)
         is_constant = size <= 1e-9 * np.linalg.norm(self._shares[:, None] * gains)
         self._residuals = np.zeros_like(residuals) if is_constant else residuals / size
+        self._squares = np.sum(self._residuals**2, axis=1)
+        propensity = np.maximum(sample.propensity, LEAST_PROPENSITY)
+        own = propensity[np.arange(len(gains)), sample.arm]
+        redrawn = self._squares * own**2 * np.sum(1 / propensity, axis=1)
+        self._redrawn_squares = redrawn / (redrawn.sum() or 1.0)
+        """What each row's square would be on average if its arm were drawn again."""
 
     def log_bayes_factors(self, codes: NDArray[np.intp], basis: Basis) -> Array:
         """For the effect following one of the functions in `basis` of each row's bin."""
@@ -55,6 +61,8 @@ class WildBootstrap:
         cells = self._group * bins + codes
         sums = [np.bincount(cells, column, self._groups * bins) for column in self._residuals.T]
         exponent = self._chi_squares(np.reshape(sums, (-1, self._groups, bins)) @ centred)
+        seen, redrawn = (np.bincount(codes, each, bins) for each in (self._squares, self._redrawn_squares))
+        exponent[0] *= _deflation(seen @ centred**2, redrawn @ centred**2)
         exponent *= 0.5 * _SIGNAL / (1 + _SIGNAL)
         top = exponent.max(axis=1)
         total = np.exp(np.maximum(exponent - top[:, None], -60)) @ basis.prior.astype(np.float32)
@@ -63,7 +71,9 @@ class WildBootstrap:
     def slope_p_value(self, feature: Array) -> float:
         centred = (feature - self._shares @ feature) / (np.abs(feature).max() or 1.0)
         sums = [np.bincount(self._group, column * centred, self._groups) for column in self._residuals.T]
-        return _p_value(self._chi_squares(np.array(sums)[:, :, None])[:, 0])
+        chi_squares = self._chi_squares(np.array(sums)[:, :, None])[:, 0]
+        chi_squares[0] *= _deflation(self._squares @ centred**2, self._redrawn_squares @ centred**2)
+        return _p_value(chi_squares)
 
     def _chi_squares(self, scores: Array) -> NDArray[np.float32]:
         """From (contrasts, groups, functions) to (resamples, functions). No flip changes the scaling."""
@@ -81,14 +91,14 @@ def heterogeneity_test(
     gains = robust_scores(sample) @ arm_contrasts(sample.expected.shape[1]).T
     weights = sample.weights / noise_variance(sample, prognosis, "dr")
     sensitivity = prognosis.sensitivity[sample.rows]
-    absolute = WildBootstrap(gains, weights, sample.units, seed)
+    absolute = WildBootstrap(gains, weights, sample, seed)
     omnibus, shares = _omnibus_test(absolute, modifiers, sample.rows)
     has_relative_scale = np.ptp(sensitivity) > 0
     risk = sensitivity if has_relative_scale else prognosis.mean[sample.rows]
     by_risk = absolute.slope_p_value(risk - risk[0]) / RISK_SHARE
     # The second scale can only raise the omnibus p-value, so it is skipped where that would change nothing.
     if has_relative_scale and omnibus / OMNIBUS_SHARE < min(1.0, by_risk):
-        relative = WildBootstrap(gains / sensitivity[:, None], weights * sensitivity**2, sample.units, seed)
+        relative = WildBootstrap(gains / sensitivity[:, None], weights * sensitivity**2, sample, seed)
         omnibus = max(omnibus, _omnibus_test(relative, modifiers, sample.rows)[0])
     if modifiers.prognosis and by_risk < omnibus / OMNIBUS_SHARE:
         shares[-1] = 1.0
@@ -126,6 +136,15 @@ def _omnibus_test(
     for part, involved in parts:
         shares[involved] += np.exp(part[0] - statistic[0])
     return _p_value(statistic), shares
+
+
+def _deflation(seen: Array, redrawn: Array) -> Array:
+    """The factor for a chi-square whose observed variance is less than the allocation would give.
+
+    With unequal arms, a subgroup that happens to lack the small arm's few large residuals looks too precise.
+    With equal arms the factor is 1.
+    """
+    return np.asarray((seen + 1e-300) / (np.maximum(seen, redrawn) + 1e-300))
 
 
 def _p_value(statistic: NDArray[np.floating]) -> float:

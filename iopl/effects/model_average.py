@@ -21,7 +21,7 @@ from iopl.effects.families import (
     Products,
     Slopes,
     Steps,
-    Terms,
+    ModelTerms,
     across_covariates,
     within_covariates,
 )
@@ -65,8 +65,8 @@ class Modifiers:
         return np.append((1 - for_prognosis) * odds / odds.sum(), for_prognosis)
 
 
-def average_models(modifiers: Modifiers, rows: NDArray[np.intp], contrasts: Contrasts) -> tuple[Array, float]:
-    """How the contrasts vary, for every row of the table, and the log Bayes factor for their varying."""
+def average_models(modifiers: Modifiers, rows: NDArray[np.intp], contrasts: Contrasts) -> Array:
+    """The posterior mean of how the contrasts vary, for every row of the table."""
     everything = modifiers.all
     design_effects = np.array(
         [
@@ -95,11 +95,9 @@ def average_models(modifiers: Modifiers, rows: NDArray[np.intp], contrasts: Cont
         values = table.evaluate(mean)
         return float(total), (mean, values - np.average(values, axis=0, weights=contrasts.precision))
 
-    evidence = []
     while len(components) < MOST_COMPONENTS:
         log_bayes_factor, component = fit(residual, LATER_ODDS if components else FIRST_ODDS)
         components.append(component)
-        evidence.append(log_bayes_factor)
         residual = residual - component[1]
         if len(components) > 1 and log_bayes_factor + np.log(LATER_ODDS) < 0:
             break
@@ -107,7 +105,7 @@ def average_models(modifiers: Modifiers, rows: NDArray[np.intp], contrasts: Cont
         for k, (_, values) in enumerate(components[:-1]):
             _, components[k] = fit(residual + values, LATER_ODDS if k else FIRST_ODDS)
             residual = residual + values - components[k][1]
-    return BinTable(covariates, slice(None)).evaluate(sum(mean for mean, _ in components)), evidence[0]
+    return BinTable(covariates, slice(None)).evaluate(sum(mean for mean, _ in components))
 
 
 def _most_promising(
@@ -135,9 +133,9 @@ def _families(
     covariates = [everything[k] for k in kept]
     precision = Precision(table.pair_sums(contrasts.precision[:, None])[0], float(contrasts.precision.sum()))
 
-    def terms(bases: list[Basis], prognosis: str = "other") -> Terms:
+    def terms(bases: list[Basis], prognosis: str = "other") -> ModelTerms:
         basis, covariate = table.stack(bases, modifiers.prior(PROGNOSIS_PRIOR[prognosis])[kept])
-        return Terms(basis, covariate, design_effects[covariate])
+        return ModelTerms(basis, covariate, design_effects[covariate])
 
     sides = terms(
         [c.conditions if k < _FINELY_CUT else c.coarse_conditions for k, c in enumerate(covariates)]

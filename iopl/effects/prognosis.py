@@ -64,14 +64,14 @@ def fit_prognosis(features: NDArray[np.float32], sample: TrainingSample, most: f
         return Prognosis(np.full(len(features), centre), np.ones(len(features)), np.ones(len(features)))
     y = sample.y / most if most else ((sample.y - centre) / spread).clip(-6, 6)
     design = np.hstack([np.eye(arms, dtype=np.float32)[sample.arm], features[sample.rows]])
-    coefficients, dispersion = _sparse_glm(design, arms, y, weights, logistic=bool(most))
+    coefficients, dispersion = _sparse_glm(design, sample.arm, y, weights, arms=arms, logistic=bool(most))
     index = np.concatenate([block @ coefficients[arms:] for block in _blocks(features)])
     if most:
         risk = expit(index[:, None] + coefficients[:arms]) @ allocation
         binomial = np.maximum(risk * (1 - risk), _LEAST_RISK)
         return Prognosis(most * risk, 2 * most * binomial, most**2 * dispersion * binomial)
     mean = index + coefficients[:arms] @ allocation
-    mean += -np.average(mean[sample.rows], weights=weights)
+    mean -= np.average(mean[sample.rows], weights=weights)
     noise = np.full(len(mean), spread * np.sqrt(dispersion))
     return Prognosis(centre + spread * mean, noise, noise**2)
 
@@ -85,47 +85,51 @@ def _independent_weights(sample: TrainingSample) -> Array:
 
 
 def _sparse_glm(
-    design: NDArray[np.float32], intercepts: int, y: Array, weights: Array, logistic: bool
+    design: NDArray[np.float32], arm: NDArray[np.intp], y: Array, weights: Array, *, arms: int, logistic: bool
 ) -> tuple[Array, float]:
     """Coefficients and dispersion, by Newton's method with a normal prior on each coefficient.
 
-    The prior variances are re-estimated at each step, partly pooled, so that idle covariates shrink hardest.
+    The design starts with an intercept for each arm. The other prior variances are re-estimated at each step,
+    partly pooled, so that idle covariates shrink hardest.
     """
     size = design.shape[1]
-    coefficients, prior = np.zeros(size), np.full(size, (1.0 if logistic else 0.5) / max(size, 10))
-    prior[:intercepts] = 4.0 if logistic else 100.0
-    start = np.zeros(size)
+    start, prior = np.zeros(size), np.full(size, (1.0 if logistic else 0.5) / max(size, 10))
+    prior[:arms] = 4.0 if logistic else 100.0
     if logistic:
-        start[:intercepts] = logit(np.clip(np.average(y, weights=weights), _LEAST_RISK, 1 - _LEAST_RISK))
-    coefficients, used, information = start.copy(), 0.0, None
+        start[:arms] = logit(np.clip(np.average(y, weights=weights), _LEAST_RISK, 1 - _LEAST_RISK))
+    coefficients, used = start.copy(), 0.0
     for step in range(_MOST_STEPS):
         index = np.concatenate([block @ coefficients for block in _blocks(design)])
         mean = expit(index) if logistic else index
         variance = np.maximum(mean * (1 - mean), _LEAST_RISK) if logistic else np.ones(len(y))
-        free = max(weights.sum() - used, 0.2 * weights.sum())
-        dispersion = float(
-            np.clip(weights @ (y - mean) ** 2 / (weights @ variance) * weights.sum() / free, 1e-4, 4)
-        )
-        if information is None or logistic:
-            scaled = zip(_blocks(design), _blocks(np.sqrt(weights * variance)[:, None]), strict=True)
-            information = sum(part.T @ part for part in (block * root for block, root in scaled))
-        score = sum(
-            r @ block for block, r in zip(_blocks(design), _blocks(weights * (y - mean)), strict=True)
-        )
-        covariance = np.linalg.inv(information / dispersion + np.diag(1 / prior))
-        change = covariance @ (score / dispersion - (coefficients - start) / prior)
+        squares = np.maximum((y - mean) ** 2 / max(1 - used / weights.sum(), 0.2), 1e-4 * variance)
+        dispersion = min(float(weights @ squares / (weights @ variance)), 4.0)
+        balance = 1 / _variance_by_arm(arm, squares, weights)[arm]
+        precision = weights * balance * ((weights * balance) @ variance) / ((weights * balance**2) @ squares)
+        roots, residuals = _blocks(np.sqrt(precision * variance)[:, None]), _blocks(precision * (y - mean))
+        scaled = (block * root for block, root in zip(_blocks(design), roots, strict=True))
+        information = sum(block.T @ block for block in scaled)
+        score = sum(residual @ block for block, residual in zip(_blocks(design), residuals, strict=True))
+        covariance = np.linalg.inv(information + np.diag(1 / prior))
+        change = covariance @ (score - (coefficients - start) / prior)
         coefficients += change / max(1.0, np.abs(change).max())
+        if step >= 2 and change @ information @ change < 1e-3 * dispersion * (precision @ variance):
+            break
         determined = 1 - np.diag(covariance) / prior
         used = float(determined.sum())
-        if step >= 2 and change @ information @ change < 1e-3 * np.trace(
-            information[:intercepts, :intercepts]
-        ):
-            break
-        if size > intercepts:
-            squares, evidence = coefficients[intercepts:] ** 2, determined[intercepts:]
-            pooled = (squares.sum() + 1e-3) / (evidence.sum() + 1)
-            prior[intercepts:] = (squares + 0.25 * pooled) / (evidence + 0.5)
+        pooled = (np.sum(coefficients[arms:] ** 2) + 1e-3) / (determined[arms:].sum() + 1)
+        prior[arms:] = (coefficients[arms:] ** 2 + 0.25 * pooled) / (determined[arms:] + 0.5)
     return coefficients, dispersion
+
+
+def _variance_by_arm(arm: NDArray[np.intp], squares: Array, weights: Array) -> Array:
+    """Each arm's mean squared residual, drawn a little towards that of all arms.
+
+    Dividing the rows' weights by it leaves the noise in the prognosis uncorrelated with that in the arms'
+    difference. Otherwise the prognosis would follow the noisier arm, and benefit would seem to vary with it.
+    """
+    pooled = np.average(squares, weights=weights)
+    return np.asarray((np.bincount(arm, weights * squares) + pooled) / (np.bincount(arm, weights) + 1))
 
 
 def _blocks(array: NDArray[np.floating]) -> list[NDArray[np.floating]]:

@@ -29,8 +29,6 @@ class SmoothedEffects:
     fitted: Array
     """What rules are fitted to, for the sample's rows. On average it ranks the arms as the scores do."""
     baseline: Prognosis
-    log_bayes_factor: float
-    """For a varying effect against a constant one. For yes/no and survival this is the relative effect."""
     standard_error: float
     """Of the mean difference between two arms."""
 
@@ -68,12 +66,11 @@ class EffectSmoother:
         prognosis = fit_prognosis(self._features, sample, self._most)
         sensitivity = prognosis.sensitivity[:, None]
         gains = _centred(sample.scores.by_arm)
-        effects, evidence = np.zeros((len(sensitivity), gains.shape[1])), -np.inf
+        effects = np.zeros((len(sensitivity), gains.shape[1]))
         modifiers = self._with_prognosis(prognosis)
         contrasts = standardise(sample, prognosis, bounded=self._most is not None)
         if contrasts and modifiers.all:
-            variation, evidence = average_models(modifiers, rows, contrasts)
-            effects = sensitivity * (variation @ contrasts.to_arms)
+            effects = sensitivity * (average_models(modifiers, rows, contrasts) @ contrasts.to_arms)
         typical, error = np.average(sensitivity[rows, 0], weights=weights), _standard_error(sample)
         overall = np.average(gains, axis=0, weights=weights) / typical
         effects -= sensitivity * np.average(effects[rows], axis=0, weights=weights) / typical
@@ -85,7 +82,7 @@ class EffectSmoother:
         # Where the signal is strong, the scores add detail that the small models and their bins lack.
         fitted = expected[rows] + _signal_share(effects[rows], sample) ** 2 * detail
         limits = (0, self._most) if self._most else (sample.y.min(), sample.y.max())
-        return SmoothedEffects(expected.clip(*limits), fitted, prognosis, evidence, error)
+        return SmoothedEffects(expected.clip(*limits), fitted, prognosis, error)
 
     def test(
         self, sample: TrainingSample, effects: SmoothedEffects, seed: int
@@ -105,6 +102,8 @@ class EffectSmoother:
 
     def _with_prognosis(self, prognosis: Prognosis) -> Modifiers:
         standard = (prognosis.mean - prognosis.mean.mean()) / np.sqrt(prognosis.variance.mean())
+        # Bins break ties to one side. Orienting by the skewness keeps the outcome's sign from mattering.
+        standard *= -1 if np.sum(standard**3) < 0 else 1
         return Modifiers(list(self._modifiers.values()), bin_number(standard.round(9), self._bins))
 
 
