@@ -17,11 +17,11 @@ from iopl.effects.contrasts import Contrasts
 from iopl.effects.families import (
     INDICATOR_HEIGHT,
     Family,
+    ModelTerms,
     Precision,
     Products,
     Slopes,
     Steps,
-    ModelTerms,
     across_covariates,
     within_covariates,
 )
