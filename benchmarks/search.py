@@ -1,4 +1,4 @@
-"""Quality and speed of the search, beside its peers. Rewrites the figures in docs/search-speed.md."""
+"""Quality and speed of the search, beside its peers."""
 
 import argparse
 import os
@@ -11,21 +11,20 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-import pandas as pd
 
 from benchmarks.publish import publish, table
+from benchmarks.search_lists import against_solve, final_fits
 from benchmarks.search_peers import PEERS
 from benchmarks.search_problems import Line, Timed, read_lines, timed
 from benchmarks.shared import shared_folder
-from iopl.search import RankGrid, sketch, solve, warm_up
+from iopl.search import solve, warm_up
 from iopl.search.branch_and_price.column_generation import generate
 from iopl.search.branch_and_price.solvers import open_solver
 from iopl.search.heuristic.annealer import improve
 from iopl.search.heuristic.chains import Chains
-from iopl.search.stop_condition import Watch
+from iopl.search.stop_condition import StopCondition
 
 ROOT = Path(__file__).parent.parent
-LADDER = [(1, 1), (1, 2), (1, 3), (2, 3), (3, 3), (4, 3), (5, 3)]
 
 
 def times(runs: list[Timed]) -> list[str]:
@@ -45,7 +44,7 @@ def quality(lines: list[Line], seeds: int) -> str:
                 row.append(f"{1000 * median(run.cpu for run in runs):.0f}")
         rows.append(row)
     header = ["Problem, rules × conditions", "Default", "Proved", "Seconds", "CPU s", "Quick", "CPU ms"]
-    return f"### Share of the margin, median of {seeds} seeds\n\n{table(header, rows)}"
+    return f"### Share of the margin, seeds: {seeds}\n\n{table(header, rows)}"
 
 
 def against_peers(line: Line, patience: float) -> str:
@@ -87,25 +86,27 @@ def ablation(lines: list[Line], seeds: int) -> str:
         rows.append([line.title, *(f"{share:.1%}" for share in shares)])
     header = ["Problem", "Column generation alone", "One epoch of annealing"]
     header += ["Then column generation", "Then annealing, as long"]
-    return f"### What each part adds, median of {seeds} seeds\n\n{table(header, rows)}"
+    return f"### What each part adds, seeds: {seeds}\n\n{table(header, rows)}"
 
 
 def _parts(line: Line, seed: int) -> Iterator[float]:
-    watch, solver = Watch(), open_solver("highs")
-    chains = Chains(line.problem(), np.random.default_rng(seed), watch)
+    stop, solver = StopCondition(), open_solver("highs")
+    chains = Chains(line.problem(), np.random.default_rng(seed), stop)
     problem = chains.problem
 
     def share(value: int) -> float:
         return line.share(value * problem.unit)
 
-    yield share(problem.value(generate(problem, problem.no_boxes(), solver, seed, watch)))
-    chains.update(watch.run(chains.tasks(1)))
+    yield share(problem.value(generate(problem, problem.no_boxes(), solver, seed, stop)))
+    chains.update(stop.run(chains.tasks(1)))
     yield share(chains.best.value)
-    both = timed(lambda: improve(problem, generate(problem, chains.boxes, solver, seed, watch), 10, 3, seed))
+    both = timed(
+        lambda: improve(problem, generate(problem, chains.boxes, solver, seed, stop), rounds=10, seed=seed)
+    )
     yield share(max(chains.best.value, problem.value(both.result)))
     spent = 0.0
     while spent < both.cpu:
-        spent += timed(lambda: chains.update(watch.run(chains.tasks(1)))).cpu
+        spent += timed(lambda: chains.update(stop.run(chains.tasks(1)))).cpu
     yield share(chains.best.value)
 
 
@@ -123,15 +124,11 @@ def start_up() -> str:
     code += "print(time.process_time() - t)"
     with tempfile.TemporaryDirectory() as folder:
         cold, warm = (float(_python("-c", code, NUMBA_CACHE_DIR=folder)) for _ in range(2))
-    rng = np.random.default_rng(0)
-    grid, gain = RankGrid.of(pd.DataFrame(rng.normal(size=(1000, 8)))), rng.normal(size=800)
-    ladders = timed(lambda: [sketch(grid, np.arange(800), gain, LADDER, seed=seed) for seed in range(100)])
     rows = [
         ["Compiling the kernels, once for each install", f"{cold:.1f} s"],
         ["Loading them in a new process", f"{warm:.1f} s"],
-        ["`sketch`: 7 sizes up to 5 × 3, on 800 patients and 8 covariates", f"{10 * ladders.cpu:.1f} ms"],
     ]
-    return f"### Start-up and resampling\n\n{table(['Work', 'CPU time'], rows)}"
+    return f"### Start-up\n\n{table(['Work', 'CPU time'], rows)}"
 
 
 def _python(*arguments: str, **variables: str) -> str:
@@ -141,8 +138,8 @@ def _python(*arguments: str, **variables: str) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--patience", type=float, default=30, help="seconds for the paper's pricing program")
+    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--patience", type=float, default=6, help="seconds for the paper's pricing program")
     options = parser.parse_args()
     lines = read_lines(shared_folder() / "problems")
     named = {(line.name, line.rules, line.conditions): line for line in lines}
@@ -154,13 +151,15 @@ def main() -> None:
         partial(bounds, trial, options.patience),
         partial(ablation, [trial, named["complex", 5, None], named["very_complex", 10, None]], options.seeds),
         growth,
+        partial(against_solve, trial),
+        final_fits,
         start_up,
     ]
     figures = []
     for section in sections:
         figures.append(section())
         print(figures[-1], file=sys.stderr, flush=True)
-    publish("search-speed.md", "\n\n".join(figures))
+    publish("search", "\n\n".join(figures))
 
 
 if __name__ == "__main__":

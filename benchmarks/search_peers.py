@@ -10,7 +10,7 @@ from pystreed import STreeDInstanceCostSensitiveClassifier
 from benchmarks.search_problems import Line
 from iopl.search.branch_and_price.milp_pricing import MilpPricing
 from iopl.search.branch_and_price.solvers import open_solver
-from iopl.search.stop_condition import Watch
+from iopl.search.stop_condition import StopCondition
 
 Work = Callable[[], float]
 CUTS = 31
@@ -47,14 +47,14 @@ def pricing_program(line: Line, patience: float) -> Work:
     def work() -> float:
         nothing = np.zeros((0, len(line.gain)), dtype=bool)
         pricing = MilpPricing(open_solver("highs"), problem, problem.weights, nothing, 0)
-        pricing.advance(10**18, Watch(patience))
+        pricing.advance(10**18, StopCondition(patience))
         return pricing.floor * problem.unit
 
     return work
 
 
 PEERS: dict[str, Callable[[Line, float], Work]] = {
-    **{f"STreeD, depth {depth}": partial(streed, depth) for depth in (2, 3, 4)},
+    **{f"STreeD, depth {depth}": partial(streed, depth) for depth in (2, 3)},
     **{f"EconML policy tree, depth {depth}": partial(econml, depth) for depth in (2, 3, 4)},
     "The paper's pricing program on HiGHS: one rule, stopped at the time shown": pricing_program,
 }

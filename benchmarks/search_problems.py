@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from iopl.search import RankGrid, Solution, solve, warm_up
+from iopl.search import Solution, solve, warm_up
+from iopl.search.grid import RankGrid
 from iopl.search.problem import Problem
 
 
@@ -47,8 +48,7 @@ class Line:
         return solve(self.X, self.gain, self.rules, max_conditions=self.conditions, **options)
 
     def problem(self) -> Problem:
-        layout = RankGrid.of(self.X, bins=None).layout
-        return Problem.of(layout, np.arange(len(self.X)), self.gain, self.rules, self.conditions, 1, 0.0)
+        return Problem.of(RankGrid.of(self.X).layout, self.gain, rules=self.rules, conditions=self.conditions)
 
     def share(self, value: float) -> float:
         return (value - self.single_arm) / (self.best_known - self.single_arm)

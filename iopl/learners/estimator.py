@@ -182,17 +182,22 @@ class IOPL(BaseEstimator):
     def score(self, X: Any, treatment: ArrayLike, outcome: ArrayLike | None = None) -> float:
         """The doubly robust value, negated if lower is better. It is evidence only on new patients."""
         if outcome is None:
-            # scikit-learn turns a scorer's error into NaN and goes on, but it stops at a score that is text.
+            error = InputError(_NEEDS_OUTCOME, "outcome")
+            # scikit-learn turns a raised error into NaN and goes on. It stops at a score that is no number.
             if sys._getframe(1).f_globals.get("__name__", "").startswith("sklearn."):
-                return _NEEDS_OUTCOME  # type: ignore[return-value]
-            raise InputError(_NEEDS_OUTCOME, "outcome")
+                return error  # type: ignore[return-value]
+            raise error
         assigned = self._assign(X)
         sample = self._sample(as_frame(X), self.classes_, treatment, outcome, "dr", Nuisance())
         return self._sign * float(sample.scores.under(assigned).mean())
 
     def _assign(self, X: Any) -> NDArray[np.intp]:
         check_is_fitted(self)
-        return self.policy_.assign(X if hasattr(self, "feature_names_in_") else np.asarray(X))
+        if isinstance(X, pd.DataFrame) and not hasattr(self, "feature_names_in_"):
+            # Columns go by position, as in the array that was fitted, but each keeps its own type.
+            names = [column.name for column in self.policy_.columns]
+            X = X.set_axis(names, axis=1) if X.shape[1] == len(names) else np.asarray(X)
+        return self.policy_.assign(X)
 
     @property
     def _sign(self) -> int:

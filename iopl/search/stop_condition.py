@@ -19,6 +19,8 @@ def cores() -> int:
 
 
 class StopCondition:
+    """A time limit, counted from now, and the monitor's request to stop."""
+
     def __init__(self, time_limit: float | None = None, monitor: Monitor = SILENT) -> None:
         self._began = time.perf_counter()
         self._monitor = monitor

@@ -1,7 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
+from sklearn import config_context
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
+from sklearn.model_selection import GridSearchCV, cross_val_score
 
 import iopl
 from iopl.learners.rule_learner import RuleLearner
@@ -54,6 +57,46 @@ def test_the_rules_go_to_the_arm_that_needs_fewer(sign):
     assert learner.predict(X).tolist() == (gain > 0).tolist()
     assert learner.search.status == "optimal"
     assert learner.search.objective == learner.search.bound == gain.clip(0).mean()
+
+
+def test_each_of_three_arms_goes_to_those_it_suits():
+    rng = np.random.default_rng(0)
+    X, treatment = rng.integers(9, size=(900, 2)), rng.choice(list("abc"), 900)
+    suits = np.array(list("abc"))[X[:, 0] // 3]
+    model = iopl.IOPL(max_rules=2).fit(X, treatment, (treatment == suits) + rng.normal(0, 0.2, 900))
+    assert model.predict(X).tolist() == suits.tolist()
+    assert model.score(X, treatment, treatment == suits) == pytest.approx(1, abs=0.05)
+
+
+def test_smoothing_keeps_the_rules_from_following_noise():
+    rng = np.random.default_rng(0)
+    X, treatment = rng.normal(size=(400, 3)), rng.integers(2, size=400)
+    outcome = 0.5 * treatment + rng.normal(size=400)
+    raw, smoothed = (iopl.IOPL(max_rules=2, smoothing=s).fit(X, treatment, outcome) for s in ("off", "on"))
+    assert raw.predict(X).mean() < 0.9 < smoothed.predict(X).mean()
+    with pytest.raises(iopl.InputError, match="smoothing"):
+        iopl.IOPL(smoothing="much").fit(X, treatment, outcome)
+
+
+def test_tuning_works_with_metadata_routing_and_asks_for_it_without():
+    X, treatment, outcome = TABLE[["age", "weight"]], TABLE["arm"], TABLE["score"]
+    model = iopl.IOPL(max_rules=0, max_conditions=2)
+    tuning = GridSearchCV(model, {"max_rules": [0, 1]}, cv=2)
+    with pytest.raises(ValueError, match="enable_metadata_routing=True"):
+        tuning.fit(X, treatment, outcome=outcome)
+    with pytest.raises(ValueError, match="enable_metadata_routing=True"):
+        cross_val_score(model, X, treatment, params={"outcome": outcome}, cv=2)
+    with pytest.raises(iopl.InputError, match="no outcome"):
+        model.fit(X, treatment, outcome).score(X, treatment)
+    with config_context(enable_metadata_routing=True):
+        assert tuning.fit(X, treatment, outcome=outcome).best_params_ == {"max_rules": 1}
+
+
+def test_a_frame_of_mixed_precision_is_read_by_position_after_a_fit_to_an_array():
+    X, treatment = np.column_stack([np.tile([1.1, 1.2], 40), np.zeros(80)]), np.repeat([0, 1], 40)
+    model = iopl.IOPL(max_rules=1).fit(X, treatment, treatment == (X[:, 0] > 1.15))
+    frame = pd.DataFrame({"a": np.float32([1.1, 1.2]), "b": [0.0, 0.0]})
+    assert model.predict(frame).tolist() == [0, 1]
 
 
 def test_little_is_exported():

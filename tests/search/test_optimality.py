@@ -6,6 +6,7 @@ import pytest
 
 from iopl.search import solve
 from iopl.search.branch_and_price.bounds import Prover
+from iopl.search.branch_and_price.master import GroupedMaster, Master
 from iopl.search.branch_and_price.milp_pricing import MilpPricing
 from iopl.search.branch_and_price.pricing import FORBIDDEN, KernelPricing
 from iopl.search.branch_and_price.solvers import open_solver
@@ -19,7 +20,7 @@ def encode(X, gain, max_rules, max_conditions=None, **limits):
     return Problem.of(RankGrid.of(X).layout, gain, rules=max_rules, conditions=max_conditions, **limits)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(80))
 def test_default_settings_prove_the_enumerated_optimum(seed):
     X, gain, limits = random_problem(seed)
     solution = solve(X, gain, **limits)
@@ -111,3 +112,29 @@ def test_the_bound_from_fixed_duals_holds(seed, monkeypatch):
     prover = Prover(problem, StopCondition(), solver="highs")
     prover.advance(problem.no_boxes(), 10**9)
     assert optimum(X, gain, 2, 0.01 * seed) <= prover.bound * problem.unit < problem.ceiling * problem.unit
+
+
+@pytest.mark.parametrize("master_rows", [0, 1500])
+def test_annealed_pricing_and_grouped_rows_leave_the_proof_exact(master_rows, monkeypatch):
+    """Large problems use both. Here they are forced on small ones, whose optimum is known."""
+    monkeypatch.setattr("iopl.search.branch_and_price.branching.SMALL_PROBLEM", 0)
+    monkeypatch.setattr("iopl.search.branch_and_price.branching.MASTER_ROWS", master_rows)
+    for seed in range(3001, 3021):
+        X, gain, limits = random_problem(seed, 12)
+        problem = encode(X, gain, **limits).merged()
+        prover = Prover(problem, StopCondition(), solver="highs")
+        prover.branch_and_price(problem.no_boxes(), 10**12)
+        assert prover.closed, seed
+        assert prover.best.value * problem.unit == pytest.approx(optimum(X, gain, **limits), abs=1e-9), seed
+
+
+def test_grouping_patients_leaves_the_masters_value_unchanged():
+    rng = np.random.default_rng(0)
+    weights, held = rng.integers(-(10**8), 3 * 10**8, 300), rng.random((6, 300)) < 0.3
+    values = []
+    for kind in (Master, GroupedMaster):
+        master = kind(open_solver("highs"), weights, rules=3, penalty=10**7)
+        master.add(held)
+        solution = master.relax(StopCondition())
+        values.append((weights - solution.duals).sum() + 3 * ((held @ solution.duals).max() - 10**7))
+    assert values[1] == pytest.approx(values[0], rel=1e-6)

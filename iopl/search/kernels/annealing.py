@@ -7,7 +7,7 @@ import numpy as np
 
 from iopl.search.constants import BREADTH, END_COST, RULE_COST
 from iopl.search.kernels.compiling import helper, is_raised, kernel, lowest_bit, part
-from iopl.search.kernels.conditions import NONE, Array, Terms, choose, noise, total
+from iopl.search.kernels.conditions import NONE, Array, DrawTerms, choose, noise, total
 from iopl.search.kernels.state import (
     CellLayout,
     State,
@@ -68,7 +68,7 @@ def _try_column(layout: CellLayout, task: Task, state: State, column: int, liste
             sums[cell], counts[cell] = 0, 0
     # Without this charge, a column would be favoured just for having many places to cut.
     edge = END_COST + heat * math.log(cells)
-    terms, score = Terms(heat, edge, draw(state.random), task.one_sided), NONE
+    terms, score = DrawTerms(heat, edge, draw(state.random), task.one_sided), NONE
     for need in (0, task.min_patients):  # The scan is quicker without the need, and mostly meets it anyway.
         score = choose(layout.ordered[column], sums, counts, need, terms, state.trial)
         if total(counts, state.trial) >= task.min_patients:

@@ -16,7 +16,9 @@ NOISE = np.random.default_rng(0).gumbel(size=4096) - np.euler_gamma
 NONE = -1e300
 
 
-class Terms(NamedTuple):
+class DrawTerms(NamedTuple):
+    """How a condition is drawn."""
+
     heat: float
     edge: float
     """The cost of each end that cuts something off."""
@@ -31,7 +33,7 @@ def noise(position: int) -> float:
 
 
 @helper
-def best_range(sums: Array, counts: Array, need: int, terms: Terms) -> tuple[float, int, int]:
+def best_range(sums: Array, counts: Array, need: int, terms: DrawTerms) -> tuple[float, int, int]:
     """The best run of recorded cells, `low <= cell < high`, that holds `need` patients, with its score."""
     heat, edge, draw, one_sided = terms
     cells = len(sums) - 1
@@ -55,7 +57,7 @@ def best_range(sums: Array, counts: Array, need: int, terms: Terms) -> tuple[flo
 
 
 @part
-def choose_range(sums: Array, counts: Array, need: int, terms: Terms, mask: Array) -> float:
+def choose_range(sums: Array, counts: Array, need: int, terms: DrawTerms, mask: Array) -> float:
     """Write the best range into `mask`, with or without the missing values, and return its score."""
     heat, edge, draw, _ = terms
     last = len(sums) - 1
@@ -76,7 +78,7 @@ def choose_range(sums: Array, counts: Array, need: int, terms: Terms, mask: Arra
 
 
 @part
-def choose_subset(sums: Array, counts: Array, need: int, terms: Terms, mask: Array) -> float:
+def choose_subset(sums: Array, counts: Array, need: int, terms: DrawTerms, mask: Array) -> float:
     """Write the best categories into `mask`. Exact unless some must be added to reach `need` patients."""
     heat, edge, draw, _ = terms
     score, held, cuts = 0.0, 0, False
@@ -104,7 +106,7 @@ def choose_subset(sums: Array, counts: Array, need: int, terms: Terms, mask: Arr
 
 
 @helper
-def choose(ordered: bool, sums: Array, counts: Array, need: int, terms: Terms, mask: Array) -> float:
+def choose(ordered: bool, sums: Array, counts: Array, need: int, terms: DrawTerms, mask: Array) -> float:
     if ordered:
         return choose_range(sums, counts, need, terms, mask)
     return choose_subset(sums, counts, need, terms, mask)

@@ -25,7 +25,9 @@ def rounded(problem: ListProblem, level: Level, rules: BoxList, single_arm: floa
     value, gain = rounder.value, max(0.0, rounder.value - single_arm)
     for step in ROUNDING_STEPS:
         rounder.round(step.spacing, value - step.loss * gain)
-    rounder.prune(rounder.value - PRUNING_LOSS * gain)
+    least = rounder.value - PRUNING_LOSS * gain
+    rounder.drop_rules(least)
+    rounder.prune(least)
     return rounder.rules.simplified()
 
 
@@ -37,18 +39,35 @@ class _Rounder:
         self.rules, self.value = rules, problem.value(rules)
 
     def prune(self, least: float) -> None:
-        """Drop rules, conditions and ends of ranges."""
-        for position in reversed(range(len(self.rules))):
-            self._take_best([self.rules.without(position)], least)
+        """Drop conditions, ends of ranges and rules."""
         for position, column in self._conditions():
             opened = self.rules.boxes[position].copy()
             opened[span(self._layout, column)] = True
-            self._take_best([self.rules.with_box(position, opened)], least)
+            wider = self.rules.with_box(position, opened)
+            if self._moves_only_rare(wider, column):
+                before = self.value
+                self._take_best([wider], -np.inf)
+                least -= before - self.value
+            else:
+                self._take_best([wider], least)
             edges = edges_of(self._layout, self.rules.boxes[position], column)
             if len(edges) == 2:
                 ends = (-1, len(self._level.boundaries[column]))
                 moves = [self._moved(position, column, side, ends[side]) for side, _ in edges]
                 self._take_best([self.rules.with_box(position, box) for box in moves], least)
+        self.drop_rules(least)
+
+    def drop_rules(self, least: float) -> None:
+        for position in reversed(range(len(self.rules))):
+            self._take_best([self.rules.without(position)], least)
+
+    def _moves_only_rare(self, wider: BoxList, column: int) -> bool:
+        """Rules on the common categories can combine to single out the rare ones. That is undone."""
+        rare, arms = self._layout.rare[span(self._layout, column)], self._problem.arms
+        if not rare.any():
+            return False
+        moved = (wider.given(arms) != self.rules.given(arms)).any(axis=0) & (self._problem.sizes > 0)
+        return bool(rare[self._layout.codes[column][moved]].all())
 
     def round(self, spacing: float, least: float) -> None:
         """Move each cut-off that is less round than `spacing` to the better of its two round neighbours."""
