@@ -96,8 +96,10 @@ def colon(user):
     user.goes_on("Outcome")
     user.marks("Value 2", "Event")
     user.sees("123 events in 304 patients")
+    user.pick("Times are in", "days")
     user.says("A longer time is better")
     user.goes_on("Covariates")
+    user.presses("Add all")
 
 
 def feeding(user):

@@ -12,7 +12,12 @@ from iopl.cohort.variable import Variable
 from iopl.errors import InputError
 from iopl.policy.column import fold
 
-_UNITS_OF_TIME = ("hours", "days", "weeks", "months", "years")
+UNITS_OF_TIME = ("hours", "days", "weeks", "months", "years")
+
+
+def unit_of_time(column: Variable) -> str:
+    """As given, or as the column's name says. Empty if neither does."""
+    return column.unit or next((word for word in column.wording.split() if word in UNITS_OF_TIME), "")
 
 
 def follow_up_time(
@@ -41,7 +46,7 @@ def follow_up_time(
             f"{time.listing(negative.tolist())}. Mark such a value as missing, or correct it.",
             "outcome",
         )
-    unit = time.unit or next((word for word in time.wording.split() if word in _UNITS_OF_TIME), "")
+    unit = unit_of_time(time)
     label = "Time to the event" if fold(time.title) in (unit, "time") else time.title
     outcome = Outcome("survival", label, setup.better, unit, setup.horizon)
     return outcome, time.per_row(time.numbers), unknown + notes + code_warnings(time, True)

@@ -11,9 +11,8 @@ from iopl.cohort.variable import Variable, rejoined
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError
 from iopl.phrases import join_words
-from iopl.policy import Arm
+from iopl.policy import MOST_ARMS, Arm
 from iopl.policy.column import fold
-from iopl.policy.policy import MOST_ARMS
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,6 @@ import streamlit as st
 
 from iopl.cohort.baseline_table import account_table, baseline_table
 from iopl.datasets.examples import EXAMPLES
-from iopl.phrases import quoted
 from iopl.report.document import TEMPLATES
 from iopl.ui import session
 from iopl.ui.components import widgets
@@ -18,9 +17,6 @@ def show(form: Form) -> None:
     widgets.paragraph(f"{cohort.patients:,} patients will be analysed, from {cohort.rows_read:,} rows.")
     if example := EXAMPLES.get(form.dataset.example or ""):
         widgets.paragraph(f"They are simulated, so the truth is known. {example.best_policy}", small=True)
-    if cohort.untried:
-        untried = quoted(cohort.untried, most=5)
-        widgets.paragraph(f"Not given to the rules, though they may be from baseline: {untried}.", small=True)
     for note in cohort.design.notes:
         widgets.notice(note)
     show_warnings(warning for warning in cohort.warnings if warning not in cohort.design.notes)

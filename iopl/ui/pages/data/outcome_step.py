@@ -7,6 +7,7 @@ from iopl.cohort.analysis_set import AnalysisSet
 from iopl.cohort.baseline_table import display_order
 from iopl.cohort.outcomes.dates import holds_dates, needs_date_order
 from iopl.cohort.outcomes.measure import MOST_LISTED
+from iopl.cohort.outcomes.time_to_event import UNITS_OF_TIME, unit_of_time
 from iopl.cohort.suggest import MOST_GRADES
 from iopl.cohort.suspect_values import doubts_in
 from iopl.cohort.trial_design import TrialDesign
@@ -81,11 +82,9 @@ def show(form: Form) -> None:
     left, right = st.columns([2, 1])
     with left:
         form.text("Name for the outcome", ("outcome_name",), placeholder="Optional")
-    if kind in ("measurement", "time") and not form.draft.get("start"):
+    if kind == "measurement":
         with right:
-            form.text(
-                "Unit", ("units", name), placeholder="Such as days" if kind == "time" else "Such as mmHg"
-            )
+            form.text("Unit", ("units", name), placeholder="Such as mmHg")
 
 
 def _measurement(form: Form, name: str) -> None:
@@ -122,15 +121,22 @@ def _time(form: Form, name: str) -> None:
     event = form.column("Which column says whether the event happened?", ("event",), but=name)
     if event:
         outcome_values.events(form, event, timed=True)
-    form.number(
-        "Count time up to (the horizon)",
-        ("horizon",),
-        min_value=0.0,
-        step=1.0,
-        placeholder="Optional, in days" if from_dates else "Optional, in the column's own unit",
-        help="The arms are compared by the average time without the event up to this horizon "
-        "(the restricted mean survival time).",
-    )
+    left, right = st.columns(2)
+    with left:
+        form.number(
+            "Count time up to (the horizon)",
+            ("horizon",),
+            min_value=0.0,
+            step=1.0,
+            placeholder="Optional, in days" if from_dates else "Optional",
+            help="The arms are compared by the average time without the event up to this horizon "
+            "(the restricted mean survival time).",
+        )
+    if not from_dates:
+        with right:
+            known = unit_of_time(form.review.whole[name])
+            units = {unit: unit for unit in (*UNITS_OF_TIME, known) if unit}
+            form.one("Times are in", ("units", name), units, shown=known, placeholder="Choose the unit")
 
 
 def _dates(form: Form, name: str) -> None:
