@@ -44,15 +44,15 @@ class AnalysisSet:
     roles: dict[str, str]
     """The columns that cannot be covariates. Each reason continues the words "it is"."""
     warnings: list[str]
-    """About the outcome."""
+    """Warnings about the outcome."""
     design_warnings: list[str]
-    """About the rows and the design."""
+    """Warnings about the rows and the design."""
     value_lines: list[str]
     """How each value of a categorical outcome was taken."""
 
     @cached_property
     def distinct(self) -> "AnalysisSet":
-        """With one row for each patient, as a test of significance needs."""
+        """The same set with one row for each patient, as a test of significance needs."""
         if self.design.patient is None:
             return self
         first, cluster = first_rows(self.design.patient), self.design.cluster
@@ -75,13 +75,13 @@ class AnalysisSet:
 
 
 def ranks(codes: NDArray[np.intp]) -> NDArray[np.float64]:
-    """Of positions among sorted values. Ties share their middle rank."""
+    """The rank of each row, from its position among the sorted values. Ties share their middle rank."""
     counts = np.bincount(codes)
     return (np.cumsum(counts) - counts / 2)[codes]
 
 
 def find_analysis_set(selection: Selection, setup: Setup) -> AnalysisSet:
-    """Leaves `selection` as it was."""
+    """Read the outcome, and keep the rows that have one. `selection` is not changed."""
     selection, variables = replace(selection, log=selection.log.copy()), selection.variables
     roles = _roles(selection, setup)
     _require_one_outcome_each(selection, setup)
@@ -156,7 +156,7 @@ def _roles(selection: Selection, setup: Setup) -> dict[str, str]:
 
 
 def _require_one_outcome_each(selection: Selection, setup: Setup) -> None:
-    """Several rows at one visit are usually different measurements, which must not be averaged unasked."""
+    """Refuse several rows at the outcome's visit: they are usually different measurements."""
     if selection.attended is not None and selection.repeated and setup.repeats is None:
         raise InputError(
             f"The outcome's visit has more than one row for {counted(selection.repeated, 'patient')}. "
@@ -166,7 +166,7 @@ def _require_one_outcome_each(selection: Selection, setup: Setup) -> None:
 
 
 def _baseline_as_outcome(selection: Selection, setup: Setup, rows: NDArray[np.int64]) -> list[str]:
-    """For a table with a row for each visit, when the set-up takes no account of that."""
+    """Warn or refuse if the set-up ignores the visits, and so takes baseline rows as the outcome."""
     layout, visits = selection.layout, selection.layout.visits
     if visits is None or selection.attended is not None or not (early := visits.early[rows]).any():
         return []

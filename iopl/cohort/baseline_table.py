@@ -11,7 +11,7 @@ from iopl.policy import Column
 
 
 def display_order(arms: int) -> list[int]:
-    """Trial reports put the control last."""
+    """The arms' positions in the order in which they are shown. Trial reports put the control last."""
     return [*range(1, arms), 0]
 
 
@@ -70,6 +70,6 @@ def _summary(column: Column, values: "pd.Series[Any]", decimals: int) -> list[tu
 
 
 def _decimals(values: "pd.Series[Any]") -> int:
-    """Enough to show the spread to two or three digits."""
+    """How many decimals show the standard deviation to two or three digits."""
     spread = values.std() if values.dtype.kind == "f" else 0
     return int(np.clip(np.ceil(1.3 - np.log10(spread)), 0, 8)) if spread > 0 else 0

@@ -23,7 +23,7 @@ class Outcome:
 
     @property
     def sign(self) -> int:
-        """Times an outcome, a number of which more is better."""
+        """1 if higher is better and -1 if lower is, so that more of `sign * y` is always better."""
         return 1 if self.better == "higher" else -1
 
 
@@ -87,7 +87,7 @@ class Cohort:
 
     @property
     def arm_sizes(self) -> tuple[int, ...]:
-        """In patients."""
+        """The number of patients in each arm."""
         return tuple(np.bincount(self.arm[self.first_rows], minlength=len(self.arms)).tolist())
 
     @cached_property
@@ -96,7 +96,7 @@ class Cohort:
         return self.design.row_weights(len(self))
 
     def without(self, rows: NDArray[np.bool_], reason: str) -> "Cohort":
-        """With these rows left out, and accounted for."""
+        """The cohort without these rows, which are recorded as an exclusion."""
         kept, by_arm = ~rows, np.bincount(self.arm[rows], minlength=len(self.arms))
         return replace(
             self,

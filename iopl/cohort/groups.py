@@ -10,7 +10,7 @@ Mask = NDArray[np.bool_]
 
 
 def renumbered(codes: Codes) -> Codes:
-    """From 0 without gaps, in the same order. "Not recorded" becomes a group like any other."""
+    """Number the groups from 0 without gaps, in the same order. "Not recorded" becomes a group too."""
     return np.asarray(pd.factorize(codes, sort=True)[0], dtype=np.intp)
 
 
@@ -69,5 +69,5 @@ def share_mixed(codes: Codes, values: Codes) -> float:
 
 
 def chance_of_agreeing(codes: Codes) -> float:
-    """That two rows drawn at random are in the same group."""
+    """The chance that two rows drawn at random are in the same group."""
     return float(np.sum((np.bincount(codes + 1) / len(codes)) ** 2))

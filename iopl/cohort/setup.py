@@ -90,7 +90,7 @@ class Setup(Edits):
 
     @staticmethod
     def of(*, require_covariates: bool = True, **options: Any) -> "Setup":
-        """From the loose values of Python callers and the command line. None stands for "not given"."""
+        """A set-up from the options of Python callers and the command line. None means "not given"."""
         values = _read(options)
         excused = {"treated", "control"} if values.get("arms") else set()
         excused |= set() if require_covariates else {"covariates"}

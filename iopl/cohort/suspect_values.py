@@ -87,7 +87,7 @@ def _worded_codes(variable: Variable) -> list[int]:
 
 
 def _number_codes(variable: Variable, as_number: bool) -> list[int]:
-    """A customary code is suspect only where it stands apart from the column's other values."""
+    """The customary missing codes, such as 999, that stand apart from the column's other values."""
     positions = np.flatnonzero(~np.isnan(variable.numbers))
     positions = positions[np.argsort(variable.numbers[positions])]
     numbers, counts = variable.numbers[positions], variable.counts[positions]

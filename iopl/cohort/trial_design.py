@@ -39,7 +39,7 @@ class TrialDesign:
         return None if self.imputation is None else int(self.imputation.max()) + 1
 
     def among(self, kept: NDArray[np.bool_]) -> "TrialDesign":
-        """For some of the rows, with the codes closed up."""
+        """The design of the kept rows, with its codes renumbered from 0."""
         codes = {
             name: np.unique(getattr(self, name)[kept], return_inverse=True)[1]
             for name in ("cluster", "patient", "imputation", "stratum")

@@ -112,7 +112,7 @@ class Variable:
         return list(dict.fromkeys(found))
 
     def among(self, rows: NDArray[Any]) -> "Variable":
-        """For some rows only, without the values that none of them has."""
+        """The column for some rows only, without the values that none of them has."""
         some = replace(self, codes=self.codes[rows])
         return some.arranged(np.flatnonzero(some.counts))
 
@@ -121,18 +121,18 @@ class Variable:
         return replace(self, codes=np.append(self.codes, -1)).among(rows)
 
     def only(self, wanted: NDArray[np.bool_]) -> "Variable":
-        """As long as before, but missing in the rows that are not wanted."""
+        """The column at its full length, but missing in the rows that are not wanted."""
         return replace(self, codes=np.where(wanted, self.codes, -1)).among(np.arange(len(wanted)))
 
     def arranged(self, positions: Any) -> "Variable":
-        """With these values, in this order. Any other becomes missing."""
+        """The column with only these values, in this order. Any other becomes missing."""
         moves = np.full(len(self) + 1, -1)
         moves[positions] = np.arange(len(positions))
         spellings = None if self.spellings is None else tuple(self.spellings[i] for i in positions)
         return replace(self, codes=moves[self.codes], numbers=self.numbers[positions], spellings=spellings)
 
     def recoded(self, recode: Mapping[str, str | None]) -> "Variable":
-        """With some values put in place of others, or (None) made missing."""
+        """The column with some values replaced by others, or made missing where the new one is None."""
         if not recode:
             return self
         changes = {i: new for old, new in recode.items() for i in self.find(old)}

@@ -97,7 +97,7 @@ def answers_in(texts: Sequence[str]) -> dict[int, bool]:
 
 
 def means_unknown(text: str) -> bool:
-    """Such as "NASK", "9 = not known" or "Lost to follow-up", but not "Dead, cause unknown"."""
+    """True for "NASK", "9 = not known" and "Lost to follow-up", but not "Dead, cause unknown"."""
     if fold(text) in BLANKS or _each_part_says(text, _UNKNOWN, _LOST):
         return True
     opening = _opening(text)

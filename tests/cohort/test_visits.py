@@ -75,6 +75,13 @@ def test_other_repeated_rows_are_no_visits(sides):
     assert "“part” tells them apart" in cohort.warnings[0]
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_a_first_column_that_repeats_by_chance_is_no_identifier(seed):
+    table = trial(80, seed, year=[2019, 2020, 2021, 2022])
+    table.insert(0, "weight", np.random.default_rng(seed).integers(45, 130, 80))
+    assert cohort_of(table).design.sources == {}
+
+
 def test_the_change_from_baseline():
     cohort = cohort_of(by_visit(), outcome_visit="week 12", baseline="score")
     assert cohort.y.tolist() == (ATTENDED["score2"] - ATTENDED["score0"]).tolist()

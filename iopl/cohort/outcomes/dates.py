@@ -49,7 +49,7 @@ _LONGEST = 60 * 365
 @dataclass(frozen=True, eq=False)
 class FollowUp:
     days: Numbers
-    """For each row. Negative where the end lies before the start."""
+    """Each row's follow-up. It is negative where the end lies before the start."""
     warnings: list[str]
 
 

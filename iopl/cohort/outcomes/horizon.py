@@ -14,7 +14,7 @@ from iopl.policy import as_text
 def settle_horizon(
     outcome: Outcome, time: NDArray[np.float64], event: NDArray[np.bool_], arm: NDArray[np.intp]
 ) -> tuple[Outcome, list[str]]:
-    """Survival up to the horizon can be estimated only while every arm still has patients in follow-up."""
+    """Choose or check the horizon. Every arm must still have patients in follow-up by then."""
     arms = [(time[arm == k], event[arm == k]) for k in np.unique(arm)]
     usual = _rounded_down(min(float(np.quantile(times, 0.8)) for times, _ in arms))
     horizon, warnings = outcome.horizon or usual, []

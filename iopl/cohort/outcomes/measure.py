@@ -44,7 +44,7 @@ class Measured:
 
 
 def measure(selection: Selection, setup: Setup) -> Measured:
-    """Stray text is a fault only in the rows that are kept."""
+    """Read each row's outcome. Text among numbers is refused only in the rows that are kept."""
     at_outcome, at_baseline, wanted = selection.outcome_variables, selection.variables, selection.log.kept
     column = at_outcome.get(setup.outcome, "outcome")
     _check_options(column, setup)
@@ -74,7 +74,7 @@ def measure(selection: Selection, setup: Setup) -> Measured:
 
 
 def _cdisc_label(selection: Selection, setup: Setup, column: Variable) -> str:
-    """CDISC's "Analysis Value" says nothing of what was measured. The rows' one parameter does."""
+    """The outcome's name from CDISC's PARAM column, since "Analysis Value" says nothing."""
     variables, pattern = selection.outcome_variables, _CDISC_VALUES.get(column.name.upper())
     if pattern is None or column.name in setup.rename or setup.event_value or not variables.has("PARAM"):
         return ""
@@ -84,7 +84,7 @@ def _cdisc_label(selection: Selection, setup: Setup, column: Variable) -> str:
 
 
 def _when(selection: Selection, setup: Setup) -> str:
-    """Such as " at week 12"."""
+    """The words that add the visit to the outcome's name, such as " at week 12"."""
     visits = selection.layout.visits
     if visits is None or not setup.outcome_visit or setup.event:
         return ""
@@ -126,7 +126,7 @@ def _answers(column: Variable) -> dict[str, bool]:
 
 
 def _two_codes_warnings(column: Variable) -> list[str]:
-    """Files code yes and no as 1 and 2, in either order, and the wrong guess reverses the result."""
+    """Warn of a measurement with only two values, which may be codes for yes and no in either order."""
     known = without_unknown(column)[0]
     if known.chosen_kind or len(known) > 5 or np.isnan(known.numbers).any():
         return []

@@ -45,7 +45,7 @@ def unknown_values(column: Variable) -> list[int]:
 
 
 def _codes_beside_two_values(column: Variable, unknown: list[int]) -> list[int]:
-    """Beside 0 and 1, or 1 and 2, a customary code such as 9 or -99 can only mean "unknown"."""
+    """Customary codes such as 9 or -99, if the only other values are 0 and 1, or 1 and 2."""
     if len(column) > 8 or column.chosen_kind in ("number", "ordered"):
         return []
     known = column.arranged(np.setdiff1d(np.arange(len(column)), unknown))
@@ -71,7 +71,7 @@ def unknown_warnings(column: Variable, unknown: Sequence[int]) -> list[str]:
 
 
 def take_values(column: Variable, setup: Setup) -> list[Taken]:
-    """For each value of a yes/no outcome, or of the column that says how follow-up ended."""
+    """How each value is taken, in a yes/no outcome or in the column that says how follow-up ended."""
     if setup.event_value and setup.censored_value:
         raise InputError(
             "Give either “event_value” or “censored_value”, not both: each decides the other.",
@@ -101,7 +101,7 @@ def take_values(column: Variable, setup: Setup) -> list[Taken]:
 
 
 def third_value_warnings(column: Variable, taken: Sequence[Taken]) -> list[str]:
-    """Beside a pair such as "Dead" and "Alive", any further value may be a word for "unknown"."""
+    """Warn of a further value beside a pair such as "Dead" and "Alive": it may mean "unknown"."""
     said = {fold(column.shown(i)): i for i in range(len(column)) if taken[i] != "unknown"}
     pair = next((pair for pair in _PAIRS if pair <= said.keys()), None)
     paired = [said[word] for word in pair] if pair else [said[w] for w in said if w in ANSWERS]

@@ -23,7 +23,7 @@ _DOSE = re.compile(r"\d ?(m?c?g|ml|iu)\b|\b(tab(let)?s?|caps(ule)?s?|dose|daily|
 _NO_GROUP = re.compile(r"0|9{2,}|none|no \w+|n ?a|not applicable|control|usual care|wait(ing)? ?list|")
 _PAIRING = re.compile(r"\b(pair\w*|block|match\w*|triplet|strat(um|a))\b")
 _BY_CHANCE = np.log(1e-5)
-"""How seldom singly randomised patients may seem clustered. A file can have hundreds of columns."""
+"""The log chance below which groups count as clusters: small, as a file can have hundreds of columns."""
 _FEWEST_UNNAMED = 6
 _MOST_DOSES = 10
 
@@ -76,7 +76,7 @@ def _is_named(column: Variable) -> bool:
 
 
 def _is_grouping(candidate: _Candidate, arm: Codes) -> bool:
-    """Rules out identifiers, measurements that tie by accident, and copies of the arm."""
+    """Whether the column forms real groups, unlike an identifier, chance ties or a copy of the arm."""
     sizes = np.bincount(candidate.codes)
     in_groups = sizes[sizes > 1].sum() / len(arm)
     if in_groups < (0.1 if candidate.named else 0.5) or _log_chance(sizes, arm) > _BY_CHANCE:
@@ -90,7 +90,7 @@ def _is_grouping(candidate: _Candidate, arm: Codes) -> bool:
 
 
 def _log_chance(sizes: NDArray[np.intp], arm: Codes) -> float:
-    """That groups of these sizes would each lie within one arm, if their members were randomised singly."""
+    """The log chance that groups of these sizes each lie within one arm, if randomised patient by patient."""
     shares = np.bincount(arm) / len(arm)
     return float(np.logaddexp.reduce(np.outer(sizes, np.log(shares[shares > 0])), axis=1).sum())
 
@@ -144,7 +144,7 @@ def _is_amount(column: Variable, arm: Codes) -> bool:
 
 
 def _randomised(found: list[_Candidate], arm: Codes) -> _Candidate:
-    """Of classes within schools, the schools. But a coarser grouping can lie within arms by luck."""
+    """The coarsest of nested groupings (schools, not classes), unless it could lie within arms by luck."""
     best, *others = sorted(found, key=lambda each: (not each.named, -each.groups))
     for other in sorted(others, key=lambda each: (-each.groups, not each.named)):
         if other.groups >= best.groups or mixed_groups(best.codes, other.codes).any():

@@ -22,7 +22,7 @@ Rows = NDArray[np.intp]
 
 
 def find_design(selection: Selection, setup: Setup, rows: Rows) -> tuple[TrialDesign, list[str]]:
-    """Also returns warnings, which repeat the notes on whatever was recognised without being asked for."""
+    """The design of these rows, and a warning for each part that was recognised without being asked for."""
     builder = _DesignBuilder(selection, setup, rows)
     imputation, patient = builder.imputations(), builder.patients()
     cluster, stratum, weight = builder.clusters(), builder.strata(), builder.weights()

@@ -43,7 +43,7 @@ def find_identifier(variables: Variables, patient_id: str | None) -> Identifier 
 
 
 def identifier_beside(variables: Variables, visit: Variable) -> Identifier | None:
-    """For an identifier with an unusual name: a column that repeats, but seldom within one visit."""
+    """Find an identifier with an unusual name: a column that repeats, but seldom within one visit."""
     for column in repeating_identifiers(variables):
         if column.name != visit.name and count_groups(column.codes, visit.codes) >= 0.9 * len(column.codes):
             return _identifier(variables, column)
@@ -58,7 +58,7 @@ def repeating_identifiers(variables: Variables) -> list[Variable]:
 
 
 def _by_age_and_sex(variables: Variables) -> Variable | None:
-    """For an identifier with an unusual name: rows that share it share their age and sex, unlike a family."""
+    """Find an identifier with an unusual name: its rows share their age and sex, as a family's do not."""
     ages, sexes = (
         [variables.plain(name) for name in variables.names if pattern.fullmatch(plain_words(name))]
         for pattern in (_AGE, _SEX)
@@ -69,6 +69,8 @@ def _by_age_and_sex(variables: Variables) -> Variable | None:
         compared = (np.bincount(column.codes, age.recorded) > 1).sum()
         if compared < _FEWEST_PATIENTS or len(column) <= len(age) or names_a_cluster(column.name):
             continue
+        if not (sexes or _ANY_ID.search(words_of(column.name))):
+            continue  # It may be the age in months, or the date of birth.
         if all(share_mixed(column.codes, fixed.codes) < 0.05 for fixed in (age, *sexes[:1])):
             return column
     return None
@@ -82,7 +84,7 @@ def _could_identify(column: Variable) -> bool:
 
 
 def _identifier(variables: Variables, column: Variable) -> Identifier:
-    """Patient 1 at one site is not patient 1 at another."""
+    """Each row's patient. Where the numbers start again at each site, the site is part of the identifier."""
     codes = singles_for_missing(column.codes)
     if np.bincount(codes).max() > 1:
         sites = (variables.plain(name) for name in variables.names if names_a_cluster(name))

@@ -101,7 +101,7 @@ def _candidates(variables: Variables, setup: Setup) -> Iterator[tuple[Variable, 
 
 
 def _copies(variables: Variables, column: Variable) -> Codes:
-    """The unimputed rows are those numbered 0 or blank, or the one set that still has the gaps."""
+    """Each row's imputation, or -1 for unimputed rows: those numbered 0 or blank, or that still have gaps."""
     sets = np.arange(len(column))
     if _SOFTWARE.fullmatch(column.name):
         original = column.numbers == 0
@@ -184,6 +184,6 @@ def _kappa(first: Codes, second: Codes) -> float:
 
 
 def _drifts(first: Codes, second: Codes) -> bool:
-    """Imputations are interchangeable, so neither holds the higher value nearly every time they differ."""
+    """Whether one copy nearly always holds the higher value, which two imputations would not."""
     up, down = int((second > first).sum()), int((second < first).sum())
     return up + down >= 20 and min(up, down) < 0.05 * (up + down)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from iopl.cohort.groups import crossed, renumbered
+from iopl.cohort.groups import crossed, renumbered, share_mixed
 from iopl.cohort.rows.arms import arm_column
 from iopl.cohort.rows.identifier import Identifier, find_identifier, identifier_beside, repeating_identifiers
 from iopl.cohort.rows.imputations import Stack, find_stack, with_shared_rows
@@ -25,11 +25,11 @@ class RowLayout:
     """Each row's patient."""
     stack: Stack | None
     visits: Visits | None
-    """Named or recognised, whether or not the set-up uses them."""
+    """The visits that were named or recognised, whether or not the set-up uses them."""
 
     @property
     def case(self) -> Codes:
-        """Each row's patient within its imputation: what should have a single row in the end."""
+        """A code for each patient and imputation. The cohort normally has one row for each."""
         return self.patient if self.stack is None else crossed(self.patient, self.stack.copy)
 
 
@@ -60,7 +60,9 @@ def _beside_visits(variables: Variables, setup: Setup) -> Identifier | None:
         if 20 * len(column) <= len(column.codes)
         and (could_name_visits(column) or holds_arm_once(column, arm))
     )
-    return next(filter(None, (identifier_beside(variables, column) for column in columns)), None)
+    found = filter(None, (identifier_beside(variables, column) for column in columns))
+    # Patients who merely share a value, such as their age, are in different arms.
+    return next((each for each in found if share_mixed(each.codes, arm.codes) < 0.2), None)
 
 
 def _visits(variables: Variables, setup: Setup, case: Codes, identifier: Identifier | None) -> Visits | None:

@@ -53,7 +53,7 @@ class VisitRows:
         self._usable = np.ones(len(patient), dtype=bool)
 
     def select(self, left_out: list[tuple[Mask, str]]) -> PatientRows:
-        """`left_out` are rows to exclude first, each set with its reason."""
+        """Pick each patient's rows. `left_out` are rows to exclude first, each set with its reason."""
         variables, patient = self._variables, self._patient
         arm = variables.get(self._setup.treatment, "treatment")
         own_arm = first_among(patient, arm.recorded & self._visits.at_baseline, arm.recorded)[patient]
@@ -80,7 +80,7 @@ class VisitRows:
         return PatientRows(log, rows, baseline, at_outcome, outcome_rows[rows], self._note())
 
     def _filter(self, log: ExclusionLog) -> None:
-        """A filter picks rows, unless it is on a baseline value, when it picks patients."""
+        """Apply the filters. One on a baseline value picks patients, and any other picks rows."""
         variables, early, on_patients = self._variables, self._early, []
         for rule in self._setup.where:
             passing, reason = apply_filter(variables, rule)

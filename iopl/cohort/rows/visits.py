@@ -56,7 +56,7 @@ def holds_arm_once(column: Variable, arm: Variable) -> bool:
 
 
 def recognise_visit_column(variables: Variables, patient: Codes, arm: Variable) -> Variable | None:
-    """One that looks like a visit, differs between a patient's rows, and has a visit that most attend."""
+    """The column that looks like a visit, differs between a patient's rows, and has a value for most."""
     patients = count_groups(patient)
     if patients > 0.9 * len(patient):
         return None

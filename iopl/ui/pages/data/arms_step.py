@@ -92,7 +92,7 @@ def _arms(form: Form, column: Variable) -> None:
 
 
 def _patient_options(form: Form, column: Variable) -> dict[str, str]:
-    """Counted in patients, since a patient may have a row for each visit or imputation."""
+    """The arms to choose from, each with its number of patients and not of rows."""
     layout = form.review.layout
     if layout is None or (layout.stack is not None and layout.stack.patient is None):
         return value_options(column)

@@ -73,7 +73,7 @@ def show(form: Form) -> None:
 def _recognisable(
     form: Form, question: str, option: str, found: Variable | None, choices: dict[str, str], help: str
 ) -> None:
-    """Left empty, it shows what was recognised."""
+    """A choice of column that shows, while it is empty, what was recognised."""
     form.one(
         question,
         (option,),

@@ -56,7 +56,7 @@ def of_setup(variables: Variables, setup: Setup) -> Draft:
 
 
 def _drafted_arms(column: Variable, setup: Setup) -> Draft:
-    """The page has a control for the treatments and one for the reference, however many arms there are."""
+    """The arms as the page holds them: a list of treatments and a control, however many there are."""
     if not setup.arms:
         return {"separate": len(setup.treated) == len(setup.control) == 1}
     reference, *others = (column.text(i) for i in column.positions(setup.arms, "arms"))
@@ -81,7 +81,7 @@ def as_setup(draft: Draft) -> Setup:
 
 
 def filters(draft: Draft) -> dict[str, dict[str, Any]]:
-    """By a number that stays with each filter when another is removed."""
+    """The filters, each under a number that it keeps when another is removed."""
     return draft.get("filters", {})
 
 
@@ -121,7 +121,7 @@ def read(draft: Draft, path: Path) -> Any:
 
 
 def write(draft: Draft, path: Path, value: Any) -> None:
-    """An empty value removes the entry, and any mapping that this leaves empty."""
+    """Store a value. An empty one removes the entry, and any mapping that this leaves empty."""
     if len(path) > 1:
         inner = draft.get(path[0]) or {}
         write(inner, path[1:], value)
@@ -193,7 +193,7 @@ def settled(draft: Draft, column: str, value: str) -> str | None:
 
 
 def _renew_arms(draft: Draft, column: Variable | None) -> None:
-    """Where the control is evident, every other arm is compared with it."""
+    """Suggest the arms of a new column. Where the control is evident, all others are compared with it."""
     _forget(draft, "treated_name", "control_name")
     draft["treated"], draft["control"] = ([], []) if column is None else suggest.suggest_arms(column)
     draft["separate"] = True
@@ -218,7 +218,7 @@ def _likely_start(variables: Variables, end: str) -> str | None:
 
 
 def _renew_outcome(draft: Draft, variables: Variables) -> None:
-    """The direction is asked again too, since it belonged to the old outcome."""
+    """Forget what was said of the old outcome, its direction included, and suggest anew."""
     _forget(draft, "better", "baseline", "event", "event_value", "censored_value", "horizon", "outcome_name")
     _forget(draft, "start", "date_order")
     name, kind = draft.get("outcome"), draft.get("outcome_kind")

@@ -22,7 +22,7 @@ PAGE = "data"
 
 
 class Form:
-    """A control's callback stores its choice before the page runs, so a fault can be shown right under it."""
+    """The page's controls. Each stores its choice before the page runs, so a fault can stand under it."""
 
     def __init__(self, dataset: Dataset, plain: Variables, draft: Draft) -> None:
         self.dataset, self.plain, self.draft = dataset, plain, draft
@@ -51,11 +51,11 @@ class Form:
     def one(
         self, label: str, path: Path, options: Mapping[Any, str], default: Any = None, **more: Any
     ) -> Any:
-        """Without a default, `shown` may say what stands in the control until the draft has a choice."""
+        """A list to choose one from. `shown` stands in it until the draft has a choice."""
         return self._single(st.selectbox, label, path, options, default, more)
 
     def column(self, label: str, path: Path, but: str | None = None, **more: Any) -> Any:
-        """It cannot be cleared: one press of Escape would take all the dependent choices with it."""
+        """A choice of column. It cannot be cleared, or Escape would wipe out all the dependent choices."""
         options = self.columns(name for name in self.plain.names if name != but)
         chosen = self.one(label, path, options, required=True, placeholder="Choose a column", **more)
         if path[0] in self.draft.get("suggested", ()):
@@ -65,7 +65,7 @@ class Form:
     def radio(
         self, label: str, path: Path, options: Mapping[Any, str], default: Any = None, **more: Any
     ) -> Any:
-        """Its options are read as Markdown, so they must never be the user's text."""
+        """Radio buttons. Their options are read as Markdown, so they must never be the user's text."""
         return self._single(st.radio, label, path, options, default, more)
 
     def many(self, label: str, path: Path, options: Mapping[str, str], **more: Any) -> list[str]:
@@ -88,7 +88,7 @@ class Form:
         self.show_fault(path[0])
 
     def show_fault(self, *options: str) -> None:
-        """The fault, once, if it lies with one of these options; with none given, wherever it lies."""
+        """Show the fault once, if it lies with one of these options, or with any if none is given."""
         if self._fault and (not options or self._fault.field in options):
             widgets.notice(str(self._fault), "error")
             self._fault = None

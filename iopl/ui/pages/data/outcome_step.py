@@ -164,7 +164,7 @@ def _dates(form: Form, name: str) -> None:
 
 
 def _by_arm(patients: AnalysisSet) -> list[str]:
-    """Figures known from the trial's report show at once whether the outcome is coded rightly."""
+    """Each arm's average or events, which the user can check against the trial's report."""
     arms, parts = patients.selection.log.allocation.arms, []
     weights = TrialDesign(patient=patients.design.patient).row_weights(len(patients.y))
     for k in display_order(len(arms)):

@@ -19,7 +19,7 @@ _MOST_ROWS = 25
 
 
 def events(form: Form, name: str, timed: bool) -> None:
-    """For a yes/no outcome, or for the column that says how follow-up ended."""
+    """Controls for the values of a yes/no outcome, or of the column that says how follow-up ended."""
     column = form.review.whole.before_recoding(name)
     options = value_options(column, _counts(form, column), "row")
     if len(column) > _MOST_ROWS:
@@ -43,7 +43,7 @@ def events(form: Form, name: str, timed: bool) -> None:
 
 
 def scores(form: Form, name: str) -> None:
-    """For grades, or a scale with few values."""
+    """Controls for the values of grades, or of a scale with few values."""
     column, edited = form.review.whole.before_recoding(name), form.review.whole[name]
     unknown = {edited.text(i) for i in unknown_values(edited)}
     taken = {text: "scored" for text in edited.texts if text not in unknown}
@@ -61,7 +61,7 @@ def _taken(form: Form, name: str) -> dict[str, str]:
 
 
 def _counts(form: Form, column: Variable) -> NDArray[np.intp]:
-    """In the rows that are analysed, once those are known."""
+    """How often each value occurs, among the rows that are analysed once those are known."""
     selection = form.review.selection
     if selection is None or (form.review.visits and not form.review.setup.outcome_visit):
         return column.counts

@@ -55,7 +55,7 @@ class Review:
 
     @property
     def visits(self) -> Visits | None:
-        """Those that the outcome is to be chosen from, in a table with a row for each."""
+        """The visits to choose the outcome's from, in a table with a row for each."""
         return self.layout.visits if self.layout and self.setup.visit else None
 
     @property
@@ -85,7 +85,7 @@ class Review:
         return ""
 
     def _with_visits(self, layout: RowLayout) -> Setup:
-        """Visits that are recognised are asked about, unless the rows have been settled in another way."""
+        """The set-up with the recognised visit column, unless the rows have been settled in another way."""
         setup, visits = self.setup, layout.visits
         if visits is None or is_off(setup.visit):
             return setup
@@ -135,7 +135,7 @@ class Review:
         return ""
 
     def _doubtful_outcome(self) -> str | None:
-        """A likely missing code, such as 999, is not scored in silence. A finished set-up stays as it is."""
+        """A likely missing code, such as 999, that the user must settle before leaving the outcome step."""
         assert self.patients is not None
         measured = self._draft.get("outcome_kind") in ("measurement", "time") and not self.setup.start
         if not measured or self._draft.get("furthest", 0) > OUTCOME:
@@ -153,7 +153,7 @@ class Review:
 
 
 def _without_unfinished_orders(plain: Variables, setup: Setup) -> Setup:
-    """An order is given one category at a time, and counts only once it has them all."""
+    """The set-up without any order of categories that the user has not finished."""
     variables, finished = plain.edited(setup), {}
     for name, order in setup.order.items():
         try:
