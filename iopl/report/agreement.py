@@ -11,6 +11,10 @@ from iopl.plots.intervals import Row, intervals_svg, outcome_unit
 from iopl.plots.parts import WIDTH
 from iopl.result import Result
 
+OUTCOMES_ALONE = (
+    "These values are outcomes alone. Rules that spare patients a costly arm give up some outcome on "
+    "purpose, so they can look worse here and still be the better choice."
+)
 _METHODS = {"dr": "Doubly robust (DR)", "ips": "Weighting (IPS)", "dm": "Outcome model (DM)"}
 _UNCHECKED = "not checked"
 

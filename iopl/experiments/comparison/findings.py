@@ -6,7 +6,7 @@ import pandas as pd
 
 from iopl.evidence.findings import Estimate, HeldOutEvaluation
 from iopl.evidence.intervals import good_side
-from iopl.evidence.wording import comparison, decimals, number, outcome_factor, span
+from iopl.evidence.wording import comparison, decimals, number, outcome_factor, possible_range, span
 from iopl.experiments.comparison.run import Entry
 from iopl.experiments.comparison.score_card_picture import score_card_svg
 from iopl.experiments.comparison.tree_picture import list_svg, tree_svg
@@ -30,9 +30,10 @@ def lead(check: HeldOutEvaluation, result: Result) -> Estimate:
     return check.vs_random or result.arms.versus_best(check)
 
 
-def smoothing_words(smoothed: bool) -> str:
+def smoothing_words(smoothed: bool, result: Result) -> str:
     estimates = "smoothed estimates of benefit" if smoothed else "estimates of benefit, without smoothing"
-    return f"Every method learned from the same {estimates}."
+    but = "" if smoothed == result.settings.smoothed else "Apart from “This analysis”, "
+    return f"{but}{'every' if but else 'Every'} method learned from the same {estimates}."
 
 
 def size_words(entry: Entry) -> str:
@@ -79,9 +80,13 @@ def held_out_words(entry: Entry, result: Result) -> str:
     if entry.check is None:
         return "Not checked on held-out patients."
     difference = lead(entry.check, result)
-    finding = comparison(difference, result.cohort.outcome, baseline(result))
-    if difference.low == difference.high:
-        finding = f"made no difference from {baseline(result)}"
+    outcome, rival = result.cohort.outcome, baseline(result)
+    if good_side(difference, outcome.sign):
+        finding = comparison(difference, outcome, rival)
+    elif difference.low == difference.high:
+        finding = f"made no difference from {rival}"
+    else:
+        finding = f"did {possible_range(difference, outcome)} than {rival}"
     label = "" if entry.check.verdict == "tailoring_helps" else "Not shown to help. "
     return f"{label}On held-out patients{_net(result)}, it {finding}."
 

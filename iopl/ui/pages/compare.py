@@ -14,6 +14,7 @@ from iopl.lookup.spreadsheets import spreadsheet_csv
 from iopl.phrases import counted
 from iopl.plots.intervals import outcome_unit
 from iopl.plots.parts import NARROW
+from iopl.report.agreement import OUTCOMES_ALONE
 from iopl.result import Result
 from iopl.ui import address, session
 from iopl.ui.components import exports, widgets
@@ -100,8 +101,8 @@ def _chart(entries: Sequence[Entry], result: Result, smoothed: bool) -> None:
     )
     show_picture(partial(findings.held_out_svg, entries, result), "comparison", file_name="comparison")
     widgets.paragraph(
-        f"{findings.smoothing_words(smoothed)} Each was fitted afresh for each group of held-out patients, "
-        "so it can differ from zero even where its final policy is one arm for all.",
+        f"{findings.smoothing_words(smoothed, result)} Each was fitted afresh for each group of held-out "
+        "patients, so it can differ from zero even where its final policy is one arm for all.",
         small=True,
     )
 
@@ -148,6 +149,8 @@ def _table(entries: Sequence[Entry], result: Result, comparison: Comparison) -> 
         f"{outcome.label}{outcome_unit(outcome)}, with 95% intervals. "
         f"{outcome.better.capitalize()} is better."
     )
+    if result.settings.min_benefit or result.settings.budget:
+        widgets.notice(OUTCOMES_ALONE)
     st.dataframe(findings.values_table(entries, result), hide_index=True, height="content")
     conditions = (
         f"up to {counted(max_conditions, 'condition')}" if max_conditions else "any number of conditions"
@@ -156,7 +159,7 @@ def _table(entries: Sequence[Entry], result: Result, comparison: Comparison) -> 
         "Go by the held-out column. Training values come from the patients that a method learned from, so "
         "they are too good, and the more so the larger it is. Jₙ is the paper’s empirical risk, for which "
         f"lower is always better. M is the most rules, clauses or levels. Each IOPL rule has {conditions}. "
-        + findings.smoothing_words(comparison.smoothed),
+        + findings.smoothing_words(comparison.smoothed, result),
         small=True,
     )
     content = spreadsheet_csv(findings.values_frame(entries, result))

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from iopl.analysis import score
 from iopl.codec import from_plain
 from iopl.errors import InputError
+from iopl.evidence.findings import Estimate
 from iopl.evidence.judging import Judge
 from iopl.experiments.comparison import findings
 from iopl.experiments.comparison.run import Comparison, compare, own_entry
@@ -76,6 +78,7 @@ def test_smoothing_follows_the_analysis_unless_it_is_switched_off(relapse):
     assert run(result, methods=["policy_tree"], sizes=[1]).smoothed
     raw = run(result, methods=["iopl"], sizes=[1], smoothed=False)
     assert not raw.smoothed
+    assert findings.smoothing_words(raw.smoothed, result).startswith("Apart from “This analysis”")
     assert raw.entries[0].check == small_result("binary", rules=1, smoothing="off").check
 
 
@@ -109,6 +112,13 @@ def test_a_planted_box_is_credited_to_the_methods_that_can_hold_it(relapse):
     assert "none did clearly worse" in sentence
     table = findings.values_table([ours], result)
     assert table["Held-out"][0].startswith(f"{100 * ours.check.value.estimate:.1f} (")
+
+
+def test_a_lead_that_may_be_chance_is_given_as_a_range_and_never_as_doing_better():
+    result = small_result("binary")
+    unsure = replace(result.check, vs_arms=(Estimate(-0.02, -0.05, 0.01),) * 2, verdict="not_shown")
+    words = findings.held_out_words(replace(own_entry(result), check=unsure), result)
+    assert "anywhere from 1.0 in 100 worse to 5.0 in 100 better" in words and "did better" not in words
 
 
 def test_a_stop_keeps_the_methods_that_had_finished():

@@ -79,10 +79,7 @@ def _values(results: dict[str, Result]) -> None:
     for position, group in enumerate(groups):
         show_picture(partial(agreement.values_svg, group), f"values {position}")
     if any(result.settings.min_benefit or result.settings.budget for result in results.values()):
-        widgets.notice(
-            "These values are outcomes alone. Rules that spare patients a costly arm give up some outcome on "
-            "purpose, so they can look worse here and still be the better choice."
-        )
+        widgets.notice(agreement.OUTCOMES_ALONE)
     widgets.paragraph(
         "Go by the held-out values. Even so, the best of several tries looks better than it is: "
         "when you report one analysis, say that you ran the others.",
