@@ -136,7 +136,7 @@ def gusto_sentence(runs: pd.DataFrame) -> str:
         f"GUSTO, tPA against SK with a least benefit of 1 in 100, over {len(runs)} seeds: on held-out "
         f"patients the rules save {lives.min():.1f} to {lives.max():.1f} lives in 1,000 more than the better "
         f"single arm (mean {lives.mean():.1f}), net of the least benefit. There are {rules.min()} to "
-        f"{rules.max()} rules, and the verdict is “tailoring helps” for {runs['helps'].sum()} seeds."
+        f"{rules.max()} rules, and “tailoring helps” for {runs['helps'].sum()} seeds."
     )
 
 

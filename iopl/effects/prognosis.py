@@ -97,7 +97,8 @@ def _sparse_glm(
     prior[:arms] = 4.0 if logistic else 100.0
     if logistic:
         start[:arms] = logit(np.clip(np.average(y, weights=weights), _LEAST_RISK, 1 - _LEAST_RISK))
-    coefficients, used = start.copy(), 0.0
+    # The more covariates there are, the fewer of them are expected to matter.
+    coefficients, used, pooling = start.copy(), 0.0, min(0.25, 10 / size)
     for step in range(_MOST_STEPS):
         index = np.concatenate([block @ coefficients for block in _blocks(design)])
         mean = expit(index) if logistic else index
@@ -118,7 +119,7 @@ def _sparse_glm(
         determined = 1 - np.diag(covariance) / prior
         used = float(determined.sum())
         pooled = (np.sum(coefficients[arms:] ** 2) + 1e-3) / (determined[arms:].sum() + 1)
-        prior[arms:] = (coefficients[arms:] ** 2 + 0.25 * pooled) / (determined[arms:] + 0.5)
+        prior[arms:] = (coefficients[arms:] ** 2 + pooling * pooled) / (determined[arms:] + 0.5)
     return coefficients, dispersion
 
 
