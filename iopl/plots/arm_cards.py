@@ -13,6 +13,7 @@ from iopl.plots.svg import Canvas, Line, leading, wrap
 
 _GAP = 12
 _PADDING = 14
+_SIZES = (22, 20, 18, 16)
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,17 @@ def arm_cards_svg(cards: Sequence[Card], outcome: Outcome, title: str, *, width:
     across = math.ceil(len(cards) / math.ceil(len(cards) / most))
     card_width = (width - 2 * EDGE - _GAP * (across - 1)) / across
     room, top, spoken = card_width - 2 * _PADDING, 2.0, []
+    # One size for all the numbers: the largest at which none of them wraps.
+    size = next(
+        (
+            s
+            for s in _SIZES
+            if all(len(_Texts.of(card, outcome, digits, room, s).value) == 1 for card in cards)
+        ),
+        _SIZES[-1],
+    )
     for start in range(0, len(cards), across):
-        texts = [_Texts.of(card, outcome, digits, room) for card in cards[start : start + across]]
+        texts = [_Texts.of(card, outcome, digits, room, size) for card in cards[start : start + across]]
         title_height = max(len(text.title) for text in texts) * leading(14)
         text_height = title_height + max(text.height for text in texts)
         per_line = 20 if room < 290 else 25
@@ -46,7 +56,7 @@ def arm_cards_svg(cards: Sequence[Card], outcome: Outcome, title: str, *, width:
             left += _PADDING
             canvas.marker(left + 7, top + _PADDING + leading(14) / 2, symbol, color, 6)
             canvas.lines(left + 22, top + _PADDING, text.title, 14)
-            y = canvas.lines(left, top + _PADDING + title_height, text.value, 22)
+            y = canvas.lines(left, top + _PADDING + title_height, text.value, size)
             canvas.lines(left, y, text.small, 12.5, color=LIGHT.muted)
             if crowd:
                 y = top + _PADDING + text_height + 8
@@ -76,20 +86,23 @@ class _Texts:
     value: list[Line]
     small: list[Line]
     spoken: str
+    size: int
+    """Of the value's text."""
 
     @staticmethod
-    def of(card: Card, outcome: Outcome, digits: int, room: float) -> "_Texts":
+    def of(card: Card, outcome: Outcome, digits: int, room: float, size: int) -> "_Texts":
         number = wording.number(wording.possible(card.value, outcome).estimate, outcome, digits)
         unit = f" {wording.unit(outcome)}".rstrip()
         interval = f"95% interval {wording.span(card.value, outcome, digits=digits)}"
         return _Texts(
             wrap(shorten(card.title, 120), room - 22, 14, bold=True),
-            wrap([(number, True), (unit, False)], room, 22),
+            wrap([(number, True), (unit, False)], room, size),
             [line for text in (interval, card.note) if text for line in wrap(text, room, 12.5)],
             f"{card.title}: {number}{unit}, {interval}.",
+            size,
         )
 
     @property
     def height(self) -> float:
-        """Of all but the title."""
-        return len(self.value) * leading(22) + len(self.small) * leading(12.5)
+        """The height of all but the title."""
+        return len(self.value) * leading(self.size) + len(self.small) * leading(12.5)

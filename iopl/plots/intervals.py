@@ -7,7 +7,6 @@ from statistics import median
 from iopl.cohort.cohort import Outcome
 from iopl.evidence import wording
 from iopl.evidence.findings import Estimate
-from iopl.evidence.wording import outcome_factor as outcome_factor  # TRANSITION
 from iopl.plots.parts import EDGE, WIDTH, Key, LabelledRows, legend, row_label, x_axis
 from iopl.plots.scale import Scale
 from iopl.plots.style import LIGHT, shorten
@@ -75,7 +74,7 @@ class _Chart:
         reference: tuple[str, float] | None,
     ) -> None:
         self.rows, self.outcome, self.signed, self.reference = rows, outcome, signed, reference
-        self.canvas, self.factor = Canvas(width), outcome_factor(outcome)
+        self.canvas, self.factor = Canvas(width), wording.outcome_factor(outcome)
         self.layout = LabelledRows(self.canvas)
         intervals = [row.value for row in rows if isinstance(row.value, Estimate)]
         self.digits = wording.decimals(intervals, outcome)
@@ -159,7 +158,9 @@ class _Chart:
             top = row_label(canvas, top, room, shorten(row.heading, 120), bold=True, pad=5) - 5
         label, note, pad = row.label, row.note, 9
         if row.heading:
-            label, note, pad = f"{label} ({note})" if note else label, "", 3
+            pad = 3
+            if note and not stacked:
+                label, note = f"{label} ({note})", ""
         y, bottom = self.layout.row(top, label, note, bold=row.leads, pad=pad, spare=self.numbers)
         figures = wrap(self._figures(row), self.numbers - self.shrunken_room, 13)
         figures_top = top + pad if stacked else max(top, y - 9.1 * len(figures))

@@ -53,7 +53,7 @@ def by_benefit(cohort: Cohort, benefit: NDArray[np.float64], contrast: Contrast)
     steps = max(zero + 1, len(cuts) - zero)
     for k, name in enumerate(names):
         strength = (k - zero if k > zero else zero + 1 - k) / steps
-        keys.append(arm_key(name, contrast[k <= zero])._replace(opacity=0.08 + 0.92 * strength**1.4))
+        keys.append(arm_key(name, contrast[k <= zero])._replace(opacity=0.16 + 0.84 * strength**1.4))
     arm, reference = (shorten(cohort.arms[k].title, 60) for k in contrast)
     title = f"Estimated benefit of {arm} over {reference}{outcome_unit(cohort.outcome)}"
     return Marks(title, keys, np.searchsorted(cuts, values))

@@ -21,7 +21,7 @@ _LINE = 88
 def fit_arguments(setup: Setup, settings: Settings, source: TrialSource) -> list[list[str]]:
     """Each option with its value. Those left at their defaults are omitted, apart from the seed."""
     # The question comes first, and how columns are read and shown last.
-    options = {f.name: getattr(setup, f.name) for f in sorted(fields(setup), key=lambda f: f.kw_only)}
+    options = {f.name: getattr(setup, f.name) for f in sorted(fields(setup), key=lambda f: f.kw_only is True)}
     for name, value in vars(settings).items():
         if value != getattr(Settings, name) or name == "seed":
             options[name] = "any" if name == "max_conditions" and value is None else value

@@ -60,8 +60,13 @@ def report_html(
         source or TrialSource.of(result.cohort),
     )
     has_rules, flowchart = bool(result.policy.rules), _flowchart(evaluated)
-    fits = has_rules and len(flowchart_pages(result.policy, _SUMMARY_HEIGHT, _PAGE_HEIGHT)) == 1
-    outcomes = Section("The outcome on each arm", figures=(arms.side_by_side(result),))
+    # Rules that were not shown to help stay off the summary, which may be all that a colleague reads.
+    fits = (
+        result.verdict == "tailoring_helps"
+        and len(flowchart_pages(result.policy, _SUMMARY_HEIGHT, _PAGE_HEIGHT)) == 1
+    )
+    outcomes, confirming = arms.outcomes(result), confirmation(evaluated)
+    findings = [variation.variation_sentence(result), confirming.lead if confirming else ""]
     chapters: dict[str, Sequence[Section | None]] = {
         "The rules": [None if fits else flowchart, *rules.rule_by_rule(evaluated)] if has_rules else [],
         "The evidence": [
@@ -69,7 +74,7 @@ def report_html(
             values.values(evaluated),
             values.differences(evaluated),
             sizes.how_many_rules(result),
-            confirmation(evaluated),
+            confirming,
         ],
         "Further questions": [
             variation.does_benefit_vary(result),
@@ -89,10 +94,11 @@ def report_html(
         today=date.today(),
         result=result,
         warnings=limits.warnings(result),
-        extent=extent(cohort),
+        extent=extent(cohort, simulated=source.simulated),
         simulated=SIMULATED if source.simulated else "",
         summary=flowchart if fits else outcomes,
         rules_follow=has_rules and not fits,
+        findings=list(filter(None, findings)),
         notes=[*cohort.design.notes, wording.tried(cohort, most=20), wording.caution(result.policy)],
         chapters={title: kept for title, parts in chapters.items() if (kept := list(filter(None, parts)))},
         explored=explored,

@@ -33,13 +33,19 @@ def _reworded(result: Result) -> Result:
             unchecked=result.unchecked,
             searched=searched,
         )
-        words = {"sentence": new.sentence, "headline": new.headline, "better_arm": new.better_arm}
         training = dict(policy.provenance.training)
         if check and policy.rules:
             training["confirming_patients"] = confirming_patients(
                 check.vs_arms, cohort.outcome.sign, cohort.patients
             )
-        return replace(policy, provenance=replace(policy.provenance, **words, training=training))
+        about = replace(
+            policy.provenance,
+            sentence=new.sentence,
+            headline=new.headline,
+            better_arm=new.better_arm,
+            training=training,
+        )
+        return replace(policy, provenance=about)
 
     fitted = reworded(result.policy, result.check, searched=settings.rules != 0)
     sizes = tuple(

@@ -53,9 +53,13 @@ def slug(text: str) -> str:
     return "-".join(re.findall(r"\w+", text))[:60].strip("-_")
 
 
-def extent(cohort: Cohort) -> str:
+def extent(cohort: Cohort, *, simulated: bool = False) -> str:
     """One line on who and what was compared."""
-    patients, design, outcome = counted(cohort.patients, "patient"), cohort.design, cohort.outcome
+    patients, design, outcome = (
+        counted(cohort.patients, "simulated " * simulated + "patient"),
+        cohort.design,
+        cohort.outcome,
+    )
     if design.clusters:
         patients += f" in {counted(design.clusters, 'cluster')}"
     control, *others = (arm.title for arm in cohort.arms)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 import iopl
 from iopl.evidence.answer import answer
@@ -27,6 +28,15 @@ def clustered(clusters=30):
     table["clinic"] = table["arm"] + (np.arange(len(table)) % (clusters // 2)).astype(str)
     table["weight in sample"] = 1 + np.arange(len(table)) % 3
     return analyze(table, "binary", cluster="clinic", weights="weight in sample")
+
+
+@cache
+def imputed():
+    """Three stacked imputations of a stratified trial, under a budget."""
+    table, rng = planted_trial(400).assign(id=np.arange(400)), np.random.default_rng(0)
+    copies = [table.assign(imputation=k, bmi=table["bmi"].fillna(rng.normal(27, 2))) for k in (1, 2, 3)]
+    design = {"imputation": "imputation", "patient_id": "id", "strata": "smoker", "max_share": 0.3}
+    return analyze(pd.concat(copies, ignore_index=True), "survival", **design)
 
 
 def stopped():

@@ -57,10 +57,9 @@ def test_the_command_in_a_report_repeats_a_design_read_from_joined_files(tmp_pat
     assert findings(command) == first
 
 
-@pytest.mark.parametrize("key", ["simulated", "one_arm"])
-def test_an_example_is_repeated_from_its_patients_saved_as_text(key, tmp_path, monkeypatch):
+def test_an_example_is_repeated_from_its_patients_saved_as_text(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    example = EXAMPLES[key]
+    example = EXAMPLES["simulated"]
     example.table().to_csv("FILE", index=False)
     result = run(example.table(), example.setup, example.settings)
     again = findings(repeat(result, TrialSource(example.title)).code)

@@ -29,7 +29,7 @@ from iopl.settings import Settings
 from tests.plots import samples
 from tests.plots.hostile import TEXT, hostile_result
 from tests.plots.samples import parse, words
-from tests.report.results import as_first_released, clustered, six_arms, stopped
+from tests.report.results import as_first_released, clustered, imputed, six_arms, stopped
 from tests.trials import small_result
 
 
@@ -57,6 +57,7 @@ def test_the_report_opens_with_a_dated_summary_of_a_named_trial(without_png):
     result, source = small_result(), TrialSource("SPRINT pilot", "pilot.csv", simulated=True)
     text = Page(report_html(result, source=source).partition("<body>")[2]).text
     parts = [f"{date.today():%B %Y}", "SPRINT pilot", "are simulated", "Tailoring helps", "ELSE"]
+    parts += ["seems to vary", "To confirm these rules"]
     parts += ["Characteristics tried: age, weight", CAUTION, "File: pilot.csv", result.cohort.checksum]
     parts += ["Which arm is better overall?", "How many rules?", "Does benefit vary?", "Who gains enough"]
     parts += [
@@ -72,10 +73,18 @@ def test_the_report_opens_with_a_dated_summary_of_a_named_trial(without_png):
     assert "simulated" not in Page(report_html(result)).text
 
 
+def test_only_rules_that_help_are_on_the_summary(without_png):
+    for result in (small_result(), small_result(effect=0, rules=2)):
+        first_page, _, rest = report_html(result).partition("<h2>The rules</h2>")
+        assert (
+            ("data-branch" in first_page) == (result.verdict == "tailoring_helps") != ("data-branch" in rest)
+        )
+
+
 def test_each_figure_downloads_as_svg_and_png_under_the_trials_name():
     html = report_html(stopped(), source=TrialSource("My trial: 2/3"))
     files = dict(re.findall(r'<a download="(.*?)" href="data:image/.*?;base64,(.*?)"', html))
-    assert len(files) == 2 * html.count("<figure>") > 0
+    assert html.count("<a download=") == 2 * html.count("<figure>") > 0
     svg, png = (base64.b64decode(files[f"My-trial-2-3-flowchart.{kind}"]) for kind in ("svg", "png"))
     assert "have not been checked" in words(parse(svg))
     image = Image.open(io.BytesIO(png)).convert("L")
@@ -111,6 +120,11 @@ def test_the_design_is_in_the_methods(without_png):
     text = Page(report_html(clustered())).text
     assert "600 patients in 30 clusters" in text
     assert all(words in text for words in ("cluster-robust", "Sampling weights (", "--cluster clinic"))
+    text = Page(report_html(imputed())).text
+    said = ["400 patients", "3 stacked imputations", "Rubin's rules", "each of 2 strata", "At most 30%"]
+    said += ["weighted by the allocation ratios of the strata, and pooled over the imputations"]
+    assert [words for words in said if words not in text] == []
+    assert "1,200 patients" not in text
 
 
 def test_each_of_six_arms_is_in_every_export(without_png):

@@ -1,11 +1,14 @@
+import gzip
 from dataclasses import replace
 
 import pytest
 
 from iopl.policy import Provenance
+from iopl.report import raster
+from iopl.report.document import report_html
 from iopl.workspace import Workspace
-from tests.dashboard import app_test, literal_text, save_result
-from tests.report.results import as_first_released, clustered, six_arms, stopped
+from tests.dashboard import ROOT, app_test, literal_text, save_result
+from tests.report.results import as_first_released, clustered, imputed, six_arms, stopped
 from tests.trials import planted_trial, small_result
 
 
@@ -44,21 +47,39 @@ TABS = {
         (lambda: small_result("binary", min_benefit=0.05), "Tailoring helps", {"power"}),
         (lambda: as_first_released(small_result()), "Tailoring helps", {"power", "worth"}),
         (six_arms, "(observational data)", set()),
-        (clustered, "does not settle", {"rules"}),
-        (lambda: clustered(4), "No verdict", {"rules", "vary", "worth", "power"}),
-        (stopped, "have not been checked", {"vary", "worth", "power"}),
+        (clustered, "does not settle", set()),
+        (lambda: clustered(4), "No verdict", {"arms", "vary", "worth", "power"}),
+        (imputed, "At most 30%", set()),
+        (stopped, "have not been checked", {"arms", "vary", "worth", "power"}),
     ],
 )
 def test_every_tab_that_has_something_to_say_opens_beneath_the_answer(make, headline, left_out):
     result = make()
-    app, left_out = (
-        results_page(result),
-        left_out | ({"power"} if result.verdict == "tailoring_helps" else set()),
-    )
+    app = results_page(result)
+    left_out = left_out | ({"power"} if result.verdict == "tailoring_helps" else set())
+    left_out |= set() if result.policy.rules else {"rules"}
     for tab, words in TABS.items():
         text = opened(app, tab=tab)
         assert headline in text
         assert (words in text) == (tab not in left_out), tab
+
+
+def test_analyses_stored_by_the_first_release_open_on_the_page_and_in_a_report(private_home, monkeypatch):
+    monkeypatch.setattr(raster, "png", lambda svg: None)
+    private_home.mkdir(parents=True, exist_ok=True)
+    backup = ROOT / "tests/released/backup-0.1.0.sqlite3.gz"
+    (private_home / "workspace.sqlite3").write_bytes(gzip.decompress(backup.read_bytes()))
+    workspace = Workspace()
+    finished = [analysis for analysis in workspace.analyses() if analysis.has_result]
+    assert len(finished) > 3
+    for analysis in finished:
+        result = workspace.result(analysis.id)
+        banner = f'data-verdict="{result.verdict}"'
+        assert banner in report_html(result, patient_level=True)
+        app = app_test("results", analysis=analysis.id)
+        for query in ({"tab": "vary"}, {"tab": "rules", "view": "sizes"}, {"tab": "details"}):
+            opened(app, **query)
+            assert any(banner in each.proto.body for each in app.get("html"))
 
 
 def test_the_page_is_titled_with_the_trial_and_states_its_design():
@@ -104,6 +125,13 @@ def test_one_click_fits_rules_for_a_threshold_given_in_100_patients(costly, arm)
 @pytest.mark.parametrize("least", ["nan", "inf", "-3", "much", "1e9"])
 def test_a_threshold_that_makes_no_sense_in_the_address_does_no_harm(least):
     assert "patients" in opened(results_page(small_result("binary")), tab="worth", least=least)
+
+
+def test_among_several_arms_the_threshold_is_for_the_arm_that_was_named():
+    app = results_page(six_arms(), tab="worth", costly="4", least="10")
+    press(app, "Fit rules for this threshold")
+    settings = Workspace().analyses()[0].settings
+    assert settings.costs(six_arms().cohort.arms) == (0, 0, 0, 0, 10, 0)
 
 
 def test_patients_can_be_grouped_by_any_column():

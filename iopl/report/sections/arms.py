@@ -20,25 +20,17 @@ def which_arm(result: Result, *, said_above: bool = False) -> Section:
     """With `said_above`, the answer stands just above the section, and is not repeated."""
     cohort = result.cohort
     comparison = ArmComparison(cohort, result.arms, result.settings.costs(cohort.arms))
-    lead = f"{wording.measure(cohort.outcome)}, if everyone were given the same arm."
-    if result.check is None:
-        lead = f"Without a verdict, these figures only describe the patients. {lead}"
-    elif not said_above:
-        lead = f"{comparison.headline()}. {comparison.sentences()}"
-    figures = [side_by_side(result)]
+    section = outcomes(result)
+    lead, figures = section.lead, list(section.figures)
+    if result.check is not None and not said_above:
+        lead = f"{comparison.headline()}. {comparison.sentences()} {_at_horizon(result)}".strip()
     note = (
         "The figures are adjusted for baseline characteristics, so they can differ a little from plain "
         "averages."
     )
     if cohort.event is not None:
-        weights = balancing_weights(cohort, result.overlap)
-        curves = {
-            k: survival_curve(cohort, np.asarray(cohort.arm == k), weights)
-            for k in display_order(len(cohort.arms))
-        }
-        title = "Share still free of the event"
+        curves, title = _curves(result), "Share still free of the event"
         figures.append(Figure("survival", lambda width: survival_svg(curves, cohort, title, width=width)))
-        lead = f"{lead} {_at_horizon(result, curves)}".strip()
         note += f" The Kaplan–Meier curves are {weighting(result)}."
     # With two arms, the difference is one number, which the answer or the survival curves already give.
     if result.check is not None and (len(cohort.arms) > 2 or (cohort.event is None and not said_above)):
@@ -46,7 +38,17 @@ def which_arm(result: Result, *, said_above: bool = False) -> Section:
     if len(cohort.arms) > 2:
         note += " Each interval stands alone; calling an arm the best allows for the number of comparisons."
     question = f"Which arm is {'better' if len(cohort.arms) == 2 else 'best'} overall?"
-    return Section(question, lead, tuple(figures), note=note)
+    return Section(question if result.check else section.title, lead, tuple(figures), note=note)
+
+
+def outcomes(result: Result) -> Section:
+    """The arms side by side, with no claim about which is better."""
+    parts = [
+        f"If everyone were given the same arm: {wording.measure(result.cohort.outcome)}.",
+        _at_horizon(result),
+        "Without a verdict, a difference here may be chance." * (result.check is None),
+    ]
+    return Section("The outcome on each arm", " ".join(filter(None, parts)), (side_by_side(result),))
 
 
 def weighting(result: Result) -> str:
@@ -96,8 +98,18 @@ def _differences_from_control(result: Result) -> Figure:
     )
 
 
-def _at_horizon(result: Result, curves: dict[int, KaplanMeier]) -> str:
+def _curves(result: Result) -> dict[int, KaplanMeier]:
+    cohort, weights = result.cohort, balancing_weights(result.cohort, result.overlap)
+    return {
+        k: survival_curve(cohort, np.asarray(cohort.arm == k), weights)
+        for k in display_order(len(cohort.arms))
+    }
+
+
+def _at_horizon(result: Result) -> str:
+    """The share on each arm who are still free of the event. Empty for other kinds of outcome."""
     cohort = result.cohort
+    curves = {} if cohort.event is None else _curves(result)
     shares = [
         f"{percent(curve.at_horizon)} on {cohort.arms[k].title}"
         for k, curve in curves.items()

@@ -26,11 +26,11 @@ def show_overview(evaluated: EvaluatedPolicy) -> None:
         show_body(rules.the_rules(evaluated), file_stem())
     else:
         show_sections([arms.which_arm(evaluated.result, said_above=evaluated.check is not None)], file_stem())
+    _suggest_threshold(evaluated.result)
     widgets.paragraph(wording.tried(evaluated.cohort), small=True)
     if dataset and dataset.example in EXAMPLES:
         truth = EXAMPLES[dataset.example].best_policy
         widgets.paragraph(f"These patients are simulated, so the truth is known. {truth}", small=True)
-    _suggest_threshold(evaluated.result)
     show_sections([values.values(evaluated)], file_stem())
     if confirming := confirmation(evaluated):
         show_sections([confirming], file_stem())

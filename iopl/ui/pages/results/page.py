@@ -54,9 +54,7 @@ def _show_title(evaluated: EvaluatedPolicy) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.container(gap=None):
             widgets.heading(source.name, 1)
-            widgets.paragraph(
-                "Simulated patients · " * source.simulated + extent(evaluated.cohort), small=True
-            )
+            widgets.paragraph(extent(evaluated.cohort, simulated=source.simulated), small=True)
         show_downloads(evaluated)
     with st.container():
         if any(each.kind == "variant" for each in policy_in_view.policies()):
