@@ -13,6 +13,7 @@ import click
 import numpy as np
 import psutil
 
+from benchmarks.lookup import processor_time
 from benchmarks.publish import publish, table
 from iopl.codec import to_plain
 from iopl.settings import Settings
@@ -46,9 +47,9 @@ LOOK_UP = """([seconds, shortest, longest]) => { window.lookups = (async () => {
     const end = performance.now() + 1000 * seconds, found = [];
     await sleep(Math.random() * longest);
     while (performance.now() < end) {
-        const side = answer().dataset.answer === "treated" ? "control" : "treated";
+        const side = answer().dataset.answer === "1" ? "0" : "1";
         const start = performance.now();
-        type.call(field, (side === "treated" ? 65 : 30) + Math.floor(15 * Math.random()));
+        type.call(field, (side === "1" ? 65 : 30) + Math.floor(15 * Math.random()));
         field.dispatchEvent(new Event("input", {bubbles: true}));
         while (answer()?.dataset.answer !== side && performance.now() < start + 30000) await sleep(0.02);
         found.push({
@@ -65,14 +66,14 @@ LOOK_UP = """([seconds, shortest, longest]) => { window.lookups = (async () => {
 def open_lookup(server: Server, browser: Any, user: str) -> Any:
     """The user's name marks their arms and their analysis, so anything crossed over would show."""
     trial = planted_trial(PATIENTS, seed=int(user[4:])).replace({"arm": {"drug": f"drug {user}"}})
-    result = analyze(trial, treated=f"drug {user}", rules=1, max_conditions=2, stability=True)
+    result = analyze(trial, treated=f"drug {user}", rules=1, max_conditions=2)
     analysis = save_result(Workspace(server.workspace.database, f"{user}@a.example"), result, trial, user)
     page = browser.new_context(viewport={"width": 1300, "height": 900}).new_page()
     page.set_default_timeout(PATIENCE * 1000)
     sign_in(page, server.address("lookup", analysis=analysis.id), f"{user}@a.example")
     for name, value in {"weight": "70", "age": "70"}.items():
         page.get_by_label(name, exact=True).fill(value)
-    page.locator("[data-answer=treated]").wait_for()
+    page.locator("[data-answer='1']").wait_for()
     settle(page)
     return page
 
@@ -81,11 +82,7 @@ def chromium_processes() -> set[psutil.Process]:
     return {child for child in psutil.Process().children(recursive=True) if "chrom" in child.name()}
 
 
-def processor_time(processes: Iterable[psutil.Process]) -> float:
-    return sum(sum(process.cpu_times()[:2]) for process in processes if process.is_running())
-
-
-def give_way(processes: Iterable[psutil.Process]) -> None:
+def lower_priority(processes: Iterable[psutil.Process]) -> None:
     """On Linux each thread has its own priority."""
     for process in processes:
         with suppress(psutil.NoSuchProcess):
@@ -123,7 +120,7 @@ def lookups(folder: Path, users: int, seconds: int) -> list[list[str]]:
         before = np.array([*map(processor_time, sides)])
         shared = look_up(pages, seconds)
         used = 1000 * (np.array([*map(processor_time, sides)]) - before) / len(shared)
-        give_way(crowd_processes)
+        lower_priority(crowd_processes)
         yielding = look_up(pages, seconds)
         running = sum(workspace.job(fit).status == "running" for fit in fits)
     found = shared + yielding
@@ -177,12 +174,20 @@ def in_a_row(folder: Path, analyses: int) -> list[list[str]]:
 
 @click.command(help=__doc__)
 @click.option("--users", default=20, show_default=True)
-@click.option("--seconds", default=90, show_default=True)
-@click.option("--analyses", default=50, show_default=True)
+@click.option("--seconds", default=25, show_default=True)
+@click.option("--analyses", default=15, show_default=True)
 def main(users: int, seconds: int, analyses: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         rows = lookups(Path(folder, "team"), users, seconds) + in_a_row(Path(folder, "alone"), analyses)
-    publish("server.md", table(["Measure", "Result"], rows))
+    method = (
+        f"Each user has a Chromium tab with an analysis of {PATIENTS:,} simulated patients, and changes a "
+        f"patient's age every {PAUSE[0]} to {PAUSE[1]} seconds while fits of 10,000 patients run. The time "
+        "includes the field's pause of 150 ms. The browsers share the server's cores and need more of them "
+        f"than it does, so the {seconds} seconds are run twice: with all browsers at the server's priority, "
+        "and with most at the fits' lower one. It has not been measured with the browsers on other "
+        f"computers. Then one user fits trials of {PATIENTS:,} patients in a row, with the default settings."
+    )
+    publish("load", f"{table(['Measure', 'Result'], rows)}\n\n{method}")
 
 
 if __name__ == "__main__":

@@ -41,9 +41,9 @@ def test_a_tour_of_every_page_asks_nothing_of_another_site(server, page):
         expect(page.get_by_role("heading", level=1).first).not_to_have_text(title)
         settle(page)
         expect(page.locator(".iopl-error")).to_have_count(0)
-        if "/results" in page.url:
-            page.get_by_test_id("stPlotlyChart").scroll_into_view_if_needed()
-            expect(page.locator(".js-plotly-plot .point").first).to_be_attached()
+        for tab in page.get_by_role("tab").all()[1:]:
+            tab.click()
+            settle(page)
     page.goto(server.address("participate", study=study.token))
     settle(page)
 
