@@ -9,24 +9,24 @@ from urllib.parse import quote
 
 from iopl.errors import InputError
 from iopl.places import create_scratch_file
-from iopl.workspace.database import FILE_NAME, Database, check_format, connect, make_current, plain_faults
+from iopl.workspace.database import FILE_NAME, Database, check_format, connect, migrate, storage_errors
 from iopl.workspace.items import new_id
 from iopl.workspace.jobs import INTERRUPTED
 
 
 def back_up(folder: Path, target: Path) -> None:
-    """The backup is whole or absent, and readable by its owner alone. The workspace is only read."""
+    """Copy the workspace to a new file that only its owner can read. A failure leaves no file."""
     source = folder / FILE_NAME
     if not source.is_file():
         raise InputError(f"There is no workspace in “{folder}”. If yours is elsewhere, set IOPL_HOME.")
     if target.exists():
         raise InputError(f"“{target}” already exists. Choose a new name, so that no backup is lost.")
     with _scratch_file(target) as scratch:
-        with plain_faults(source), closing(connect(source)) as db:
+        with storage_errors(source), closing(connect(source)) as db:
             check_format(db, source)
-            with plain_faults(target), closing(connect(scratch)) as copy:
+            with storage_errors(target), closing(connect(scratch)) as copy:
                 db.backup(copy)
-        with plain_faults(target):
+        with storage_errors(target):
             scratch.replace(target)
 
 
@@ -42,11 +42,11 @@ def restore(folder: Path, backup: Path, confirm: Callable[[], None] = lambda: No
     with closing(connect(Path(":memory:"))) as copy:
         _load(backup, copy)
         if _is_damaged(path):
-            with plain_faults(path):
+            with storage_errors(path):
                 path.replace(path.with_name(f"damaged-{new_id()}.sqlite3"))
         if _holds_anything(Database(folder)):
             confirm()
-        with plain_faults(path), closing(connect(path)) as db:
+        with storage_errors(path), closing(connect(path)) as db:
             copy.backup(db)
 
 
@@ -66,11 +66,11 @@ def read_only_uri(path: PurePath) -> str:
 
 def _load(backup: Path, copy: sqlite3.Connection) -> None:
     address = read_only_uri(backup.absolute())
-    with plain_faults(backup), closing(sqlite3.connect(address, uri=True)) as db:
+    with storage_errors(backup), closing(sqlite3.connect(address, uri=True)) as db:
         if check_format(db, backup) == 0 or db.execute("PRAGMA integrity_check").fetchone()[0] != "ok":
             raise InputError(f"“{backup}” is not a sound IOPL backup. The workspace has not been changed.")
         db.backup(copy)
-        make_current(copy, backup)
+        migrate(copy, backup)
     copy.execute(
         "UPDATE jobs SET status = 'interrupted', message = ? WHERE status = 'running'", (INTERRUPTED,)
     )
@@ -79,7 +79,7 @@ def _load(backup: Path, copy: sqlite3.Connection) -> None:
 def _is_damaged(path: Path) -> bool:
     if not path.exists():
         return False
-    with plain_faults(path):
+    with storage_errors(path):
         try:
             with closing(connect(path)) as db:
                 return db.execute("PRAGMA quick_check").fetchone()[0] != "ok"
@@ -91,7 +91,7 @@ def _is_damaged(path: Path) -> bool:
 
 @contextmanager
 def _scratch_file(target: Path) -> Iterator[Path]:
-    with plain_faults(target):
+    with storage_errors(target):
         scratch = create_scratch_file(target.parent)
     try:
         yield scratch

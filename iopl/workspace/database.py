@@ -1,4 +1,4 @@
-"""The workspace's one SQLite file: private, changed all at once or not at all, and plain about its faults."""
+"""The workspace's SQLite file: connections, transactions, permissions and messages for disk errors."""
 
 import errno
 import sqlite3
@@ -11,7 +11,7 @@ from iopl.places import home
 from iopl.workspace import schema
 
 FILE_NAME = "workspace.sqlite3"
-_PATIENCE = 60
+_BUSY_TIMEOUT = 60
 """Seconds to wait for another writer."""
 
 _FULL = "The disk that holds “{}” is full. Nothing already saved is harmed. Free some space and try again."
@@ -39,8 +39,8 @@ class StorageError(InputError):
 
 
 @contextmanager
-def plain_faults(path: Path) -> Iterator[None]:
-    """Turn the faults of a disk into messages. A fault of the program stays what it is."""
+def storage_errors(path: Path) -> Iterator[None]:
+    """Raise disk and file errors as `StorageError`, with a remedy. Other errors pass unchanged."""
     try:
         yield
     except sqlite3.Error as error:
@@ -57,15 +57,17 @@ def plain_faults(path: Path) -> Iterator[None]:
 
 
 def connect(path: Path) -> sqlite3.Connection:
-    """The default rollback journal is kept: unlike a write-ahead log, it holds no copy of deleted rows
-    after a commit, and a workspace on a read-only disk still opens."""
-    db = sqlite3.connect(path, timeout=_PATIENCE, isolation_level=None)
+    """Open a connection with SQLite's default rollback journal.
+
+    Unlike a write-ahead log, that keeps no copy of deleted rows, and works on a read-only disk.
+    """
+    db = sqlite3.connect(path, timeout=_BUSY_TIMEOUT, isolation_level=None)
     db.row_factory = sqlite3.Row
     db.executescript("PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY")
     return db
 
 
-def make_current(db: sqlite3.Connection, path: Path) -> None:
+def migrate(db: sqlite3.Connection, path: Path) -> None:
     """Create or migrate the tables. A file from a newer release, or another program, is left untouched."""
     if check_format(db, path) < schema.latest():
         with db:
@@ -74,7 +76,7 @@ def make_current(db: sqlite3.Connection, path: Path) -> None:
 
 
 def check_format(db: sqlite3.Connection, path: Path) -> int:
-    """The format's number, which is 0 for an empty file."""
+    """Return the format's number, 0 for an empty file. Refuse a newer release's or another program's."""
     version, application, tables = db.execute(
         "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version, pragma_application_id"
     ).fetchone()
@@ -94,12 +96,12 @@ class Database:
     def __init__(self, folder: Path | None = None) -> None:
         self.folder = folder or home()
         self.path = self.folder / FILE_NAME
-        with plain_faults(self.folder):
+        with storage_errors(self.folder):
             if not self.path.exists():
                 self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
                 self.path.touch(mode=0o600)
-        with plain_faults(self.path), closing(connect(self.path)) as db:
-            make_current(db, self.path)
+        with storage_errors(self.path), closing(connect(self.path)) as db:
+            migrate(db, self.path)
             # A copied workspace may have lost its permissions. SQLite gives its journal the same ones.
             for path in (self.folder, self.path):
                 _keep_private(path)
@@ -115,14 +117,16 @@ class Database:
             yield db
 
     def compact(self) -> None:
-        """SQLite overwrites deleted rows, but not the scraps left when it once moved them. This does, and
-        gives the space back. On a disk too full for that, the rows are still gone."""
-        with suppress(StorageError), plain_faults(self.path), closing(connect(self.path)) as db:
+        """Rewrite the file, which frees space and erases old copies of rows that SQLite had moved.
+
+        It is skipped if the disk is too full. Deleted rows themselves have been overwritten by then.
+        """
+        with suppress(StorageError), storage_errors(self.path), closing(connect(self.path)) as db:
             db.execute("VACUUM")
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[sqlite3.Connection]:
-        with plain_faults(self.path), closing(connect(self.path)) as db, db:
+        with storage_errors(self.path), closing(connect(self.path)) as db, db:
             db.execute(begin)
             # A newer release may have migrated the file since this one opened it.
             if schema.version_of(db) != schema.latest():

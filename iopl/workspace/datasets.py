@@ -27,7 +27,7 @@ class Datasets(Items):
         example: str | None = None,
         attachments: Sequence[Attachment] = (),
     ) -> Dataset:
-        """`name` is the file's, or the example's title. An example needs no `content`."""
+        """Save a file and its table. For an example, `name` is its title and there is no `content`."""
         stored = _stored(table, options or {})
         with self.database.write() as db:
             dataset_id = self.create(db, "dataset", name)
@@ -108,7 +108,7 @@ class Datasets(Items):
         return json.loads(row[0]) if row else {}
 
     def save_draft(self, dataset_id: str, page: str, choices: dict[str, Any]) -> None:
-        """Writes only a change, so a page may call it on every run."""
+        """Save the choices if they have changed. A page may call this on every run."""
         text = json.dumps(choices)
         if json.loads(text) == self.draft(dataset_id, page):
             return

@@ -1,4 +1,4 @@
-"""The log of faults. It says where the program was, and never what it held."""
+"""The log of unexpected errors. It has their types and tracebacks, and never any data."""
 
 import os
 import platform

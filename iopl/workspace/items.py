@@ -1,4 +1,4 @@
-"""Whatever has an owner, and who may see or change it. Every way into the workspace passes through here."""
+"""Owned items, and the checks of who may read or change them, which every access goes through."""
 
 import re
 import secrets
@@ -23,7 +23,7 @@ def noun(kind: str) -> str:
 
 
 class NotFound(InputError):
-    """Says the same of what is gone and of what is someone else's, so that an address gives nothing away."""
+    """The item is deleted or not shared. One message serves both, so that an id reveals nothing."""
 
     def __init__(self, kind: str | None) -> None:
         super().__init__(f"This {noun(kind or 'item')} has been deleted, or has not been shared with you.")
@@ -48,7 +48,8 @@ def insert_item(db: sqlite3.Connection, kind: str, name: str, owner: str, parent
     item_id = new_id()
     created = datetime.now(UTC).isoformat(timespec="seconds")
     db.execute(
-        "INSERT INTO items VALUES (?, ?, ?, ?, ?, ?)", (item_id, kind, _tidy(name), owner, created, parent)
+        "INSERT INTO items VALUES (?, ?, ?, ?, ?, ?)",
+        (item_id, kind, _clean_name(name), owner, created, parent),
     )
     return item_id
 
@@ -67,7 +68,7 @@ class Items:
 
     def readable(self, db: sqlite3.Connection, item_id: str, kind: str | None = None) -> Item:
         item = _find(db, item_id)
-        if item is None or kind not in (None, item.kind) or not self._sees(db, item):
+        if item is None or kind not in (None, item.kind) or not self._may_read(db, item):
             raise NotFound(kind)
         return item
 
@@ -84,15 +85,15 @@ class Items:
             "ORDER BY rowid DESC",
             {"kind": kind, "parent": parent},
         )
-        return [item for item in map(_as_item, rows.fetchall()) if self._sees(db, item)]
+        return [item for item in map(_as_item, rows.fetchall()) if self._may_read(db, item)]
 
     def rename(self, item_id: str, name: str) -> None:
         with self.database.write() as db:
             self.owned(db, item_id)
-            db.execute("UPDATE items SET name = ? WHERE id = ?", (_tidy(name), item_id))
+            db.execute("UPDATE items SET name = ? WHERE id = ?", (_clean_name(name), item_id))
 
     def delete(self, item_id: str) -> None:
-        """With everything made from it."""
+        """Delete an item and everything made from it."""
         with self.database.write() as db:
             item = self.owned(db, item_id)
             self.record(db, "deleted", item)
@@ -127,7 +128,7 @@ class Items:
             return events_for(db, self.user)
 
     def record_opening(self, item_id: str) -> None:
-        """Called wherever content is handed out. On a full disk, saved work still opens, unrecorded."""
+        """Record that the user read an item's content. On a full disk it still opens, unrecorded."""
         if self.user == LOCAL_USER:
             return
         with self.database.read() as db:
@@ -138,7 +139,7 @@ class Items:
                 self.record(db, "opened", self.readable(db, item_id))
 
     def record_export(self, item_id: str, what: str) -> None:
-        """Raises `NotFound` if the item is no longer this user's to read."""
+        """Record a download. Raises `NotFound` if the user may no longer read the item."""
         with self.database.read() as db:
             item = self.readable(db, item_id)
         if self.user != LOCAL_USER:
@@ -146,9 +147,9 @@ class Items:
                 self.record(db, "exported", item, what)
 
     def record(self, db: sqlite3.Connection, action: Action, item: Item, detail: str = "") -> None:
-        """Tell the item's owner and, unless it is deleted, the owners of what it was made from.
+        """Record an event for the item's owner and, unless it is a deletion, for its parents' owners.
 
-        They are told under the name of their own item, because they may not be allowed to see this one.
+        Their entries name their own item, because they may not be allowed to see this one.
         """
         if self.user == LOCAL_USER:
             return
@@ -163,10 +164,10 @@ class Items:
                 record_event(db, self.user, action, parent.id, ", ".join(filter(None, (detail, through))))
             source = parent
 
-    def _sees(self, db: sqlite3.Connection, item: Item) -> bool:
-        """Patients' data is seen only by leave of the data set's owner, who can take that leave back."""
+    def _may_read(self, db: sqlite3.Connection, item: Item) -> bool:
+        """Whether the user owns the item or was given it, and may also read all that it was made from."""
         parent = _find(db, item.parent) if item.parent else None
-        if parent and not self._sees(db, parent):
+        if parent and not self._may_read(db, parent):
             return False
         if item.owner == self.user or (parent and item.kind in ("variant", "job")):
             return True
@@ -200,7 +201,7 @@ def _as_item(row: sqlite3.Row) -> Item:
     return Item(**{**dict(row), "created": datetime.fromisoformat(row["created"])})
 
 
-def _tidy(name: str) -> str:
+def _clean_name(name: str) -> str:
     name = " ".join(name.split())[:_LONGEST_NAME]
     if not name:
         raise InputError("Give it a name.", "name")

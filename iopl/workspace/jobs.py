@@ -1,4 +1,4 @@
-"""Background jobs as a user meets them: start, watch, stop, run again."""
+"""A user's background jobs: start, watch, stop and run again."""
 
 import json
 import sqlite3
@@ -54,7 +54,7 @@ class Jobs(Items):
             )
 
     def run_again(self, job_id: str) -> None:
-        """Send a job that left nothing to the back of the queue."""
+        """Queue a stopped, failed or interrupted job again."""
         with self.database.write() as db:
             self.owned(db, job_id, "job")
             db.execute(
@@ -102,7 +102,7 @@ def end_job(
     field: str | None = None,
     output: Any = None,
 ) -> bool:
-    """False if the job is no longer running: it was deleted, or a backup has replaced it."""
+    """Save how a job ended. False if it is no longer running: deleted, or replaced by a backup."""
     changed = db.execute(
         "UPDATE jobs SET status = ?, message = ?, field = ?, output = ?, progress = '{}' "
         "WHERE id = ? AND status = 'running'",

@@ -1,4 +1,4 @@
-"""All that a study's link allows. It needs no user, and reaches one study and one participant's answers."""
+"""A participant's access to a study, by its link. It needs no sign-in, and reaches only their answers."""
 
 import json
 import secrets
@@ -55,8 +55,11 @@ class Participation:
             return read_response(db, participant) if participant else None
 
     def show(self, ticket: str, step: Step, tab: str) -> None:
-        """Start the clock on a step. Seen again from another `tab`, as after a refresh, it is left untimed:
-        starting afresh would flatter the time, and running on would count the break."""
+        """Start timing a step.
+
+        If it is shown again in another `tab`, as after a refresh, it stays untimed: a new start would make
+        the time too short, and the old one would count the break.
+        """
         with self._database.write() as db:
             participant = self._participant_at(db, ticket, step)
             if participant is None:
@@ -70,7 +73,7 @@ class Participation:
                 db.execute("UPDATE participants SET shown_in = NULL WHERE id = ?", (participant["id"],))
 
     def answer(self, ticket: str, step: Step, value: Any) -> None:
-        """Only the step that is due takes an answer, so a double click or a stale tab changes nothing."""
+        """Save an answer if its step is the one due, so a double click or a stale tab changes nothing."""
         now, value = self._clock(), accepted(step, value)
         with self._database.write() as db:
             self._open_study(db)
@@ -90,7 +93,7 @@ class Participation:
             )
 
     def withdraw(self, ticket: str) -> None:
-        """Delete the participant and every answer. This right outlasts the closing of the study."""
+        """Delete the participant and every answer. This works in a closed study too."""
         with self._database.write() as db:
             if participant := self._participant(db, ticket):
                 db.execute("DELETE FROM participants WHERE id = ?", (participant["id"],))

@@ -1,4 +1,4 @@
-"""What the workspace hands out, as values."""
+"""The immutable records that the workspace returns."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -47,8 +47,9 @@ class Job(Item):
     place: int | None
     """In the queue, from 1."""
     message: str
-    """Why it left nothing, in plain words."""
+    """Why it ended without a result, in words for the user."""
     field: str | None
+    """The setting that the message is about, if any."""
     progress: Progress
 
     @property

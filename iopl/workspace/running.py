@@ -1,4 +1,4 @@
-"""Running one job in this process: recording its progress, hearing Stop, and saving how it ended."""
+"""Running one job in this process: saving its progress, passing on Stop, and saving how it ended."""
 
 import json
 import math
@@ -20,8 +20,8 @@ from iopl.workspace.records import Curve, Progress
 from iopl.workspace.tasks import TASKS
 from iopl.workspace.workspace import Workspace
 
-_PULSE = 0.3
-"""Seconds between looks at the workspace."""
+_SYNC_INTERVAL = 0.3
+"""Seconds between saves of progress."""
 _CURVE_POINTS = 200
 
 
@@ -49,7 +49,7 @@ def _run(database: Database, job_id: str, scheduler: str | None) -> None:
         return
     workspace = Workspace(database, row["owner"])
     job = workspace.job(job_id)
-    with _Recorder(database, job_id).recording() as monitor, cluster(scheduler):
+    with _ProgressRecorder(database, job_id).recording() as monitor, cluster(scheduler):
         output = TASKS[job.task](workspace, job, monitor)
     if isinstance(output, Result):
         workspace.finish_with_result(job, output)
@@ -58,8 +58,8 @@ def _run(database: Database, job_id: str, scheduler: str | None) -> None:
             end_job(db, job_id, "done", output=output)
 
 
-class _Recorder:
-    """Keeps the disk out of the computation: updates land in memory, and a thread exchanges them for Stop."""
+class _ProgressRecorder:
+    """Holds progress in memory. A thread saves it and checks for Stop, so the job never waits."""
 
     def __init__(self, database: Database, job_id: str) -> None:
         self._database, self._job_id = database, job_id
@@ -70,7 +70,7 @@ class _Recorder:
 
     @contextmanager
     def recording(self) -> Iterator[Monitor]:
-        thread = threading.Thread(target=self._pulse, daemon=True)
+        thread = threading.Thread(target=self._keep_in_sync, daemon=True)
         thread.start()
         try:
             yield Monitor(self._report, self._stop.is_set)
@@ -90,13 +90,13 @@ class _Recorder:
                 bounds=_extended(before.bounds, seconds, update.bound),
             )
 
-    def _pulse(self) -> None:
-        while not self._over.wait(_PULSE):
+    def _keep_in_sync(self) -> None:
+        while not self._over.wait(_SYNC_INTERVAL):
             # If the disk is at fault, that is told when the result cannot be saved.
             with suppress(StorageError):
-                self._exchange()
+                self._sync()
 
-    def _exchange(self) -> None:
+    def _sync(self) -> None:
         with self._database.read() as db:
             row = db.execute("SELECT stop_asked FROM jobs WHERE id = ?", (self._job_id,)).fetchone()
         if row is None or row["stop_asked"]:

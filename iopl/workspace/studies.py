@@ -65,7 +65,7 @@ class Studies:
                 db.execute("UPDATE participants SET shown_in = NULL WHERE study = ?", (study_id,))
 
     def withdraw(self, study_id: str, number: int) -> None:
-        """For a participant who asks after handing the device on."""
+        """Delete a participant and their answers, for one who asks after handing the device on."""
         with self._database.write() as db:
             study = self._access.owned(db, study_id, "study")
             gone = db.execute("DELETE FROM participants WHERE study = ? AND number = ?", (study_id, number))

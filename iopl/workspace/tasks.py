@@ -1,4 +1,4 @@
-"""The kinds of background job. Each imports its machinery when it runs, which is in a worker."""
+"""The kinds of background job. Each imports what it needs when it runs, so that the server does not."""
 
 from collections.abc import Callable
 from typing import Any

@@ -54,7 +54,7 @@ def sign_in_file() -> Path:
 
 
 def load_team() -> Team | None:
-    """None without the file. A file that is there but wrong is an error, never an open door."""
+    """Read sign-in.toml, or return None if there is none. A faulty file is an error."""
     path = sign_in_file()
     try:
         saved = tomllib.loads(path.read_text(encoding="utf-8-sig"))

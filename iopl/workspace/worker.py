@@ -63,7 +63,7 @@ class Worker:
 
     def end(self) -> None:
         assert self.process.stdin
-        _end_family(self.process.pid)
+        _end_process_group(self.process.pid)
         self.process.kill()
         self.process.wait()
         self.process.stdin.close()
@@ -79,11 +79,11 @@ class Worker:
 
 
 def serve(folder: str, scheduler: str) -> None:
-    orders, replies = _private_streams()
+    requests, replies = _private_streams()
     jobs: queue.SimpleQueue[str] = queue.SimpleQueue()
-    threading.Thread(target=_take_orders, args=(orders, jobs), daemon=True).start()
+    threading.Thread(target=_read_job_ids, args=(requests, jobs), daemon=True).start()
     if hasattr(os, "nice"):
-        os.nice(10)  # Pages answer first.
+        os.nice(10)  # So that pages stay quick while jobs run.
     database = Database(Path(folder))
     # Whatever goes wrong here goes wrong again in the first job, which can report it.
     with suppress(Exception):
@@ -98,21 +98,21 @@ def serve(folder: str, scheduler: str) -> None:
 
 def _private_streams() -> tuple[TextIO, TextIO]:
     """Move the pipes out of reach of solvers that print, and of children that would hold them open."""
-    orders, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
+    requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)
     os.dup2(nowhere, 1)
-    return orders, replies
+    return requests, replies
 
 
-def _take_orders(orders: TextIO, jobs: "queue.SimpleQueue[str]") -> None:
-    for line in orders:
+def _read_job_ids(requests: TextIO, jobs: "queue.SimpleQueue[str]") -> None:
+    for line in requests:
         jobs.put(line.strip())
-    _end_family(os.getpid())
+    _end_process_group(os.getpid())
     os._exit(0)
 
 
-def _end_family(pid: int) -> None:
+def _end_process_group(pid: int) -> None:
     if sys.platform == "win32":
         subprocess.run(["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True, check=False)
     else:

@@ -32,7 +32,7 @@ class Workspace(Datasets, Jobs):
         return self.analysis(analysis.id)
 
     def finish_with_result(self, job: Job, result: Result) -> None:
-        """The result, the end of its job and the job that follows are saved together or not at all."""
+        """Save the result, end its job and queue the check of stability, in one transaction."""
         text = json.dumps(to_plain(result))
         with self.database.write() as db:
             if job.parent and end_job(db, job.id, "done"):

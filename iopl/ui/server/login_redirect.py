@@ -6,7 +6,7 @@ from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-_COOKIE = "iopl_way_back"
+_COOKIE = "iopl_return_to"
 
 
 class LoginRedirect:
@@ -15,12 +15,12 @@ class LoginRedirect:
         self._origin = "{}://{}".format(*urlsplit(public_address))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def send_with_detour(message: Message) -> None:
+        async def send_amended(message: Message) -> None:
             if message["type"] == "http.response.start":
                 self._amend(HTTPConnection(scope), MutableHeaders(scope=message))
             await send(message)
 
-        await self._app(scope, receive, send_with_detour)
+        await self._app(scope, receive, send_amended)
 
     def _amend(self, request: HTTPConnection, response: MutableHeaders) -> None:
         if request.scope["path"].endswith("/auth/login"):

@@ -1,4 +1,4 @@
-"""Who is at the browser."""
+"""The signed-in user, and the page that everyone else sees."""
 
 import time
 from functools import cache
@@ -11,12 +11,12 @@ from iopl.ui.components import widgets
 from iopl.workspace import LOCAL_USER
 from iopl.workspace.team import Team, load_team, sign_in_file
 
-_WORKING_DAY = 12 * 60 * 60
+_SIGN_IN_SECONDS = 12 * 60 * 60
 """Streamlit's cookie lasts 30 days, however soon the identity provider closes an account."""
 
 
 def team() -> Team | None:
-    """Read afresh, so that a change to the allow-list holds from the next click."""
+    """The sign-in settings, or None without sign-in. Read each time, so that changes hold at once."""
     if not _started_as_team(sign_in_file()):
         return None
     try:
@@ -35,7 +35,7 @@ def _started_as_team(_: Path) -> bool:
 
 
 def user() -> str | None:
-    """None for someone who is not signed in, or not let in."""
+    """The user's e-mail address, or `LOCAL_USER` without sign-in. None for anyone not let in."""
     members = team()
     if members is None:
         return LOCAL_USER
@@ -54,12 +54,12 @@ def _is_signed_in() -> bool:
     return (
         bool(st.user.get("is_logged_in"))
         and isinstance(issued, int | float)
-        and time.time() - issued < _WORKING_DAY
+        and time.time() - issued < _SIGN_IN_SECONDS
     )
 
 
 def show_door() -> None:
-    """All that someone without a `user()` sees."""
+    """Show the sign-in button, or why the account is refused."""
     st.title("Sign in to IOPL")
     if not _is_signed_in():
         st.write("This server holds confidential trial data. Sign in with your organisation's account.")
