@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -48,7 +48,7 @@ def quality(lines: list[Line], seeds: int) -> str:
 
 
 def against_peers(line: Line, patience: float) -> str:
-    settings = {
+    settings: dict[str, dict[str, object]] = {
         '`effort="quick"`': {"effort": "quick"},
         "default": {},
         f"`time_limit={patience / 3:g}`": {"time_limit": patience / 3},
@@ -145,7 +145,7 @@ def main() -> None:
     named = {(line.name, line.rules, line.conditions): line for line in lines}
     trial = named["actg175", 5, 3]
     warm_up()
-    sections = [
+    sections: list[Callable[[], str]] = [
         partial(quality, lines, options.seeds),
         partial(against_peers, trial, options.patience),
         partial(bounds, trial, options.patience),

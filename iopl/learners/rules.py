@@ -149,9 +149,9 @@ class RuleSearch:
         if self._max_share is not None:
             # The allowance keeps a share that is met exactly from failing by a rounding error.
             limit = self._max_share * len(rows) * (1 + 1e-12)
-            budget = Budget(self._costly, np.bincount(rows, weights, table), limit)
+            budget = Budget(self._costly, np.bincount(rows, weights, table).astype(float), limit)
         return ListProblem(
-            rewards=totals,
+            rewards=totals.astype(float),
             sizes=np.bincount(rows, minlength=table).astype(np.int64),
             min_patients=max(1, ceil(self._min_patients * len(rows) / table - 1e-9)),
             penalty=penalty,

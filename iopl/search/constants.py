@@ -79,10 +79,10 @@ PIVOTS = 2000
 FINAL_PROOF = 12 * MILLION
 PROOF_GROWTH = 0.4
 """The work of the tree in a final fit to 1,000 patients, and the power of their number by which it grows."""
-ONE_RULE_PROOF = 3
-"""One rule gets this many times as much for exact pricing, which is then the whole proof."""
+BRIEF_PROOF = 2.5
+"""A final fit without the annealing chains spends this many times as much on the bound."""
 FINAL_EFFORT = 3.0
-"""The annealing before it, in quick fits."""
+"""The annealing that a final fit starts with, as a multiple of a quick fit's."""
 ANNEALING_WORK = 6
 """Roughly what a round of annealing one hyperbox costs, for each patient and column."""
 ANNEALED_TURNS = 8

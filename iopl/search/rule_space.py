@@ -133,7 +133,9 @@ def _thinned(boundaries: tuple[Boundary, ...], sizes: NDArray[np.int64]) -> list
         return list(range(len(boundaries)))
     places = _capped(sizes, COARSE_BINS)[[boundary.position - 1 for boundary in boundaries]] * COARSE_BINS
     share, offset = np.divmod(places, 1)
-    order = np.lexsort((np.abs(offset - 0.5), [-boundary.roundness for boundary in boundaries], share))
+    order = np.lexsort(
+        (np.abs(offset - 0.5), -np.array([boundary.roundness for boundary in boundaries]), share)
+    )
     return list(order[np.unique(share[order], return_index=True)[1]].tolist())
 
 

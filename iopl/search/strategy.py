@@ -16,12 +16,12 @@ from iopl.search.branch_and_price.column_generation import generate
 from iopl.search.branch_and_price.solvers import check_solver, open_solver
 from iopl.search.constants import (
     AGREEING_CHAINS,
+    BRIEF_PROOF,
     CLEAN,
     EPOCH_PATIENCE,
     EPOCHS,
     FINAL_PROOF,
     MILLION,
-    ONE_RULE_PROOF,
     PROOF_GROWTH,
     QUICK_EPOCHS,
 )
@@ -97,22 +97,31 @@ class Search:
             return "optimal"
         return self._stop.reason or ("node_limit" if self.prover.out_of_nodes else "work_limit")
 
-    def run(self, start: Boxes | None = None) -> None:
-        """The default work: the annealing chains, then branch-and-price from their best or from `start`."""
+    def run(self) -> None:
+        """The default work: annealing chains, beside as much of the proof as is within reach."""
         self._work()
-        self._finish(start, _tree_budget(self._to_prove))
+        self._finish()
 
-    def run_from(self, start: Boxes, share: float = 1.0) -> None:
-        """Less work, for a good start: no chains, and `share` of the usual work on the bound."""
+    def run_thoroughly(self, start: Boxes) -> None:
+        """The default work, and then branch-and-price from its best union or from `start`."""
+        self._work()
         self.best.offer(start)
-        budget = int(share * _tree_budget(self._to_prove))
+        self._branch_and_price(_tree_budget(self._to_prove))
+        self._finish()
+
+    def run_briefly(self, start: Boxes, share: float) -> None:
+        """For a good start on smooth gains: no chains, and no fixed duals, which then prove next to nothing.
+
+        The bound gets `share` of the usual work.
+        """
+        self.best.offer(start)
+        budget = int(share * BRIEF_PROOF * _tree_budget(self._to_prove))
         if self._going:
-            screening = self._proving(
-                self.prover.advance, budget * (ONE_RULE_PROOF if self._problem.rules == 1 else 1)
-            )
-            self._offer(self._stop.run([screening, self._refining(1)]))
-            self._tell(0.5)
-        self._finish(None, budget)
+            pricing = [self._proving(self.prover.advance, budget)] if self._problem.rules == 1 else []
+            self._offer(self._stop.run([*pricing, self._refining(1)]))
+            self._tell(0.3)
+        self._branch_and_price(budget)
+        self._finish()
 
     def run_quickly(self) -> None:
         """One short chain on one core, and no attempt at a proof."""
@@ -121,12 +130,12 @@ class Search:
             [boxes] = self._stop.run([self._annealing(chains.problem, None, rounds)])
             self.best.offer(chains.binning.unbinned(boxes))
 
-    def _finish(self, start: Boxes | None, budget: int) -> None:
-        """Branch-and-price, and with a time limit ever longer epochs until it is reached."""
-        if start is not None:
-            self.best.offer(start)
+    def _branch_and_price(self, budget: int) -> None:
         if self._problem.rules > 1 and not self._stop.halted:
             self._offer(self._stop.run([self._proving(self.prover.branch_and_price, budget)]))
+
+    def _finish(self) -> None:
+        """With a time limit, ever longer epochs until it is reached."""
         epoch = 0
         while self._stop.limit < np.inf and self._going and not self.prover.out_of_nodes:
             self._extend(epoch)

@@ -38,7 +38,7 @@ class Prover:
         self._solver_name, self._pricing = solver, pricing
         self._node_limit = math.inf if node_limit is None else node_limit
         weights, nothing = problem.weights, np.zeros((0, len(problem.weights)), dtype=bool)
-        discounts = DUAL_DISCOUNTS if len(weights) > SMALL_PROBLEM else ()
+        discounts: tuple[int, ...] = DUAL_DISCOUNTS if len(weights) > SMALL_PROBLEM else ()
         if problem.rules == 1:
             discounts = DUAL_DISCOUNTS[:1]
         self._screens = [

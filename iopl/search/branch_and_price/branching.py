@@ -110,8 +110,7 @@ class BranchAndPrice:
         places = new = np.flatnonzero(_allowed(node, pool.held))
         for turn in count(1):
             master.add(pool.held[new])
-            while (solution := master.relax(self._stop)) is None:
-                yield PRICING_SLICE
+            solution = yield from self._relax(master)
             yield 200_000 + 20 * len(weights) * len(places)
             used = np.flatnonzero(solution.primal > 1e-9)
             used = used[np.argsort(-solution.primal[used], kind="stable")]
@@ -129,6 +128,11 @@ class BranchAndPrice:
             places = np.append(places, new)
         self._best.offer(pool.boxes[[*node.chosen, *places[used[:left]]]])
         return () if self._beaten() else self._branch(node, places[used], solution.primal[used], left)
+
+    def _relax(self, master: Master | GroupedMaster) -> Generator[int, None, LPSolution]:
+        while (solution := master.relax(self._stop)) is None:
+            yield PRICING_SLICE
+        return solution
 
     @cached_property
     def _binning(self) -> Binning:

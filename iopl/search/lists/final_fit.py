@@ -112,15 +112,18 @@ class FinalFit:
         return lists
 
     def _search_pairs(self, lists: list[BoxList], thorough: bool) -> None:
-        """The most promising pair comes first, as its value is the cutoff for the others."""
+        """The most promising pair comes first, as its value is the cutoff for the others.
+
+        With a time limit it comes last, and gets the time that they leave.
+        """
         starts = {pair: self._singles[pair.default] for pair in self._bounds}
         for rules in sorted([*lists, self._unrounded], key=self._problem.value):
             if rules:
                 starts[_Pair(rules.default, rules.arms[0])] = rules
         pairs = sorted(starts, key=lambda pair: -self._priced.value(starts[pair]))
-        for turn, pair in enumerate(pairs):
+        for turn, pair in enumerate(pairs if self._stop.limit == np.inf else reversed(pairs)):
             run = Run(pair.arm, 0, len(starts[pair]))
-            self._search(starts[pair], run, self._size, turn, len(pairs), thorough and turn < 2)
+            self._search(starts[pair], run, self._size, turn, len(pairs), thorough and pair in pairs[:2])
 
     def _search_runs(self, thorough: bool) -> None:
         turns = len(self._unrounded.runs())
@@ -153,9 +156,9 @@ class FinalFit:
         finer = Finer(space.grid.layout, space.to_fine) if space.fine.boundaries else None
         search = Search(problem, self._options, stop, follow, finer=finer, cutoff=max(0, int(to_beat)))
         if thorough:
-            search.run(start)
+            search.run_thoroughly(start)
         else:
-            search.run_from(start, share=min(1.0, 2 / turns))
+            search.run_briefly(start, share=min(1.0, 2 / turns))
         if self._problem.budget is not None:
             for found in (rules.with_run(run, search.best.boxes), rules):
                 self._offer(adjusted(self._problem, found, self._size, self._rng))

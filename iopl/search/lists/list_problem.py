@@ -91,7 +91,7 @@ class ListProblem:
         return tied[0] if len(tied) == 1 else min(tied, key=self._length)
 
     def _length(self, rules: BoxList) -> tuple[Any, ...]:
-        inside = rules.held.any(axis=0)[self.sizes > 0]
+        inside = rules.held[:, self.sizes > 0].sum(axis=0) > 0
         return len(rules), rules.conditions, np.count_nonzero(inside), not inside[0]
 
     def at_stake(self, rules: BoxList, run: Run, amounts: Floats) -> Floats:
