@@ -16,7 +16,7 @@ _TOO_FEW = "too few to say"
 def outcomes_svg(similar: Similar, cohort: Cohort, width: int) -> str:
     canvas, outcome = Canvas(width, LIGHT), cohort.outcome
     known = [estimate for estimate in similar.outcomes if estimate]
-    digits = wording.decimals(known, outcome)
+    digits = similar.decimals(outcome)
     scale = Scale.around([end for e in known for end in (e.low, e.high)], _EDGE, width - _EDGE)
     better = "fewer" if outcome.better == "lower" else "more"
     title = f"{wording.measure(outcome)} ({better if outcome.kind == 'binary' else outcome.better} is better)"

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from iopl.cohort.cohort import Cohort
+from iopl.cohort.cohort import Cohort, Outcome
 from iopl.evidence.findings import Estimate
 from iopl.evidence.intervals import mean_of
-from iopl.evidence.wording import possible
+from iopl.evidence.wording import decimals, possible
 from iopl.lookup.neighbours import Neighbours
 from iopl.policy import Arm, Column, Policy
 from iopl.result import Result
@@ -42,6 +42,13 @@ class Similar:
     @property
     def is_everyone(self) -> bool:
         return bool(self.rows.all())
+
+    def decimals(self, outcome: Outcome) -> int:
+        """For the sentence and the chart alike. A count in 100 is whole, unless it is near 0 or 100."""
+        known = [estimate for estimate in self.outcomes if estimate]
+        if outcome.kind == "binary":
+            return 0 if all(0.095 <= estimate.estimate <= 0.905 for estimate in known) else 1
+        return decimals(known, outcome)
 
 
 def similar_patients(result: Result, policy: Policy, patient: Mapping[str, Any], arm: Arm | None) -> Similar:

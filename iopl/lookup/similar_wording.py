@@ -38,12 +38,12 @@ def expectation(similar: Similar, cohort: Cohort) -> str:
     known = [(cohort.arms[k], e) for k in display_order(len(cohort.arms)) if (e := similar.outcomes[k])]
     if not known:
         return "Too few patients like this one were in the trial to say."
-    digits = wording.decimals([estimate for _, estimate in known], outcome)
+    digits = similar.decimals(outcome)
+    values = [f"{wording.number(e.estimate, outcome, digits)} with {arm.title}" for arm, e in known]
     if outcome.kind == "binary":
-        digits = 0 if all(0.095 <= estimate.estimate <= 0.905 for _, estimate in known) else 1
-        counts = [f"{wording.number(e.estimate, outcome, digits)} with {arm.title}" for arm, e in known]
-        return f"In 100 such patients, “{outcome.label}” would occur in about {join_words(counts, 'and')}."
-    values = [f"{wording.amount(e.estimate, outcome, digits=digits)} with {arm.title}" for arm, e in known]
+        return f"In 100 such patients, “{outcome.label}” would occur in about {join_words(values, 'and')}."
+    arm, first = known[0]
+    values[0] = f"{wording.amount(first.estimate, outcome, digits=digits)} with {arm.title}"
     return f"{wording.measure(outcome)}: about {join_words(values, 'and')}."
 
 

@@ -5,14 +5,13 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from iopl.errors import InputError
 from iopl.lookup.whatif import PatientAnswer, WhatIf
 from iopl.phrases import join_words
 from iopl.policy import Column, Policy, as_text
-from iopl.policy.bounds import TWO_READINGS, read_bound
+from iopl.policy.bounds import TWO_READINGS, is_outside, read_bound
 
 NEEDED = "needed"
 
@@ -103,8 +102,7 @@ def outside_the_trial(policy: Policy, patient: Mapping[str, Any]) -> list[str]:
             found += [f"Nobody in the trial had this {column.title}."] * (value not in column.levels)
         elif column.low is not None and column.high is not None:
             bound = read_bound(column.name, value) if isinstance(value, str) else None
-            ends = np.array([column.low, column.high], dtype=float)
-            if not (bound.admits(ends, column).any() if bound else column.low <= value <= column.high):
+            if is_outside(bound, column) if bound else not column.low <= value <= column.high:
                 span = f"{range_words(column)} {column.unit}".strip()
                 said = value_words(column, patient)
                 found.append(f"{column.title} of {said} is outside the trial's range ({span}).")

@@ -3,6 +3,9 @@
 import re
 from typing import Any
 
+import numpy as np
+
+from iopl.policy.column import Column
 from iopl.policy.condition import Interval
 
 _NUMBER = r"(-?(?:\d+(?:[.,]\d+)?|\.\d+))"
@@ -28,3 +31,10 @@ def read_bound(column: str, value: Any) -> Interval | None:
     if sign.startswith(">"):
         return Interval(column, low=end, includes_low="=" in sign)
     return Interval(column, high=end, includes_high="=" in sign)
+
+
+def is_outside(bound: Interval, column: Column) -> bool:
+    """Whether the bound rules out every value in the trial's range."""
+    if column.low is None or column.high is None:
+        return False
+    return not bound.admits(np.array([column.low, column.high], dtype=float), column).any()

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from iopl.errors import InputError
 from iopl.phrases import join_words
-from iopl.policy.bounds import read_bound
+from iopl.policy.bounds import is_outside, read_bound
 from iopl.policy.boxes import Axis
 from iopl.policy.column import Column, as_text, fold
 from iopl.policy.condition import Condition, Interval, passes
@@ -155,10 +155,11 @@ class Matches:
 
     def _note(self, name: str, row: int, written: str) -> str:
         column = self._columns[name]
-        if row in self.bounds[name]:
-            return f"{column.title} is known only as “{written}”."
+        span = f"{as_text(column.low)} to {as_text(column.high)} {column.unit}".strip()
+        if bound := self.bounds[name].get(row):
+            outside = f", which is outside the trial's range ({span})" * is_outside(bound, column)
+            return f"{column.title} is known only as “{written}”{outside}."
         if not self.cells[name].foreign[row]:
-            span = f"{as_text(column.low)} to {as_text(column.high)} {column.unit}".strip()
             return f"{column.title} of {written} is outside the trial's range ({span})."
         if column.kind == "number":
             return f"{column.title} is “{written}”, which is not a number."

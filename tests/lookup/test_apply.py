@@ -127,7 +127,9 @@ def test_the_sheet_with_the_patients_is_found_and_the_user_is_told_that_no_other
 def test_a_bound_decides_whatever_it_can(run, age, arm, others):
     outcome = run(f"age;sex;region\n{age};1;EU\n" + "50,5;1;EU\n" * others)
     assert [given for given, _ in answers(outcome)] == [arm] + ["Drug"] * others
-    assert f"known only as “{age}”" in rows(outcome.stdout)[0]["note"]
+    note = rows(outcome.stdout)[0]["note"]
+    assert f"known only as “{age}”" in note
+    assert ("outside the trial's range" in note) == (age == ">90")
 
 
 def test_a_column_is_matched_by_hand_and_never_by_a_guess(run):

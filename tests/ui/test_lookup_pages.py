@@ -72,7 +72,9 @@ def test_rules_that_were_not_kept_can_be_explored_as_unsupported():
     result = small_result(effect=0)
     tried = with_rules(OLD, about=Provenance(verdict="not_shown")).policy
     point = replace(result.sizes[0], rules=1, policy=tried, chosen=False)
-    app = opened("lookup", replace(result, sizes=(point,)))
+    app = opened("lookup", replace(result, sizes=(point, point)))
+    offered = ["Fitted policy (no rule)", "Another size: 1 rule, 1 condition"]
+    assert control(app.selectbox, "Which rules").options == offered
     control(app.button, "1 rule, 1 condition").click().run()
     text = type_in(app, age="70")
     assert "opened for exploring only" in text

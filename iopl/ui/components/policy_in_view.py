@@ -1,11 +1,13 @@
 """The open analysis's result, and which of its policies is on show."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
 
 import streamlit as st
 
 from iopl.evidence.findings import HeldOutEvaluation
+from iopl.phrases import counted
 from iopl.policy import Policy
 from iopl.report.first_release import with_current_answer
 from iopl.result import Result
@@ -59,12 +61,12 @@ def policies() -> list[Shown]:
     """The fitted policy, the analysis's variants, and the other sizes on the trade-off chart."""
     workspace, analysis = session.workspace(), finished_analysis()
     result = current_result()
-    found = [Shown("", f"Fitted policy ({_size(result.policy)})", "fitted", result.policy, result.check)]
+    found = [Shown("", f"Fitted policy ({size_words(result.policy)})", "fitted", result.policy, result.check)]
     for variant in workspace.variants(analysis.id):
         found.append(Shown(variant.id, f"Your edit: {variant.name}", "variant", variant.policy, None))
     for position, size in enumerate(result.sizes):
         if not size.chosen:
-            label = f"Another size: {_size(size.policy)}"
+            label = f"Another size: {size_words(size.policy)}"
             found.append(Shown(size_key(position), label, "size", size.policy, size.check))
     return found
 
@@ -82,11 +84,7 @@ def policy_picker() -> Shown:
     """The policy on show, with a control to change it if there is a choice."""
     found = policies()
     shown = _on_show(found)
-    if len(found) > 1:
-        labels = {each.key: each.label for each in found}
-        # The browser tells options apart by their text.
-        if len(set(labels.values())) < len(labels):
-            labels = {key: f"{n}. {label}" for n, (key, label) in enumerate(labels.items(), 1)}
+    if len(labels := _labels(found, shown)) > 1:
         st.session_state["policy on show"] = shown.key
         st.selectbox(
             "Which rules",
@@ -99,12 +97,26 @@ def policy_picker() -> Shown:
     return shown
 
 
+def _labels(found: list[Shown], shown: Shown) -> dict[str, str]:
+    """By key, the policies worth offering. Sizes that come to the same rules are listed once."""
+    labels: dict[str, str] = {}
+    listed, uses = set(), Counter[str]()
+    for each in found:
+        rules = each.policy.rules, each.policy.default
+        if each.kind != "size" or each is shown or rules not in listed:
+            listed.add(rules)
+            uses[each.label] += 1
+            # The browser tells options apart by their text.
+            labels[each.key] = each.label + f" [{uses[each.label]}]" * (uses[each.label] > 1)
+    return labels
+
+
 def _on_show(found: list[Shown]) -> Shown:
     return next((each for each in found if each.key == session.policy_key()), found[0])
 
 
-def _size(policy: Policy) -> str:
+def size_words(policy: Policy) -> str:
     rules, conditions = len(policy.rules), sum(len(rule.conditions) for rule in policy.rules)
     if not rules:
         return "no rule"
-    return f"{rules} rule{'s' * (rules > 1)}, {conditions} condition{'s' * (conditions > 1)}"
+    return f"{counted(rules, 'rule')}, {counted(conditions, 'condition')}"

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import streamlit as st
 
 from iopl.errors import InputError
-from iopl.phrases import counted
 from iopl.policy import Policy
 from iopl.result import Result
 from iopl.ui import address, session
@@ -88,10 +87,8 @@ def offer_other_sizes() -> None:
         )
         with st.container(horizontal=True):
             for shown in {shown.policy.rules: shown for shown in sizes}.values():
-                rules = shown.policy.rules
-                conditions = sum(len(rule.conditions) for rule in rules)
                 st.button(
-                    f"{counted(len(rules), 'rule')}, {counted(conditions, 'condition')}",
+                    policy_in_view.size_words(shown.policy),
                     key=f"try {shown.key}",
                     on_click=policy_in_view.show_policy,
                     args=(shown.key,),

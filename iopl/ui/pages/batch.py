@@ -70,7 +70,8 @@ def _describe(column: Column) -> str:
 
 
 def _flowchart(policy: Policy) -> None:
-    show_picture(lambda width: flowchart_svg(policy, counts=False, width=width), "rules", widths=(500, 320))
+    widths = (760, 500, 320)
+    show_picture(lambda width: flowchart_svg(policy, counts=False, width=width), "rules", widths=widths)
 
 
 def _match_columns(policy: Policy, upload: Upload) -> dict[str, str] | None:
