@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from iopl.cohort.cohort import Outcome
 from iopl.cohort.groups import first_rows, renumbered, share_mixed
 from iopl.cohort.outcomes.horizon import settle_horizon
-from iopl.cohort.outcomes.measure import Measured, constant_outcome, measure
+from iopl.cohort.outcomes.measure import Measured, cdisc_parameter, constant_outcome, measure
 from iopl.cohort.rows.design import find_design, repeats_advice
 from iopl.cohort.rows.exclusions import missing_outcome_warnings
 from iopl.cohort.rows.repetition import repetition_warnings
@@ -101,7 +101,9 @@ def find_analysis_set(selection: Selection, setup: Setup) -> AnalysisSet:
     if design.patient is None:
         design_warnings += repetition_warnings(variables, rows, outcome_column, design.cluster is not None)
     if selection.attended is not None and outcome_column not in roles:
-        variables = variables.labelled(outcome_column, f"{variables[outcome_column].title} at baseline")
+        column = variables[outcome_column]
+        title = (column.name.upper() == "AVAL" and cdisc_parameter(selection, setup, column)) or column.title
+        variables = variables.labelled(outcome_column, f"{title} at baseline")
     return AnalysisSet(
         selection=selection,
         variables=variables,

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -194,6 +196,10 @@ def test_the_cdisc_pilot(shared):
     cohort = build_cohort(read_table(shared / "data/adam_adqsadas.rda"), setup)
     assert [cohort.y[cohort.arm == k].mean().round(2) for k in range(3)] == [2.34, 1.84, 1.30]
     assert cohort.warnings == ()
+    own = replace(setup, outcome="AVAL", baseline="AVAL", covariates=("AVAL",))
+    changed = build_cohort(read_table(shared / "data/adam_adqsadas.rda"), own)
+    assert changed.y == pytest.approx(cohort.y)
+    assert changed.columns[0].title == "Adas-Cog(11) Subscore at baseline"
 
 
 def test_a_real_redcap_export(shared):

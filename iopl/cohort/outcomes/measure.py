@@ -73,14 +73,19 @@ def measure(selection: Selection, setup: Setup) -> Measured:
     )
 
 
-def _cdisc_label(selection: Selection, setup: Setup, column: Variable) -> str:
-    """The outcome's name from CDISC's PARAM column, since "Analysis Value" says nothing."""
-    variables, pattern = selection.outcome_variables, _CDISC_VALUES.get(column.name.upper())
-    if pattern is None or column.name in setup.rename or setup.event_value or not variables.has("PARAM"):
+def cdisc_parameter(selection: Selection, setup: Setup, column: Variable) -> str:
+    """What a CDISC column such as "Analysis Value" measures: the rows' one PARAM. Otherwise empty."""
+    variables = selection.outcome_variables
+    if column.name.upper() not in _CDISC_VALUES or column.name in setup.rename or not variables.has("PARAM"):
         return ""
     parameter = variables.get("PARAM", "outcome").among(selection.log.kept)
-    pattern = _CDISC_VALUES["CHG"] if setup.baseline else pattern
-    return pattern.format(parameter.shown(0)) if len(parameter) == 1 else ""
+    return parameter.shown(0) if len(parameter) == 1 else ""
+
+
+def _cdisc_label(selection: Selection, setup: Setup, column: Variable) -> str:
+    if setup.event_value or not (parameter := cdisc_parameter(selection, setup, column)):
+        return ""
+    return _CDISC_VALUES["CHG" if setup.baseline else column.name.upper()].format(parameter)
 
 
 def _when(selection: Selection, setup: Setup) -> str:
