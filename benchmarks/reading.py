@@ -1,9 +1,13 @@
-"""Time and memory of reading, by format and size. Run: python -m benchmarks.reading"""
+"""Time and memory of reading by format and size, and time to judge every column as a covariate.
+
+Run: python -m benchmarks.reading
+"""
 
 import json
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -13,6 +17,12 @@ import pyreadstat
 import rdata
 
 from benchmarks.publish import publish, table
+from iopl.cohort.analysis_set import find_analysis_set
+from iopl.cohort.rows.layout import find_layout
+from iopl.cohort.rows.selection import select_rows
+from iopl.cohort.setup import Setup
+from iopl.cohort.survey import survey
+from iopl.cohort.variables import Variables
 
 # Each file is read in a new process, so that the libraries' loading counts and memory starts from nothing.
 _READ = """
@@ -81,6 +91,17 @@ def measure(title: str, extension: str, rows: int, columns: int) -> list[str]:
     ]
 
 
+def measure_survey(rows: int, columns: int) -> list[str]:
+    """What the Data page computes before it first draws the table of variables."""
+    trial = simulated_trial(rows, columns - 1).assign(arm=np.arange(rows) % 2)
+    setup = Setup.of(treatment="arm", arms="0,1", outcome="x1", better="higher", covariates="x0")
+    start = time.perf_counter()
+    survey(find_analysis_set(select_rows(find_layout(Variables(trial), setup), setup), setup))
+    return [f"{rows:,} × {columns:,}", f"{time.perf_counter() - start:.2f}"]
+
+
 if __name__ == "__main__":
     header = ["File", "Rows × columns", "Size (MB)", "Seconds", "Peak memory added (MB)"]
-    publish("files.md", table(header, [measure(*case) for case in _CASES]))
+    publish("reading", table(header, [measure(*case) for case in _CASES]))
+    shapes = [(2_000, 50), (2_000, 500), (20_000, 500), (1_000, 2_000)]
+    publish("variables", table(["Rows × columns", "Seconds"], [measure_survey(*shape) for shape in shapes]))

@@ -186,7 +186,7 @@ def test_case_and_spaces_change_nothing_and_a_policy_reads_the_raw_table_alike(s
     options = {"covariates": "age,sex,grade,inj,flag", "missing": [-1, "flag=U"]}
     expected, found = cohort_of(clean, **options), cohort_of(messy, **options)
     assert len(found) == len(clean)
-    assert (found.is_treated == expected.is_treated).all()
+    assert (found.arm == expected.arm).all()
     for column, twin in zip(found.columns, expected.columns, strict=True):
         values = expected.covariates[twin.name]
         numbers = values if twin.kind == "number" else values.cat.codes.where(values.notna())

@@ -230,3 +230,18 @@ def test_a_wrong_option_is_named(option, value):
     with pytest.raises(InputError) as error:
         read(TRIAL, **{option: value})
     assert error.value.field == option
+
+
+@pytest.mark.parametrize("form", ["({})", "{}-"])
+@pytest.mark.parametrize("mark", [".", ","])
+def test_negative_numbers_as_accounts_write_them(form, mark):
+    values = [i - 7.5 for i in range(20)]
+    written = [(form if value < 0 else "{}").format(abs(value)).replace(".", mark) for value in values]
+    table = read("arm;change\n" + "".join(f"A;{text}\n" for text in [*written, "NA"]))
+    assert table["change"][:-1].tolist() == values
+    assert "were read as negative" in table.attrs["warnings"][0]
+
+
+@pytest.mark.parametrize("written", [["4-", "4", "3-", "5"] * 5, [*map(str, range(-5, 12)), "(3)", "(4)"]])
+def test_brackets_and_dashes_that_are_no_signs(written):
+    assert read("arm;x\n" + "".join(f"A;{text}\n" for text in written))["x"].tolist() == written

@@ -21,6 +21,7 @@ from iopl.policy.column import fold
 _IDENTIFIER = re.compile(
     r"(?i:(\b|_)(id|mrn|identifier|(u?subj|pat|patient|record)_?(id|no|nr))(\b|_))|[a-z]I[Dd]\b"
 )
+_UNSIGNED = "[0-9][0-9.,]*"
 _CODE = r"0[0-9]+|\+[0-9]{9,}|-?[0-9]{16,}"
 
 
@@ -43,6 +44,7 @@ class TextColumn:
         stored = cells.stored()
         if not as_written:
             stored |= self._undo_false_dates(log) | self._read_durations(stored, log)
+            self._read_ledger_negatives(log)
         self.unit = "" if as_written else self._unit()
         bare = pc.utf8_trim(self.words, f"{self.unit} ") if self.unit else self.words
         self.numerals = Numerals(name, bare, ~self.absent & (not as_written), stored)
@@ -75,6 +77,26 @@ class TextColumn:
                 f"taken to be {found.unit}."
             )
         return found.converted
+
+    def _read_ledger_negatives(self, log: ReadLog) -> None:
+        """Reads (1.5) and 1.5- as -1.5. A few values, such as muscle grades 4- and 4, stay categories."""
+        present = ~self.absent
+        if present.sum() <= 10:
+            return
+        for last, pattern in ((")", rf"\(({_UNSIGNED})\)"), ("-", f"({_UNSIGNED})-")):
+            negative = present & pc.ends_with(self.words, last).to_numpy(zero_copy_only=False)
+            if (
+                negative.sum() < 2
+                or not matches(self.words, f"{pattern}|{_UNSIGNED}", present)[present].all()
+            ):
+                continue
+            if not (present & ~negative).any():
+                return  # Without a plain number beside them, the brackets may mean anything.
+            example = self.words.filter(negative)[0].as_py()
+            self.words = pc.replace_substring_regex(self.words, f"^{pattern}$", r"-\1")
+            log.warnings.append(
+                f"In {quote(self.name)}, values such as {quote(example)} were read as negative."
+            )
 
     def _unit(self) -> str:
         """The unit that every value carries. A few recurring values, such as doses, stay categories."""

@@ -1,9 +1,11 @@
 """The step that says which of the patients' characteristics the rules may use."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import streamlit as st
 
+from iopl.cohort.analysis_set import AnalysisSet
 from iopl.cohort.cohort import Cohort
 from iopl.cohort.survey import Candidate, survey, untried
 from iopl.cohort.suspect_values import as_numbers, code_warnings
@@ -51,7 +53,14 @@ def show(form: Form) -> None:
 
 def _candidates(form: Form) -> dict[str, Candidate]:
     assert form.review.patients is not None
-    return survey(form.review.patients)
+    but_roles = replace(form.review.setup, covariates=(), adjust_for=())
+    return _surveyed(form.dataset.revision, repr(but_roles), form.review.patients)
+
+
+@st.cache_resource(max_entries=4, ttl="5m", show_spinner=False)
+def _surveyed(revision: str, setup: str, _patients: AnalysisSet) -> dict[str, Candidate]:
+    """Kept, so that a change of role does not have every column judged again."""
+    return survey(_patients)
 
 
 def _chosen(form: Form, roles: Mapping[str, str]) -> None:
