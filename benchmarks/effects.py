@@ -125,8 +125,9 @@ def evidence_table(trials: pd.DataFrame) -> str:
 def certified_sentence(trials: pd.DataFrame) -> str:
     certified = trials.loc[trials["shape"] == "slope", "certified"].dropna().astype(float)
     return (
-        f"`certified`, in the {len(certified)} fits of `slope` that have a rule: mean {certified.mean():.2f}, "
-        f"least {certified.min():.2f}, and 0.8 or more in {(certified >= 0.8).mean():.0%}."
+        f"`certified`, in the {len(certified)} fits of `slope` that have a rule: "
+        f"mean {certified.mean():.2f}, least {certified.min():.2f}, "
+        f"and 0.8 or more in {(certified >= 0.8).mean():.0%}."
     )
 
 

@@ -41,7 +41,8 @@ def _naming_mistakes(function: Callable[P, T]) -> Callable[P, T]:
     def checked(*arguments: Any, **options: Any) -> T:
         for name in options.keys() - parameters.keys():
             raise InputError(f"There is no option “{name}”.{did_you_mean(name, parameters)}", name)
-        return function(*arguments, **dict.fromkeys(required) | options)
+        given: Any = dict.fromkeys(required) | options
+        return function(*arguments, **given)
 
     return checked
 

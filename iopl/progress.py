@@ -1,4 +1,4 @@
-"""How long work reports where it is, and learns that it should stop. EvaluatedPolicy that is someone else's job."""
+"""How long work reports where it is, and learns that it should stop."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

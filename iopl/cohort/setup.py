@@ -97,7 +97,8 @@ class Setup(Edits):
         for name, request in _REQUIRED.items():
             if not values.get(name) and name not in excused:
                 raise InputError(f"{request}, with the option “{name}”.", name)
-        return Setup(**dict.fromkeys(excused, ()) | values)
+        blanks: dict[str, Any] = dict.fromkeys(excused, ())
+        return Setup(**blanks | values)
 
 
 def is_off(choice: str | None) -> bool:
@@ -106,7 +107,8 @@ def is_off(choice: str | None) -> bool:
 
 def unfinished_setup(**options: Any) -> Setup:
     """Like `Setup.of`, with blanks for what is yet to be chosen, so that a page can check each step alone."""
-    return Setup(**dict.fromkeys(_REQUIRED, ()) | _read(options))  # type: ignore[arg-type]
+    blanks: dict[str, Any] = dict.fromkeys(_REQUIRED, ())
+    return Setup(**blanks | _read(options))
 
 
 def _read(options: dict[str, Any]) -> dict[str, Any]:

@@ -63,7 +63,7 @@ def level_codes(values: pd.Series) -> NDArray[np.intp]:
     codes = pd.factorize(values, use_na_sentinel=False)[0]
     counts = np.bincount(codes)
     rank = np.argsort(np.argsort(-counts, kind="stable"))
-    return np.minimum(rank, min(MOST_LEVELS - 1, np.sum(counts >= _LEAST_IN_LEVEL)))[codes]
+    return np.minimum(rank, min(MOST_LEVELS - 1, int(np.sum(counts >= _LEAST_IN_LEVEL))))[codes]
 
 
 def bin_number(values: Array, bins: int) -> BinnedCovariate | None:
@@ -86,13 +86,14 @@ def bin_number(values: Array, bins: int) -> BinnedCovariate | None:
             rows, odds = [*rows, known, ~known], odds + 2 * [0.1 * sum(odds) or 1.0]
         return Basis.of(rows, odds, len(shares))
 
-    trends = []
+    trends: list[tuple[Array, float]] = []
+    for_missing = np.zeros(int(missing.any()))
     if len(cuts) > 0:
         slope = _normal_scores(below[known], known_shares[known])
-        trends.append((np.append(slope, np.zeros(np.sum(~known))), 1.0))
+        trends.append((np.append(slope, for_missing), 1.0))
     if len(cuts) > 2:
         curve = slope**2 - known_shares[known] @ slope**2
-        trends.append((np.append(curve, np.zeros(np.sum(~known))), _CURVE_SHARE))
+        trends.append((np.append(curve, for_missing), _CURVE_SHARE))
     if missing.any():
         trends.append((1.0 * ~known, 0.2))
     every = np.arange(len(cuts))
@@ -145,4 +146,4 @@ def _normal_scores(below: Array, shares: Array) -> Array:
 def _standardised(row: Array, shares: Array) -> Array:
     """Centred and scaled. A rare indicator is not scaled up in full, which would grant it a huge effect."""
     centred = row - shares @ row
-    return np.asarray(centred / max(np.sqrt(shares @ centred**2), 0.35))
+    return np.asarray(centred / max(float(np.sqrt(shares @ centred**2)), 0.35))

@@ -71,7 +71,7 @@ class WildBootstrap:
     def slope_p_value(self, feature: Array) -> float:
         centred = (feature - self._shares @ feature) / (np.abs(feature).max() or 1.0)
         sums = [np.bincount(self._group, column * centred, self._groups) for column in self._residuals.T]
-        chi_squares = self._chi_squares(np.array(sums)[:, :, None])[:, 0]
+        chi_squares = self._chi_squares(np.array(sums, dtype=float)[:, :, None])[:, 0]
         chi_squares[0] *= _deflation(self._squares @ centred**2, self._redrawn_squares @ centred**2)
         return _p_value(chi_squares)
 

@@ -91,7 +91,7 @@ def average_models(modifiers: Modifiers, rows: NDArray[np.intp], contrasts: Cont
         total = np.logaddexp.reduce(evidence)
         probability = float(expit(total + np.log(odds)))
         shares = probability * np.exp(evidence - total)
-        mean = sum(share * each for share, (_, each) in zip(shares, fits, strict=True))
+        mean = np.tensordot(shares, [each for _, each in fits], axes=1)
         values = table.evaluate(mean)
         return float(total), (mean, values - np.average(values, axis=0, weights=contrasts.precision))
 
@@ -105,7 +105,7 @@ def average_models(modifiers: Modifiers, rows: NDArray[np.intp], contrasts: Cont
         for k, (_, values) in enumerate(components[:-1]):
             _, components[k] = fit(residual + values, LATER_ODDS if k else FIRST_ODDS)
             residual = residual + values - components[k][1]
-    return BinTable(covariates, slice(None)).evaluate(sum(mean for mean, _ in components))
+    return BinTable(covariates, slice(None)).evaluate(np.sum([mean for mean, _ in components], axis=0))
 
 
 def _most_promising(

@@ -27,7 +27,7 @@ def candidate_sizes(max_conditions: int | None) -> list[Size]:
     ]
 
 
-def choose_size(candidates: Sequence[FittedRules], effects: SmoothedEffects, *_: object) -> int:  # TRANSITION
+def choose_size(candidates: Sequence[FittedRules], effects: SmoothedEffects) -> int:
     """The position of the candidate that gains most over the first, which has no rule, net of its size."""
     gains = np.array([candidate.objective for candidate in candidates]) - candidates[0].objective
     if gains.max() <= LEAST_GAIN * effects.standard_error:

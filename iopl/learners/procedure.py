@@ -110,7 +110,7 @@ class Procedure:
         seed: int,
     ) -> int:
         if self._smoothed:
-            return choose_size(by_size, effects, rewards, sample.weights)
+            return choose_size(by_size, effects)
         return cross_validated_size(
             self._search,
             self.sizes,

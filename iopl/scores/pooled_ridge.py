@@ -105,9 +105,7 @@ def _with_free_intercepts(scales: Array, penalty: float) -> Array:
 
 def _ridge(gram: Array, moments: Array, scales: Array, total: float, patients: float) -> tuple[Array, float]:
     """The coefficients and the penalty with the least generalised cross-validation error."""
-    free = np.zeros(scales.shape, dtype=bool)
-    free[:, 0] = True
-    free, scale = free.ravel(), scales[:, 1:].ravel()
+    free, scale = np.arange(scales.size) % scales.shape[1] == 0, scales[:, 1:].ravel()
     # The arms' levels are not penalised, so they are projected out first.
     inverse = np.linalg.pinv(gram[np.ix_(free, free)], rcond=1e-10, hermitian=True)
     across = gram[np.ix_(~free, free)]

@@ -77,7 +77,7 @@ def test_columns_are_found_chosen_and_edited_in_place(table):
 
 
 def test_a_row_says_why_a_column_is_doubted_and_shows_names_as_text(table):
-    page, setup = table
+    page, _ = table
     search, row = page.get_by_role("searchbox"), page.locator(".body .row").first
     search.fill("sbp")
     expect(row).to_contain_text("Seems later")

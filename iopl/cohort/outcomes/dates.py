@@ -81,11 +81,8 @@ def follow_up(start: Variable, end: Variable, date_order: str | None) -> FollowU
             "settles it. Say which, with the option “date_order”: “day-first” or “month-first”.",
             "date_order",
         )
-    shown = [_order_shown(column) for column in (start, end)]
-    written = [
-        _written(column, own, other, date_order)
-        for column, own, other in ((start, *shown), (end, *reversed(shown)))
-    ]
+    first, last = _order_shown(start), _order_shown(end)
+    written = [_written(start, first, last, date_order), _written(end, last, first, date_order)]
     counts = [
         np.where(np.isnan(days), c.numbers, np.nan) for c, days in zip((start, end), written, strict=True)
     ]

@@ -108,7 +108,7 @@ def _copies(variables: Variables, column: Variable) -> Codes:
     elif len(column) > 1:
         gaps = np.bincount(column.codes + 1, variables.blanks, len(column) + 1)[1:]
         says_so = column.numbers == 0
-        says_so |= [bool(_ORIGINAL.search(words_of(column.shown(i)))) for i in sets]
+        says_so |= [bool(_ORIGINAL.search(words_of(column.shown(i)))) for i in sets.tolist()]
         runner_up = np.sort(gaps)[-2]
         original = (gaps > runner_up) & (says_so | (runner_up == gaps.min()))
         original |= says_so & np.isnan(column.numbers)

@@ -43,7 +43,7 @@ def find_layout(variables: Variables, setup: Setup) -> RowLayout:
     patient = renumbered(patient)
     case = patient if stack is None else crossed(patient, stack.copy)
     visits = _visits(variables, setup, case, identifier)
-    return RowLayout(variables, identifier and identifier.column, patient, stack, visits)
+    return RowLayout(variables, identifier.column if identifier else None, patient, stack, visits)
 
 
 def _beside_visits(variables: Variables, setup: Setup) -> Identifier | None:
@@ -76,7 +76,7 @@ def _visits(variables: Variables, setup: Setup, case: Codes, identifier: Identif
     if setup.visit:
         column: Variable | None = variables.get(setup.visit, "visit")
     else:
-        column = identifier and recognise_visit_column(variables, case, arm)
+        column = recognise_visit_column(variables, case, arm) if identifier else None
     if column is None:
         if setup.outcome_visit or setup.baseline_visit:
             raise InputError("Name the column that says which visit a row is from.", "visit")

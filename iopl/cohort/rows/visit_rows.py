@@ -59,8 +59,8 @@ class VisitRows:
         own_arm = first_among(patient, arm.recorded & self._visits.at_baseline, arm.recorded)[patient]
         allocation = find_arms(variables.taking(np.arange(len(patient)), lambda _: own_arm), self._setup)
         log = ExclusionLog(allocation, variables.table_rows)
-        for rows, reason in left_out:
-            log.exclude(rows, reason, "imputation")
+        for unused, reason in left_out:
+            log.exclude(unused, reason, "imputation")
         self._usable = log.kept
         self._filter(log)
         outcome_rows = self._outcome_rows(log.kept)

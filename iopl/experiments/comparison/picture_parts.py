@@ -100,6 +100,7 @@ class Ladder:
         canvas, arm_height = self._canvas, self._boxes.height(rung.arm)
         height = max(card_height(rung.lines), 0 if self._stacked else arm_height)
         left: float
+        arrow: list[tuple[float, float]]
         if self._stacked:
             left, arm_top = MARGIN + _STACKED_INDENT, top + height + 10
             y = arm_top + PADDING + LINE / 2
