@@ -1,19 +1,22 @@
 """Dataclasses to plain JSON values and back, for what the workspace stores.
 
-Field names are the stored format: a new field needs a default, and a renamed one needs a migration.
+The keys are those of `iopl.stored_keys`.
 """
 
 import base64
+from dataclasses import is_dataclass
 from typing import Any, TypeVar, get_origin
 
 import cattrs
 import numpy as np
 import pandas as pd
+from cattrs.gen import make_dict_structure_fn, make_dict_unstructure_fn, override
 from cattrs.preconf.json import make_converter
 
 from iopl.errors import InputError
 from iopl.phrases import quoted
 from iopl.policy import Policy
+from iopl.stored_keys import stored_keys
 
 T = TypeVar("T")
 
@@ -66,8 +69,22 @@ def _is_array(kind: Any) -> bool:
     return np.ndarray in (origin, get_origin(getattr(origin, "__value__", None)))
 
 
+def _is_record(kind: Any) -> bool:
+    return is_dataclass(kind) and kind is not Policy
+
+
+def _renames(kind: Any) -> dict[str, Any]:
+    return {field: override(rename=key) for field, key in stored_keys(kind).items()}
+
+
 def _converter() -> cattrs.Converter:
     converter = make_converter(forbid_extra_keys=True, detailed_validation=False)
+    converter.register_unstructure_hook_factory(
+        _is_record, lambda kind: make_dict_unstructure_fn(kind, converter, **_renames(kind))
+    )
+    converter.register_structure_hook_factory(
+        _is_record, lambda kind: make_dict_structure_fn(kind, converter, **_renames(kind))
+    )
     converter.register_unstructure_hook_func(_is_array, _write_array)
     converter.register_structure_hook_func(_is_array, _read_array)
     converter.register_unstructure_hook(pd.DataFrame, _write_frame)

@@ -93,7 +93,7 @@ def bin_number(values: Array, bins: int) -> BinnedCovariate | None:
         trends.append((np.append(slope, for_missing), 1.0))
     if len(cuts) > 2:
         curve = slope**2 - known_shares[known] @ slope**2
-        trends.append((np.append(curve, for_missing), _CURVE_SHARE))
+        trends.append((np.append(curve, for_missing).astype(float), _CURVE_SHARE))
     if missing.any():
         trends.append((1.0 * ~known, 0.2))
     every = np.arange(len(cuts))

@@ -8,7 +8,7 @@ Version 2 holds any ordered list. An arm is named by its value; by hand, its nam
 import json
 import math
 from collections.abc import Collection
-from dataclasses import asdict, fields
+from copy import deepcopy
 from difflib import get_close_matches
 from typing import Any
 
@@ -19,6 +19,7 @@ from iopl.policy.column import Column, as_text
 from iopl.policy.condition import Categories, Condition, Interval, Rule
 from iopl.policy.provenance import Provenance
 from iopl.policy.rule_list import RuleList
+from iopl.stored_keys import stored_keys
 
 FORMAT = "iopl-policy"
 VERSION = 2
@@ -32,9 +33,9 @@ def write_policy(policy: RuleList) -> dict[str, Any]:
     rules = [{"conditions": [_write_condition(c) for c in rule.conditions]} for rule in policy.rules]
     if policy.is_union:
         inner = "control" if policy.default else "treated"
-        head = {"version": 1, "treated": asdict(arms[1]), "control": asdict(arms[0]), "inner": inner}
+        head = {"version": 1, "treated": _keyed(arms[1]), "control": _keyed(arms[0]), "inner": inner}
     else:
-        head = {"version": 2, "arms": [asdict(arm) for arm in arms], "default": arms[policy.default].value}
+        head = {"version": 2, "arms": [_keyed(arm) for arm in arms], "default": arms[policy.default].value}
         rules = [{"arm": arms[r.arm].value, **saved} for r, saved in zip(policy.rules, rules, strict=True)]
     later = {
         "headline": about.headline or None,
@@ -47,16 +48,20 @@ def write_policy(policy: RuleList) -> dict[str, Any]:
         **head,
         "rules": rules,
         "counts": list(policy.counts),
-        "columns": [{**asdict(column), "levels": list(column.levels)} for column in policy.columns],
+        "columns": [{**_keyed(column), "levels": list(column.levels)} for column in policy.columns],
         "provenance": {key: getattr(about, key) for key in _PROVENANCE},
         **{key: value for key, value in later.items() if value is not None},
     }
 
 
+def _keyed(value: Any) -> dict[str, Any]:
+    return {key: deepcopy(getattr(value, field)) for field, key in stored_keys(type(value)).items()}
+
+
 def _write_condition(condition: Condition) -> dict[str, Any]:
     if isinstance(condition, Categories):
-        return {**asdict(condition), "values": list(condition.values)}
-    return asdict(condition)
+        return {**_keyed(condition), "values": list(condition.values)}
+    return _keyed(condition)
 
 
 def parse_json(content: bytes | str) -> Any:
@@ -159,7 +164,7 @@ def _read_column(saved: Any) -> Column:
     saved = {"name": saved} if isinstance(saved, str) else _expect(saved, dict, "each column")
     name = _get(saved, "name", str, "a column")
     where = f"the column “{name}”"
-    _only(saved, [field.name for field in fields(Column)], where)
+    _only(saved, stored_keys(Column).values(), where)
     levels = _codes(_get(saved, "levels", list, where, []), where)
     kind = saved.get("kind", "category" if levels else "number")
     _require(
