@@ -28,7 +28,7 @@ Key = tuple[int, str, str, str]
 
 
 def trials_to_run(seeds: range, sources: Sequence[str], every_kind: bool) -> Iterator[Key]:
-    """To save time, the kinds of outcome take turns over the seeds, except where the targets are set."""
+    """To save time, the kinds of outcome take turns over the seeds, except for `actg`'s main shapes."""
     for seed, source, shape in product(seeds, sources, SHAPES):
         in_full = every_kind or (source == "actg" and shape in (*GIVEN_SHAPES, "same"))
         for kind in KINDS if in_full else [KINDS[(seed + SOURCES.index(source)) % len(KINDS)]]:

@@ -22,7 +22,6 @@ from iopl.experiments.simulation.wording import regret_words
 from iopl.learners.comparators.methods import METHODS, OURS, available
 from iopl.learners.rule_learner import RuleLearner
 
-TARGETS = {"basic": 0.005, "complex": 0.015, "very_complex": 0.028, "parity": 0.12, "xor": 0.02}
 OTHER_GAINS = (("dm", "exact"), ("ips", "exact"), ("dr", "estimated"))
 MOST = max(SIZES)
 NOISELESS_PATIENTS = 10_000
@@ -102,11 +101,7 @@ def best_sizes(studies: dict[str, SimulationFindings]) -> str:
         )
 
     rows = [[METHODS[m].title, *(marked(findings, m) for findings in studies.values())] for m in available()]
-    met = (
-        f"{TARGETS[k]}, {'met' if best(f, OURS).regret <= TARGETS[k] else 'missed'}"
-        for k, f in studies.items()
-    )
-    return table(["Method", *(f"`{key}`" for key in studies)], [*rows, ["Target for IOPL", *met]])
+    return table(["Method", *(f"`{key}`" for key in studies)], rows)
 
 
 def each_size(studies: dict[str, SimulationFindings]) -> str:

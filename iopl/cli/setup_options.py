@@ -27,7 +27,7 @@ _OPTIONS = [
     _one(
         "--better",
         "higher|lower",
-        "Required. Whether more is better: of the outcome, of a yes/no event, or of the time to an event.",
+        "Whether more is better: of the outcome, a yes/no event, or the time to an event. A fit needs it.",
     ),
     _many("--covariates", "A,B,C", "The columns that rules may use."),
     _many("--adjust-for", "A,B,C", "Covariates that sharpen the estimates but appear in no rule."),
