@@ -113,7 +113,9 @@ def _centred(scores: Array) -> Array:
 
 def _signal_share(effects: Array, sample: TrainingSample) -> float:
     """The share of the gains' variance explained by the effects, or by the outcome model if that is more."""
-    gains, weights = _centred(robust_scores(sample)), sample.weights
+    # The direct method's scores look noiseless. Those of IPS have noise of their own, which must count.
+    scores = robust_scores(sample) if sample.method == "dm" else sample.scores.by_arm
+    gains, weights = _centred(scores), sample.weights
 
     def spread(values: Array) -> float:
         return float(np.sum(weights @ (values - np.average(values, axis=0, weights=weights)) ** 2))

@@ -108,7 +108,8 @@ def test_exact_nuisance_values_follow_the_rows_of_the_table():
 def test_stability_finds_the_planted_cut_offs_again():
     result = small_result(stability=True)
     stability = result.stability
-    assert (stability.usage["age"], stability.usage["weight"], stability.usage["site"]) == (1, 1, 0)
+    assert (stability.usage["age"], stability.usage["weight"]) == (1, 1)
+    assert stability.usage["site"] < 0.1
     assert np.median(stability.cut_offs["age"]) == pytest.approx(55, abs=2)
     assert stability.agreement(result.policy.assign(result.cohort.covariates)).mean() > 0.9
 

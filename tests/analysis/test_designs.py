@@ -24,7 +24,7 @@ def width(estimate):
 
 
 def test_clusters_are_found_unasked_and_stop_a_false_finding():
-    table = clinics(14)
+    table = clinics(14, seed=3)  # One in which the clinics' differences look like a subgroup.
     ignored, found = analyze(table, cluster="none"), analyze(table)
     assert (ignored.verdict, found.verdict != "tailoring_helps") == ("tailoring_helps", True)
     assert found.to_dict()["design"]["clusters"] == 14

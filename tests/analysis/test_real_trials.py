@@ -54,7 +54,8 @@ def test_event_rates_in_the_indomethacin_trial(shared):
     options = {"outcome": "outcome", "better": "lower", "covariates": ["age", "gender", "risk", "site"]}
     result = iopl.analyze(table, treatment="rx", treated="indomethacin", control=0, rules=0, **options)
     assert_arms(result, 27 / 295, 52 / 307)
-    assert set(result.policy.predict(table)) == {"indomethacin"}
+    assert set(result.policy.predict(table)) == {1}
+    assert result.policy.arms[result.policy.default].name == "indomethacin"
 
 
 def test_all_four_arms_of_actg_175_match_their_plain_means(shared):

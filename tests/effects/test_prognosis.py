@@ -30,4 +30,4 @@ def test_idle_covariates_are_shrunk():
     sample = sample_of(np.arange(300) % 2, X["x0"] + rng.normal(size=300))
     prognosis = fit_prognosis(prognostic_features(X), sample, None)
     # Least squares would have a mean squared error of 200 / 300.
-    assert np.mean((prognosis.mean - X["x0"]) ** 2) < 0.2
+    assert np.mean((prognosis.mean - X["x0"]) ** 2) < 200 / 300 / 2

@@ -59,7 +59,8 @@ class ListAnnealer:
 
     def _climb(self, layout: CellLayout, sizes: Sequence[Size], defaults: int) -> dict[Size, list[BoxList]]:
         """Each size starts from the best lists of smaller ones. All defaults are tried with one cut-off."""
-        arms = range(self.problem.arms)
+        # By value, so that the order in which the user named the arms has no say in the random draws.
+        arms = np.argsort(-self.problem.rewards.sum(axis=1), kind="stable").tolist()
         found = {NO_RULE: _single_arms(self.problem, layout)}
         first = [ONE_CUT] if len(arms) > defaults and any(size.rules for size in sizes) else []
         for size in sorted(
