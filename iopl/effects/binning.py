@@ -8,6 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from iopl.search.cutoffs import roundest
+
 Array = NDArray[np.float64]
 
 MOST_LEVELS = 24
@@ -15,6 +17,8 @@ _LEAST_IN_LEVEL = 5
 _MOST_LEVELS_FOR_PAIRS = 6
 _COARSE_CUTS = 7
 _CURVE_SHARE = 0.25
+_LEEWAY = 0.3
+"""How far a covariate's cut-off may stray from its quantile to reach a round number, in bins."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +54,7 @@ class BinnedCovariate:
 def bin_covariate(values: pd.Series, bins: int) -> BinnedCovariate | None:
     """A number in about `bins` quantile bins, or a category by its levels. None if it is constant."""
     if is_number(values):
-        return bin_number(values.to_numpy(dtype=float, na_value=np.nan), bins)
+        return bin_number(values.to_numpy(dtype=float, na_value=np.nan), bins, _LEEWAY)
     return _bin_category(level_codes(values))
 
 
@@ -66,9 +70,9 @@ def level_codes(values: pd.Series) -> NDArray[np.intp]:
     return np.minimum(rank, min(MOST_LEVELS - 1, int(np.sum(counts >= _LEAST_IN_LEVEL))))[codes]
 
 
-def bin_number(values: Array, bins: int) -> BinnedCovariate | None:
+def bin_number(values: Array, bins: int, leeway: float = 0.0) -> BinnedCovariate | None:
     missing = np.isnan(values)
-    cuts = _cut_offs(values[~missing], bins)
+    cuts = _cut_offs(values[~missing], bins, leeway)
     codes = np.where(missing, len(cuts) + 1, np.searchsorted(cuts, values))
     shares = np.bincount(codes) / len(codes)
     if np.count_nonzero(shares) < 2:
@@ -108,8 +112,11 @@ def bin_number(values: Array, bins: int) -> BinnedCovariate | None:
     )
 
 
-def _cut_offs(values: Array, bins: int) -> Array:
-    """The largest value of each bin but the last."""
+def _cut_offs(values: Array, bins: int, leeway: float) -> Array:
+    """The largest value of each bin but the last.
+
+    Smoothed effects step at these, and rules follow the steps. So they lie at round numbers where they can.
+    """
     distinct, counts = np.unique(values, return_counts=True)
     if len(distinct) <= bins // 2:
         return distinct[:-1]
@@ -118,6 +125,10 @@ def _cut_offs(values: Array, bins: int) -> Array:
     wanted = np.arange(1, bins) / bins
     after = np.searchsorted(below, wanted).clip(1, len(below) - 1)
     nearest = after - (wanted - below[after - 1] < below[after] - wanted)
+    first, stop = np.searchsorted(below, [wanted - leeway / bins, wanted + leeway / bins])
+    for k in np.flatnonzero(stop - first > 1):
+        cut = roundest(float(distinct[first[k]]), float(distinct[stop[k] - 1]))
+        nearest[k] = np.searchsorted(distinct, cut, "right") - 1
     return np.asarray(distinct[np.unique(nearest)])
 
 

@@ -28,12 +28,12 @@ from iopl.effects.families import (
 from iopl.effects.histograms import BinTable
 
 FAMILY_PRIOR = {
-    "step": 0.16,
-    "box": 0.26,
-    "range": 0.05,
+    "step": 0.15,
+    "box": 0.24,
+    "range": 0.1,
     "slope": 0.1,
     "two slopes": 0.1,
-    "three slopes": 0.22,
+    "three slopes": 0.2,
     "all slopes": 0.05,
     "interaction": 0.06,
 }

@@ -10,7 +10,9 @@ from iopl.learners.rules import FittedRules, Size
 MOST_RULES = 5
 RULE_SHARE, CONDITION_SHARE = 0.005, 0.004
 """What a rule, and each of its conditions, must earn: a share of what the best of the candidates gains."""
-LEAST_GAIN = 0.08
+NOISE_ALLOWANCE = 0.5
+"""Standard errors of the overall effect that are added to that gain. Detail costs more in a noisy trial."""
+LEAST_GAIN = 0.06
 """What rules must gain at all, in standard errors of the overall effect. Noise alone leaves a smoothed gain
 that scales with that error, so one bar suits small and large trials."""
 
@@ -32,5 +34,6 @@ def choose_size(candidates: Sequence[FittedRules], effects: SmoothedEffects) -> 
     gains = np.array([candidate.objective for candidate in candidates]) - candidates[0].objective
     if gains.max() <= LEAST_GAIN * effects.standard_error:
         return 0
+    scale = gains.max() + NOISE_ALLOWANCE * effects.standard_error
     price = [RULE_SHARE * each.rules + CONDITION_SHARE * each.conditions for each in candidates]
-    return int(np.argmax((gains / gains.max() - price).round(9)))
+    return int(np.argmax((gains / scale - price).round(9)))

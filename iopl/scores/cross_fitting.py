@@ -18,8 +18,8 @@ Predictions = NDArray[np.void]
 REPEATS = 2
 NUISANCE_FOLDS = 5
 _LARGE = 5000
-"""Up to this many independent units, each nuisance fold is held out in two halves, so that rules are learned
-from nine patients in ten. Beyond it, four in five teach nearly as much in half the time."""
+"""Up to this many independent units, or events, each nuisance fold is held out in two halves, so that rules
+are learned from nine patients in ten. Beyond it, four in five teach nearly as much in half the time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,8 @@ class CrossFit:
         self._arm, self._method, self._seed, self._stopped = data.arm, method, seed, stopped
         self._models, rows = NuisanceModels(data, models, seed), len(data.y)
         self._units, self._weights = data.design.units(rows), data.design.row_weights(rows)
-        rng, parts = np.random.default_rng(seed), NUISANCE_FOLDS * (2 if self._units.max() < _LARGE else 1)
+        is_large = min(self._units.max(), _informative_rows(data)) >= _LARGE
+        rng, parts = np.random.default_rng(seed), NUISANCE_FOLDS * (1 if is_large else 2)
         self._parts = [assign_folds(data.arm, self._units, parts, rng) for _ in range(repeats)]
         self._labels = [each % NUISANCE_FOLDS for each in self._parts]
         self._predictions = [
@@ -103,6 +104,13 @@ class CrossFit:
         for choice, values in predicted.items():
             predictions[np.isin(labels, choice)] = values
         return predictions
+
+
+def _informative_rows(data: Observations) -> int:
+    """The events, or the rows without the commonest outcome. They limit what a trial can teach."""
+    if data.event is not None:
+        return int(data.event.sum())
+    return len(data.y) - int(np.unique(data.y, return_counts=True)[1].max())
 
 
 def assign_folds(arm: Rows, units: Rows, folds: int, rng: np.random.Generator) -> Rows:
