@@ -20,7 +20,7 @@ from iopl.scores.sample import TrainingSample
 from iopl.scores.scores import Scores, for_search
 from iopl.settings import Settings
 
-_EFFORT_ON_RAW_SCORES = 4.0
+_EFFORT_ON_RAW_SCORES = 2.0
 """Raw scores are rugged, and a short search would fit less of their noise than the final one does."""
 
 

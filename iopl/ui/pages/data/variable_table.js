@@ -19,7 +19,7 @@ class VariableTable {
     this.find(".search").oninput = () => this.search();
     this.find(".body").onchange = ({ target }) => this.edit([nameOf(target)], target.dataset.field, target.value);
     this.find(".body").onclick = ({ target }) => {
-      if (target.dataset.field === "editing") this.edit([nameOf(target)], "editing", "");
+      if (target.closest("[data-field=editing]:enabled")) this.edit([nameOf(target)], "editing", "");
     };
     this.find(".body").onkeydown = (event) => {
       if (event.key !== "Enter" || !event.target.matches("textarea")) return;
