@@ -1,7 +1,6 @@
 """The dashboard under load: many users looking up patients while fits run, then many analyses in a row."""
 
 import os
-import shutil
 import tempfile
 import time
 from collections.abc import Container, Iterable
@@ -20,6 +19,7 @@ from iopl.settings import Settings
 from iopl.workspace import Workspace
 from iopl.workspace.faults import LOG_NAME
 from tests.dashboard import (
+    CHROMIUM,
     PATIENCE,
     QUIET_CHROMIUM,
     Server,
@@ -109,7 +109,7 @@ def lookups(folder: Path, users: int, seconds: int) -> list[list[str]]:
     with team_server(folder) as server, chromium() as crowd:
         pages = {user: open_lookup(server, crowd, user) for user in others}
         crowd_processes = chromium_processes()
-        apart = crowd.browser_type.launch(executable_path=shutil.which("chromium"), args=QUIET_CHROMIUM)
+        apart = crowd.browser_type.launch(executable_path=CHROMIUM, args=QUIET_CHROMIUM)
         pages |= {user: open_lookup(server, apart, user) for user in timed}
         workspace, setup = server.workspace, analyze(planted_trial()).setup
         noise = workspace.add_dataset("noise", planted_trial(10_000, effect=0))

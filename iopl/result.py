@@ -82,7 +82,7 @@ class Result:
         return self.policy.provenance.training.get("confirming_patients")
 
     def __repr__(self) -> str:
-        return f"{self.answer}\n\n{self.policy}"
+        return f"{self.answer}\n\n{self.policy}" if self.policy.rules else self.answer
 
     def _repr_html_(self) -> str:
         # By name, because the report is built on results.

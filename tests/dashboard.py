@@ -24,6 +24,8 @@ PAGES = sorted(navigation.MENU)
 PATIENCE = 120
 """Seconds to wait for anything. The first fit on a machine compiles the kernels."""
 
+CHROMIUM = shutil.which("chromium-headless-shell") or shutil.which("chromium")
+"""The shell has no window to draw, and takes a quarter less time."""
 QUIET_CHROMIUM = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -103,7 +105,7 @@ def chromium():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET_CHROMIUM)
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET_CHROMIUM)
         yield browser
         browser.close()
 

@@ -18,6 +18,8 @@ from iopl.effects.binning import Array, Basis
 INDICATOR_HEIGHT = 2.0
 """An indicator of half the patients then has a standard deviation of one, as a trend has."""
 _MOST_TRENDS = 12
+_NARROWEST_RANGE = 0.2
+"""As a share of the patients, weighted by their precision."""
 
 
 class Family(Protocol):
@@ -87,11 +89,17 @@ def across_covariates(terms: ModelTerms) -> Array:
     )
 
 
-def within_covariates(conditions: ModelTerms) -> Array:
-    """A prior on pairs of conditions that mark out a middle range of one covariate."""
+def within_covariates(conditions: ModelTerms, precision: Precision) -> Array:
+    """A prior on pairs of conditions that mark out a middle range of one covariate.
+
+    A wider range is likelier, and a narrow one is left out: if benefit differs only between heights of 157
+    and 160 cm, that is chance.
+    """
     values, prior, covariate = conditions.basis.values, conditions.basis.prior, conditions.covariate
     shared, size = values @ values.T, values.sum(axis=1)
-    odds = np.triu(np.outer(prior, prior) * ((shared > 0) & (shared < np.minimum.outer(size, size))))
+    shares = np.diag(precision.pairs) / precision.total
+    width = np.maximum((values * shares) @ values.T - _NARROWEST_RANGE, 0)
+    odds = np.triu(np.outer(prior, prior) * width * (shared < np.minimum.outer(size, size)))
     totals = np.bincount(covariate, odds.sum(axis=1))
     scale = np.divide(np.bincount(covariate, prior), totals, out=np.zeros(len(totals)), where=totals > 0)
     return np.asarray(odds * scale[covariate, None])

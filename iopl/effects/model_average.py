@@ -145,7 +145,7 @@ def _families(
     families: dict[str, Family] = {
         "step": Steps(terms([c.conditions for c in covariates]), precision),
         "box": Products(sides, precision, across_covariates(sides), INDICATOR_HEIGHT),
-        "range": Products(sides, precision, within_covariates(sides), INDICATOR_HEIGHT),
+        "range": Products(sides, precision, within_covariates(sides, precision), INDICATOR_HEIGHT),
         "slope": Slopes(terms([c.trends for c in covariates], "slope"), precision, count=1),
         "two slopes": Slopes(trends, precision, count=2),
         "three slopes": Slopes(trends, precision, count=3),

@@ -195,4 +195,5 @@ def arm_difference(difference: Estimate, outcome: Outcome, first: str, second: s
         patients = f"{size} {way}" if way else "about as many"
         return f"The outcome “{outcome.label}” occurred in {patients} patients in 100 {arms}."
     by = " ".join(filter(None, (size, unit(outcome), way))) if way else "about the same"
-    return f"{measure(outcome)} was {by} {arms}."
+    subject = measure(outcome)
+    return f"{f'The outcome “{subject}”' if subject[:1].islower() else subject} was {by} {arms}."

@@ -65,7 +65,7 @@ class Validation:
         return answer_of(self.policy)
 
     def __repr__(self) -> str:
-        return f"{self.answer}\n\n{self.policy}"
+        return f"{self.answer}\n\n{self.policy}" if self.policy.rules else self.answer
 
     def to_dict(self) -> dict[str, Any]:
         """What `iopl validate --json` prints."""

@@ -1,10 +1,8 @@
-import shutil
-
 import pytest
 from playwright.sync_api import expect
 
 from tests.conftest import unavailable
-from tests.dashboard import PATIENCE, Server, chromium, settle
+from tests.dashboard import CHROMIUM, PATIENCE, Server, chromium, settle
 
 expect.set_options(timeout=PATIENCE * 1000)
 
@@ -19,7 +17,7 @@ def server(tmp_path_factory):
 @pytest.fixture(scope="package")
 def browser():
     """Closed after this folder's tests, because Playwright keeps an event loop running while it is open."""
-    if not shutil.which("chromium"):
+    if not CHROMIUM:
         unavailable("Chromium is not installed.")
     with chromium() as running:
         yield running

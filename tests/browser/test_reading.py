@@ -24,7 +24,7 @@ def test_the_user_settles_an_ambiguous_file_and_can_think_again(visit, server):
     expect(page.get_by_text("can mean 1201 or 1.201")).to_be_visible()
     choose(page, "Which is right?", "Decimal comma")
     expect(page.get_by_text("can mean 1201 or 1.201")).to_be_hidden()
-    expect(page.locator("input[type=file]")).to_have_count(0)
+    expect(page.get_by_test_id("stFileUploader").locator("visible=true")).to_have_count(0)
     assert stored(server, "two ways.csv").score[0] == 1.201
     page.get_by_text("How the file was read").click()
     choose(page, "Decimal mark", "Point")

@@ -75,6 +75,7 @@ def test_the_owner_sees_who_opened_and_downloaded_what(team, ann, analysis, new_
         return started.value.path().read_text(encoding="utf-8")
 
     assert "<svg" in download("SVG")
+    bobs.get_by_role("button", name="Download").first.click()
     bobs.get_by_role("button", name="Rules as SQL").click()
     assert "Written for PostgreSQL" in download("SQL for PostgreSQL")
 
@@ -92,7 +93,7 @@ def test_the_owner_sees_who_opened_and_downloaded_what(team, ann, analysis, new_
         ann.delete(dataset.id)
     sign_in(anns, team.address("saved", view="activity"), ANN)
     for words in ("Downloaded SQL for PostgreSQL", "Deleted with its data set"):
-        expect(anns.get_by_role("gridcell", name=words).first).to_be_attached()
+        expect(anns.locator("[role=gridcell]", has_text=words).first).to_be_attached()
 
 
 def test_someone_who_is_not_on_the_list_stays_outside(team, analysis, page):

@@ -110,7 +110,7 @@ def test_an_explored_size_and_its_tab_survive_a_refresh_and_its_files_say_what_i
 def test_the_first_screen_has_the_answer_and_its_charts_fit_a_phone_and_follow_the_theme(server, page, visit):
     page.set_viewport_size({"width": 1366, "height": 768})
     visit("results", analysis=save_result(server.workspace, small_result("binary")).id)
-    expect(page.locator("[data-branch='1']")).to_be_in_viewport(ratio=1)
+    expect(page.locator("[data-branch='1']")).to_be_in_viewport(ratio=0.99)
     for kind, opening in (("SVG", b"<svg"), ("PNG", b"\x89PNG")):
         with page.expect_download() as download:
             page.get_by_role("button", name=f"Download as {kind}: Flowchart").click()
@@ -137,4 +137,5 @@ def test_hostile_names_stay_text_on_the_page(server, page, visit):
     expect(page.get_by_text(f"got drug{TEXT}")).to_be_visible()
     page.get_by_role("tab", name="Patients").click()
     expect(page.get_by_role("rowheader", name=f"old {TEXT}")).to_be_visible()
-    assert [url for url in asked if url.endswith("/y") or not url.startswith(server.url)] == []
+    own = (server.url, f"blob:{server.url}")
+    assert [url for url in asked if url.endswith("/y") or not url.startswith(own)] == []

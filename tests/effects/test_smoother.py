@@ -49,6 +49,15 @@ def test_a_clear_effect_is_recovered(shape):
     assert explained(benefit(smooth(X, two_arms(rng, effect, 0.5 * X["x1"]))), effect) > 0.65
 
 
+@pytest.mark.parametrize(("half_width", "followed"), [(0.15, False), (0.6, True)])
+def test_a_middle_range_is_followed_only_if_it_is_wide(half_width, followed):
+    rng = np.random.default_rng(0)
+    X = normal_covariates(rng, 4000)
+    inside = X["x0"].abs() < half_width
+    effect = 0.18 * inside / inside.std()  # The same evidence for either width.
+    assert (explained(benefit(smooth(X, two_arms(rng, effect, X["x1"]))), effect) > 0.4) == followed
+
+
 def test_noise_is_smoothed_away():
     spreads = []
     for seed in range(10):

@@ -4,7 +4,7 @@ import random
 from collections.abc import Collection
 from html import escape
 from itertools import product
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import streamlit as st
@@ -72,7 +72,9 @@ class PatientForm:
     def _fields(self, columns: Collection[Column], what_if: WhatIf) -> None:
         if not columns:
             return
-        grid = st.grid(3, min_column_width=150, gap="xsmall", vertical_alignment="top")
+        # A label may wrap above its field, and an optional column has a tick box beneath it.
+        edge: Literal["top", "bottom"] = "top" if any(column.optional for column in columns) else "bottom"
+        grid = st.grid(3, min_column_width=150, gap="xsmall", vertical_alignment=edge)
         for column in columns:
             with grid.container(gap=None):
                 st.html(self._label(column, what_if))
