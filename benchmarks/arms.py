@@ -20,6 +20,8 @@ from benchmarks.publish import publish, table
 
 KEY = ("source", "shape", "kind", "arms", "seed")
 TIMED_PATIENTS = 1000
+NULL_SEEDS = 5
+"""False findings are rare, so they are counted over this many times as many seeds."""
 
 
 def run_peers(*key: Any) -> list[dict[str, Any]]:
@@ -65,9 +67,14 @@ def gain_table(trials: pd.DataFrame) -> str:
     return table(["Arms", "Method", "All shapes", *ARM_SHAPES, "Loss on `same`"], rows)
 
 
-def verdict_sentence(trials: pd.DataFrame) -> str:
-    cannot = trials["shape"].isin(NO_TAILORING)
-    helped, other = trials[~cannot], trials[cannot]
+def trials_to_run(seeds: range, shapes: tuple[str, ...]) -> list[tuple[Any, ...]]:
+    return [
+        (SOURCES[seed % len(SOURCES)], shape, KINDS[seed % len(KINDS)], arms, seed)
+        for seed, arms, shape in product(seeds, (3, 4), shapes)
+    ]
+
+
+def verdict_sentence(helped: pd.DataFrame, other: pd.DataFrame) -> str:
     return (
         f"“Tailoring helps” in {helped['helps'].mean():.0%} of the {len(helped)} trials where it does, with "
         f"{helped['rules'].mean():.1f} rules on average, and in {other['helps'].sum()} of the {len(other)} "
@@ -85,10 +92,7 @@ def time_table(seconds: dict[int, float]) -> str:
 def main() -> None:
     args = argument_parser(__doc__, ["peers", "iopl", "time"], seeds=6).parse_args()
     seeds, text = range(args.first_seed, args.first_seed + args.seeds), []
-    keys = [
-        (SOURCES[seed % len(SOURCES)], shape, KINDS[seed % len(KINDS)], arms, seed)
-        for seed, arms, shape in product(seeds, (3, 4), (*ARM_SHAPES, *NO_TAILORING))
-    ]
+    keys = trials_to_run(seeds, (*ARM_SHAPES, "same"))
     trials = run_trials("arms", KEY, keys, {"peers": run_peers, "iopl": run_iopl}, args)
     if len(trials):
         text.append(
@@ -98,7 +102,9 @@ def main() -> None:
         )
         text.append(gain_table(trials))
     if "iopl" in args.parts:
-        text.append(verdict_sentence(trials[trials["method"] == "IOPL"]))
+        nulls = trials_to_run(range(seeds.start, seeds.start + NULL_SEEDS * len(seeds)), NO_TAILORING)
+        helped = trials[(trials["method"] == "IOPL") & trials["shape"].isin(ARM_SHAPES)]
+        text.append(verdict_sentence(helped, run_trials("arms", KEY, nulls, {"iopl": run_iopl}, args)))
     if "time" in args.parts:
         seconds = {k: remembered(args.cache, ("time", k), partial(mean_seconds, k)) for k in (2, 3, 4, 6)}
         text.append(time_table(seconds))

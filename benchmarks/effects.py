@@ -97,7 +97,7 @@ def shares(trials: pd.DataFrame) -> pd.Series:
 
 
 def loss_on_same(trials: pd.DataFrame) -> str:
-    return f"{0.0 - trials.loc[trials['shape'] == 'same', 'gain'].mean():.4f}"
+    return f"{abs(trials.loc[trials['shape'] == 'same', 'gain'].mean()):.4f}"
 
 
 def gain_table(trials: pd.DataFrame) -> str:
