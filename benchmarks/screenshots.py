@@ -112,7 +112,7 @@ def simulated_trial(camera: Camera) -> None:
     example = EXAMPLES["simulated"]
     analysis = camera.analyse(example.title, example.table(), example.setup, example.settings)
     camera.visit("results", TALL, analysis=analysis)
-    camera.section("values", "Do the rules beat not tailoring?")
+    camera.section("values", "What to expect from the rules")
     camera.section("overlay", "Where the patients fall")
     camera.visit("results", TALL, analysis=analysis, tab="rules", view="sizes")
     camera.section("sizes", "How many rules?")
