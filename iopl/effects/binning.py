@@ -94,12 +94,12 @@ def bin_number(values: Array, bins: int, leeway: float = 0.0) -> BinnedCovariate
     for_missing = np.zeros(int(missing.any()))
     if len(cuts) > 0:
         slope = _normal_scores(below[known], known_shares[known])
-        trends.append((np.append(slope, for_missing).astype(float), 1.0))
+        trends.append((np.append(slope, for_missing), 1.0))
     if len(cuts) > 2:
         curve = slope**2 - known_shares[known] @ slope**2
         trends.append((np.append(curve, for_missing).astype(float), _CURVE_SHARE))
     if missing.any():
-        trends.append((1.0 * ~known, 0.2))
+        trends.append(((~known).astype(float), 0.2))
     every = np.arange(len(cuts))
     stride = -(-len(cuts) // _COARSE_CUTS) or 1
     return BinnedCovariate(
