@@ -10,7 +10,7 @@ run: $(VENV)/.run
 
 test: $(VENV)/.test
 	$(BIN)/python -c "import iopl.search; iopl.search.warm_up()"
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup $(ARGS)
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .

@@ -148,21 +148,26 @@ def cognition(user):
 
 TRIALS = [
     ("ACTG175.txt", four_arms, "2,139"),
+    ("IndoRCT(subclasses1).dta", pancreatitis, "602"),
+    ("cancer.rda", colon, "929"),
+    ("adam_adqsadas.rda", cognition, "254"),
+]
+FURTHER_TRIALS = [
     ("actg175-uci-layout.csv", actg, "1,056"),
     ("IST.rda", stroke, "19,435"),
-    ("IndoRCT(subclasses1).dta", pancreatitis, "602"),
     ("tb_trial.xlsx", tuberculosis, "107"),
     ("adsl.xpt", alzheimer, "254"),
-    ("cancer.rda", colon, "929"),
     ("breast-feeding-preterm.csv", feeding, "82"),
     ("gusto.rda", infarction, "40,830"),
     ("awards.RData", schools, "3,821"),
-    ("adam_adqsadas.rda", cognition, "254"),
 ]
 FITTED = (four_arms, colon, schools, cognition)
 
 
-@pytest.mark.parametrize(("name", "set_up", "patients"), TRIALS)
+@pytest.mark.parametrize(
+    ("name", "set_up", "patients"),
+    [*TRIALS, *(pytest.param(*each, marks=pytest.mark.extended) for each in FURTHER_TRIALS)],
+)
 def test_from_upload_to_result(visit, server, shared, name, set_up, patients):
     page = visit("data")
     user = User(page)
