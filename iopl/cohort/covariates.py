@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from pandas import Categorical
 
 from iopl.cohort.analysis_set import AnalysisSet
-from iopl.cohort.groups import first_rows
 from iopl.cohort.kinds import UNUSABLE, kind_of, names_groups, order_of, unusable, yes_and_no
 from iopl.cohort.suspect_values import as_numbers, code_warnings
 from iopl.cohort.variable import MOST_CATEGORIES, Variable
@@ -40,14 +39,14 @@ def reason_to_leave_out(variable: Variable, patients: AnalysisSet) -> str | None
 
 def _tells_the_arm(variable: Variable, codes: NDArray[np.intp], patients: AnalysisSet) -> bool:
     """Whether some two arms have no value in common, other than by chance."""
-    arm, cluster = patients.arm, patients.design.cluster
+    arm, unit = patients.arm, patients.design.units(len(patients.arm))
     held = np.zeros((arm.max() + 1, len(variable) + 1), dtype=bool)
     held[arm, codes + 1] = True
     for i, j in combinations(range(len(held)), 2):
         if (held[i] & held[j]).any():
             continue
-        # Where clusters were randomised, any trait of theirs is likely to differ between the arms.
-        units = min(np.bincount(arm if cluster is None else arm[first_rows(cluster)])[[i, j]])
+        # Chance goes by what was randomised: a cluster, or a patient however many rows they have.
+        units = min(len(np.unique(unit[arm == k])) for k in (i, j))
         first, second = np.flatnonzero(held[i]), np.flatnonzero(held[j])
         # Measurements seldom coincide anyway, so those must also lie in separate ranges, as doses do.
         apart = variable.is_numeric and (first[-1] < second[0] or second[-1] < first[0])

@@ -121,3 +121,12 @@ def test_a_few_discrete_columns_repeat_by_chance(rows):
         == cohort_of(table.drop(columns=["born", "age"]), covariates="sex").warnings
         == ()
     )
+
+
+@pytest.mark.parametrize("copies", [5, 20, 50])
+def test_a_measurement_is_no_copy_of_the_arm_however_often_its_rows_repeat(copies):
+    stack = imputed(copies)
+    marker = np.random.default_rng(0).normal(size=PATIENTS)[stack["who"]]
+    stack = stack.assign(marker=marker, dose=10 * (stack["arm"] == stack["arm"][0]))
+    cohort = cohort_of(stack, imputation="m", patient_id="who", covariates="marker,dose")
+    assert [column.name for column in cohort.columns] == ["marker"]
