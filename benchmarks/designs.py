@@ -158,7 +158,7 @@ def measure(design: str, seeds: range) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--trials", type=int, default=100, help="where tailoring cannot help; half where it can"
+        "--trials", type=int, default=60, help="where tailoring cannot help; half where it can"
     )
     parser.add_argument("--first-seed", type=int, default=0)
     asked = parser.parse_args()
