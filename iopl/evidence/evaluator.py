@@ -31,6 +31,8 @@ class PolicyEvaluator:
     design: TrialDesign = field(default_factory=TrialDesign)
     rationed: tuple[bool, ...] = ()
     """Under a budget, the arms that cannot be given to everyone."""
+    learned: bool = True
+    """False for a fixed policy, which owes nothing to these patients."""
 
     @staticmethod
     def of(scores: Sequence[Scores], cohort: Cohort, settings: Settings) -> "PolicyEvaluator":
@@ -82,9 +84,14 @@ class PolicyEvaluator:
         return np.array([self.sign * scores.rewards(self.sign, self.costs) for scores in self.scores])
 
     def _vs_random(self, net: Array, excess: Array) -> Estimate:
-        """The covariance of assignment and score. Centring the scores gives the right variance."""
+        """The covariance of assignment and score. Centring the scores gives a fixed policy's variance.
+
+        A budget makes a learner choose whom to treat even from noise. Each pair of folds then counts twice,
+        as each trains the other's policy, which doubles the variance.
+        """
         centred = net - np.average(net, axis=1, weights=self._weights)[:, None, :]
-        return mean_of(np.sum(excess * centred, axis=2), self.design)
+        mean = Mean(np.sum(excess * centred, axis=2), self.design)
+        return mean.interval(extra_variance=mean.variance if self.learned else 0.0)
 
     def _disagreement(self, net: Array, given: NDArray[np.bool_]) -> float:
         """The variance of the difference in value between the first split's policies and the last's."""

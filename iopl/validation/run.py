@@ -80,7 +80,7 @@ def validate_policy(
     settings = _settings(policy, cohort, asked)
     with threadpool_limits(1, user_api="blas"):
         cross_fit = CrossFit(Observations.of(cohort), Models(settings.outcome_model), seed=settings.seed)
-    evaluator = PolicyEvaluator.of(cross_fit.held_out_scores, cohort, settings)
+    evaluator = replace(PolicyEvaluator.of(cross_fit.held_out_scores, cohort, settings), learned=False)
     arms, check = evaluator.single_arms(), None
     if unchecked := reason_not_to_judge(cohort):
         arms = replace(arms, clearly=False)

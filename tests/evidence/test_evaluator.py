@@ -82,7 +82,9 @@ def test_the_interval_against_random_allocation_has_the_right_width():
     rng, checks = np.random.default_rng(0), []
     for _ in range(400):
         assigned, by_arm = (rng.random(200) < 0.3).astype(int), rng.normal([5, 9], 1, (200, 2))
-        checks.append(evaluator(by_arm, rationed=(False, True)).check(np.array([assigned] * 2)).vs_random)
+        checks.append(
+            evaluator(by_arm, rationed=(False, True), learned=False).check(np.array([assigned] * 2)).vs_random
+        )
     assert 0.92 < np.mean([each.low < 0 < each.high for each in checks]) < 0.98
 
 
@@ -93,3 +95,16 @@ def test_a_confirming_trial_follows_the_textbook_sample_size():
     assert confirming_patients([difference(1), difference(30)], 1, 1000) == 7900  # (1.96 + 0.84)² × 1,000
     assert confirming_patients([difference(-1), difference(-1)], -1, 1000) > 10_000
     assert confirming_patients([difference(3), difference(-0.1)], 1, 1000) is None
+
+
+def test_a_budget_spent_on_noise_gets_an_interval_as_wide_as_its_estimates_vary():
+    rng, fold = np.random.default_rng(0), np.arange(400) % 10
+    group, z = np.arange(400) // 10 % 20, []
+    for _ in range(400):
+        by_arm, assigned = rng.normal(size=(400, 2)), np.zeros(400, dtype=int)
+        for k in range(10):  # The six groups that gained most in the other folds get the costly arm.
+            gains = np.bincount(group, (by_arm[:, 1] - by_arm[:, 0]) * (fold != k))
+            assigned[fold == k] = np.isin(group[fold == k], np.argsort(gains)[-6:])
+        lead = evaluator(by_arm, rationed=(False, True)).check(np.array([assigned] * 2)).vs_random
+        z.append(lead.estimate / ((lead.high - lead.low) / 2 / 1.96))
+    assert 0.8 < np.std(z) < 1.1
