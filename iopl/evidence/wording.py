@@ -196,4 +196,6 @@ def arm_difference(difference: Estimate, outcome: Outcome, first: str, second: s
         return f"The outcome “{outcome.label}” occurred in {patients} patients in 100 {arms}."
     by = " ".join(filter(None, (size, unit(outcome), way))) if way else "about the same"
     subject = measure(outcome)
-    return f"{f'The outcome “{subject}”' if subject[:1].islower() else subject} was {by} {arms}."
+    if subject[:1].islower():
+        subject = f"The outcome “{subject}”"
+    return f"{subject} was {by} {arms}."
