@@ -18,10 +18,10 @@ import rdata
 
 from benchmarks.publish import publish, table
 from iopl.cohort.analysis_set import find_analysis_set
+from iopl.cohort.guessing.survey import survey
 from iopl.cohort.rows.layout import find_layout
 from iopl.cohort.rows.selection import select_rows
 from iopl.cohort.setup import Setup
-from iopl.cohort.survey import survey
 from iopl.cohort.variables import Variables
 
 # Each file is read in a new process, so that the libraries' loading counts and memory starts from nothing.

@@ -9,11 +9,11 @@ import pandas as pd
 from iopl.cohort.analysis_set import AnalysisSet, find_analysis_set
 from iopl.cohort.cohort import Cohort
 from iopl.cohort.covariates import Covariate, read_covariate, reason_to_leave_out
-from iopl.cohort.post_baseline import Timeline
+from iopl.cohort.guessing.post_baseline import Timeline
+from iopl.cohort.guessing.survey import untried_titles
 from iopl.cohort.rows.layout import find_layout
 from iopl.cohort.rows.selection import select_rows
 from iopl.cohort.setup import Setup
-from iopl.cohort.survey import untried_titles
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError
 from iopl.policy import Column

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from iopl.cohort import survey as surveying
 from iopl.cohort.analysis_set import find_analysis_set
+from iopl.cohort.guessing import survey as surveying
+from iopl.cohort.guessing.survey import survey
+from iopl.cohort.guessing.timing_words import wording_of
 from iopl.cohort.rows.layout import find_layout
 from iopl.cohort.rows.selection import select_rows
 from iopl.cohort.setup import Setup
-from iopl.cohort.survey import survey
-from iopl.cohort.timing_words import wording_of
 from iopl.cohort.variables import Variables
 from iopl.io import read_table
 from tests.cohort.trial import OPTIONS, cohort_of, trial

@@ -8,9 +8,9 @@ import pytest
 from click.testing import CliRunner
 
 from iopl.cli import iopl
-from iopl.cohort import suggest
 from iopl.cohort.actg import paper_setup
 from iopl.cohort.build import build_cohort
+from iopl.cohort.guessing import suggest
 from iopl.cohort.rows.layout import find_layout
 from iopl.cohort.rows.selection import select_rows
 from iopl.cohort.setup import unfinished_setup

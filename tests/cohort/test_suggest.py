@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from iopl.cohort.suggest import suggest_arm_column
+from iopl.cohort.guessing.suggest import suggest_arm_column
 from iopl.cohort.variables import Variables
 from tests.cohort.trial import cohort_of, trial
 

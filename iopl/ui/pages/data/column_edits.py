@@ -5,8 +5,8 @@ from functools import partial
 
 import streamlit as st
 
+from iopl.cohort.guessing.suggest import MOST_GRADES
 from iopl.cohort.kinds import kind_of
-from iopl.cohort.suggest import MOST_GRADES
 from iopl.cohort.suspect_values import Doubt, doubts_in
 from iopl.phrases import counted
 from iopl.ui.components import widgets

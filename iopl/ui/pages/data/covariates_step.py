@@ -7,7 +7,7 @@ import streamlit as st
 
 from iopl.cohort.analysis_set import AnalysisSet
 from iopl.cohort.cohort import Cohort
-from iopl.cohort.survey import Candidate, survey, untried
+from iopl.cohort.guessing.survey import Candidate, survey, untried
 from iopl.cohort.suspect_values import as_numbers, code_warnings
 from iopl.phrases import counted, join_words
 from iopl.ui.components import widgets

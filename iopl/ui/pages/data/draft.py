@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from iopl.codec import to_plain
-from iopl.cohort import suggest
+from iopl.cohort.guessing import suggest
 from iopl.cohort.kinds import kind_of
 from iopl.cohort.option_parsing import Filter
 from iopl.cohort.outcomes.dates import holds_dates

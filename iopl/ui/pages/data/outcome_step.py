@@ -5,10 +5,10 @@ import streamlit as st
 
 from iopl.cohort.analysis_set import AnalysisSet
 from iopl.cohort.baseline_table import display_order
+from iopl.cohort.guessing.suggest import MOST_GRADES
 from iopl.cohort.outcomes.dates import holds_dates, needs_date_order
 from iopl.cohort.outcomes.measure import MOST_LISTED
 from iopl.cohort.outcomes.time_to_event import UNITS_OF_TIME, unit_of_time
-from iopl.cohort.suggest import MOST_GRADES
 from iopl.cohort.suspect_values import doubts_in
 from iopl.cohort.trial_design import TrialDesign
 from iopl.phrases import counted

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from iopl.cohort.guessing.survey import Candidate
 from iopl.cohort.kinds import kind_of, order_of, unusable
-from iopl.cohort.survey import Candidate
 from iopl.cohort.variable import Variable
 from iopl.cohort.variables import Variables
 from iopl.io.hints import other_tables

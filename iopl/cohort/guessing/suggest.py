@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from iopl.cohort.guessing.timing_words import Clue, wording_of
 from iopl.cohort.kinds import kind_of, unusable, yes_and_no
 from iopl.cohort.outcomes.measure import grades_of
-from iopl.cohort.timing_words import Clue, wording_of
 from iopl.cohort.variable import Variable
 from iopl.cohort.variables import Variables
 from iopl.cohort.vocabulary import means_unknown, words_of

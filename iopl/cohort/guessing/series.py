@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from iopl.cohort.associations import rank_correlation
+from iopl.cohort.guessing.associations import rank_correlation
 from iopl.cohort.kinds import kind_of
 from iopl.cohort.variable import Variable
 from iopl.cohort.vocabulary import words_of

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from iopl.cohort.actg import came_after_baseline
 from iopl.cohort.analysis_set import AnalysisSet
-from iopl.cohort.associations import goes_with, is_associated, predicts_event, reveals
 from iopl.cohort.groups import Mask, crossed, share_mixed
+from iopl.cohort.guessing.associations import goes_with, is_associated, predicts_event, reveals
+from iopl.cohort.guessing.series import Series, find_series, visit_evidence
+from iopl.cohort.guessing.timing_words import Clue, Wording, is_lifelong, wording_of
 from iopl.cohort.kinds import kind_of
-from iopl.cohort.series import Series, find_series, visit_evidence
-from iopl.cohort.timing_words import Clue, Wording, is_lifelong, wording_of
 from iopl.cohort.variable import Variable
 from iopl.cohort.vocabulary import words_of
 

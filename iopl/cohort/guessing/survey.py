@@ -10,10 +10,10 @@ import pandas as pd
 
 from iopl.cohort.analysis_set import AnalysisSet
 from iopl.cohort.covariates import reason_to_leave_out
+from iopl.cohort.guessing.post_baseline import UNKNOWN, Timeline, Timing
+from iopl.cohort.guessing.timing_words import wording_of
 from iopl.cohort.kinds import names_a_place
-from iopl.cohort.post_baseline import UNKNOWN, Timeline, Timing
 from iopl.cohort.suspect_values import doubts_in
-from iopl.cohort.timing_words import wording_of
 from iopl.cohort.trial_design import TrialDesign
 from iopl.cohort.variable import MOST_CATEGORIES, Variable
 

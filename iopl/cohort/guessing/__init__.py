@@ -1,0 +1,1 @@
+"""What is guessed from a table before the user has said: likely arms, outcomes and baseline columns."""
