@@ -122,13 +122,7 @@ def findings(page, condition, *checks):
     ]
 
 
-@pytest.mark.parametrize(
-    "screen",
-    [
-        pytest.param(each, marks=[] if each in (*PAGES, "consent") else pytest.mark.extended)
-        for each in SCREENS
-    ],
-)
+@pytest.mark.parametrize("screen", SCREENS)
 def test_a_screen_passes_axe_in_both_themes_and_fits_a_phone(page, visit, queries, screen):
     name, query = SCREENS[screen]
     page.set_viewport_size(LAPTOP)

@@ -151,8 +151,6 @@ TRIALS = [
     ("IndoRCT(subclasses1).dta", pancreatitis, "602"),
     ("cancer.rda", colon, "929"),
     ("adam_adqsadas.rda", cognition, "254"),
-]
-FURTHER_TRIALS = [
     ("actg175-uci-layout.csv", actg, "1,056"),
     ("IST.rda", stroke, "19,435"),
     ("tb_trial.xlsx", tuberculosis, "107"),
@@ -164,10 +162,7 @@ FURTHER_TRIALS = [
 FITTED = (four_arms, colon, schools, cognition)
 
 
-@pytest.mark.parametrize(
-    ("name", "set_up", "patients"),
-    [*TRIALS, *(pytest.param(*each, marks=pytest.mark.extended) for each in FURTHER_TRIALS)],
-)
+@pytest.mark.parametrize(("name", "set_up", "patients"), TRIALS)
 def test_from_upload_to_result(visit, server, shared, name, set_up, patients):
     page = visit("data")
     user = User(page)
