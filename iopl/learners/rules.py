@@ -18,7 +18,7 @@ from iopl.search.lists.box_list import BoxList, Size
 from iopl.search.lists.final_fit import FinalFit
 from iopl.search.lists.list_problem import Budget, ListProblem
 from iopl.search.lists.quick_fit import quick_fit
-from iopl.search.lists.wording import list_to_policy
+from iopl.search.lists.to_policy import list_to_policy
 from iopl.search.rule_space import RuleSpace
 from iopl.search.solving import STAGE, warm_up
 from iopl.search.stop_condition import StopCondition
