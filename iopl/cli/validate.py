@@ -9,13 +9,13 @@ import click
 
 from iopl.cli.file_options import JoinOptions, file_options, join_options, read_file
 from iopl.cli.output import check_writable, write_file
+from iopl.cli.setting_options import setting_option
 from iopl.cli.setup_options import setup_options
 from iopl.cohort.setup import unfinished_setup
 from iopl.errors import InputError
 from iopl.io import ReadOptions
 from iopl.policy import Policy
 from iopl.policy.column import fold
-from iopl.settings import OUTCOME_MODELS
 
 
 @click.command("validate")
@@ -28,8 +28,8 @@ from iopl.settings import OUTCOME_MODELS
 @click.option("--min-benefit", metavar="B", type=float, help="Default: what the policy was fitted with.")
 @click.option("--max-share", metavar="S", type=float, help="Likewise.")
 @click.option("--costly-arm", metavar="ARM", help="Likewise.")
-@click.option("--outcome-model", type=click.Choice(OUTCOME_MODELS), default="default", help="Default: ridge.")
-@click.option("--seed", metavar="N", default=0, help="The same seed gives the same result.")
+@setting_option("outcome_model")
+@setting_option("seed")
 @click.option("--report", type=click.Path(path_type=Path), metavar="FILE", help="Write an HTML report.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @file_options

@@ -10,7 +10,7 @@ from iopl.cohort.option_parsing import Filter
 from iopl.cohort.setup import EVERY_COLUMN, Setup
 from iopl.policy import as_text
 from iopl.report.trial_source import TrialSource
-from iopl.settings import Settings
+from iopl.settings import DESCRIPTIONS, Count, Settings
 
 _FLAGS = {"kinds": "kind", "units": "unit", "value_labels": "value-label"}
 _ONE_AT_A_TIME = ("as_written", "join", "join_table", "labels")
@@ -22,14 +22,17 @@ def fit_arguments(setup: Setup, settings: Settings, source: TrialSource) -> list
     """Each option with its value. Those left at their defaults are omitted, apart from the seed."""
     # The question comes first, and how columns are read and shown last.
     options = {f.name: getattr(setup, f.name) for f in sorted(fields(setup), key=lambda f: f.kw_only is True)}
-    for name, value in vars(settings).items():
-        if value != getattr(Settings, name) or name == "seed":
-            options[name] = "any" if name == "max_conditions" and value is None else value
+    for name, value in (settings.changed() | {"seed": settings.seed}).items():
+        kind = DESCRIPTIONS[name].kind
+        options[name] = kind.keyword if value is None and isinstance(kind, Count) else value
     found = []
     given = {name: value for name, value in options.items() if value is not None}
     for name, value in {**source.file_options, **given}.items():
         flag = f"--{_FLAGS.get(name, name.replace('_', '-'))}"
-        found += [[flag]] if value is True else [[flag, text] for text in _values(name, value)]
+        if value is True:
+            found.append([flag])
+        else:
+            found += [[flag, text] for text in option_values(name, value)]
     return found
 
 
@@ -45,7 +48,8 @@ def fit_command(setup: Setup, settings: Settings, source: TrialSource) -> str:
     return " \\\n".join(lines)
 
 
-def _values(name: str, value: Any) -> Iterator[str]:
+def option_values(name: str, value: Any) -> Iterator[str]:
+    """The value as it is typed, once for each time that the option is given."""
     if value is None or value is False or value in ("", (), []):
         return
     if isinstance(value, Mapping):

@@ -25,6 +25,13 @@ class Jobs(Items):
                 self.readable(db, analysis_id, "analysis")
             return self._enqueue(db, task, parameters, analysis_id)
 
+    def start_job_once(self, task: str, parameters: dict[str, Any]) -> Job:
+        """As `start_job`, for a button: while the user's job of this task is active, that one is returned."""
+        with self.database.write() as db:
+            if active := self._active(db, task):
+                return active[0]
+            return self._enqueue(db, task, parameters, None)
+
     def job(self, job_id: str) -> Job:
         with self.database.read() as db:
             return read_job(db, self.readable(db, job_id, "job"))
@@ -63,6 +70,11 @@ class Jobs(Items):
                 "WHERE id = ? AND status IN ('stopped', 'failed', 'interrupted')",
                 (job_id,),
             )
+
+    def _active(self, db: sqlite3.Connection, task: str) -> list[Job]:
+        """The user's own jobs of this task that are queued or running."""
+        jobs = [read_job(db, item) for item in self.visible(db, "job") if item.name == task]
+        return [job for job in jobs if job.active and job.owner == self.user]
 
     def _enqueue(
         self, db: sqlite3.Connection, task: str, parameters: dict[str, Any], parent: str | None

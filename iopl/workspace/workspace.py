@@ -23,6 +23,18 @@ class Workspace(Datasets, Jobs):
         with self.database.write() as db:
             return self._add_analysis(db, dataset_id, setup, settings, name)
 
+    def start_analysis_once(self, dataset_id: str, setup: Setup, settings: Settings, name: str) -> Analysis:
+        """As `start_analysis`, for a button: if the user has this very fit under way, that one is returned.
+
+        The two clicks of a double-click are handled at the same time, so only a transaction can tell.
+        """
+        with self.database.write() as db:
+            for job in self._active(db, "fit"):
+                other = self._analysis(db, self.readable(db, str(job.parent)))
+                if (other.dataset_id, other.setup, other.settings) == (dataset_id, setup, settings):
+                    return other
+            return self._add_analysis(db, dataset_id, setup, settings, name)
+
     def add_result(self, dataset_id: str, result: Result, name: str) -> Analysis:
         """Save an analysis that was fitted elsewhere."""
         with self.database.write() as db:

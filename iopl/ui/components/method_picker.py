@@ -13,7 +13,7 @@ def pick_methods(page: str, arms: int = 2) -> list[str]:
         key: boxes.checkbox(
             method.title,
             not obstacles[key],
-            key=f"{page} {key}{' unusable' * bool(obstacles[key])}",
+            key=f"{page} {key} unusable" if obstacles[key] else f"{page} {key}",
             help=method.blurb,
             disabled=bool(obstacles[key]),
             persist_state="session",

@@ -13,13 +13,12 @@ from iopl.experiments.simulation.design import SIZES, SimulationDesign, Simulati
 from iopl.experiments.simulation.regret_chart import regret_svg
 from iopl.experiments.simulation.wording import design_words, headline, regret_by_seed, regret_table
 from iopl.lookup.spreadsheets import spreadsheet_csv
-from iopl.settings import METHODS, OUTCOME_MODELS
+from iopl.settings import METHODS, OUTCOME_MODELS, titles
 from iopl.ui import address, session
 from iopl.ui.components import exports, widgets
 from iopl.ui.components.job_progress import show_job
 from iopl.ui.components.method_picker import pick_methods
 from iopl.ui.components.picture import show_picture
-from iopl.ui.pages.fit.controls import METHOD_TITLES
 from iopl.workspace import Job
 
 
@@ -59,7 +58,7 @@ def _fields() -> dict[str, Any]:
     scores = fields.selectbox(
         "How gains are estimated",
         METHODS,
-        format_func=METHOD_TITLES.__getitem__,
+        format_func=titles("method").__getitem__,
         key="simulated scores",
         **keep,
     )
@@ -114,15 +113,13 @@ def _controls() -> None:
         widgets.notice(str(error), "warning")
         return
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        st.button("Run the study", type="primary", on_click=_start, args=(design,))
+        clicked = st.button("Run the study", type="primary")
         widgets.paragraph("Ten trials take a few minutes. You can leave the page meanwhile.", small=True)
-
-
-def _start(design: SimulationDesign) -> None:
-    workspace = session.workspace()
-    address.keep("run", "")
-    if not any(job.active for job in workspace.jobs("simulate")):
-        workspace.start_job("simulate", to_plain(design))
+    # Not in a callback, whose arguments date from before a number that was typed just now.
+    if clicked:
+        session.workspace().start_job_once("simulate", to_plain(design))
+        address.keep("run", "")
+        st.rerun()
 
 
 def _pick(done: list[Job]) -> Job:
@@ -131,7 +128,9 @@ def _pick(done: list[Job]) -> Job:
     labels = {}
     for position, job in enumerate(done):
         asked = _design(job)
-        how = f"{asked.scores.upper()}, {asked.nuisance}{', smoothed' * (asked.smoothing == 'on')}"
+        how = f"{asked.scores.upper()}, {asked.nuisance}"
+        if asked.smoothing == "on":
+            how += ", smoothed"
         labels[job.id] = f"{len(done) - position}. {SCENARIOS[asked.scenario].title} · {how}"
     chosen = st.selectbox(
         "Which study", labels, format_func=labels.__getitem__, width=480, **address.bound("run", labels)
@@ -143,8 +142,10 @@ def _findings(findings: SimulationFindings, job_id: str) -> None:
     widgets.heading("Regret against size")
     widgets.paragraph(headline(findings))
     show_picture(partial(regret_svg, findings), "regret", file_name="regret")
-    bands = " Bands are 95% intervals for the mean." * (findings.design.repeats > 1)
-    widgets.paragraph(design_words(findings.design) + bands, small=True)
+    caption = design_words(findings.design)
+    if findings.design.repeats > 1:
+        caption += " Bands are 95% intervals for the mean."
+    widgets.paragraph(caption, small=True)
     if findings.policies:
         widgets.heading("IOPL’s rules over the true boundary")
         widgets.paragraph("Each rectangle is a rule, learned from the first simulated trial.")

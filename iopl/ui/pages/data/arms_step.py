@@ -27,8 +27,12 @@ def summary(form: Form) -> str:
     parts = [f"{join_words(others, 'and')} against {control}.", f"{how}."]
     if selection.cluster is not None:
         parts[1] = f"{how}, in clusters ({selection.cluster.title})."
-    parts += ["Stacked imputations."] * (selection.layout.stack is not None)
-    parts += ["Stratified."] * bool(setup.strata) + ["Weighted."] * bool(setup.weights)
+    if selection.layout.stack is not None:
+        parts.append("Stacked imputations.")
+    if setup.strata:
+        parts.append("Stratified.")
+    if setup.weights:
+        parts.append("Weighted.")
     used = setup.arms or (*setup.treated, *setup.control)
     if (unused := len(selection.log.allocation.column) - len(used)) > 0:
         parts.append(f"{counted(unused, 'other arm')} left out.")

@@ -75,7 +75,8 @@ def _offer_untried(form: Form, columns: Sequence[Candidate]) -> None:
     if not columns:
         return
     titles = [each.variable.title for each in columns[:_UNTRIED_NAMED]]
-    titles += [f"{len(columns) - len(titles)} more"] * (len(columns) > len(titles))
+    if len(columns) > len(titles):
+        titles.append(f"{len(columns) - len(titles)} more")
     with st.container(horizontal=True, vertical_alignment="center"):
         widgets.paragraph(
             f"{counted(len(columns), 'unused column')} may be from baseline too, and will not be tried: "

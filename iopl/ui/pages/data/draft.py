@@ -104,13 +104,23 @@ def choose_every_arm(draft: Draft, column: Variable) -> None:
 
 def take_value(draft: Draft, column: str, value: str, doubtful: bool, how: str) -> None:
     """Say how one value of the outcome is taken. A `doubtful` one would otherwise be read as unknown."""
-    settle(draft, column, value, "missing" if how == "unknown" else "genuine" if doubtful else None)
+    if how == "unknown":
+        settle(draft, column, value, "missing")
+    else:
+        settle(draft, column, value, "genuine" if doubtful else None)
     option, listed = (
         ("censored_value", "no event") if draft.get("censored_value") else ("event_value", "event")
     )
     if how == "no event" and not draft.get(option):
         option, listed = "censored_value", how  # The first answer may well be which value is not the event.
-    write(draft, (option,), [v for v in draft.get(option, []) if v != value] + [value] * (how == listed))
+    _set_listed(draft, (option,), value, how == listed)
+
+
+def _set_listed(draft: Draft, path: Path, value: str, is_listed: bool) -> None:
+    values = [each for each in read(draft, path) or [] if each != value]
+    if is_listed:
+        values.append(value)
+    write(draft, path, values)
 
 
 def read(draft: Draft, path: Path) -> Any:
@@ -182,8 +192,7 @@ def choose(draft: Draft, variables: Variables, path: Path, value: Any) -> None:
 def settle(draft: Draft, column: str, value: str, answer: str | None) -> None:
     """Say what a doubtful value is: "missing", "genuine", another value, or (None) not yet known."""
     for option in ("missing", "genuine"):
-        others = [each for each in read(draft, (option, column)) or [] if each != value]
-        write(draft, (option, column), others + [value] * (answer == option))
+        _set_listed(draft, (option, column), value, answer == option)
     write(draft, ("replace", column, value), None if answer in ("missing", "genuine") else answer)
 
 

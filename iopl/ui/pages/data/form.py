@@ -114,7 +114,8 @@ class Form:
     ) -> Any:
         chosen = drafts.read(self.draft, path)
         shown = more.pop("shown", default)
-        chosen = chosen if chosen in options else shown if shown in options else default
+        if chosen not in options:
+            chosen = shown if shown in options else default
         index = None if default is None else 0  # Only a choice without a default can be cleared.
         widget(label, options, index, options.__getitem__, **self._bound(path, chosen, options), **more)
         self.show_fault(path[0])

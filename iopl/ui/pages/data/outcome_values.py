@@ -34,8 +34,10 @@ def events(form: Form, name: str, timed: bool) -> None:
         with st.container(border=True, gap="xsmall"):
             widgets.paragraph("Which values count as the event?")
             _rows(form, column, words, _taken(form, name))
-            censored = " Those with no event count for as long as they were followed." * timed
-            widgets.paragraph(f"Patients with an unknown outcome are left out.{censored}", small=True)
+            note = "Patients with an unknown outcome are left out."
+            if timed:
+                note += " Those with no event count for as long as they were followed."
+            widgets.paragraph(note, small=True)
         form.show_fault("event_value")
     if len(column) - len(unknown_values(column)) > 2 or form.draft.get("censored_value"):
         label = "Or count all but these as the event"

@@ -30,6 +30,7 @@ _STEPS = (
     ("Covariates", covariates_step),
     ("Check the cohort", check_step),
 )
+_BUTTONS = {FILE: "View file", CHECK: "See the cohort"}
 _ICONS = {FILE: ":material/table:", CHECK: ":material/expand_more:"}
 _MOVED = "data page: a step was opened"
 _HEADING_STYLE = "outline: none; scroll-margin-top: 6rem"
@@ -135,9 +136,8 @@ def _closed_step(form: Form, step: int) -> None:
             if seen and step < form.review.reached:
                 widgets.paragraph(module.summary(form))
         if seen:
-            label = "See the cohort" if step == CHECK else f"Change {title.lower()}" if step else "View file"
             st.button(
-                label,
+                _BUTTONS.get(step, f"Change {title.lower()}"),
                 icon=_ICONS.get(step, ":material/edit:"),
                 type="tertiary",
                 on_click=_move,

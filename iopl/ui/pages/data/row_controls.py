@@ -59,7 +59,8 @@ def repeats(form: Form) -> None:
         _by_value(form, column, "The visit has several measurements. Which is the outcome?")
         return
     several = counted(selection.repeated, "patient")
-    said = f"There is more than one row{' at this visit' * at_visit} for {several}."
+    where = " at this visit" if at_visit else ""
+    said = f"There is more than one row{where} for {several}."
     if column:
         widgets.notice(f"{said} They differ in {form.columns([column.name])[column.name]}.", "warning")
         _by_value(form, column, "Which rows do you want?")

@@ -147,4 +147,8 @@ def _glimpse(variable: Variable) -> str:
 
 def _share(share: float) -> str:
     """Never rounded to none or to all."""
-    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+    if 0 < share < 0.01:
+        return "<1%"
+    if 0.99 < share < 1:
+        return ">99%"
+    return f"{share:.0%}"
