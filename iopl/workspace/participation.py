@@ -39,7 +39,7 @@ class Participation:
                 "AND (has_rated_all OR (NOT handed_over AND last_seen > ?))",
                 (self._id, now - ABANDONED_AFTER),
             )
-            order = next_order(tuple(systems.split()) for (systems,) in taken)
+            order = next_order([tuple(systems.split()) for (systems,) in taken], self.design.systems)
             added = db.execute(
                 "INSERT INTO participants (study, number, ticket, systems, last_seen) VALUES (?, ?, ?, ?, ?) "
                 "ON CONFLICT DO NOTHING",
@@ -74,7 +74,7 @@ class Participation:
 
     def answer(self, ticket: str, step: Step, value: Any) -> None:
         """Save an answer if its step is the one due, so a double click or a stale tab changes nothing."""
-        now, value = self._clock(), accepted(step, value)
+        now, value = self._clock(), accepted(step, value, self.design.arms)
         with self._database.write() as db:
             self._open_study(db)
             participant = self._participant_at(db, ticket, step)

@@ -36,7 +36,8 @@ def _cells(design: Design, response: Response, step: Step) -> dict[str, Any]:
         case "reading":
             return time
         case "patient":
-            right = value and value == design.systems[step.system].tasks[step.task].correct
+            correct = design.systems[step.system].tasks[step.task].correct
+            right = None if value is None else value == correct
             return {step.key: design.arms.get(value), f"{step.key}_correct": _yes_no(right), **time}
         case "use":
             return {step.key: _yes_no(value)}
@@ -44,4 +45,6 @@ def _cells(design: Design, response: Response, step: Step) -> dict[str, Any]:
 
 
 def _yes_no(value: bool | None) -> str | None:
-    return None if value is None else "yes" if value else "no"
+    if value is None:
+        return None
+    return "yes" if value else "no"

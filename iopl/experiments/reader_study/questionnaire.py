@@ -7,7 +7,7 @@ from itertools import permutations
 from typing import Any, Literal
 
 from iopl.errors import InputError
-from iopl.experiments.reader_study.design import ARM_KEYS, RATINGS, SYSTEMS, Design
+from iopl.experiments.reader_study.design import RATINGS, Design
 
 Order = tuple[str, ...]
 
@@ -52,7 +52,7 @@ class Response:
         return "ABC"[self.order.index(system)]
 
 
-def next_order(taken: Iterable[Order], systems: Iterable[str] = SYSTEMS) -> Order:
+def next_order(taken: Iterable[Order], systems: Iterable[str]) -> Order:
     """The least used order of the systems; among those, the one that best evens out the positions.
 
     It depends on the counts alone, so the gap that a withdrawal leaves is the next to be filled.
@@ -75,7 +75,7 @@ def next_step(design: Design, response: Response) -> Step | None:
     return next((step for step in steps(design, response.order) if step.key not in response.answers), None)
 
 
-def accepted(step: Step, value: Any, arms: Iterable[str] = ARM_KEYS[:2]) -> Any:
+def accepted(step: Step, value: Any, arms: Iterable[str]) -> Any:
     """The answer in the form in which it is stored. `arms` are the keys of the study's arms."""
     match step.kind:
         case "background" if isinstance(value, Mapping):

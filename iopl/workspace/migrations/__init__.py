@@ -7,7 +7,7 @@ tests/workspace/formats. A step runs inside the caller's transaction, and never 
 import sqlite3
 from collections.abc import Callable
 
-from iopl.workspace.migrations import format_2
+from iopl.workspace.migrations import format_2, format_3
 
-MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [format_2.upgrade]
+MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [format_2.upgrade, format_3.upgrade]
 """The first turns format 1 into format 2, and so on."""

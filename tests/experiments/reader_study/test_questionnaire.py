@@ -15,7 +15,7 @@ from tests.experiments.reader_study.designs import small_design
 def test_every_three_starts_balance_the_positions_and_every_six_the_orders():
     taken = []
     for n in range(1, 25):
-        taken.append(next_order(taken))
+        taken.append(next_order(taken, SYSTEMS))
         if n % 3 == 0:
             places = Counter(place for order in taken for place in enumerate(order))
             assert list(places.values()) == [n // 3] * 9
@@ -27,7 +27,7 @@ def test_every_three_starts_balance_the_positions_and_every_six_the_orders():
 def test_later_starts_fill_the_gaps_that_withdrawals_leave(seed):
     taken = random.Random(seed).sample(list(permutations(SYSTEMS)) * 3, 11)
     while len(taken) < 18:
-        taken.append(next_order(taken))
+        taken.append(next_order(taken, SYSTEMS))
     assert list(Counter(taken).values()) == [3] * 6
 
 
@@ -53,7 +53,7 @@ def test_the_flowchart_is_singled_out_only_after_every_rating():
 )
 def test_an_answer_that_was_not_offered_is_refused(kind, value):
     with pytest.raises(InputError):
-        accepted(Step(kind), value)
+        accepted(Step(kind), value, small_design().arms)
 
 
 def test_a_study_of_three_arms_has_two_orders_and_a_third_answer():
@@ -65,8 +65,8 @@ def test_a_study_of_three_arms_has_two_orders_and_a_third_answer():
 
 
 def test_zero_and_no_are_answers():
-    assert accepted(Step("rating"), 0) == 0
-    assert accepted(Step("use"), False) is False
+    assert accepted(Step("rating"), 0, ()) == 0
+    assert accepted(Step("use"), False, ()) is False
 
 
 def test_the_first_stored_format_still_opens_and_a_newer_one_is_refused():

@@ -22,7 +22,8 @@ _SECTIONS = {
     "rating": ("How clear did they find each system?", "Each dot is one participant's rating."),
     "accuracy": (
         "How often were they right?",
-        "Each dot is one participant's share of correct answers. Guessing among two arms gets half right.",
+        "Each dot is one participant's share of correct answers. Guessing among the {arms} arms gets 1 in "
+        "{arms} right.",
     ),
     "seconds": (
         "How long did they take?",
@@ -54,7 +55,7 @@ def show_results(study_id: str, design: Design) -> None:
     )
     for measure, (title, explanation) in _SECTIONS.items():
         widgets.heading(title)
-        widgets.paragraph(explanation)
+        widgets.paragraph(explanation.format(arms=len(design.arms)))
         _show_charts(tables[measure], measure, "study")
 
 

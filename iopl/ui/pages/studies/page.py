@@ -101,14 +101,16 @@ def _show_access(study: Study, is_owner: bool) -> None:
     link = f"{session.public_address()}/participate?study={study.token}"
     if study.is_open and _is_local(link):
         widgets.heading("This link works on this computer only", 2, size=3)
-        widgets.notice(
+        warning = (
             "It will not open on anyone else's phone or computer, so have participants sit here. For other "
             "devices, IOPL must be run as a server with sign-in."
-            + " There is no sign-in here, and someone who edits the address can reach your analyses: stay "
-            "nearby." * (not team()),
-            "warning",
-            "Do not send it to anyone",
         )
+        if not team():
+            warning += (
+                " There is no sign-in here, and someone who edits the address can reach your analyses: stay "
+                "nearby."
+            )
+        widgets.notice(warning, "warning", "Do not send it to anyone")
         st.code(link, language=None, wrap_lines=True)
     elif study.is_open:
         widgets.heading("Give out this link", 2, size=3)

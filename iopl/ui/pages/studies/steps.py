@@ -101,7 +101,8 @@ def _patient(
             list(design.arms),
             index=None,
             format_func=lambda key: f"{theme().arm(ARM_KEYS.index(key)).glyph} {_literal(design.arms[key])}",
-            horizontal=True,
+            # More than two would wrap into ragged rows beside the picture.
+            horizontal=len(design.arms) == 2,
         )
         _submit("Next", arm, save)
 
