@@ -1,81 +1,30 @@
 """A backup made by release 0.1.0 restores whole: every item opens, and the pages show it where they did."""
 
-import gzip
 import json
 import re
-import shutil
-from pathlib import Path
 
 import pytest
 import streamlit as st
-from click.testing import CliRunner
 
-from iopl.cli import iopl
 from iopl.codec import from_plain
 from iopl.io import ReadOptions, read_bytes
 from iopl.workspace import Database, NotFound, Workspace
 from iopl.workspace.job_queue import claim_next
 from iopl.workspace.running import run_job
 from iopl.workspace.studies import Studies
-from tests.dashboard import app_test, literal_text
+from tests.dashboard import app_test
+from tests.released.backups import assert_holds, backup, expected, initials, restore, shown
 
-HERE = Path(__file__).parent
-EXPECTED = json.loads((HERE / "expected-0.1.0.json").read_bytes())
+EXPECTED = expected("0.1.0")
 ANALYSES, DATASETS = EXPECTED["analyses"], EXPECTED["datasets"]
 FINISHED = [name for name, facts in ANALYSES.items() if "json" in facts]
 FIRST = ANALYSES["Measurement"]["id"]
 ADDRESSES = "data fit results saved lookup many editor compare simulation studies participate"
 
 
-@pytest.fixture(scope="module")
-def restored(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("released")
-    backup = folder / "backup.sqlite3"
-    backup.write_bytes(gzip.decompress((HERE / "backup-0.1.0.sqlite3.gz").read_bytes()))
-    done = CliRunner().invoke(
-        iopl,
-        ["restore", str(backup), "--yes"],
-        env={"IOPL_HOME": str(folder / "home")},
-        catch_exceptions=False,
-    )
-    assert done.exit_code == 0, done.output
-    return folder / "home"
-
-
 @pytest.fixture(autouse=True)
-def workspace(restored, private_home):
-    shutil.copytree(restored, private_home)
-    return Workspace()
-
-
-def initials(policy, table):
-    return "".join(arm[0] if arm else "?" for arm in policy.predict(table))
-
-
-def assert_holds(now, then, path="json"):
-    """Later releases may add keys, and reword the sentence."""
-    if isinstance(then, dict):
-        for key in then.keys() - {"sentence"}:
-            assert_holds(now[key], then[key], f"{path}.{key}")
-    elif isinstance(then, list):
-        for new, old in zip(now, then, strict=True):
-            assert_holds(new, old, path)
-    else:
-        assert now == (pytest.approx(then) if isinstance(then, float) else then), path
-
-
-def shown(page, **query):
-    """The page's text, once it has run without an error."""
-    app = app_test(page, **query)
-    assert not app.exception, app.exception[0].stack_trace
-    html = "".join(each.proto.body for each in app.get("html"))
-    assert "iopl-notice iopl-error" not in html, literal_text(app)
-    assert "has been deleted" not in html
-    labels = [each.label for each in (*app.number_input, *app.text_input, *app.selectbox)]
-    tables = [each.value.to_string() for each in app.dataframe]
-    return " ".join(
-        [literal_text(app.main), *labels, *tables, *(each.value for each in (*app.title, *app.markdown))]
-    )
+def workspace(private_home):
+    return restore("0.1.0", private_home)
 
 
 def test_every_item_is_there(workspace):
@@ -91,9 +40,7 @@ def test_every_item_is_there(workspace):
 
 
 def test_a_workspace_that_was_never_backed_up_opens_too(tmp_path):
-    (tmp_path / "workspace.sqlite3").write_bytes(
-        gzip.decompress((HERE / "backup-0.1.0.sqlite3.gz").read_bytes())
-    )
+    (tmp_path / "workspace.sqlite3").write_bytes(backup("0.1.0"))
     workspace = Workspace(Database(tmp_path))
     running = workspace.analysis(ANALYSES["Running"]["id"]).job
     assert (
@@ -105,7 +52,7 @@ def test_a_workspace_that_was_never_backed_up_opens_too(tmp_path):
 @pytest.mark.parametrize("name", FINISHED)
 def test_an_analysis_keeps_its_numbers_and_its_rules(workspace, name):
     result = workspace.result(ANALYSES[name]["id"])
-    assert_holds(json.loads(json.dumps(result.to_dict())), ANALYSES[name]["json"])
+    assert_holds(json.loads(json.dumps(result.to_dict())), ANALYSES[name]["json"], {"sentence"})
     assert initials(result.policy, workspace.table(DATASETS["simulated.csv"])) == ANALYSES[name]["arms"]
 
 
