@@ -16,13 +16,15 @@ from iopl.evidence.evaluator import PolicyEvaluator
 from iopl.evidence.findings import Heterogeneity, PatientEstimates, SingleArms, SizePoint
 from iopl.evidence.heterogeneity import heterogeneity
 from iopl.evidence.incumbent_reporter import IncumbentReporter
+from iopl.evidence.labelling import PolicyLabeller, for_policy
 from iopl.evidence.overlap import overlap
 from iopl.evidence.procedure_check import ProcedureCheck, check_procedure
 from iopl.evidence.stability import stability
-from iopl.evidence.trade_off import PolicyLabeller, for_policy, size_points
+from iopl.evidence.trade_off import size_points
 from iopl.learners.procedure import Procedure, ProcedureFit
 from iopl.learners.rules import Size
 from iopl.progress import SILENT, Monitor, Stopped, Update
+from iopl.question import Question
 from iopl.result import Result
 from iopl.scores.cross_fitting import CrossFit
 from iopl.scores.nuisance import Models, Observations
@@ -52,14 +54,16 @@ def analyze_cohort(
     cohort: Cohort, setup: Setup, settings: Settings, monitor: Monitor = SILENT, models: Models | None = None
 ) -> Result:
     require_enough(cohort, settings.min_patients)
+    question = Question.of(cohort, setup, settings)
+    question.require_possible_amounts()
     # The folds run side by side. Threads within them would only compete, and vary the last digits.
     with threadpool_limits(1, user_api="blas"):
-        return _analyze(cohort, setup, settings, monitor, models)
+        return _analyze(cohort, question, monitor, models)
 
 
-def _analyze(
-    cohort: Cohort, setup: Setup, settings: Settings, monitor: Monitor, models: Models | None
-) -> Result:
+def _analyze(cohort: Cohort, question: Question, monitor: Monitor, models: Models | None) -> Result:
+    settings = question.settings
+
     # Scores.
     monitor.report(Update("Estimating each patient's benefit", 0.0))
     procedure = Procedure(cohort, settings)
@@ -69,7 +73,7 @@ def _analyze(
 
     # Effects, and a first policy.
     fit = procedure.fit(cross_fit.sample, settings.seed)
-    reporter = IncumbentReporter(cohort, arms.values[0].estimate)
+    reporter = IncumbentReporter(cohort, question, arms.values[0].estimate)
     monitor.report(reporter.first(fit.rules, 0.1))
 
     # The same again, without each fold.
@@ -86,7 +90,7 @@ def _analyze(
     assert rules.search is not None
 
     # Policy and evidence.
-    label = PolicyLabeller(cohort, settings, arms)
+    label = PolicyLabeller(cohort, question, arms)
     check = for_policy(held_out.whole, rules.rules) if held_out else None
     balance = overlap(cohort, cross_fit.propensity) if cohort.observational else None
     warnings = (
@@ -94,9 +98,9 @@ def _analyze(
         *cautions(cohort, balance, cross_fit.censoring_weight),
         solver_notice(settings.solver),
     )
-    raw_rewards = cross_fit.sample.scores.rewards(evaluator.sign, evaluator.costs)
+    raw_rewards = cross_fit.sample.scores.rewards(evaluator.costs)
     result = Result(
-        setup=setup,
+        setup=question.setup,
         settings=settings,
         cohort=cohort,
         scores=cross_fit.scores,

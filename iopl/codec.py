@@ -14,6 +14,7 @@ from cattrs.gen import make_dict_structure_fn, make_dict_unstructure_fn, overrid
 from cattrs.preconf.json import make_converter
 
 from iopl.errors import InputError
+from iopl.outcome import Outcome, outcome_of
 from iopl.phrases import quoted
 from iopl.policy import Policy
 from iopl.stored_keys import stored_keys
@@ -64,13 +65,26 @@ def _read_frame(saved: list[dict[str, Any]], _: Any) -> pd.DataFrame:
     )
 
 
+def _write_outcome(outcome: Outcome) -> dict[str, Any]:
+    return {key: getattr(outcome, field) for field, key in stored_keys(Outcome).items()}
+
+
+def _read_outcome(saved: dict[str, Any], _: Any) -> Outcome:
+    keys = stored_keys(Outcome)
+    if unknown := saved.keys() - keys.values():
+        raise cattrs.ForbiddenExtraKeysError("", Outcome, unknown)
+    return outcome_of(**{field: saved[key] for field, key in keys.items() if key in saved})
+
+
 def _is_array(kind: Any) -> bool:
     origin = get_origin(kind) or kind
     return np.ndarray in (origin, get_origin(getattr(origin, "__value__", None)))
 
 
 def _is_record(kind: Any) -> bool:
-    return is_dataclass(kind) and kind is not Policy
+    return (
+        isinstance(kind, type) and is_dataclass(kind) and kind is not Policy and not issubclass(kind, Outcome)
+    )
 
 
 def _renames(kind: Any) -> dict[str, Any]:
@@ -91,6 +105,8 @@ def _converter() -> cattrs.Converter:
     converter.register_structure_hook(pd.DataFrame, _read_frame)
     converter.register_unstructure_hook(Policy, Policy.to_dict)
     converter.register_structure_hook(Policy, lambda saved, _: Policy.from_dict(saved))
+    converter.register_unstructure_hook(Outcome, _write_outcome)
+    converter.register_structure_hook(Outcome, _read_outcome)
     for kind in (bool, int, float):  # NumPy's scalars are not JSON.
         converter.register_unstructure_hook(kind, kind)
     return converter

@@ -23,6 +23,7 @@ from iopl.evidence.findings import (
 )
 from iopl.learners.protocol import SearchSummary
 from iopl.policy import Policy
+from iopl.question import Question
 from iopl.scores.scores import Scores
 from iopl.settings import Settings
 
@@ -63,9 +64,13 @@ class Result:
     """Why there is no `check`, as a sentence."""
 
     @property
+    def question(self) -> Question:
+        return Question.of(self.cohort, self.setup, self.settings)
+
+    @property
     def verdict(self) -> str:
         """One of "tailoring_helps", "not_shown", "single_arm_better" and "not_checked"."""
-        return self.policy.provenance.verdict
+        return self.policy.provenance.verdict.value
 
     @property
     def sentence(self) -> str:
@@ -130,7 +135,7 @@ def evidence_as_dict(
 
     vs_arms = check.vs_arms if check else None
     return {
-        "verdict": policy.provenance.verdict,
+        "verdict": policy.provenance.verdict.value,
         "answer": answer_of(policy),
         "sentence": policy.provenance.sentence,
         "patients": {
@@ -147,9 +152,7 @@ def evidence_as_dict(
             "imputations": design.imputations,
             "columns": design.sources,
         },
-        "outcome": {
-            key: getattr(cohort.outcome, key) for key in ("kind", "label", "better", "unit", "horizon")
-        },
+        "outcome": cohort.outcome.record(),
         "policy": policy.to_dict(),
         "values": {
             "held_out": check and asdict(check.value),

@@ -36,12 +36,13 @@ _KEYS = {
     ),
     "Cohort": (
         "covariates columns arm y outcome arms rows rows_read event adjust_columns observational exclusions "
-        "warnings checksum design source simulated untried"
+        "warnings checksum design source simulated untried table filters"
     ),
-    "Outcome": "kind label better unit horizon",
+    "Outcome": "kind label better unit horizon event",
+    "RowFilter": "words of_patients",
     "Exclusion": "reason by_arm neither",
     "TrialDesign": "cluster patient imputation stratum weight sources notes",
-    "Scores": "by_arm",
+    "Scores": "by_arm outcome",
     "SingleArms": "values differences best clearly",
     "Estimate": "estimate low high",
     "HeldOutEvaluation": "value vs_arms verdict vs_random shares",

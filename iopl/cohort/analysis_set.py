@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.cohort.cohort import Outcome
 from iopl.cohort.groups import first_rows, renumbered, share_mixed
 from iopl.cohort.outcomes.horizon import settle_horizon
 from iopl.cohort.outcomes.measure import Measured, cdisc_parameter, constant_outcome, measure
@@ -18,6 +17,7 @@ from iopl.cohort.setup import Setup
 from iopl.cohort.trial_design import TrialDesign
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError
+from iopl.outcome import Outcome
 from iopl.phrases import counted, join_words
 from iopl.policy import as_text
 
@@ -210,7 +210,9 @@ def _exclude_missing_outcomes(selection: Selection, measured: Measured) -> list[
 def _backwards_warning(selection: Selection, rows: NDArray[np.intp]) -> str:
     rows = rows[first_rows(renumbered(selection.patient[rows]))]
     numbers = [f"{row + 1:,}" for row in selection.variables.table_rows[rows[:5]]]
-    listed = join_words(numbers + [f"{len(rows) - 5:,} more"] * (len(rows) > 5), "and")
+    if len(rows) > 5:
+        numbers.append(f"{len(rows) - 5:,} more")
+    listed = join_words(numbers, "and")
     return (
         f"Follow-up ends before it starts for {counted(len(rows), 'patient')}, left out here (data "
         f"{'row' if len(rows) == 1 else 'rows'} {listed}). Check the two dates."
@@ -221,7 +223,7 @@ def _require_variation(outcome: Outcome, y: NDArray[np.float64]) -> None:
     # A change from baseline that is constant can still differ in its last bits.
     if np.ptp(y) > 1e-12 * np.abs(y).max():
         return
-    if outcome.kind == "binary":
+    if outcome.counts_patients:
         same = f"{'every' if y[0] else 'no'} patient had the event"
     else:
         same = f"it is {as_text(round(y[0], 9))} for every patient"

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from iopl.cohort.analysis_set import AnalysisSet, find_analysis_set
-from iopl.cohort.cohort import Cohort
+from iopl.cohort.cohort import Cohort, RowFilter
 from iopl.cohort.covariates import Covariate, read_covariate, reason_to_leave_out
+from iopl.cohort.groups import share_mixed
 from iopl.cohort.guessing.post_baseline import Timeline
 from iopl.cohort.guessing.survey import untried_titles
-from iopl.cohort.rows.layout import find_layout
+from iopl.cohort.rows.filters import apply_filter, describe_filter
+from iopl.cohort.rows.layout import RowLayout, find_layout
 from iopl.cohort.rows.selection import select_rows
 from iopl.cohort.setup import Setup
 from iopl.cohort.variables import Variables
@@ -75,7 +77,23 @@ def with_covariates(
         design=patients.design,
         source=str(attrs.get("source", "")),
         simulated=bool(attrs.get("simulated")),
+        table=str(attrs.get("reading", {}).get("table") or ""),
+        filters=_filters(patients.selection.layout, setup),
     )
+
+
+def _filters(layout: RowLayout, setup: Setup) -> tuple[RowFilter, ...]:
+    found = []
+    for rule in setup.where:
+        passing, _ = apply_filter(layout.variables, rule)
+        if passing.all():
+            continue
+        recorded = layout.variables.get(rule.column, "where").recorded
+        drops_patients = not np.isin(layout.patient, layout.patient[passing]).all()
+        # A column such as the parameter or the visit differs between the rows of most patients.
+        picks_rows = share_mixed(layout.patient, np.where(recorded, passing, -1)) > 0.5
+        found.append(RowFilter(describe_filter(layout.variables, rule), drops_patients and not picks_rows))
+    return tuple(found)
 
 
 def _told_apart(columns: list[Column]) -> tuple[Column, ...]:

@@ -2,29 +2,24 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from iopl.cohort.trial_design import TrialDesign
+from iopl.outcome import Outcome
 from iopl.policy import Arm, Column
 
 
 @dataclass(frozen=True)
-class Outcome:
-    kind: Literal["continuous", "binary", "survival"]
-    label: str
-    """Such as "Change in CD4 count"; for a yes/no outcome the event, such as "Pancreatitis"."""
-    better: Literal["higher", "lower"]
-    unit: str = ""
-    horizon: float | None = None
+class RowFilter:
+    """A filter that left rows out."""
 
-    @property
-    def sign(self) -> int:
-        """1 if higher is better and -1 if lower is, so that more of `sign * y` is always better."""
-        return 1 if self.better == "higher" else -1
+    words: str
+    """Such as "Age is at least 18"."""
+    of_patients: bool
+    """Whether it chose patients, and not merely which of each patient's rows to use."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +65,14 @@ class Cohort:
     simulated: bool = False
     untried: tuple[str, ...] = ()
     """Titles of the columns that could be baseline characteristics, and that rules were not given."""
+    table: str = ""
+    """Which sheet or table was read, of a file that has several."""
+    filters: tuple[RowFilter, ...] = ()
+
+    @property
+    def table_name(self) -> str:
+        """Such as "colon in cancer.rda"."""
+        return f"{self.table} in {self.source}" if self.table and self.source else self.source
 
     def __len__(self) -> int:
         """The number of rows. See `patients`."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,6 @@ from iopl.effects.contrasts import robust_scores, standardise
 from iopl.effects.heterogeneity import heterogeneity_test
 from iopl.effects.model_average import Modifiers, average_models
 from iopl.effects.prognosis import Prognosis, fit_prognosis, prognostic_features
-from iopl.errors import InputError
 from iopl.scores.sample import TrainingSample
 
 _NAMED_SHARE = 0.3
@@ -41,20 +39,11 @@ class SmoothedEffects:
 class EffectSmoother:
     """Estimates how the arms' difference varies between patients, with shrinkage towards no variation.
 
-    It encodes the covariates once and holds no outcome, so that one smoother serves every training sample.
+    It encodes the covariates once and holds no outcome, so that one smoother serves every sample and outcome.
     `modifiers` are the columns that the effect may vary with. The others only inform the prognosis.
     """
 
-    def __init__(
-        self,
-        covariates: pd.DataFrame,
-        modifiers: Sequence[str],
-        kind: Literal["continuous", "binary", "survival"],
-        horizon: float | None = None,
-    ) -> None:
-        if kind == "survival" and not horizon:
-            raise InputError("A time to an event needs a horizon above 0.", "horizon")
-        self._most = {"continuous": None, "binary": 1.0, "survival": horizon}[kind]
+    def __init__(self, covariates: pd.DataFrame, modifiers: Sequence[str]) -> None:
         self._features = prognostic_features(covariates)
         self._bins = 16 if len(covariates) < 4000 else 24
         binned = {name: bin_covariate(covariates[name], self._bins) for name in modifiers}
@@ -62,13 +51,13 @@ class EffectSmoother:
 
     def fit(self, sample: TrainingSample, seed: int = 0) -> SmoothedEffects:
         """Smooth the sample's scores. Nothing in it is random, so every seed gives the same."""
-        rows, weights = sample.rows, sample.weights
-        prognosis = fit_prognosis(self._features, sample, self._most)
+        rows, weights, most = sample.rows, sample.weights, sample.outcome.most
+        prognosis = fit_prognosis(self._features, sample, most)
         sensitivity = prognosis.sensitivity[:, None]
         gains = _centred(sample.scores.by_arm)
         effects = np.zeros((len(sensitivity), gains.shape[1]))
         modifiers = self._with_prognosis(prognosis)
-        contrasts = standardise(sample, prognosis, bounded=self._most is not None)
+        contrasts = standardise(sample, prognosis, bounded=most is not None)
         if contrasts and modifiers.all:
             effects = sensitivity * (average_models(modifiers, rows, contrasts) @ contrasts.to_arms)
         typical, error = np.average(sensitivity[rows, 0], weights=weights), _standard_error(sample)
@@ -81,7 +70,7 @@ class EffectSmoother:
         expected = prognosis.mean[:, None] + effects - (effects @ allocation)[:, None]
         # Where the signal is strong, the scores add detail that the small models and their bins lack.
         fitted = expected[rows] + _signal_share(effects[rows], sample) ** 2 * detail
-        limits = (0, self._most) if self._most else (sample.y.min(), sample.y.max())
+        limits = (0, most) if most else (sample.y.min(), sample.y.max())
         return SmoothedEffects(expected.clip(*limits), fitted, prognosis, error)
 
     def test(

@@ -29,8 +29,8 @@ def require_enough(cohort: Cohort, min_patients: int | None = None) -> None:
                 f"{LEAST_IN_ARM}. Pool arms, loosen a filter, or use a larger trial.",
                 "treatment",
             )
-    events, words = _events(cohort)
-    if events < LEAST_EVENTS:
+    if (counted := _events(cohort)) and counted[0] < LEAST_EVENTS:
+        events, words = counted
         raise InputError(
             f"Too few events for an answer: {events} {words}, where at least {LEAST_EVENTS} are needed. "
             "Choose another outcome or, for time to event, a later horizon.",
@@ -61,10 +61,10 @@ def reason_not_to_judge(cohort: Cohort) -> str:
 
 def cautions(cohort: Cohort, overlap: Overlap | None, censoring_weight: NDArray[np.float64]) -> Iterator[str]:
     unproven = "Tailoring could help and still not be shown here; a larger trial is needed to tell."
-    events, words = _events(cohort)
     if min(cohort.arm_sizes) < _FEW_IN_ARM:
         yield f"Too few patients for a firm answer: one arm has {min(cohort.arm_sizes)}. {unproven}"
-    if cohort.outcome.kind != "continuous" and events < _FEW_EVENTS:
+    if (counted := _events(cohort)) and counted[0] < _FEW_EVENTS:
+        events, words = counted
         yield f"Too few events for a firm answer: there are {events} {words}. {unproven}"
     if (clusters := cohort.design.clusters) and clusters < _FEW_CLUSTERS and not reason_not_to_judge(cohort):
         yield f"Too few groups for a firm answer: {clusters} were randomised. {unproven}"
@@ -99,16 +99,9 @@ def _observational(overlap: Overlap) -> Iterator[str]:
         )
 
 
-def _events(cohort: Cohort) -> tuple[int, str]:
-    """The count that limits what can be learned, and its name."""
-    y = cohort.y[cohort.first_rows]
-    if cohort.event is not None:
-        by_horizon = cohort.event[cohort.first_rows] & (y <= (cohort.outcome.horizon or np.inf))
-        return int(by_horizon.sum()), "events by the horizon"
-    if cohort.outcome.kind == "binary":
-        events = int(y.sum())
-        return min((events, "patients with the event"), (len(y) - events, "patients without the event"))
-    return len(y), "patients"
+def _events(cohort: Cohort) -> tuple[int, str] | None:
+    first = cohort.first_rows
+    return cohort.outcome.events(cohort.y[first], None if cohort.event is None else cohort.event[first])
 
 
 def _follow_up_ends_early(cohort: Cohort) -> bool:

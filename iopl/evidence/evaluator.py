@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
 from iopl.cohort.trial_design import TrialDesign
-from iopl.evidence.findings import Estimate, HeldOutEvaluation, SingleArms, Verdict
+from iopl.evidence.findings import Estimate, HeldOutEvaluation, SingleArms
 from iopl.evidence.intervals import Mean, good_side, mean_of
+from iopl.policy import Verdict
 from iopl.scores.scores import Scores
 from iopl.settings import Settings
 
@@ -26,7 +27,6 @@ benchmarks/evidence.py measures the coverage that results."""
 class PolicyEvaluator:
     scores: Sequence[Scores]
     """Doubly robust and cross-fitted, one set for each repeated split."""
-    sign: int
     costs: tuple[float, ...]
     design: TrialDesign = field(default_factory=TrialDesign)
     rationed: tuple[bool, ...] = ()
@@ -37,9 +37,11 @@ class PolicyEvaluator:
     @staticmethod
     def of(scores: Sequence[Scores], cohort: Cohort, settings: Settings) -> "PolicyEvaluator":
         rationed = settings.costly(cohort.arms) if settings.budget else ()
-        return PolicyEvaluator(
-            scores, cohort.outcome.sign, settings.costs(cohort.arms), cohort.design, rationed
-        )
+        return PolicyEvaluator(scores, settings.costs(cohort.arms), cohort.design, rationed)
+
+    @property
+    def sign(self) -> int:
+        return self.scores[0].outcome.sign
 
     def check(self, assigned: Assigned) -> HeldOutEvaluation:
         """Judge arms assigned without sight of the patients' outcomes, given in a row for each split."""
@@ -53,7 +55,7 @@ class PolicyEvaluator:
         value = Mean(values, self.design).interval(
             extra_variance=_UNSTEADINESS * self._disagreement(net, given)
         )
-        verdict = verdict_from(rivals(vs_arms, vs_random, self.rationed), self.sign)
+        verdict = verdict_from(_to_beat(vs_arms, vs_random, self.rationed), self.sign)
         return HeldOutEvaluation(value, vs_arms, verdict, vs_random, tuple(shares.mean(axis=0).tolist()))
 
     def value(self, assigned: Assigned) -> float:
@@ -81,7 +83,7 @@ class PolicyEvaluator:
 
     def _net(self) -> Array:
         """By split, patient and arm: the scores in the outcome's direction, with each arm's cost charged."""
-        return np.array([self.sign * scores.rewards(self.sign, self.costs) for scores in self.scores])
+        return np.array([self.sign * scores.rewards(self.costs) for scores in self.scores])
 
     def _vs_random(self, net: Array, excess: Array) -> Estimate:
         """The covariance of assignment and score. Centring the scores gives a fixed policy's variance.
@@ -98,7 +100,7 @@ class PolicyEvaluator:
         return Mean(np.sum(net.mean(axis=0) * (1.0 * given[0] - given[-1]), axis=1), self.design).variance
 
 
-def rivals(
+def _to_beat(
     vs_arms: Sequence[Estimate], vs_random: Estimate | None, rationed: Sequence[bool]
 ) -> list[Estimate]:
     """The comparisons that tailoring must win: with every single arm, or those that a budget allows."""
@@ -110,4 +112,8 @@ def rivals(
 def verdict_from(differences: Sequence[Estimate], sign: int) -> Verdict:
     """Every comparison must be won, so their number calls for no correction (an intersection-union test)."""
     worst = min(good_side(difference, sign) for difference in differences)
-    return "tailoring_helps" if worst > 0 else "single_arm_better" if worst < 0 else "not_shown"
+    if worst > 0:
+        return Verdict.TAILORING_HELPS
+    if worst < 0:
+        return Verdict.RULES_WORSE
+    return Verdict.NOT_SHOWN

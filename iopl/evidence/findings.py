@@ -1,14 +1,11 @@
 """What the evidence says, as values. Every number is in the outcome's own units and direction."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.policy import Policy
-
-Verdict = Literal["tailoring_helps", "not_shown", "single_arm_better"]
+from iopl.policy import Policy, Verdict
 
 
 @dataclass(frozen=True)

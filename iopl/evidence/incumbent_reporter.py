@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from iopl.cohort.cohort import Cohort
-from iopl.evidence.wording import question
 from iopl.learners.rules import FittedRules
 from iopl.policy import Provenance
 from iopl.progress import Monitor, Update
+from iopl.question import Question
 
 _STAGE = "Searching for the best rules"
 
@@ -14,9 +14,9 @@ _STAGE = "Searching for the best rules"
 class IncumbentReporter:
     """The search's objective is a gain over the control, whose mean outcome is `control_value`."""
 
-    def __init__(self, cohort: Cohort, control_value: float) -> None:
+    def __init__(self, cohort: Cohort, question: Question, control_value: float) -> None:
         self._sign, self._control_value = cohort.outcome.sign, control_value
-        self._patients, self._question = cohort.covariates.iloc[cohort.first_rows], question(cohort)
+        self._patients, self._question = cohort.covariates.iloc[cohort.first_rows], question.text
 
     def first(self, rules: FittedRules, fraction: float) -> Update:
         return self._translated(Update(_STAGE, fraction, rules.objective, rules.policy()))

@@ -55,7 +55,11 @@ def mean_of(
 
 def good_side(difference: Estimate, sign: int) -> int:
     """1 if the whole interval shows a benefit, -1 if it shows harm, and 0 if it takes in zero."""
-    return sign if difference.low > 0 else -sign if difference.high < 0 else 0
+    if difference.low > 0:
+        return sign
+    if difference.high < 0:
+        return -sign
+    return 0
 
 
 def _cluster_robust(values: Array, weights: Array, units: NDArray[np.intp]) -> tuple[float, float, float]:

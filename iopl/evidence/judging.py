@@ -48,7 +48,7 @@ class Judge:
         task = partial(self._assign, make_learner)
         [held_out] = held_out_predictions(self._cross_fit, task, self._monitor.part(0, 0.95))
         learner = self._fit(make_learner, sample, None)
-        raw = sample.scores.rewards(evaluator.sign, evaluator.costs) * sample.weights[:, None]
+        raw = sample.scores.rewards(evaluator.costs) * sample.weights[:, None]
         risk = empirical_risk(raw, sample.arm, learner.predict(self._X))
         return Judged(learner, risk, evaluator.check(held_out))
 

@@ -15,21 +15,11 @@ from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
 from iopl.policy import Column, Policy
-from iopl.settings import Settings
 
 Array = NDArray[np.float64]
 
 _FEWEST_COUNTERS, _MOST_COUNTERS = 32, 2048
 _PATIENTS_PER_COUNTER = 2
-
-
-def question_record(cohort: Cohort, settings: Settings) -> dict[str, Any]:
-    """What the evidence is about, as JSON values. A validation takes its defaults from this."""
-    return {
-        **{key: getattr(cohort.outcome, key) for key in ("kind", "label", "better", "unit", "horizon")},
-        **{key: getattr(settings, key) for key in ("min_benefit", "costly_arm", "max_share")},
-        "observational": cohort.observational,
-    }
 
 
 def training_record(cohort: Cohort) -> Callable[[Policy], dict[str, Any]]:
@@ -40,7 +30,10 @@ def training_record(cohort: Cohort) -> Callable[[Policy], dict[str, Any]]:
     counters = int(np.clip(len(rows) // _PATIENTS_PER_COUNTER, _FEWEST_COUNTERS, _MOST_COUNTERS))
 
     def sketch(names: Sequence[str], with_outcome: bool) -> dict[str, Any]:
-        keys = row_keys([values[name] for name in names] + [cohort.y[rows]] * with_outcome)
+        hashed = [values[name] for name in names]
+        if with_outcome:
+            hashed.append(cohort.y[rows])
+        keys = row_keys(hashed)
         packed = zlib.compress(count_sketch(keys, counters).astype("<i4").tobytes())
         return {
             "columns": list(names),

@@ -13,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 from iopl.effects import EffectSmoother
 from iopl.errors import InputError
 from iopl.learners.rule_learner import RuleLearner
+from iopl.outcome import Measurement, YesNo
 from iopl.policy import MOST_ARMS, Arm, as_text
 from iopl.policy.column import as_frame
 from iopl.scores.estimate import Nuisance, estimate_sample
@@ -161,7 +162,7 @@ class IOPL(BaseEstimator):
         exact = Nuisance(mu_treated, mu_control, propensity)
         sample = self._sample(frame, arms, treatment, outcome, self.method, exact)
         scores = _smoothed(frame, sample, self.seed) if self.smoothing in ("on", True) else sample.scores
-        learner = RuleLearner(**limits).fit(frame, for_search(scores.rewards(self._sign)))
+        learner = RuleLearner(**limits).fit(frame, for_search(scores.rewards()))
         self.policy_ = replace(
             learner.policy, arms=tuple(Arm(value, as_text(value)) for value in arms.tolist())
         )
@@ -214,11 +215,13 @@ class IOPL(BaseEstimator):
             raise InputError("outcome must be a finite number for every patient.", "outcome")
         if np.ptp(y) == 0:
             raise InputError("outcome is the same for every patient, so no arm can be better.", "outcome")
+        kind = YesNo if np.isin(y, (0, 1)).all() else Measurement
         return estimate_sample(
             X,
             np.searchsorted(arms, given),
             y,
             method,
+            outcome=kind("outcome", "higher" if self._sign > 0 else "lower"),
             nuisance=exact,
             outcome_model=self.outcome_model,
             propensity_model=self.propensity_model,
@@ -228,10 +231,7 @@ class IOPL(BaseEstimator):
 
 
 def _smoothed(X: pd.DataFrame, sample: TrainingSample, seed: int) -> Scores:
-    smoother = EffectSmoother(
-        X, list(X.columns), "binary" if np.isin(sample.y, (0, 1)).all() else "continuous"
-    )
-    return Scores(smoother.fit(sample, seed).fitted)
+    return Scores(EffectSmoother(X, list(X.columns)).fit(sample, seed).fitted, sample.outcome)
 
 
 def _vector(name: str, values: Any, patients: int) -> NDArray[Any]:

@@ -38,16 +38,14 @@ class ProcedureFit:
 
 class Procedure:
     def __init__(self, cohort: Cohort, settings: Settings) -> None:
-        outcome, rows_each = cohort.outcome, len(cohort) / cohort.patients
-        self._sign, self._costs = outcome.sign, settings.costs(cohort.arms)
+        rows_each = len(cohort) / cohort.patients
+        self._costs = settings.costs(cohort.arms)
         self._smoothed, self._penalty = settings.smoothed, settings.penalty
         self._asked = None if settings.automatic else Size(settings.most_rules, settings.max_conditions)
         self._effort = 1.0 if self._smoothed else _EFFORT_ON_RAW_SCORES
         self._solver, self._time_limit = settings.solver, settings.time_limit
         self.sizes = candidate_sizes(settings.max_conditions)
-        self.smoother = EffectSmoother(
-            cohort.covariates, [column.name for column in cohort.columns], outcome.kind, outcome.horizon
-        )
+        self.smoother = EffectSmoother(cohort.covariates, [column.name for column in cohort.columns])
         self._search = RuleSearch(
             cohort.covariates,
             cohort.columns,
@@ -64,7 +62,7 @@ class Procedure:
         """A quick fit, by annealing. Without smoothing, the effects only describe how benefit varies."""
         effects = self.smoother.fit(sample if self._smoothed else sample.doubly_robust(), seed)
         checkpoint()
-        rewards = self._rewards(Scores(effects.fitted) if self._smoothed else sample.scores)
+        rewards = self._rewards(Scores(effects.fitted, sample.outcome) if self._smoothed else sample.scores)
         by_size = self._search.fit(
             sample.rows, rewards, self.sizes, seed=seed, effort=self._effort, penalty=0.0
         )
@@ -91,13 +89,15 @@ class Procedure:
     def refit(self, sample: TrainingSample, draws: NDArray[np.intp], size: Size, seed: int) -> FittedRules:
         """Rules of one size for a bootstrap sample, in which each row occurs `draws` times."""
         drawn = sample.resampled(draws)
-        scores = Scores(self.smoother.fit(drawn, seed).fitted) if self._smoothed else drawn.scores
+        scores = (
+            Scores(self.smoother.fit(drawn, seed).fitted, drawn.outcome) if self._smoothed else drawn.scores
+        )
         repeated = np.repeat(np.arange(len(drawn.rows)), draws[draws > 0])
         rewards = self._rewards(scores)[repeated]
         return self._search.fit(drawn.rows[repeated], rewards, [size], seed=seed, effort=self._effort)[0]
 
     def _rewards(self, scores: Scores) -> NDArray[np.float64]:
-        rewards = scores.rewards(self._sign, self._costs)
+        rewards = scores.rewards(self._costs)
         # Only differences between arms matter. Centring keeps a large common level from costing them digits.
         return for_search(rewards - rewards.mean(axis=1, keepdims=True))
 

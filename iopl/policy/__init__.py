@@ -6,6 +6,7 @@ from iopl.policy.condition import Categories, Condition, Interval, Rule
 from iopl.policy.policy import Decision, Policy
 from iopl.policy.provenance import EvidenceState, Provenance
 from iopl.policy.stance import Stance
+from iopl.policy.verdict import Finding, Verdict
 
 __all__ = [
     "MOST_ARMS",
@@ -15,10 +16,12 @@ __all__ = [
     "Condition",
     "Decision",
     "EvidenceState",
+    "Finding",
     "Interval",
     "Policy",
     "Provenance",
     "Rule",
     "Stance",
+    "Verdict",
     "as_text",
 ]

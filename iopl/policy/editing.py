@@ -12,6 +12,7 @@ from iopl.policy.column import Column
 from iopl.policy.condition import Categories, Condition, Interval, Rule, in_words
 from iopl.policy.policy import Policy
 from iopl.policy.provenance import Provenance
+from iopl.policy.verdict import Finding
 
 EDITED = "These rules were set by hand. They have not been checked on held-out patients."
 
@@ -27,7 +28,9 @@ def with_rules(policy: Policy, rules: tuple[Rule, ...], default: int) -> Policy:
 def finding(policy: Policy) -> str:
     """What the evidence said of a policy that is being edited. Empty if there was none."""
     stance = policy.stance
-    return "" if stance.state == "unchecked" else f"Before any edit, the finding was: “{stance.headline}”."
+    if stance.state is Finding.UNCHECKED:
+        return ""
+    return f"Before any edit, the finding was: “{stance.headline}”."
 
 
 def finished(policy: Policy, covariates: pd.DataFrame, origin: str) -> Policy:

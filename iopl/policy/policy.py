@@ -20,6 +20,7 @@ from iopl.policy.notebook import policy_html
 from iopl.policy.rule_list import RuleList
 from iopl.policy.saved import parse_json, read_policy, write_policy
 from iopl.policy.stance import Stance, stance_of
+from iopl.policy.verdict import Finding
 
 
 @dataclass(frozen=True)
@@ -374,7 +375,7 @@ class Policy(RuleList):
         default = self.arms[self.default]
         if not self.rules:
             # Rules that claim no evidence, such as those of `solve`, simply say what they do.
-            plain = self.provenance.state == "unchecked"
+            plain = self.provenance.finding is Finding.UNCHECKED and not self.provenance.population
             return f"Give everyone {default.title}." if plain else f"{self.stance.gives(default)}."
         lines = [
             f"{'ELSE IF' if j else 'IF'} {rule.in_words(self.used)}\n    THEN {self.arms[rule.arm].title}"

@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
-EvidenceState = Literal["tailoring_helps", "one_arm_better", "unsettled", "rules_worse", "unchecked"]
+from iopl.policy.verdict import Finding, Verdict
+
+EvidenceState = Finding  # GOING
 
 
 @dataclass(frozen=True)
 class Provenance:
     question: str = ""
-    verdict: str = "not_checked"
+    verdict: Verdict = Verdict.NOT_CHECKED
     sentence: str = "These rules have not been checked on held-out patients."
     origin: str = ""
     """For an edited policy, what it was made from."""
@@ -21,13 +23,22 @@ class Provenance:
     training: Mapping[str, Any] = field(default_factory=dict, hash=False)
     """What validation needs to know of the training patients, as plain JSON that identifies nobody."""
     outcome: Mapping[str, Any] = field(default_factory=dict, hash=False)
-    """What the rules aim at: kind, label, better, unit, horizon, min_benefit, costly_arm and max_share."""
+    """The question's outcome, amounts and population, as `Question.record` writes them."""
+
+    def __post_init__(self) -> None:
+        # Files and callers give the verdict as text.
+        object.__setattr__(self, "verdict", Verdict.read(self.verdict))
 
     @property
-    def state(self) -> EvidenceState:
-        """How firmly one may speak of the rules. Only under "tailoring_helps" do they recommend."""
-        if self.verdict == "not_shown":
-            return "unsettled" if self.better_arm is None else "one_arm_better"
-        if self.verdict == "single_arm_better":
-            return "rules_worse"
-        return "tailoring_helps" if self.verdict == "tailoring_helps" else "unchecked"
+    def finding(self) -> Finding:
+        """How firmly one may speak of the rules."""
+        return Finding.of(self.verdict, has_better_arm=self.better_arm is not None)
+
+    @property
+    def population(self) -> str:
+        """Such as "patients whose sex is female". Empty if the evidence is of all the trial's patients."""
+        return str(self.outcome.get("population") or "")
+
+    @property
+    def state(self) -> Finding:  # GOING
+        return self.finding

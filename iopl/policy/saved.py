@@ -49,7 +49,7 @@ def write_policy(policy: RuleList) -> dict[str, Any]:
         "rules": rules,
         "counts": list(policy.counts),
         "columns": [{**_keyed(column), "levels": list(column.levels)} for column in policy.columns],
-        "provenance": {key: getattr(about, key) for key in _PROVENANCE},
+        "provenance": {key: str(getattr(about, key)) for key in _PROVENANCE},
         **{key: value for key, value in later.items() if value is not None},
     }
 
@@ -197,7 +197,7 @@ def _read_conditions(
         name = _get(_expect(saved, dict, "each condition"), "column", str, f"a condition of {where}")
         if not all_listed and "values" not in saved:
             columns.setdefault(name, Column(name))
-        need = ", with all its “levels”" * ("values" in saved)
+        need = ", with all its “levels”" if "values" in saved else ""
         _require(name in columns, f"{where} uses “{name}”, which must be listed in “columns”{need}")
         conditions.append(_read_condition(saved, columns[name], f"{where}'s condition on “{name}”"))
     return tuple(conditions)

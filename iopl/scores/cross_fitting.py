@@ -44,6 +44,7 @@ class CrossFit:
         stopped: Callable[[], bool] = SILENT.stopped,
     ) -> None:
         self._arm, self._method, self._seed, self._stopped = data.arm, method, seed, stopped
+        self._outcome = data.outcome
         self._models, rows = NuisanceModels(data, models, seed), len(data.y)
         self._units, self._weights = data.design.units(rows), data.design.row_weights(rows)
         is_large = min(self._units.max(), _informative_rows(data)) >= _LARGE
@@ -86,7 +87,7 @@ class CrossFit:
     def _sample(self, predictions: Predictions, rows: Rows, method: str) -> TrainingSample:
         arm, y, expected = self._arm[rows], predictions["y"].copy(), predictions["expected"].copy()
         propensity = self._models.clipped(predictions["propensity"].copy())
-        scores = scores_by(method, arm, y, expected, propensity)
+        scores = scores_by(method, arm, y, expected, propensity, self._outcome)
         return TrainingSample(
             rows, scores, method, arm, y, expected, propensity, self._weights[rows], self._units[rows]
         )

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from iopl.outcome import UNNAMED, Outcome
 from iopl.policy.column import as_frame
 from iopl.scores.cross_fitting import CrossFit
 from iopl.scores.nuisance import Models, Nuisance, Observations
@@ -19,6 +20,7 @@ def estimate_sample(
     y: NDArray[np.float64],
     method: str = "dr",
     *,
+    outcome: Outcome = UNNAMED,
     nuisance: Nuisance | None = None,
     outcome_model: Any = "default",
     propensity_model: Any = None,
@@ -27,7 +29,11 @@ def estimate_sample(
 ) -> TrainingSample:
     """Every patient with their DM, IPS or DR scores. `arm` holds positions from 0, the control's."""
     data = Observations(
-        as_frame(X), np.asarray(arm, dtype=np.intp), np.asarray(y, dtype=float), observational
+        as_frame(X),
+        np.asarray(arm, dtype=np.intp),
+        np.asarray(y, dtype=float),
+        observational,
+        outcome=outcome,
     )
     models = Models(outcome_model, propensity_model, nuisance or Nuisance())
     return CrossFit(data, models, method=method, seed=seed, repeats=1).sample

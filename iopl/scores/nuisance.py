@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from iopl.cohort.cohort import Cohort
 from iopl.cohort.trial_design import TrialDesign
 from iopl.errors import InputError
+from iopl.outcome import UNNAMED, Outcome
 from iopl.scores.censoring import RestrictedTime
 from iopl.scores.features import flexible_features, linear_features
 from iopl.scores.models import predict_outcomes, predict_propensity
@@ -68,7 +69,7 @@ class Observations:
     observational: bool = False
     design: TrialDesign = field(default_factory=TrialDesign)
     event: NDArray[np.bool_] | None = None
-    horizon: float | None = None
+    outcome: Outcome = UNNAMED
 
     @staticmethod
     def of(cohort: Cohort) -> "Observations":
@@ -79,7 +80,7 @@ class Observations:
             observational=cohort.observational,
             design=cohort.design,
             event=cohort.event,
-            horizon=cohort.outcome.horizon,
+            outcome=cohort.outcome,
         )
 
 
@@ -114,7 +115,7 @@ class NuisanceModels:
             self._known_propensity = _allocation_ratios(data.arm, design.stratum, self._weights)
         self._y, self._event = data.y, None
         if data.event is not None:
-            self._horizon = data.horizon or float(data.y.max())
+            self._horizon = data.outcome.horizon or float(data.y.max())
             self._y, self._event = np.minimum(data.y, self._horizon), data.event & (data.y < self._horizon)
 
     def predict(self, train: Rows, test: Rows) -> NDArray[np.void]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from iopl.outcome import Outcome
 from iopl.scores.scores import Scores, scores_by
 
 
@@ -29,12 +30,15 @@ class TrainingSample:
     units: NDArray[np.intp]
     """Rows with the same code belong to one cluster or patient. The codes may have gaps."""
 
+    @property
+    def outcome(self) -> Outcome:
+        return self.scores.outcome
+
     def doubly_robust(self) -> "TrainingSample":
         if self.method == "dr":
             return self
-        return replace(
-            self, method="dr", scores=scores_by("dr", self.arm, self.y, self.expected, self.propensity)
-        )
+        scores = scores_by("dr", self.arm, self.y, self.expected, self.propensity, self.outcome)
+        return replace(self, method="dr", scores=scores)
 
     def resampled(self, draws: NDArray[np.intp]) -> "TrainingSample":
         """The rows that were drawn at least once, each weighted by its number of `draws`."""
@@ -42,7 +46,7 @@ class TrainingSample:
         weights = (self.weights * draws)[kept]
         return TrainingSample(
             rows=self.rows[kept],
-            scores=Scores(self.scores.by_arm[kept]),
+            scores=Scores(self.scores.by_arm[kept], self.outcome),
             method=self.method,
             arm=self.arm[kept],
             y=self.y[kept],

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from iopl.outcome import UNNAMED, Outcome
+
 
 @dataclass(frozen=True, eq=False)
 class Scores:
     by_arm: NDArray[np.float64]
     """A row for each patient and a column for each arm, in the outcome's own units and direction."""
+    outcome: Outcome = UNNAMED
 
     def under(self, assigned: NDArray[np.integer]) -> NDArray[np.float64]:
         """Each patient's score for the arm assigned to them."""
@@ -19,13 +22,13 @@ class Scores:
     def difference(self, arm: int, reference: int) -> NDArray[np.float64]:
         return self.by_arm[:, arm] - self.by_arm[:, reference]
 
-    def rewards(self, sign: int = 1, costs: ArrayLike = 0.0) -> NDArray[np.float64]:
-        """What a learner maximises, net of each arm's cost. `sign` is -1 where a lower outcome is better."""
-        return np.asarray(sign * self.by_arm - np.asarray(costs))
+    def rewards(self, costs: ArrayLike = 0.0) -> NDArray[np.float64]:
+        """What a learner maximises, net of each arm's cost."""
+        return np.asarray(self.outcome.sign * self.by_arm - np.asarray(costs))
 
     @staticmethod
     def average(several: Sequence["Scores"]) -> "Scores":
-        return Scores(np.mean([scores.by_arm for scores in several], axis=0))
+        return Scores(np.mean([scores.by_arm for scores in several], axis=0), several[0].outcome)
 
 
 def scores_by(
@@ -34,14 +37,15 @@ def scores_by(
     y: NDArray[np.float64],
     expected: NDArray[np.float64],
     propensity: NDArray[np.float64],
+    outcome: Outcome = UNNAMED,
 ) -> Scores:
     """The direct method (DM), inverse propensity scores (IPS), or the doubly robust method (DR)."""
     if method == "dm":
-        return Scores(expected)
+        return Scores(expected, outcome)
     received = np.arange(len(arm)), arm
     by_arm = expected.copy() if method == "dr" else np.zeros_like(expected)
     by_arm[received] += (y - by_arm[received]) / propensity[received]
-    return Scores(by_arm)
+    return Scores(by_arm, outcome)
 
 
 def empirical_risk(

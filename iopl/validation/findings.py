@@ -6,6 +6,7 @@ from typing import Any
 from iopl.cohort.cohort import Cohort
 from iopl.evidence.findings import Estimate, HeldOutEvaluation, SingleArms
 from iopl.policy import Policy
+from iopl.question import Question
 from iopl.result import answer_of, evidence_as_dict
 from iopl.settings import Settings
 
@@ -41,7 +42,7 @@ class Validation:
     """
 
     cohort: Cohort
-    settings: Settings
+    question: Question
     policy: Policy
     """The rules as they were given, with this trial's patient counts and verdict."""
     arms: SingleArms
@@ -53,8 +54,12 @@ class Validation:
     warnings: tuple[str, ...]
 
     @property
+    def settings(self) -> Settings:
+        return self.question.settings
+
+    @property
     def verdict(self) -> str:
-        return self.policy.provenance.verdict
+        return self.policy.provenance.verdict.value
 
     @property
     def sentence(self) -> str:

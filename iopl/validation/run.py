@@ -16,13 +16,14 @@ from iopl.cohort.setup import Setup, unfinished_setup
 from iopl.cohort.variables import Variables
 from iopl.evidence.answer import answer
 from iopl.evidence.cautions import cautions, reason_not_to_judge, require_enough
+from iopl.evidence.conclusion import Overspend, conclude
 from iopl.evidence.evaluator import PolicyEvaluator
-from iopl.evidence.intervals import mean_of
+from iopl.evidence.intervals import Mean, mean_of
+from iopl.evidence.labelling import for_policy
 from iopl.evidence.overlap import overlap
-from iopl.evidence.trade_off import for_policy
-from iopl.evidence.training_record import question_record
 from iopl.phrases import quoted
 from iopl.policy import Policy, as_text
+from iopl.question import Question
 from iopl.scores.cross_fitting import CrossFit
 from iopl.scores.nuisance import Models, Observations
 from iopl.scores.scores import Scores
@@ -32,6 +33,8 @@ from iopl.validation.findings import RuleEffect, Validation
 from iopl.validation.overlap import overlap_warnings
 from iopl.validation.populations import populations
 
+_ROUNDING = 0.005
+"""Shares are shown in whole per cent."""
 _LEAST_IN_ARM = 5
 """With fewer of a rule's patients on an arm, an interval for its effect would claim more than is known."""
 
@@ -78,6 +81,8 @@ def validate_policy(
     require_enough(cohort)
 
     settings = _settings(policy, cohort, asked)
+    question = Question.of(cohort, setup, settings)
+    question.require_possible_amounts()
     with threadpool_limits(1, user_api="blas"):
         cross_fit = CrossFit(Observations.of(cohort), Models(settings.outcome_model), seed=settings.seed)
     evaluator = replace(PolicyEvaluator.of(cross_fit.held_out_scores, cohort, settings), learned=False)
@@ -88,26 +93,24 @@ def validate_policy(
         check = for_policy(evaluator.check(np.tile(assigned, (len(evaluator.scores), 1))), len(policy.rules))
 
     patients = cells.iloc[cohort.first_rows]
-    judged, costly = policy.with_counts(patients), settings.costly(cohort.arms)
-    found = answer(
-        cohort,
-        judged,
-        check,
-        arms,
-        costs=evaluator.costs,
-        costly=costly,
-        max_share=settings.budget,
-        unchecked=unchecked,
-        validation=True,
-    )
+    judged = policy.with_counts(patients)
+    overspend = _overspend(policy, question, cohort, assigned)
+    conclusion = conclude(question, arms, check, has_rules=bool(policy.rules), overspend=overspend)
+    found = answer(question, judged, conclusion, unchecked=unchecked, validation=True)
     kept = {name: getattr(policy.provenance, name) for name in ("origin", "training")}
     balance = overlap(cohort, cross_fit.propensity) if cohort.observational else None
     warnings += _other_question(policy, cohort)
-    warnings += _too_small_or_dear(policy, cohort, settings, assigned)
+    warnings += _other_population(policy, question)
+    warnings += _too_small(policy, cohort)
+    if overspend:
+        warnings.append(
+            f"Here the rules give the costly arm to {overspend.share:.0%} of the patients, "
+            f"over the budget of {settings.budget:.0%}."
+        )
     return Validation(
         cohort=cohort,
-        settings=settings,
-        policy=replace(judged, provenance=replace(found, outcome=question_record(cohort, settings), **kept)),
+        question=question,
+        policy=replace(judged, provenance=replace(found, **kept)),
         arms=arms,
         check=check,
         rules=tuple(_rule_effects(policy, cohort, cross_fit.scores, branch)) if check else (),
@@ -186,18 +189,32 @@ def _other_question(policy: Policy, cohort: Cohort) -> Iterator[str]:
         )
 
 
-def _too_small_or_dear(
-    policy: Policy, cohort: Cohort, settings: Settings, assigned: NDArray[np.intp]
-) -> Iterator[str]:
+def _other_population(policy: Policy, question: Question) -> Iterator[str]:
+    made_for = policy.provenance.population
+    if made_for and made_for != question.population:
+        yield (
+            f"The rules were made for {made_for}. Here they are judged on "
+            f"{question.population or 'all the patients of this trial'}."
+        )
+
+
+def _too_small(policy: Policy, cohort: Cohort) -> Iterator[str]:
     needed = policy.provenance.training.get("confirming_patients")
     if isinstance(needed, int) and cohort.patients < needed:
         yield (
             f"This trial has {cohort.patients:,} patients, where about {needed:,} would be needed to "
             "confirm the benefit first seen. It could fail to confirm rules that do help."
         )
-    share = np.average(np.array(settings.costly(cohort.arms))[assigned], weights=cohort.weights)
-    if settings.budget and share > settings.budget + 0.005:
-        yield (
-            f"Here the rules give the costly arm to {share:.0%} of the patients, "
-            f"over the budget of {settings.budget:.0%}."
-        )
+
+
+def _overspend(
+    policy: Policy, question: Question, cohort: Cohort, assigned: NDArray[np.intp]
+) -> Overspend | None:
+    budget = question.budget
+    share = Mean(np.array(question.costly, dtype=float)[assigned], cohort.design)
+    if not budget or share.estimate <= budget + _ROUNDING:
+        return None
+    # Rules that just met the budget in one sample of patients exceed it a little in half of all others.
+    trained_on = policy.provenance.training.get("patients")
+    variance_then = budget * (1 - budget) / trained_on if isinstance(trained_on, int) and trained_on else 0.0
+    return Overspend(share.estimate, clearly=share.interval(extra_variance=variance_then).low > budget)

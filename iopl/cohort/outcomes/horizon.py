@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.cohort.cohort import Outcome
 from iopl.errors import InputError
+from iopl.outcome import Outcome
 from iopl.policy import as_text
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.cohort.cohort import Outcome
 from iopl.cohort.kinds import is_measured, yes_and_no
 from iopl.cohort.outcomes.dates import holds_dates
 from iopl.cohort.outcomes.time_to_event import follow_up_time
@@ -22,11 +21,13 @@ from iopl.cohort.suspect_values import as_numbers, code_warnings, doubts_in
 from iopl.cohort.variable import Variable, as_number
 from iopl.cohort.vocabulary import answers_in, leading_number, means_lost, means_unknown, natural_order
 from iopl.errors import InputError
+from iopl.outcome import Measurement, Outcome, TimeToEvent, YesNo
 from iopl.phrases import join_words
 from iopl.policy.column import as_text, fold
 
 Numbers = NDArray[np.float64]
 _CDISC_VALUES = {"AVAL": "{}", "CHG": "Change in {}", "PCHG": "Percent change in {}"}
+_MOST_EVENTS_NAMED = 3
 MOST_LISTED = 20
 """A scored outcome with more values than this is a measurement, whose values are not listed."""
 
@@ -62,7 +63,7 @@ def measure(selection: Selection, setup: Setup) -> Measured:
         measured = _change(column, baseline, setup, wanted)
     else:
         y, warnings = _amounts(column, wanted, "outcome")
-        outcome = Outcome("continuous", column.title, setup.better, column.unit)
+        outcome = Measurement(column.title, setup.better, column.unit)
         measured = Measured(outcome, y, warnings + _two_codes_warnings(column))
     label = _cdisc_label(selection, setup, column) or measured.outcome.label
     label = setup.outcome_name or label + _when(selection, setup)
@@ -118,7 +119,7 @@ def _value_lines(selection: Selection, setup: Setup, measured: Measured) -> list
     column = variables.before_recoding(variables.name_of(setup.event or setup.outcome, "outcome")).among(rows)
     if measured.event is not None:
         return value_lines(column, measured.event[rows], ("censored", "event"))
-    if measured.outcome.kind == "binary":
+    if measured.outcome.counts_patients:
         return value_lines(column, measured.y[rows], ("no event", "event"))
     is_scale = len(column) <= (MOST_LISTED if column.value_labels or column.spellings else MOST_LISTED // 2)
     return value_lines(column, measured.y[rows], None) if is_scale and not setup.baseline else []
@@ -209,9 +210,7 @@ def _change(column: Variable, baseline: Variable, setup: Setup, wanted: NDArray[
             f"“{column.name}” and “{baseline.name}” do not have the same grades. Replace them with numbers.",
             "baseline",
         )
-    outcome = Outcome(
-        "continuous", f"Change in {_mid_sentence(column)}", setup.better, column.unit or baseline.unit
-    )
+    outcome = Measurement(f"Change in {_mid_sentence(column)}", setup.better, column.unit or baseline.unit)
     return Measured(outcome, after - before, warnings + more, baseline=before)
 
 
@@ -233,7 +232,7 @@ def _yes_or_no(column: Variable, setup: Setup) -> Measured:
         label = column.shown(events[0])
     elif not all(said.get(i) for i in events):
         label += f" is {join_words([column.shown(i) for i in events])}"
-    return Measured(Outcome("binary", label, setup.better), y, warnings)
+    return Measured(YesNo(label, setup.better), y, warnings)
 
 
 def _flags(column: Variable, setup: Setup) -> tuple[Numbers, Numbers, list[str]]:
@@ -273,14 +272,33 @@ def _time_to_event(time: Variable, start: Variable | None, status: Variable, set
             f"In “{status.name}”, {status.listing(censored)} all count as censored. "
             "If one is a competing event, such as death from another cause, consider counting it as an event."
         )
-    outcome, y, notes = follow_up_time(time, start, setup)
+    found = follow_up_time(time, start, setup)
+    y, outcome = found.times, _named_by_event(found.label, found.unit, status, flags, setup)
     if (event == 0).any() and not np.isfinite(y[event == 0]).any() and np.isfinite(y[event == 1]).any():
         raise InputError(
             f"“{time.name}” is recorded only for patients who had the event. Choose a column that also says "
             "when the others were last seen.",
             "outcome",
         )
-    return Measured(outcome, y, notes + warnings, event)
+    return Measured(outcome, y, found.warnings + warnings, event)
+
+
+def _named_by_event(label: str, unit: str, status: Variable, flags: Numbers, setup: Setup) -> Outcome:
+    """The outcome, saying what counted as its event. `label` is as in `FollowUp`."""
+    values = [status.shown(i) for i in np.flatnonzero(flags == 1).tolist()]
+    are_codes = any(not np.isnan(as_number(value)) for value in values) or bool(_answers(status))
+    if len(values) > _MOST_EVENTS_NAMED:
+        censored = [status.shown(i) for i in np.flatnonzero(flags == 0).tolist()]
+        event, until = f"any {status.title}", "to"
+        if 0 < len(censored) <= _MOST_EVENTS_NAMED:
+            event, until = f"{status.title} is not {join_words(censored)}", "until"
+    elif are_codes:
+        event, until = f"{status.title} is {join_words(values)}", "until"
+    else:
+        event, until = join_words(values), "to"
+    if label or setup.outcome_name:
+        return TimeToEvent(label, setup.better, unit, setup.horizon, event)
+    return TimeToEvent(f"Time {until} {event}", setup.better, unit, setup.horizon)
 
 
 def _mid_sentence(column: Variable) -> str:

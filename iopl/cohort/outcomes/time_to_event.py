@@ -1,9 +1,10 @@
 """The follow-up time of each row, from a duration or from two dates."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.cohort.cohort import Outcome
 from iopl.cohort.outcomes.dates import follow_up, holds_dates
 from iopl.cohort.outcomes.values import without_unknown
 from iopl.cohort.setup import Setup
@@ -15,29 +16,35 @@ from iopl.policy.column import fold
 UNITS_OF_TIME = ("hours", "days", "weeks", "months", "years")
 
 
+@dataclass(frozen=True, eq=False)
+class FollowUp:
+    times: NDArray[np.float64]
+    """One for each row. Only a time from dates can be negative."""
+    label: str
+    """The column's title. Empty if it says no more than "time" or "days"."""
+    unit: str
+    warnings: list[str]
+
+
 def unit_of_time(column: Variable) -> str:
     """As given, or as the column's name says. Empty if neither does."""
     return column.unit or next((word for word in column.wording.split() if word in UNITS_OF_TIME), "")
 
 
-def follow_up_time(
-    time: Variable, start: Variable | None, setup: Setup
-) -> tuple[Outcome, NDArray[np.float64], list[str]]:
-    """The outcome's description, each row's time, and warnings. Only a time from dates can be negative."""
+def follow_up_time(time: Variable, start: Variable | None, setup: Setup) -> FollowUp:
     if start is not None:
         if start.name == time.name:
             raise InputError("The start is the outcome column itself. Choose the earlier date.", "start")
         found = follow_up(start, time, setup.date_order)
-        outcome = Outcome("survival", "Time to the event", setup.better, "days", setup.horizon)
-        return outcome, found.days, found.warnings
+        return FollowUp(found.days, "", "days", found.warnings)
     if holds_dates(time):
-        raise InputError(
+        message = (
             f"Column “{time.name}” holds dates, not lengths of time. Name the column of the date on which "
             "follow-up began, with the option “start”."
-            + " If they are lengths of time, set its kind to “number”."
-            * time.is_numeric,
-            "start",
         )
+        if time.is_numeric:
+            message += " If they are lengths of time, set its kind to “number”."
+        raise InputError(message, "start")
     time, unknown = without_unknown(time)
     time, notes = as_numbers(time, "outcome")
     if len(negative := np.flatnonzero(time.numbers < 0)):
@@ -47,6 +54,5 @@ def follow_up_time(
             "outcome",
         )
     unit = unit_of_time(time)
-    label = "Time to the event" if fold(time.title) in (unit, "time") else time.title
-    outcome = Outcome("survival", label, setup.better, unit, setup.horizon)
-    return outcome, time.per_row(time.numbers), unknown + notes + code_warnings(time, True)
+    label = "" if fold(time.title) in (unit, "time") else time.title
+    return FollowUp(time.per_row(time.numbers), label, unit, unknown + notes + code_warnings(time, True))

@@ -17,6 +17,7 @@ from iopl.learners.comparators.base import Assigned, Floats
 from iopl.learners.comparators.methods import OURS, comparator, require_available
 from iopl.learners.protocol import Learner
 from iopl.learners.rule_learner import RuleLearner
+from iopl.outcome import Measurement
 from iopl.parallel import run_all
 from iopl.policy import Policy
 from iopl.progress import SILENT, Monitor, Stopped, Update
@@ -87,6 +88,7 @@ def trial_rewards(design: SimulationDesign, seed: int) -> tuple[pd.DataFrame, Fl
         trial["treatment"].to_numpy(),
         trial["outcome"].to_numpy(),
         design.scores,
+        outcome=Measurement("outcome", "lower"),
         nuisance=exact if design.nuisance == "exact" else None,
         outcome_model=design.outcome_model,
         observational=True,  # So that a propensity that is not given is estimated.
@@ -94,8 +96,8 @@ def trial_rewards(design: SimulationDesign, seed: int) -> tuple[pd.DataFrame, Fl
     )
     scores = sample.scores
     if design.smoothing == "on":
-        scores = Scores(EffectSmoother(X, scenario.names, "continuous").fit(sample, seed).fitted)
-    return X, for_search(scores.rewards(sign=-1))
+        scores = Scores(EffectSmoother(X, scenario.names).fit(sample, seed).fitted, sample.outcome)
+    return X, for_search(scores.rewards())
 
 
 def regret(true_gain: Floats, assigned: Assigned) -> float:

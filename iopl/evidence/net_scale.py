@@ -1,0 +1,80 @@
+"""The one scale on which rules and policies are shown: the outcome, net of any least worthwhile benefit.
+
+Verdicts are reached on this scale, so a figure on any other could rank the choices the other way round.
+"""
+
+from dataclasses import astuple, dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from iopl.cohort.cohort import Cohort
+from iopl.evidence.findings import Estimate, HeldOutEvaluation, SingleArms
+from iopl.evidence.wording import exact_amount
+from iopl.phrases import join_words
+from iopl.scores.scores import Scores
+from iopl.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class NetScale:
+    """Without a least worthwhile benefit, it changes no value and adds no word."""
+
+    cohort: Cohort
+    settings: Settings
+
+    @property
+    def costs(self) -> tuple[float, ...]:
+        return self.settings.costs(self.cohort.arms)
+
+    @property
+    def suffix(self) -> str:
+        """Names the scale at the end of a title."""
+        return ", counting harms and costs" if self.settings.min_benefit else ""
+
+    @property
+    def gross_suffix(self) -> str:
+        """For an arm's effect on the outcome itself, which is what the least benefit is held against."""
+        return ", before harms and costs" if self.settings.min_benefit else ""
+
+    @property
+    def costly_names(self) -> str:
+        arms = self.cohort.arms
+        flagged = zip(arms, self.settings.costly(arms), strict=True)
+        return join_words([arm.title for arm, is_costly in flagged if is_costly])
+
+    @property
+    def note(self) -> str:
+        """A sentence that says what is counted."""
+        if not self.settings.min_benefit:
+            return ""
+        least = exact_amount(self.settings.min_benefit, self.cohort.outcome)
+        return f"For each patient given {self.costly_names}, the outcome is counted as {least} worse."
+
+    def charged(self, value: Estimate, cost: float) -> Estimate:
+        return Estimate(*(end - self.cohort.outcome.sign * cost for end in astuple(value)))
+
+    def arm_value(self, arms: SingleArms, arm: int) -> Estimate:
+        return self.charged(arms.values[arm], self.costs[arm])
+
+    def policy_cost(self, check: HeldOutEvaluation, arms: SingleArms) -> float:
+        """The mean cost of the arms that held-out patients were given.
+
+        It is worked back from the difference, which is net, since older analyses did not store the shares.
+        """
+        if not any(self.costs):
+            return 0.0
+        gross_lead = check.value.estimate - arms.values[0].estimate
+        return self.costs[0] + self.cohort.outcome.sign * (gross_lead - check.vs_arms[0].estimate)
+
+    def policy_value(self, check: HeldOutEvaluation, arms: SingleArms) -> Estimate:
+        return self.charged(check.value, self.policy_cost(check, arms))
+
+    def benefit(self, gross: Estimate, arm: int, other: int) -> Estimate:
+        """From the benefit of `arm` over `other` on the outcome alone. More is better in both."""
+        extra_cost = self.costs[arm] - self.costs[other]
+        return Estimate(*(end - extra_cost for end in astuple(gross)))
+
+    def scores_under(self, scores: Scores, assigned: NDArray[np.intp]) -> NDArray[np.float64]:
+        """Each patient's score on the arm that they are assigned."""
+        return scores.under(assigned) - self.cohort.outcome.sign * np.array(self.costs)[assigned]
