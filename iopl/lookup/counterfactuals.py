@@ -99,7 +99,8 @@ def _moves(what_if: WhatIf, k: int, branch: int, rivals: int) -> list[_Move]:
         run, distance = list(group), _JUMP
         if value is not None and axis.column.kind != "category":
             distance = float(np.abs(axis.probes[run] - value).min()) / trial_range(axis.column, value)
-        moves += [_Move(run, mask, _EACH_CHANGE + distance)] * (mask >> branch & 1)
+        if mask >> branch & 1:
+            moves.append(_Move(run, mask, _EACH_CHANGE + distance))
     if not moves and axis.column.optional and what_if.standing(k, MISSING) >> branch & 1:
         return [_Move([], what_if.standing(k, MISSING), _EACH_CHANGE + _JUMP)]
     return moves

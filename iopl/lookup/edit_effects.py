@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from iopl.cohort.baseline_table import display_order
 from iopl.evidence.findings import HeldOutEvaluation
 from iopl.evidence.intervals import mean_of
-from iopl.evidence.wording import amount, comparison, exact_amount
+from iopl.evidence.net_scale import NetScale
+from iopl.evidence.wording import amount, comparison
 from iopl.lookup.wording import titled
 from iopl.phrases import counted, join_words
 from iopl.plots.intervals import Row
@@ -36,6 +37,10 @@ class Edit:
     start: Policy
     edited: Policy
     start_name: str
+
+    @property
+    def scale(self) -> NetScale:
+        return NetScale(self.result.cohort, self.result.settings)
 
     @cached_property
     def before(self) -> NDArray[np.intp]:
@@ -77,25 +82,28 @@ class Edit:
         if (share := self._mean(costly[self.after])) <= settings.budget + 1e-9:
             return ""
         limit = f"{100 * settings.budget:.4g}%"
-        return f"{share:.1%} of patients would get {self._costly_names}. The limit was {limit}."
+        return f"{share:.1%} of patients would get {self.scale.costly_names}. The limit was {limit}."
 
     def rows(self, check: HeldOutEvaluation | None, *, fixed: bool = False) -> list[Row]:
-        """The mean outcome under each policy, with the fair estimates first.
+        """The net value of each policy, with the fair estimates first.
 
         `check` is that of the rules before the edit. `fixed` rules were set before any outcome was seen.
         """
         result, fair, tuned = self.result, [], []
-        own = result.scores.under(self.after)
+        own = self._net(self.after)
         if fixed:
             fair.append(Row("Your rules", "fixed beforehand", mean_of(own, result.cohort.design), leads=True))
         elif len(self.changed):
             tuned.append(Row("Your rules", _SAME_PATIENTS, self._mean(own), in_sample=True))
         if self.start.rules:
-            name, start = self.start_name.capitalize(), self._mean(result.scores.under(self.before))
+            name, start = self.start_name.capitalize(), self._mean(self._net(self.before))
             tuned.append(Row(name, _SAME_PATIENTS, start, in_sample=True))
-            fair += [Row(name, "on held-out patients", check.value, leads=not fixed)] if check else []
+            if check:
+                held_out = self.scale.policy_value(check, result.arms)
+                fair.append(Row(name, "on held-out patients", held_out, leads=not fixed))
         for k in display_order(len(self.start.arms)):
-            fair.append(Row(f"Everyone on {self.start.arms[k].title}", "", result.arms.values[k], arm=k))
+            value = self.scale.arm_value(result.arms, k)
+            fair.append(Row(f"Everyone on {self.start.arms[k].title}", "", value, arm=k))
         return fair + tuned
 
     def in_brief(self) -> str:
@@ -108,7 +116,7 @@ class Edit:
         if abs(change) <= 1e-12 * np.abs(self.result.scores.by_arm).mean():
             looks = "no different"
         return (
-            f"{self.headline()}. On the same patients{self._charge} it looks {looks}, which is not evidence."
+            f"{self.headline()}. On the same patients{self._aside} it looks {looks}, which is not evidence."
         )
 
     def against_single_arms(self) -> list[str]:
@@ -121,7 +129,7 @@ class Edit:
             if (self.after != k).any():
                 lead = mean_of(own - self._net(np.full(len(cohort), k)), cohort.design)
                 against = comparison(lead, cohort.outcome, f"giving everyone {cohort.arms[k].title}")
-                lines.append(f"Your rules{self._charge} {against}.")
+                lines.append(f"Your rules{self._aside} {against}.")
         return lines
 
     def changed_patients(self) -> pd.DataFrame:
@@ -144,22 +152,9 @@ class Edit:
         return float(np.average(values, weights=self.result.cohort.weights))
 
     def _net(self, assigned: NDArray[np.intp]) -> NDArray[np.float64]:
-        """Each patient's score, worse by the least worthwhile benefit of the arm that they are given."""
-        cohort = self.result.cohort
-        costs = np.array(self.result.settings.costs(cohort.arms))
-        return self.result.scores.under(assigned) - cohort.outcome.sign * costs[assigned]
+        return self.scale.scores_under(self.result.scores, assigned)
 
     @property
-    def _costly_names(self) -> str:
-        arms = self.result.cohort.arms
-        return join_words(
-            [a.title for a, dear in zip(arms, self.result.settings.costly(arms), strict=True) if dear]
-        )
-
-    @property
-    def _charge(self) -> str:
-        if not (least := self.result.settings.min_benefit):
-            return ""
-        return (
-            f", less {exact_amount(least, self.result.cohort.outcome)} for each given {self._costly_names},"
-        )
+    def _aside(self) -> str:
+        """The scale's name, for the middle of a sentence."""
+        return f"{self.scale.suffix}," if self.scale.suffix else ""

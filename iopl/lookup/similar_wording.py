@@ -100,7 +100,12 @@ def steadiness(result: Result, policy: Policy, patient: Mapping[str, Any], arm: 
     if not near.any():
         return f"Not known: these rules give {arm.title} to nobody in the trial."
     share = float(result.stability.agreement(assigned)[near].mean())
-    word = "Steady" if share >= 0.85 else "Fairly steady" if share >= 0.7 else "Unsteady"
+    if share >= 0.85:
+        word = "Steady"
+    elif share >= 0.7:
+        word = "Fairly steady"
+    else:
+        word = "Unsteady"
     what = f"{word}. Rules were"
     if (policy.rules, policy.default) != (result.policy.rules, result.policy.default):
         what = "Not checked for these rules. The analysis's own rules were"

@@ -38,7 +38,10 @@ def typed_number(text: str) -> float | str | None:
 
 
 def number_words(value: float, unit: str = "") -> str:
-    return f"{as_text(float(value)).replace('-', '−', int(value < 0))} {unit}".strip()
+    number = as_text(float(value))
+    if number.startswith("-"):
+        number = f"−{number[1:]}"
+    return f"{number} {unit}".strip()
 
 
 def value_words(column: Column, patient: Any) -> str:
@@ -86,10 +89,10 @@ def reasons(policy: Policy, answer: PatientAnswer) -> list[str]:
         return ["No value is ever guessed."]
     if answer.by_default:
         return ["No rule applies, so the patient goes with everyone else."]
-    lines = [
-        f"Rule {number} {'also ' * bool(k)}applies: {policy.rules[number - 1].in_words(policy.used)}."
-        for k, number in enumerate(answer.rules)
-    ]
+    lines: list[str] = []
+    for number in answer.rules:
+        verb = "also applies" if lines else "applies"
+        lines.append(f"Rule {number} {verb}: {policy.rules[number - 1].in_words(policy.used)}.")
     return lines or ["Every path through the rules ends there, whatever the missing values are."]
 
 
@@ -99,7 +102,8 @@ def outside_the_trial(policy: Policy, patient: Mapping[str, Any]) -> list[str]:
     for column in (column for column in policy.columns if patient.get(column.name) is not None):
         value = patient[column.name]
         if column.kind != "number":
-            found += [f"Nobody in the trial had this {column.title}."] * (value not in column.levels)
+            if value not in column.levels:
+                found.append(f"Nobody in the trial had this {column.title}.")
         elif column.low is not None and column.high is not None:
             bound = read_bound(column.name, value) if isinstance(value, str) else None
             if is_outside(bound, column) if bound else not column.low <= value <= column.high:

@@ -141,15 +141,21 @@ class _Flowchart:
             if self.path:
                 y = _key(canvas, y + 22)
         if caption:
-            headline = provenance.headline and f"{provenance.headline}."
+            headline = f"{provenance.headline}." if provenance.headline else ""
             note = " ".join(filter(None, (headline, provenance.sentence, provenance.origin)))
             y = canvas.lines(MARGIN, y + 16, wrap(note, room, 12), 12, color=canvas.theme.muted)
         return canvas.svg(y + MARGIN, "Flowchart of the policy", description)
 
     def _start(self, canvas: Canvas, top: float, first: int) -> float:
         colors = canvas.theme
-        words = f"All {count(self.total)}" if self.total else "Each patient"
-        words = "Continued" if first else "This patient" if self.path else words
+        if first:
+            words = "Continued"
+        elif self.path:
+            words = "This patient"
+        elif self.total:
+            words = f"All {count(self.total)}"
+        else:
+            words = "Each patient"
         pill = text_width(words, 13, True) + 30
         if self.warning:
             beside = pill + 16 + text_width(self.warning, 13.5, True) <= self.width - 2 * MARGIN
@@ -213,10 +219,13 @@ class _Flowchart:
     def _arm(self, canvas: Canvas, top: float, branch: _Branch, taken: bool | None) -> None:
         colors, style, left = canvas.theme, canvas.theme.arm(branch.arm), self.arm_left
         # Only rules that are known to help get filled arms: tinted, and solid for the patient's own.
-        solid = taken and not self.warning
-        fill = style.color if solid else colors.paper if self.warning or taken is False else style.tint
-        ink = colors.paper if solid else colors.muted if taken is False else colors.ink
-        mark = ink if solid else style.color
+        fill, ink, mark = style.tint, colors.ink, style.color
+        if taken is False:
+            fill, ink = colors.paper, colors.muted
+        elif self.warning:
+            fill = colors.paper
+        elif taken:
+            fill, ink, mark = style.color, colors.paper, colors.paper
         edge = {
             "stroke": colors.line if taken is False else style.color,
             "stroke_width": 2.5 if taken else None,

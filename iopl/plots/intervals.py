@@ -90,7 +90,10 @@ class _Chart:
             self.numbers += self.shrunken_room
         values = self._values_in_view(intervals)
         values += [row.shrunken for row in rows if row.shrunken is not None]
-        values += [0.0] * signed + ([reference[1]] if reference else [])
+        if signed:
+            values.append(0.0)
+        if reference:
+            values.append(reference[1])
         right = width - EDGE - (14 if self.layout.stacked else self.numbers + 6)
         self.scale = Scale.around([self.factor * value for value in values], self.layout.left, right)
 
@@ -201,9 +204,13 @@ class _Chart:
                 in_view = self.scale.low <= self.factor * value <= self.scale.high
                 tail = x if in_view else x + inwards
                 canvas.line([(tail, y - 4), (x, y), (tail, y + 4)], color, 1.5)
-        canvas.marker(
-            middle, y, symbol, color, 6 if row.leads else 4.5 if row.heading else 5.5, row.in_sample
-        )
+        if row.leads:
+            radius = 6.0
+        elif row.heading:
+            radius = 4.5
+        else:
+            radius = 5.5
+        canvas.marker(middle, y, symbol, color, radius, row.in_sample)
         if row.shrunken is not None:
             with canvas.group(tooltip=self.words(row)[-1], data_shrunken=row.shrunken):
                 canvas.marker(self.scale(self.factor * row.shrunken), y + 5, "circle", LIGHT.caution, 4, True)

@@ -20,7 +20,12 @@ def introduction_svg(width: int = SIDE_BY_SIDE) -> str:
     """With less room than `SIDE_BY_SIDE`, the steps stand beneath one another."""
     canvas, in_row = Canvas(width, theme()), width >= SIDE_BY_SIDE
     colors, beside = canvas.theme, 2 * _PANEL <= width < SIDE_BY_SIDE
-    height = _HEIGHT + (14 if beside else _CAPTION if in_row else _CAPTION + 20)
+    if beside:
+        height = _HEIGHT + 14
+    elif in_row:
+        height = _HEIGHT + _CAPTION
+    else:
+        height = _HEIGHT + _CAPTION + 20
     for k, (draw, (title, text)) in enumerate(zip((_trial, _rules, _check), _STEPS, strict=True)):
         left, top = (k * (_PANEL + _GAP), 0) if in_row else (0, k * height)
         x, y = (_PANEL + 20, _HEIGHT / 2 - 24) if beside else (2, _HEIGHT + 24)

@@ -53,7 +53,8 @@ def by_benefit(cohort: Cohort, benefit: NDArray[np.float64], contrast: Contrast)
     steps = max(zero + 1, len(cuts) - zero)
     for k, name in enumerate(names):
         strength = (k - zero if k > zero else zero + 1 - k) / steps
-        keys.append(arm_key(name, contrast[k <= zero])._replace(opacity=0.16 + 0.84 * strength**1.4))
+        suited = contrast[0] if k > zero else contrast[1]
+        keys.append(arm_key(name, suited)._replace(opacity=0.16 + 0.84 * strength**1.4))
     arm, reference = (shorten(cohort.arms[k].title, 60) for k in contrast)
     title = f"Estimated benefit of {arm} over {reference}{outcome_unit(cohort.outcome)}"
     return Marks(title, keys, np.searchsorted(cuts, values))
@@ -80,14 +81,21 @@ def overlay_svg(
     rows, xs, ys = plane.points(most_points)
     drawn = np.unique(marks.key_of_row[rows]).tolist()
     has_boundary = truth is not None and x != y and plane.x.lanes is None and plane.y.lanes is None
-    keys = [marks.keys[k] for k in drawn] + [Key("True boundary", "solid", LIGHT.ink)] * has_boundary
+    keys = [marks.keys[k] for k in drawn]
+    if has_boundary:
+        keys.append(Key("True boundary", "solid", LIGHT.ink))
     top = canvas.lines(EDGE, 4, wrap(marks.title, width - 2 * EDGE, 12.5, bold=True), 12.5)
     top = y_title(canvas, legend(canvas, top + 3, keys), plane.y.title)
     y_ticks = {place: shorten(label, max(12, width // 32)) for place, label in plane.y.ticks().items()}
     across = Scale(*plane.x.extent, min(label_room(y_ticks), width / 2), width - EDGE - 6)
     up = Scale(*plane.y.extent, top + min(340, 0.85 * width), top)
     y_axis(canvas, up, across, y_ticks)
-    radius = 1.5 if len(rows) > MOST_POINTS else 2.2 if width < 500 else 2.9
+    if len(rows) > MOST_POINTS:
+        radius = 1.5
+    elif width < 500:
+        radius = 2.2
+    else:
+        radius = 2.9
     with canvas.group(data_patients=len(rows)):
         for k in sorted(drawn, key=lambda k: marks.keys[k].opacity or 1):
             key, own = marks.keys[k], marks.key_of_row[rows] == k

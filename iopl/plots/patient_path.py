@@ -22,7 +22,7 @@ class PatientPath:
     def reaches(self, branch: int) -> bool | None:
         if self.end is not None:
             return branch <= self.end
-        return True if branch <= min(self.possible) else None if branch <= max(self.possible) else False
+        return _known(surely=branch <= min(self.possible), possibly=branch <= max(self.possible))
 
     def takes(self, branch: int) -> bool | None:
         if self.end is not None:
@@ -35,9 +35,17 @@ def trace_patient(policy: Policy, patient: Mapping[str, Any]) -> PatientPath:
 
     def met(condition: Condition) -> bool | None:
         surely, possibly = matches.meets(condition)
-        return True if surely[0] else None if possibly[0] else False
+        return _known(surely=surely[0], possibly=possibly[0])
 
     conditions = tuple(tuple(map(met, rule.conditions)) for rule in policy.rules)
-    rules = (*(False if False in each else None if None in each else True for each in conditions), True)
+    rules = (*(_known(surely=all(each), possibly=False not in each) for each in conditions), True)
     end = int(matches.decide().branches[0])
     return PatientPath(conditions, rules, end if end >= 0 else None, matches.outlook(0).branches)
+
+
+def _known(*, surely: bool, possibly: bool) -> bool | None:
+    if surely:
+        return True
+    if possibly:
+        return None
+    return False

@@ -60,7 +60,10 @@ def _letter_width(letter: str) -> float:
         return _WIDTHS[base]
     if unicodedata.combining(letter):
         return 0.0
-    return 0.75 if letter.islower() else 1.3 if unicodedata.category(letter) == "So" else 1.05
+    if letter.islower():
+        return 0.75
+    is_symbol = unicodedata.category(letter) == "So"
+    return 1.3 if is_symbol else 1.05
 
 
 def text_width(text: str, size: float, bold: bool = False) -> float:

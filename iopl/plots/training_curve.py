@@ -31,4 +31,7 @@ def training_curve_svg(best: Steps, bounds: Steps, now: float, width: int = NARR
         canvas.line(corners, color, 2, dash)
         canvas.marker(*corners[-1], "square", color, 3.5, hollow=dash != "solid")
     bottom = x_axis(canvas, x, y.start, "Seconds")
-    return canvas.svg(bottom + 4, "The best training value so far" + ", and its limit" * bool(bounds))
+    title = "The best training value so far"
+    if bounds:
+        title += ", and its limit"
+    return canvas.svg(bottom + 4, title)

@@ -54,11 +54,8 @@ def report_html(
     of the analysis's own policy. An `explored` one is added after it, marked as such.
     """
     result = with_current_answer(result)
-    cohort, evaluated, source = (
-        result.cohort,
-        EvaluatedPolicy.fitted(result),
-        source or TrialSource.of(result.cohort),
-    )
+    cohort, evaluated = result.cohort, EvaluatedPolicy.fitted(result)
+    source = source or TrialSource.of(cohort)
     has_rules, flowchart = bool(result.policy.rules), _flowchart(evaluated)
     # Rules that were not shown to help stay off the summary, which may be all that a colleague reads.
     fits = (
@@ -67,8 +64,11 @@ def report_html(
     )
     outcomes, confirming = arms.outcomes(result), confirmation(evaluated)
     findings = [variation.variation_sentence(result), confirming.lead if confirming else ""]
+    rule_sections = rules.rule_by_rule(evaluated) if has_rules else []
+    if has_rules and not fits:
+        rule_sections.insert(0, flowchart)
     chapters: dict[str, Sequence[Section | None]] = {
-        "The rules": [None if fits else flowchart, *rules.rule_by_rule(evaluated)] if has_rules else [],
+        "The rules": rule_sections,
         "The evidence": [
             arms.which_arm(result),
             values.values(evaluated),
@@ -89,6 +89,9 @@ def report_html(
     }
     if explored is not None and explored.is_fitted:
         explored = None
+    explored_sections = []
+    if explored is not None:
+        explored_sections = [replace(_flowchart(explored), title=""), values.values(explored)]
     return template("report.html").render(
         source=source,
         today=date.today(),
@@ -102,11 +105,7 @@ def report_html(
         notes=[*cohort.design.notes, wording.tried(cohort, most=20), wording.caution(result.policy)],
         chapters={title: kept for title, parts in chapters.items() if (kept := list(filter(None, parts)))},
         explored=explored,
-        explored_sections=list(
-            filter(None, [replace(_flowchart(explored), title=""), values.values(explored)])
-        )
-        if explored
-        else [],
+        explored_sections=list(filter(None, explored_sections)),
         limits=limits.limits(result),
         methods=[methods.methods(result), search.how_it_ended(result), methods.repeat(result, source)],
     )

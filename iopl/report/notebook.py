@@ -16,14 +16,13 @@ def result_html(result: Result) -> str:
     """The answer, and beneath it the flowchart, or the arms side by side if there is no rule."""
     result = with_current_answer(result)
     policy, cohort = result.policy, result.cohort
-    picture = flowchart_svg(policy) + ("" if policy.rules else side_by_side(result).svg())
-    notes = [
-        extent(cohort),
-        *[SIMULATED] * cohort.simulated,
-        *cohort.design.notes,
-        *warnings(result),
-        wording.caution(policy),
-    ]
+    picture = flowchart_svg(policy)
+    if not policy.rules:
+        picture += side_by_side(result).svg()
+    notes = [extent(cohort)]
+    if cohort.simulated:
+        notes.append(SIMULATED)
+    notes += [*cohort.design.notes, *warnings(result), wording.caution(policy)]
     return (
         f'<div style="max-width:760px">{verdict_html(policy.provenance, has_rules=bool(policy.rules))}'
         f'<div style="overflow-x:auto;margin:.6em 0">{picture}</div>'

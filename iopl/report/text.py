@@ -5,6 +5,7 @@ from textwrap import fill
 from iopl.cohort.baseline_table import display_order
 from iopl.evidence import wording
 from iopl.evidence.findings import Estimate
+from iopl.evidence.net_scale import NetScale
 from iopl.phrases import join_words
 from iopl.policy import Policy
 from iopl.report.evaluated_policy import EvaluatedPolicy
@@ -20,12 +21,13 @@ def summary(result: Result) -> str:
     """What `iopl fit` prints: the answer, any rules, the values, and who was analysed."""
     result = with_current_answer(result)
     policy, about = result.policy, result.policy.provenance
+    confirming = confirmation(EvaluatedPolicy.fitted(result))
     parts = [
         f"{about.headline}.\n{about.sentence}",
         _rules(policy) if policy.rules else "",
         f"{about.question}\n{_values(result)}",
         variation_sentence(result),
-        confirming.lead if (confirming := confirmation(EvaluatedPolicy.fitted(result))) else "",
+        confirming.lead if confirming else "",
         _patients(result),
         SIMULATED if result.cohort.simulated else "",
         wording.caution(policy),
@@ -59,7 +61,7 @@ def _values(result: Result) -> str:
             shown = wording.possible_value(row.value, outcome)
             value = wording.amount(shown, outcome, digits=digits)
         lines.append(f"  {row.label:<{longest}}  {'; '.join(filter(None, (value, row.note)))}")
-    return "\n".join([f"{net_title(result)}:", *lines])
+    return "\n".join([f"{net_title(NetScale(result.cohort, result.settings))}:", *lines])
 
 
 def _patients(result: Result) -> str:

@@ -1,22 +1,24 @@
 """A validation as sections, for its page and its report, and as plain text."""
 
-from dataclasses import astuple
 from datetime import date
 
 import pandas as pd
 
 from iopl.cohort.baseline_table import display_order
 from iopl.evidence import wording
-from iopl.evidence.answer import rivals
+from iopl.evidence.conclusion import rivals
 from iopl.evidence.findings import Estimate
+from iopl.evidence.net_scale import NetScale
 from iopl.evidence.subgroups import as_benefit
 from iopl.phrases import counted
 from iopl.plots.flowchart import flowchart_svg
 from iopl.plots.intervals import Row, intervals_svg, outcome_unit
 from iopl.report.document import template
+from iopl.report.sections.benefits import TOO_FEW
 from iopl.report.sections.cohort import patients
 from iopl.report.sections.methods import design_methods
 from iopl.report.sections.section import Figure, Section
+from iopl.report.sections.values import net_title
 from iopl.report.trial_source import SIMULATED, TrialSource, extent
 from iopl.validation.findings import RuleEffect, Validation
 from iopl.validation.populations import population_sentence
@@ -54,7 +56,7 @@ def validation_text(validation: Validation) -> str:
     parts = [
         validation.answer,
         str(validation.policy) if validation.policy.rules else "",
-        "\n".join([f"{_value_title(validation)}, with 95% intervals:", *values]),
+        "\n".join([f"{net_title(_scale(validation))}, with 95% intervals:", *values]),
         "\n".join(_rule_sentence(validation, each) for each in validation.rules if validation.policy.rules),
         population_sentence(validation.populations),
         table.to_string(index=False) if len(table) else "",
@@ -69,9 +71,9 @@ def _differences(validation: Validation) -> Section | None:
         return None
     rows = [
         Row(f"Against {rival.words}", "", as_benefit(rival.lead, cohort.outcome.sign), rival.arm)
-        for rival in rivals(cohort, check, settings.costly(cohort.arms), settings.budget)
+        for rival in rivals(validation.question, check)
     ]
-    title = f"Benefit of the rules in this trial{outcome_unit(cohort.outcome)}{_net(validation)}"
+    title = f"Benefit of the rules in this trial{outcome_unit(cohort.outcome)}{_scale(validation).suffix}"
     sides = ("The rules do worse", "The rules do better")
     return Section(
         "Do the rules beat not tailoring?",
@@ -88,40 +90,30 @@ def _differences(validation: Validation) -> Section | None:
 def _values(validation: Validation) -> Section:
     outcome = validation.cohort.outcome
     rows = [Row(name, "", value, arm, leads=arm is None) for name, arm, value in _value_rows(validation)]
-    title = f"{_value_title(validation)}; {outcome.better} is better"
+    title = f"{net_title(_scale(validation))}; {outcome.better} is better"
     return Section(
         "What to expect",
         "The average outcome if all patients like these were treated in each way.",
         (Figure("policy values", lambda width: intervals_svg(rows, outcome, title, width=width)),),
+        note=_scale(validation).note,
     )
 
 
 def _value_rows(validation: Validation) -> list[tuple[str, int | None, Estimate]]:
     """A name, an arm and a value for the policy and each arm. Like the answer, they are net of any costs."""
     cohort, check = validation.cohort, validation.check
-    costs = validation.settings.costs(cohort.arms)
-
-    def net(value: Estimate, cost: float) -> Estimate:
-        return Estimate(*(end - cohort.outcome.sign * cost for end in astuple(value)))
-
+    scale = _scale(validation)
     rows: list[tuple[str, int | None, Estimate]] = [
-        (f"Everyone gets {cohort.arms[k].title}", k, net(validation.arms.values[k], costs[k]))
+        (f"Everyone gets {cohort.arms[k].title}", k, scale.arm_value(validation.arms, k))
         for k in display_order(len(cohort.arms))
     ]
     if check is None or not validation.policy.rules:
         return rows
-    cost = sum(share * cost for share, cost in zip(check.shares, costs, strict=True))
-    return [("The rules", None, net(check.value, cost)), *rows]
+    return [("The rules", None, scale.policy_value(check, validation.arms)), *rows]
 
 
-def _value_title(validation: Validation) -> str:
-    outcome = validation.cohort.outcome
-    unit = "" if outcome.kind == "survival" else outcome_unit(outcome)
-    return f"{wording.measure(outcome)}{unit}{_net(validation)}"
-
-
-def _net(validation: Validation) -> str:
-    return ", counting harms and costs" if validation.settings.min_benefit else ""
+def _scale(validation: Validation) -> NetScale:
+    return NetScale(validation.cohort, validation.settings)
 
 
 def _rules(validation: Validation) -> Section | None:
@@ -136,19 +128,18 @@ def _rule_effects(validation: Validation) -> Section | None:
     policy, outcome = validation.policy, validation.cohort.outcome
     if not (policy.rules and validation.rules):
         return None
-    rows = [
-        Row(
-            f"{policy.arms[each.arm].title} against {arm.title}",
-            "",
-            as_benefit(each.versus[other], outcome.sign) if other in each.versus else "Too few patients",
-            each.arm,
-            heading=_who(each),
-        )
-        for each in validation.rules
-        for other, arm in enumerate(policy.arms)
-        if other != each.arm
-    ]
-    title, sides = f"Benefit of the rule's arm{outcome_unit(outcome)}", ("It does worse", "It does better")
+    scale, rows = _scale(validation), []
+    for each in validation.rules:
+        for other, arm in enumerate(policy.arms):
+            if other == each.arm:
+                continue
+            benefit: Estimate | str = TOO_FEW
+            if other in each.versus:
+                benefit = scale.benefit(as_benefit(each.versus[other], outcome.sign), each.arm, other)
+            label = f"{policy.arms[each.arm].title} against {arm.title}"
+            rows.append(Row(label, "", benefit, each.arm, heading=_who(each)))
+    title = f"Benefit of the rule's arm{outcome_unit(outcome)}{scale.suffix}"
+    sides = ("It does worse", "It does better")
     return Section(
         "Does each rule hold?",
         "Among the patients whom a rule takes, how its arm compares with the others.",
@@ -162,17 +153,19 @@ def _rule_effects(validation: Validation) -> Section | None:
 
 
 def _who(effect: RuleEffect) -> str:
-    return (
-        f"{f'Rule {effect.rule}' if effect.rule else 'Everyone else'} ({counted(effect.patients, 'patient')})"
-    )
+    name = f"Rule {effect.rule}" if effect.rule else "Everyone else"
+    return f"{name} ({counted(effect.patients, 'patient')})"
 
 
 def _rule_sentence(validation: Validation, effect: RuleEffect) -> str:
-    arms, outcome = validation.policy.arms, validation.cohort.outcome
-    findings = [wording.comparison(each, outcome, arms[other].title) for other, each in effect.versus.items()]
-    if not findings:
+    arms, outcome, scale = validation.policy.arms, validation.cohort.outcome, _scale(validation)
+    if not effect.versus:
         return f"{_who(effect)}: too few to compare the arms."
-    return f"{_who(effect)}: {arms[effect.arm].title} {', and '.join(findings)}."
+    findings = []
+    for other, difference in effect.versus.items():
+        net = scale.charged(difference, scale.costs[effect.arm] - scale.costs[other])
+        findings.append(wording.comparison(net, outcome, arms[other].title))
+    return f"{_who(effect)}: {arms[effect.arm].title} {', and '.join(findings)}{scale.suffix}."
 
 
 def _populations(validation: Validation) -> Section:

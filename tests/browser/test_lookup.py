@@ -91,6 +91,48 @@ def test_an_edit_outlasts_a_refresh_and_back_and_is_kept_without_the_verdict(vis
     expect(page.locator("[data-answer]")).to_contain_text("Unchecked rules would give placebo")
 
 
+def test_a_cut_off_that_is_typed_and_at_once_kept_is_the_one_kept(visit, server, analysis):
+    page = visit("editor", analysis=analysis.id)
+    cut_off, keep = page.get_by_label("Cut-off for age, rule 1"), page.get_by_role("button", name="Keep")
+    cut_off.fill("60")
+    cut_off.press("Enter")
+    keep.wait_for()
+    settle(page)
+    cut_off.fill("70")
+    keep.click()
+    expect(page.get_by_text("Kept as “Edit 1”")).to_be_visible()
+    (variant,) = server.workspace.variants(analysis.id)
+    assert Interval("age", low=70) in variant.policy.rules[0].conditions
+
+
+def test_the_rules_in_view_are_the_same_on_every_page(visit, analysis):
+    page = visit("lookup", analysis=analysis.id)
+
+    def follow(link):
+        settle(page)
+        page.get_by_role("link", name=link).click()
+
+    page.get_by_role("button", name="Open a policy file").click()
+    upload(page, "other.json", with_rules(Rule((Interval("age", low=20),))).policy.to_json())
+    expect(page.get_by_text("Policy file: other.json")).to_be_visible()
+    follow("Rule editor")
+    expect(page.get_by_text("“other.json” has been closed")).to_be_visible()
+    page.get_by_label("Cut-off for age, rule 1").fill("65")
+    page.keyboard.press("Enter")
+    follow("Try it on a patient")
+    page.get_by_label("age", exact=True).fill("60")
+    expect(page.locator("[data-answer]")).to_contain_text("Unchecked rules would give placebo")
+    follow("Many patients")
+    expect(page.get_by_text("age is above 65")).not_to_have_count(0)
+    expect(page.get_by_text("The columns that the list needs")).to_be_visible()
+    expect(page.locator("[data-verdict=not_checked]")).to_be_visible()
+    follow("Results")
+    expect(page.get_by_text("Your edit is not kept yet")).to_be_visible()
+    follow("Look up a patient")
+    expect(page.locator("[data-answer]")).to_be_visible()
+    expect(page.locator("[data-verdict=tailoring_helps]")).to_be_visible()
+
+
 def test_a_policy_file_alone_serves_one_patient_and_a_list_and_its_text_stays_text(visit, page):
     names = ["![x](picture.png)", "<b>x</b> a_b*c*"]
     policy = Policy(

@@ -6,7 +6,8 @@ import pandas as pd
 
 from iopl.evidence.findings import Estimate, HeldOutEvaluation
 from iopl.evidence.intervals import good_side
-from iopl.evidence.wording import comparison, decimals, number, outcome_factor, possible_range, span
+from iopl.evidence.net_scale import NetScale
+from iopl.evidence.wording import comparison, decimals, measure, number, outcome_factor, possible_range, span
 from iopl.experiments.comparison.run import Entry
 from iopl.experiments.comparison.score_card_picture import score_card_svg
 from iopl.experiments.comparison.tree_picture import list_svg, tree_svg
@@ -32,8 +33,9 @@ def lead(check: HeldOutEvaluation, result: Result) -> Estimate:
 
 def smoothing_words(smoothed: bool, result: Result) -> str:
     estimates = "smoothed estimates of benefit" if smoothed else "estimates of benefit, without smoothing"
-    but = "" if smoothed == result.settings.smoothed else "Apart from “This analysis”, "
-    return f"{but}{'every' if but else 'Every'} method learned from the same {estimates}."
+    if smoothed == result.settings.smoothed:
+        return f"Every method learned from the same {estimates}."
+    return f"Apart from “This analysis”, every method learned from the same {estimates}."
 
 
 def size_words(entry: Entry) -> str:
@@ -92,7 +94,7 @@ def held_out_words(entry: Entry, result: Result) -> str:
 
 
 def _net(result: Result) -> str:
-    return ", net of the least worthwhile benefit" if result.settings.min_benefit else ""
+    return NetScale(result.cohort, result.settings).suffix
 
 
 def held_out_svg(entries: Sequence[Entry], result: Result, width: int = WIDTH) -> str:
@@ -106,14 +108,14 @@ def held_out_svg(entries: Sequence[Entry], result: Result, width: int = WIDTH) -
         )
         for entry in entries
     ]
-    title = f"Held-out difference from {baseline(result)}{_net(result)}{outcome_unit(outcome)}"
+    title = f"Held-out difference from {baseline(result)}{outcome_unit(outcome)}{_net(result)}"
     sides = ("Worse", "Better") if outcome.sign > 0 else ("Better", "Worse")
     return intervals_svg(rows, outcome, title, width=width, sides=sides)
 
 
 def values_table(entries: Sequence[Entry], result: Result) -> pd.DataFrame:
     """Text, ready to show. The single arms come last, as what there is to beat."""
-    outcome = result.cohort.outcome
+    outcome, scale = result.cohort.outcome, NetScale(result.cohort, result.settings)
     digits = decimals(result.arms.values, outcome)
 
     def cell(estimate: Estimate) -> str:
@@ -124,25 +126,33 @@ def values_table(entries: Sequence[Entry], result: Result) -> pd.DataFrame:
             METHODS[entry.method].title if entry.size else entry.label,
             str(entry.size or "–"),
             size_words(entry),
-            cell(entry.check.value) if entry.check else "Not checked",
+            cell(scale.policy_value(entry.check, result.arms)) if entry.check else "Not checked",
             number(entry.training.estimate, outcome, digits),
             f"{entry.empirical_risk * outcome_factor(outcome):#.3g}".rstrip(".").replace("-", "−"),
         )
         for entry in entries
     ]
-    for arm, value in zip(result.cohort.arms, result.arms.values, strict=True):
-        rows.append((f"Everyone on {arm.title}", "–", "–", cell(value), "–", "–"))
-    return pd.DataFrame(rows, columns=["Method", "M", "Size", "Held-out", "Training", "Training Jₙ"])
+    for k, arm in enumerate(result.cohort.arms):
+        rows.append((f"Everyone on {arm.title}", "–", "–", cell(scale.arm_value(result.arms, k)), "–", "–"))
+    # A comparison does not keep whom each method treated in training, so that value cannot be made net.
+    columns = ["Method", "M", "Size", f"Held-out{scale.suffix}", f"Training{scale.gross_suffix}"]
+    return pd.DataFrame(rows, columns=[*columns, "Training Jₙ"])
 
 
 def values_frame(entries: Sequence[Entry], result: Result) -> pd.DataFrame:
-    """Unrounded numbers, for a download."""
-    rows = []
+    """Unrounded numbers, for a download. Each row says what was asked, and on what scale it is answered."""
+    scale, rows = NetScale(result.cohort, result.settings), []
+    measured = measure(result.cohort.outcome)
+    about = {
+        "held_out_scale": f"{measured}{scale.suffix}. {scale.note}".strip(),
+        "training_scale": f"{measured}{scale.gross_suffix}.",
+        "question": result.policy.provenance.question,
+    }
     for entry in entries:
         estimates = {"training": entry.training}
         if entry.check:
             estimates |= {
-                "held_out": entry.check.value,
+                "held_out": scale.policy_value(entry.check, result.arms),
                 "vs_better_arm": result.arms.versus_best(entry.check),
             }
             if entry.check.vs_random:
@@ -150,5 +160,5 @@ def values_frame(entries: Sequence[Entry], result: Result) -> pd.DataFrame:
         row = {"method": entry.label, "size": size_words(entry), "empirical_risk": entry.empirical_risk}
         for name, value in estimates.items():
             row |= {name: value.estimate, f"{name}_low": value.low, f"{name}_high": value.high}
-        rows.append(row)
+        rows.append(row | about)
     return pd.DataFrame(rows)

@@ -45,7 +45,9 @@ def _rows(term: Term) -> list[tuple[str, str]]:
             (column.level_title(level), _number(points))
             for level, points in zip(column.levels, term.by_level, strict=True)
         ]
-    return rows + [("not recorded", _number(term.missing))] * column.optional
+    if column.optional:
+        rows.append(("not recorded", _number(term.missing)))
+    return rows
 
 
 def _table(canvas: Canvas, top: float, card: ScoreCard) -> float:

@@ -4,7 +4,9 @@ import numpy as np
 
 from iopl.cohort.baseline_table import display_order
 from iopl.evidence import wording
-from iopl.evidence.answer import ArmComparison
+from iopl.evidence.arm_comparison import ArmComparison
+from iopl.evidence.conclusion import rank_arms
+from iopl.evidence.net_scale import NetScale
 from iopl.evidence.subgroups import as_benefit, balancing_weights
 from iopl.evidence.survival_curves import KaplanMeier, survival_curve
 from iopl.phrases import join_words
@@ -19,7 +21,7 @@ from iopl.result import Result
 def which_arm(result: Result, *, said_above: bool = False) -> Section:
     """With `said_above`, the answer stands just above the section, and is not repeated."""
     cohort = result.cohort
-    comparison = ArmComparison(cohort, result.arms, result.settings.costs(cohort.arms))
+    comparison = ArmComparison(result.question, rank_arms(result.question, result.arms))
     section = outcomes(result)
     lead, figures = section.lead, list(section.figures)
     if result.check is not None and not said_above:
@@ -43,25 +45,30 @@ def which_arm(result: Result, *, said_above: bool = False) -> Section:
 
 def outcomes(result: Result) -> Section:
     """The arms side by side, with no claim about which is better."""
+    gross = NetScale(result.cohort, result.settings).gross_suffix
     parts = [
-        f"If everyone were given the same arm: {wording.measure(result.cohort.outcome)}.",
+        f"If everyone were given the same arm: {wording.measure(result.cohort.outcome)}{gross}.",
         _at_horizon(result),
-        "Without a verdict, a difference here may be chance." * (result.check is None),
     ]
+    if result.check is None:
+        parts.append("Without a verdict, a difference here may be chance.")
     return Section("The outcome on each arm", " ".join(filter(None, parts)), (side_by_side(result),))
 
 
 def weighting(result: Result) -> str:
     """How `balancing_weights` treats the observed outcomes, to complete "The outcomes are …"."""
     design = result.cohort.design
-    by = {
-        "the sampling weights": design.weight is not None,
-        "the inverse chance of the arm received": result.overlap is not None,
-        "the allocation ratios of the strata": design.stratum is not None and result.overlap is None,
-    }
-    used = [words for words, applies in by.items() if applies]
-    pooled = ", and pooled over the imputations" * (design.imputation is not None)
-    return (f"weighted by {join_words(used, 'and')}" if used else "not adjusted") + pooled
+    weights = []
+    if design.weight is not None:
+        weights.append("the sampling weights")
+    if result.overlap is not None:
+        weights.append("the inverse chance of the arm received")
+    elif design.stratum is not None:
+        weights.append("the allocation ratios of the strata")
+    words = f"weighted by {join_words(weights, 'and')}" if weights else "not adjusted"
+    if design.imputation is not None:
+        words += ", and pooled over the imputations"
+    return words
 
 
 def side_by_side(result: Result) -> Figure:
@@ -88,7 +95,8 @@ def _differences_from_control(result: Result) -> Figure:
         for k in others
     ]
     control = shorten(cohort.arms[base].title, 60)
-    title = f"Benefit over {control}{outcome_unit(outcome)}"
+    gross = NetScale(cohort, result.settings).gross_suffix
+    title = f"Benefit over {control}{outcome_unit(outcome)}{gross}"
     least = max(costs[k] for k in others) - costs[base]
     reference = ("Least worthwhile benefit", least) if least > 0 else None
     sides = (f"Worse than {control}", f"Better than {control}")

@@ -17,9 +17,12 @@ def benefit_figure(
     cohort: Cohort,
     contrast: Contrast,
     reference: tuple[str, float] | None = None,
+    *,
+    suffix: str,
 ) -> Figure:
+    """`suffix` ends the title, and says whether harms and costs are counted."""
     arm, other = (shorten(cohort.arms[k].title, 60) for k in contrast)
-    title = f"Benefit of {arm} over {other}{outcome_unit(cohort.outcome)}"
+    title = f"Benefit of {arm} over {other}{outcome_unit(cohort.outcome)}{suffix}"
     sides = (f"Favours {other}", f"Favours {arm}")
     return Figure(
         name,

@@ -10,24 +10,37 @@ def warnings(result: Result) -> list[str]:
 
 def limits(result: Result) -> list[str]:
     cohort, design = result.cohort, result.cohort.design
-    applies = {
-        "The values are averages over similar patients. They cannot say how one patient will respond.": True,
-        "The results hold only for patients like these, treated and followed in the same way.": True,
-        "The intervals do not allow for trying several outcomes or settings and keeping the best.": True,
-        "A benefit of tailoring that was not shown may still exist: finding one takes a much larger trial "
-        "than finding an overall effect, and only the characteristics that were tried could be found.": (
-            result.verdict in ("not_shown", "single_arm_better")
-        ),
-        "Treatment was not randomised. Anything unrecorded that affected both the choice of arm and the "
-        "outcome biases these results.": cohort.observational,
-        "Patients lost to follow-up are taken to have fared like similar patients who stayed.": (
-            cohort.outcome.kind == "survival"
-        ),
-        "Whole clusters were randomised. Giving different arms within one cluster was never tried, and may "
-        "work differently.": design.cluster is not None,
-        "The results are only as good as the model that imputed the missing values. One that left out "
-        "interactions with the arm hides variation in benefit.": design.imputation is not None,
-        "The budget is met among these patients. In others, the rules may give the costly arm to a somewhat "
-        "larger share.": result.settings.budget is not None,
-    }
-    return [limit for limit, holds in applies.items() if holds]
+    found = [
+        "The values are averages over similar patients. They cannot say how one patient will respond.",
+        "The results hold only for patients like these, treated and followed in the same way.",
+        "The intervals do not allow for trying several outcomes or settings and keeping the best.",
+    ]
+    if result.verdict in ("not_shown", "single_arm_better"):
+        found.append(
+            "A benefit of tailoring that was not shown may still exist: finding one takes a much larger "
+            "trial than finding an overall effect, and only the characteristics that were tried could be "
+            "found."
+        )
+    if cohort.observational:
+        found.append(
+            "Treatment was not randomised. Anything unrecorded that affected both the choice of arm and the "
+            "outcome biases these results."
+        )
+    if cohort.event is not None:
+        found.append("Patients lost to follow-up are taken to have fared like similar patients who stayed.")
+    if design.cluster is not None:
+        found.append(
+            "Whole clusters were randomised. Giving different arms within one cluster was never tried, and "
+            "may work differently."
+        )
+    if design.imputation is not None:
+        found.append(
+            "The results are only as good as the model that imputed the missing values. One that left out "
+            "interactions with the arm hides variation in benefit."
+        )
+    if result.settings.budget is not None:
+        found.append(
+            "The budget is met among these patients. In others, the rules may give the costly arm to a "
+            "somewhat larger share."
+        )
+    return found

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from iopl.cohort.baseline_table import display_order
 from iopl.cohort.cohort import Cohort
+from iopl.evidence.net_scale import NetScale
 from iopl.evidence.wording import exact_amount
 from iopl.phrases import join_words
 from iopl.plots.style import count
@@ -54,12 +55,13 @@ def repeat(result: Result, source: TrialSource) -> Section:
 def _patients(cohort: Cohort) -> str:
     outcome = cohort.outcome
     sizes = [f"{cohort.arm_sizes[k]:,} on {cohort.arms[k].title}" for k in display_order(len(cohort.arms))]
+    patients = count(cohort.patients, "simulated patient" if cohort.simulated else "patient")
+    study = "observational data" if cohort.observational else "a randomised trial"
     text = (
-        f"We analysed {count(cohort.patients, 'simulated patient' if cohort.simulated else 'patient')} from "
-        f"{'observational data' if cohort.observational else 'a randomised trial'}: "
+        f"We analysed {patients} from {study}: "
         f"{join_words(sizes, 'and')}. The outcome was “{outcome.label}”, with {outcome.better} values better"
     )
-    if outcome.kind == "survival" and outcome.horizon:
+    if outcome.horizon:
         text += f", as restricted mean survival time to {exact_amount(outcome.horizon, outcome)}"
     text += f". Rules could use {join_words([column.title for column in cohort.columns], 'and')}."
     if cohort.untried:
@@ -112,17 +114,18 @@ def _scores(result: Result) -> str:
     default = "a ridge regression for each arm"
     if not old:
         default = "one adaptive ridge regression for all arms, with shrunken differences between them"
-        default += ", on the log odds" * (cohort.outcome.kind == "binary")
+        if cohort.outcome.kind == "binary":
+            default += ", on the log odds"
     text = (
         f"Each patient's outcome on each arm was estimated by {_SCORES[settings.method]}, cross-fitted, with "
         f"{propensity}. The outcome model was {_OUTCOME_MODELS.get(settings.outcome_model, default)}."
     )
-    if cohort.outcome.kind == "survival":
-        text += " Censoring was allowed for by " + (
-            "inverse probability of censoring weights."
-            if old
-            else "augmented inverse probability of censoring weighting, with Cox models of the event and "
-            "of censoring."
+    if cohort.event is not None and old:
+        text += " Censoring was allowed for by inverse probability of censoring weights."
+    elif cohort.event is not None:
+        text += (
+            " Censoring was allowed for by augmented inverse probability of censoring weighting, with Cox "
+            "models of the event and of censoring."
         )
     if settings.smoothed and not old:
         text += (
@@ -153,15 +156,12 @@ def _rules(result: Result) -> str:
         text += " Cut-offs were rounded before the rules were judged."
     if settings.penalty:
         text += f" A rule had to add {exact_amount(settings.penalty, cohort.outcome)} to be kept."
-    costly = [arm.title for arm, dear in zip(cohort.arms, settings.costly(cohort.arms), strict=True) if dear]
+    costly = NetScale(cohort, settings).costly_names
     if settings.min_benefit:
         least = exact_amount(settings.min_benefit, cohort.outcome)
-        text += (
-            f" The least worthwhile benefit of {join_words(costly)} was {least}, and comparisons are net of "
-            "it."
-        )
+        text += f" The least worthwhile benefit of {costly} was {least}, and comparisons are net of it."
     if settings.budget:
-        text += f" At most {100 * settings.budget:.4g}% of patients could be given {join_words(costly)}."
+        text += f" At most {100 * settings.budget:.4g}% of patients could be given {costly}."
     return text
 
 

@@ -19,12 +19,12 @@ Colouring = Literal["rules", "benefit", "received"]
 
 def colourings(evaluated: EvaluatedPolicy) -> list[Colouring]:
     """Those that say something, the most telling first."""
-    offered: dict[Colouring, bool] = {
-        "rules": bool(evaluated.policy.rules),
-        "benefit": evaluated.result.estimates is not None,
-        "received": True,
-    }
-    return [name for name, says_something in offered.items() if says_something]
+    offered: list[Colouring] = []
+    if evaluated.policy.rules:
+        offered.append("rules")
+    if evaluated.result.estimates is not None:
+        offered.append("benefit")
+    return [*offered, "received"]
 
 
 def usual_axes(evaluated: EvaluatedPolicy) -> tuple[str, str]:
@@ -39,7 +39,8 @@ def usual_axes(evaluated: EvaluatedPolicy) -> tuple[str, str]:
 
 def _numbers_related_to(benefit: NDArray[np.float64], cohort: Cohort) -> list[str]:
     """The numbers with many values, the most closely correlated first."""
-    sample = cohort.covariates.iloc[:: max(1, len(cohort) // MOST_POINTS)]
+    step = max(1, len(cohort) // MOST_POINTS)
+    sample = cohort.covariates.iloc[np.arange(0, len(cohort), step)]
     names = [c.name for c in cohort.columns if c.kind == "number" and sample[c.name].nunique() > FEW_VALUES]
     with np.errstate(all="ignore"):
         closeness = sample[names].corrwith(pd.Series(benefit[sample.index], sample.index)).abs().fillna(0)

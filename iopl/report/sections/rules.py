@@ -8,6 +8,7 @@ import pandas as pd
 
 from iopl.cohort.baseline_table import display_order
 from iopl.evidence import wording
+from iopl.evidence.net_scale import NetScale
 from iopl.evidence.subgroups import (
     LEAST_IN_ARM,
     Group,
@@ -70,6 +71,7 @@ def _effects(evaluated: EvaluatedPolicy, groups: list[Group]) -> Section:
     """With two arms, the same comparison in each branch. With more, each branch's arm against its rival."""
     cohort, policy, result = evaluated.cohort, evaluated.policy, evaluated.result
     outcome, two_arms, rows = cohort.outcome, len(cohort.arms) == 2, []
+    scale = NetScale(cohort, result.settings)
     for k, (group, arm) in enumerate(zip(groups, policy.branch_arms, strict=True)):
         contrast = (1, 0) if two_arms else (arm, _rival(evaluated, arm))
         note = count(patients_in(cohort, group.rows))
@@ -78,19 +80,19 @@ def _effects(evaluated: EvaluatedPolicy, groups: list[Group]) -> Section:
         elif k < len(policy.rules) <= _MOST_SPELT_OUT:
             note += f": {policy.rules[k].in_words(policy.used)}"
         benefit = benefit_among(cohort, result.scores, group.rows, contrast)
-        rows.append(Row(group.name, note, benefit or TOO_FEW, arm, in_sample=True))
+        net = scale.benefit(benefit, *contrast) if benefit else TOO_FEW
+        rows.append(Row(group.name, note, net, arm, in_sample=True))
     if two_arms:
         overall = as_benefit(result.arms.differences[1][0], outcome.sign)
-        rows.append(Row("All patients", count(cohort.patients), overall))
-        control_cost, cost = result.settings.costs(cohort.arms)
-        least = ("Least worthwhile benefit", cost - control_cost) if cost != control_cost else None
-        figure = benefit_figure("rule by rule", rows, cohort, (1, 0), least)
+        rows.append(Row("All patients", count(cohort.patients), scale.benefit(overall, 1, 0)))
+        figure = benefit_figure("rule by rule", rows, cohort, (1, 0), suffix=scale.suffix)
     else:
-        title, sides = f"Benefit of the rule's arm{outcome_unit(outcome)}", ("It did worse", "It did better")
+        title = f"Benefit of the rule's arm{outcome_unit(outcome)}{scale.suffix}"
+        sides = ("It did worse", "It did better")
         figure = Figure(
             "rule by rule", lambda width: intervals_svg(rows, outcome, title, width=width, sides=sides)
         )
-    return Section("The benefit under each rule", _IN_SAMPLE, (figure,))
+    return Section("The benefit under each rule", _IN_SAMPLE, (figure,), note=scale.note)
 
 
 def _rival(evaluated: EvaluatedPolicy, arm: int) -> int:
@@ -112,12 +114,13 @@ def _outcomes(evaluated: EvaluatedPolicy, groups: list[Group]) -> Section:
         shown = "too few" if mean is None else wording.amount(mean, cohort.outcome, digits=digits)
         return f"{shown} (n = {patients_in(cohort, rows):,})"
 
+    gross = NetScale(cohort, evaluated.result.settings).gross_suffix
     given = [*(cohort.arms[arm].title for arm in evaluated.policy.branch_arms), "–"]
     groups = [*groups, Group("All patients", np.ones(len(cohort), dtype=bool))]
     return Section(
         "Outcomes by rule and arm",
         f"{wording.measure(cohort.outcome)} on the arm that patients received, "
-        f"{weighting(evaluated.result)}. A patient counts under the first rule that fits them.",
+        f"{weighting(evaluated.result)}{gross}. A patient counts under the first rule that fits them.",
         table=pd.DataFrame(
             [
                 [group.name, arm, *(cell(group, k) for k in order)]
@@ -147,9 +150,9 @@ def _survival(evaluated: EvaluatedPolicy) -> Section | None:
             "received"
         )
         name = f"survival in group {given + 1}"
-        return (
-            Figure(name, lambda width: survival_svg(curves, cohort, title, width=width)) if curves else None
-        )
+        if not curves:
+            return None
+        return Figure(name, lambda width: survival_svg(curves, cohort, title, width=width))
 
     figures = tuple(filter(None, map(panel, dict.fromkeys(evaluated.policy.branch_arms))))
     return Section(
@@ -170,7 +173,9 @@ def who_gets_what(evaluated: EvaluatedPolicy, column: Column, values: "pd.Series
         )
         for group in groups
     ]
-    title = f"The arm that the rules give, by {column.title}{f' ({column.unit})' if column.unit else ''}"
+    title = f"The arm that the rules give, by {column.title}"
+    if column.unit:
+        title += f" ({column.unit})"
     return Section(
         title,
         figures=(Figure("who gets what", lambda width: shares_svg(shares, cohort.arms, title, width=width)),),

@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from iopl.evidence.net_scale import NetScale
 from iopl.evidence.wording import amount, possible_value
 from iopl.plots.style import count
 from iopl.report.first_release import is_first_release
@@ -23,8 +24,9 @@ _LEAST_TELLING = 0.5
 
 def how_it_ended(result: Result) -> Section:
     summary, outcome = result.search, result.cohort.outcome
+    gross = NetScale(result.cohort, result.settings).gross_suffix
     lines = {
-        "Training value (the empirical policy value)": amount(
+        f"Training value (the empirical policy value){gross}": amount(
             possible_value(result.training, outcome), outcome
         ),
         "Empirical risk Jₙ (lower is better)": _figure(result.empirical_risk),

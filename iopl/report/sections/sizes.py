@@ -6,6 +6,7 @@ import pandas as pd
 
 from iopl.evidence import wording
 from iopl.evidence.findings import Estimate, SizePoint
+from iopl.evidence.net_scale import NetScale
 from iopl.evidence.subgroups import as_benefit
 from iopl.plots.intervals import outcome_unit
 from iopl.plots.style import count, shorten
@@ -38,7 +39,7 @@ def how_many_rules(result: Result, selected: int | None = None) -> Section | Non
         )
         for point in result.sizes
     ]
-    net = ", counting harms and costs" if result.settings.min_benefit else ""
+    net = NetScale(result.cohort, result.settings).suffix
     title = (
         "Benefit over giving everyone "
         f"{shorten(result.cohort.arms[base].title, 60)}{outcome_unit(outcome)}{net}"
@@ -56,27 +57,39 @@ def how_many_rules(result: Result, selected: int | None = None) -> Section | Non
 
 
 def sizes_table(result: Result) -> pd.DataFrame:
-    outcome = result.cohort.outcome
+    outcome, scale = result.cohort.outcome, NetScale(result.cohort, result.settings)
     return pd.DataFrame(
         {
             "Size": size_label(point),
-            "Held-out benefit": wording.with_span(_held_out_lead(result, point), outcome, signed=True),
-            "Held-out value": wording.with_span(point.check.value, outcome),
-            "Training value": wording.amount(point.training, outcome),
-            "Finding": _FINDINGS.get(point.policy.provenance.verdict, "Not shown to help")
-            if point.policy.rules
-            else "No rule",
+            f"Held-out benefit{scale.suffix}": wording.with_span(
+                _held_out_lead(result, point), outcome, signed=True
+            ),
+            f"Held-out value{scale.suffix}": wording.with_span(
+                scale.policy_value(point.check, result.arms), outcome
+            ),
+            f"Training value{scale.suffix}": wording.amount(_net_training(result, point), outcome),
+            "Finding": _finding(point),
         }
         for point in result.sizes
     )
 
 
+def _finding(point: SizePoint) -> str:
+    if not point.policy.rules:
+        return "No rule"
+    return _FINDINGS.get(point.policy.provenance.verdict, "Not shown to help")
+
+
 def size_label(point: SizePoint) -> str:
     """The most rules, and the most conditions in each."""
-    most = point.conditions
-    length = "any length" if most is None else f"{'up to ' * (most > 1)}{count(most, 'condition')}"
+    if point.conditions is None:
+        length = "any length"
+    elif point.conditions > 1:
+        length = f"up to {count(point.conditions, 'condition')}"
+    else:
+        length = count(point.conditions, "condition")
     name = f"{count(point.rules, 'rule')} of {length}" if point.rules else "No rule"
-    return name + " (fitted)" * point.chosen
+    return f"{name} (fitted)" if point.chosen else name
 
 
 def closest_size(result: Result) -> int | None:
@@ -98,13 +111,13 @@ def _held_out_lead(result: Result, point: SizePoint) -> Estimate:
     return as_benefit(point.check.vs_arms[_baseline(result)], result.cohort.outcome.sign)
 
 
-def _training_lead(result: Result, point: SizePoint) -> float:
-    base, cohort = _baseline(result), result.cohort
-    lead = cohort.outcome.sign * (point.training - result.arms.values[base].estimate)
+def _net_training(result: Result, point: SizePoint) -> float:
     if not result.settings.min_benefit:
-        return lead
-    return (
-        lead
-        - EvaluatedPolicy(result, point.policy, point.check).training_cost
-        + result.settings.costs(cohort.arms)[base]
-    )
+        return point.training
+    cost = EvaluatedPolicy(result, point.policy, point.check).training_cost
+    return point.training - result.cohort.outcome.sign * cost
+
+
+def _training_lead(result: Result, point: SizePoint) -> float:
+    base = NetScale(result.cohort, result.settings).arm_value(result.arms, _baseline(result))
+    return result.cohort.outcome.sign * (_net_training(result, point) - base.estimate)

@@ -1,17 +1,14 @@
 """What the policy achieves, beside giving everyone one arm."""
 
-from dataclasses import astuple
-
 from iopl.cohort.baseline_table import display_order
 from iopl.evidence import wording
-from iopl.evidence.answer import rivals
+from iopl.evidence.conclusion import rivals
 from iopl.evidence.findings import Estimate
+from iopl.evidence.net_scale import NetScale
 from iopl.evidence.subgroups import as_benefit
-from iopl.phrases import join_words
 from iopl.plots.intervals import Row, intervals_svg, outcome_unit
 from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.section import Figure, Section
-from iopl.result import Result
 
 
 def values(evaluated: EvaluatedPolicy) -> Section | None:
@@ -19,12 +16,13 @@ def values(evaluated: EvaluatedPolicy) -> Section | None:
     if evaluated.check is None and not evaluated.policy.rules:
         return None
     result, rows, outcome = evaluated.result, value_rows(evaluated), evaluated.cohort.outcome
-    title = f"{net_title(result)}; {outcome.better} is better"
+    scale = NetScale(result.cohort, result.settings)
+    title = f"{net_title(scale)}; {outcome.better} is better"
     return Section(
         _title(evaluated),
         _lead(evaluated),
         (Figure("policy values", lambda width: intervals_svg(rows, outcome, title, width=width)),),
-        note=" ".join(filter(None, (_held_out_note(evaluated), _cost_note(result)))),
+        note=" ".join(filter(None, (_held_out_note(evaluated), scale.note))),
     )
 
 
@@ -34,54 +32,43 @@ def _title(evaluated: EvaluatedPolicy) -> str:
     return "What to expect from the rules" if evaluated.policy.stance.recommends else "How the rules did"
 
 
-def net_title(result: Result) -> str:
-    outcome = result.cohort.outcome
-    net = ", counting harms and costs" if result.settings.min_benefit else ""
+def net_title(scale: NetScale) -> str:
+    outcome = scale.cohort.outcome
     unit = "" if outcome.kind == "survival" else outcome_unit(outcome)
-    return f"{wording.measure(outcome)}{unit}{net}"
+    return f"{wording.measure(outcome)}{unit}{scale.suffix}"
 
 
 def value_rows(evaluated: EvaluatedPolicy) -> list[Row]:
     """Held out, each arm, and last in training. Like the answer, all are net of any least benefit."""
     result, cohort, check = evaluated.result, evaluated.cohort, evaluated.check
     outcome, arms, settings = cohort.outcome, result.arms, result.settings
-    costs, costly = settings.costs(cohort.arms), settings.costly(cohort.arms)
+    scale, has_rules = NetScale(cohort, settings), bool(evaluated.policy.rules)
 
-    def net(value: Estimate, cost: float) -> Estimate:
-        return Estimate(*(end - outcome.sign * cost for end in astuple(value)))
-
-    def alone(value: float, cost: float) -> str:
-        shown = wording.possible_value(value, outcome)
+    def alone(value: Estimate, cost: float) -> str:
+        if not cost:
+            return ""
+        shown = wording.possible_value(value.estimate, outcome)
         digits = wording.decimals(arms.values, outcome)
-        return (
-            f"outcome alone: {wording.amount(shown, outcome, digits=digits)}" if any(costs) and cost else ""
-        )
+        return f"outcome alone: {wording.amount(shown, outcome, digits=digits)}"
 
     rows = []
-    subject = "The rules" if evaluated.policy.rules else "The search for rules"
+    label = "The rules, on held-out patients" if has_rules else "The search for rules, on held-out patients"
     if check is not None:
-        cost = 0.0
-        if any(costs):
-            cost = costs[0] + outcome.sign * (
-                check.value.estimate - arms.values[0].estimate - check.vs_arms[0].estimate
-            )
-        note = alone(check.value.estimate, cost)
-        rows.append(Row(f"{subject}, on held-out patients", note, net(check.value, cost), leads=True))
-    elif evaluated.policy.rules:
-        rows.append(Row(f"{subject}, on held-out patients", "", "Not checked", leads=True))
+        held_out = scale.policy_value(check, arms)
+        rows.append(Row(label, alone(check.value, scale.policy_cost(check, arms)), held_out, leads=True))
+        if check.vs_random is not None and has_rules:
+            at_random = held_out.estimate - check.vs_random.estimate
+            rows.append(Row("The same share, chosen at random", "", at_random))
+    elif has_rules:
+        rows.append(Row(label, "", "Not checked", leads=True))
     for k in display_order(len(cohort.arms)):
-        notes = [
-            alone(arms.values[k].estimate, costs[k]),
-            "beyond the budget" * bool(settings.budget and costly[k]),
-        ]
+        notes = [alone(arms.values[k], scale.costs[k])]
+        if settings.budget and settings.costly(cohort.arms)[k]:
+            notes.append("beyond the budget")
         label = f"Everyone gets {cohort.arms[k].title}"
-        rows.append(Row(label, "; ".join(filter(None, notes)), net(arms.values[k], costs[k]), k))
-    if check is not None and check.vs_random is not None and evaluated.policy.rules:
-        assert isinstance(rows[0].value, Estimate)
-        at_random = rows[0].value.estimate - check.vs_random.estimate
-        rows.insert(1, Row("The same share, chosen at random", "", at_random))
+        rows.append(Row(label, "; ".join(filter(None, notes)), scale.arm_value(arms, k), k))
     training = evaluated.training - outcome.sign * evaluated.training_cost
-    subject = "The rules" if evaluated.policy.rules else "The policy"
+    subject = "The rules" if has_rules else "The policy"
     return [*rows, Row(f"{subject}, on training patients", "not evidence", training, in_sample=True)]
 
 
@@ -104,15 +91,6 @@ def _held_out_note(evaluated: EvaluatedPolicy) -> str:
     )
 
 
-def _cost_note(result: Result) -> str:
-    settings, cohort = result.settings, result.cohort
-    if not settings.min_benefit:
-        return ""
-    costly = [arm.title for arm, dear in zip(cohort.arms, settings.costly(cohort.arms), strict=True) if dear]
-    least = wording.exact_amount(settings.min_benefit, cohort.outcome)
-    return f"For each patient given {join_words(costly)}, the outcome is counted as {least} worse."
-
-
 def differences(evaluated: EvaluatedPolicy) -> Section | None:
     """The comparisons behind the verdict. With no rule they are all but zero, and would only mislead."""
     cohort, check, settings = evaluated.cohort, evaluated.check, evaluated.result.settings
@@ -123,7 +101,7 @@ def differences(evaluated: EvaluatedPolicy) -> Section | None:
         Row(f"Against {rival.words}", "", as_benefit(rival.lead, outcome.sign), rival.arm)
         for rival in rivals(cohort, check, settings.costly(cohort.arms), settings.budget)
     ]
-    net = ", counting harms and costs" if settings.min_benefit else ""
+    net = NetScale(cohort, settings).suffix
     title = f"Benefit of the rules on held-out patients{outcome_unit(outcome)}{net}"
     sides = ("The rules do worse", "The rules do better")
     return Section(

@@ -6,6 +6,7 @@ from iopl.evidence import wording
 from iopl.evidence.detectable import detectable_difference
 from iopl.evidence.findings import Quarter
 from iopl.evidence.forest import subgroup_benefits
+from iopl.evidence.net_scale import NetScale
 from iopl.evidence.subgroups import Contrast, as_benefit
 from iopl.phrases import join_words
 from iopl.plots.bars import LabelledBar, bars_svg
@@ -29,7 +30,7 @@ def variation_sentence(result: Result) -> str:
     found = result.heterogeneity
     if found is None:
         return ""
-    p = "p < 0.001" if found.p_value < 0.001 else f"p = {found.p_value:.{3 if found.p_value < 0.1 else 2}f}"
+    p = _p_words(found.p_value)
     if not found.varies and result.verdict == "tailoring_helps":
         return (
             f"A broad test of whether benefit varies was inconclusive ({p}). The verdict comes from a "
@@ -44,6 +45,14 @@ def variation_sentence(result: Result) -> str:
     if result.verdict == "tailoring_helps":
         return sentence
     return f"{sentence} That alone does not show that anyone should get a different arm."
+
+
+def _p_words(p_value: float) -> str:
+    if p_value < 0.001:
+        return "p < 0.001"
+    if p_value < 0.1:
+        return f"p = {p_value:.3f}"
+    return f"p = {p_value:.2f}"
 
 
 def does_benefit_vary(result: Result) -> Section | None:
@@ -75,20 +84,16 @@ def does_benefit_vary(result: Result) -> Section | None:
         *rows("By baseline risk", risks, found.by_risk, outlook=True),
         *rows("By predicted benefit", _BENEFITS, found.by_benefit, outlook=False),
     ]
-    figure = benefit_figure(
-        "benefit by risk", both, result.cohort, found.contrast, _overall(result, found.contrast)
-    )
-    return Section(
-        "Does benefit vary?",
-        variation_sentence(result),
-        (figure,) if both else (),
-        note="Each row is a quarter of the patients, ranked by a model that was fitted without them. "
+    if not both:
+        return Section("Does benefit vary?", variation_sentence(result))
+    note = (
+        "Each row is a quarter of the patients, ranked by a model that was fitted without them. "
         f"In brackets is their outcome on {control}."
-        + " The test covers all arms."
-        * (len(result.cohort.arms) > 2)
-        if both
-        else "",
     )
+    if len(result.cohort.arms) > 2:
+        note += " The test covers all arms."
+    figure = _beside_overall("benefit by risk", both, result, found.contrast)
+    return Section("Does benefit vary?", variation_sentence(result), (figure,), note=note)
 
 
 def _reference(result: Result, quarter: Quarter, digits: int) -> str:
@@ -96,11 +101,12 @@ def _reference(result: Result, quarter: Quarter, digits: int) -> str:
     return wording.amount(wording.possible_value(quarter.reference, outcome), outcome, digits=digits)
 
 
-def _overall(result: Result, contrast: Contrast) -> tuple[str, float]:
-    arm, reference = contrast
-    return "Benefit in all patients", result.cohort.outcome.sign * result.arms.differences[arm][
-        reference
-    ].estimate
+def _beside_overall(name: str, rows: list[Row], result: Result, contrast: Contrast) -> Figure:
+    """The benefit in groups, with a line at that in all patients."""
+    cohort, (arm, reference) = result.cohort, contrast
+    overall = cohort.outcome.sign * result.arms.differences[arm][reference].estimate
+    suffix = NetScale(cohort, result.settings).gross_suffix
+    return benefit_figure(name, rows, cohort, contrast, ("Benefit in all patients", overall), suffix=suffix)
 
 
 def forest_columns(result: Result) -> list[Column]:
@@ -135,7 +141,7 @@ def forest(
     return Section(
         "Benefit in subgroups",
         lead,
-        (benefit_figure("forest plot", rows, cohort, contrast, _overall(result, contrast)),) if rows else (),
+        (_beside_overall("forest plot", rows, result, contrast),) if rows else (),
         note=f"Not shown: {count(rest, 'more characteristic')}." if rest else "",
     )
 
@@ -174,14 +180,18 @@ def could_it_have_shown(result: Result) -> Section | None:
         lead = "Hardly: it is too small to detect any plausible subgroup effect."
     elif not overall.low <= 0 <= overall.high:
         lead += f" That is {gap / seen:.1f} times the difference between the arms overall."
+    note = (
+        f"A rough guide, for the benefit of {names}: 80% power at the 5% level, allowing for a search "
+        f"through {count(len(cohort.columns), 'characteristic')}. Showing that rules help takes more still, "
+        "because the best arm must change from one group to the other."
+    )
+    if cohort.design.cluster is not None:
+        note += (
+            " It takes subgroups to be made of whole clusters: within clusters, smaller effects can be found."
+        )
     return Section(
         f"Could this {'study' if cohort.observational else 'trial'} have shown it?",
         f"{lead} Smaller subgroup effects may well exist unseen.",
         (Figure("detectable effects", lambda width: bars_svg(bars, title, width=width)),),
-        note=f"A rough guide, for the benefit of {names}: 80% power at the 5% level, allowing for a "
-        "search through "
-        f"{count(len(cohort.columns), 'characteristic')}. Showing that rules help takes more still, "
-        "because the best arm must change from one group to the other."
-        + " It takes subgroups to be made of whole clusters: within clusters, smaller effects can be found."
-        * (cohort.design.cluster is not None),
+        note=note,
     )

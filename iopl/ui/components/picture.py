@@ -56,10 +56,8 @@ def show_picture(
 
     # Components are registered with the running server, so this cannot be done on import.
     component = st.components.v2.component("iopl_picture", html=_HTML, css=_STYLE, js=_SCRIPT)
-    data: dict[str, object] = {
-        "drawings": drawings,
-        "name": file_name,
-        "file": file_name and (file or drawings[0]["svg"]),
-    }
-    data["recorded"] = bool(file_name) and exports.is_recorded()
+    data: dict[str, object] = {"drawings": drawings, "name": file_name, "file": "", "recorded": False}
+    if file_name:
+        data["file"] = file or drawings[0]["svg"]
+        data["recorded"] = exports.is_recorded()
     component(key=key, data=data, on_pick_change=picked, on_saved_change=saved)

@@ -81,7 +81,7 @@ def show_policy(key: str) -> None:
 
 
 def policy_picker() -> Shown:
-    """The policy on show, with a control to change it if there is a choice."""
+    """The policy on show, by name, with a control to change it if there is a choice."""
     found = policies()
     shown = _on_show(found)
     if len(labels := _labels(found, shown)) > 1:
@@ -94,6 +94,8 @@ def policy_picker() -> Shown:
             on_change=lambda: show_policy(st.session_state["policy on show"]),
             width=440,
         )
+    else:
+        widgets.labelled("Which rules", shown.label)
     return shown
 
 
@@ -107,7 +109,8 @@ def _labels(found: list[Shown], shown: Shown) -> dict[str, str]:
             listed.add(rules)
             uses[each.label] += 1
             # The browser tells options apart by their text.
-            labels[each.key] = each.label + f" [{uses[each.label]}]" * (uses[each.label] > 1)
+            repeat = uses[each.label]
+            labels[each.key] = f"{each.label} [{repeat}]" if repeat > 1 else each.label
     return labels
 
 

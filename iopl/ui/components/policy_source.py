@@ -18,6 +18,8 @@ USE_EDIT = "edit"
 _ANOTHER_SIZE = "These are not the rules that the analysis arrived at. They are opened for exploring only."
 _FILE, _UPLOADER, _FAULT = "file", "policy file uploader", "policy file fault"
 _MOST_FILES = 10
+_EDIT_IN_USE = "edit in use"
+"""Holds the analysis and the policy whose edit is in use, since a change of page clears the address."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ def choose_policy(title: str = "") -> PolicySource:
         st.session_state[_FILE] = token
         address.keep(_FILE, token)
         with row:
-            widgets.labelled(f"Policy file: {file.name}", file.source.policy.provenance.question)
+            widgets.labelled("Which rules", f"Policy file: {file.name}")
             st.button("Close the file", icon=":material/close:", on_click=_close)
         return file.source
     if token and not file:
@@ -73,6 +75,30 @@ def choose_policy(title: str = "") -> PolicySource:
     if shown.kind == "size":
         widgets.paragraph(_ANOTHER_SIZE, small=True)
     return PolicySource(shown.policy, result, analysis.id)
+
+
+def close_policy_file() -> None:
+    """For a page that can show only the analysis's rules, so that the next page does not show others."""
+    file = _files().get(st.session_state.pop(_FILE, ""))
+    if file and file.beside == _analysis_id():
+        widgets.notice(
+            f"The policy file “{file.name}” has been closed, since this page needs the trial's data. "
+            "Every page now uses the rules that are shown here."
+        )
+
+
+def set_edit_aside() -> None:
+    """As `close_policy_file`, for a page that cannot show an edit before it is kept."""
+    analysis, key = policy_in_view.finished_analysis(), session.policy_key()
+    if st.session_state.pop(_EDIT_IN_USE, None) == (analysis.id, key) and unkept_edits.load(analysis, key):
+        widgets.notice(
+            "Your edit is not kept yet, and waits in the Rule editor. Every page now uses the rules that "
+            "are shown here."
+        )
+
+
+def stop_using_edit() -> None:
+    st.session_state.pop(_EDIT_IN_USE, None)
 
 
 def offer_other_sizes() -> None:
@@ -99,12 +125,22 @@ def _unkept_edit(analysis: Analysis, shown: Shown) -> Policy | None:
     """The editor's unkept rules, if there are any and the user has switched them on."""
     if (edit := unkept_edits.load(analysis, shown.key)) is None:
         return None
-    st.session_state[USE_EDIT] = address.choice(USE_EDIT) == "yes"
+
+    def use(wanted: bool) -> None:
+        st.session_state[_EDIT_IN_USE] = (analysis.id, shown.key) if wanted else None
+        address.keep(USE_EDIT, "yes" if wanted else "")
+
+    in_use = address.choice(USE_EDIT) == "yes" or st.session_state.get(_EDIT_IN_USE) == (
+        analysis.id,
+        shown.key,
+    )
+    use(in_use)
+    st.session_state[USE_EDIT] = in_use
     with st.container(horizontal=True, vertical_alignment="center"):
         used = st.toggle(
             "Use my edit of these rules, which is not kept yet",
             key=USE_EDIT,
-            on_change=lambda: address.keep(USE_EDIT, "yes" if st.session_state[USE_EDIT] else ""),
+            on_change=lambda: use(st.session_state[USE_EDIT]),
         )
         widgets.link("editor", "Back to the editor")
     return edit.policy(shown.policy) if used else None

@@ -66,7 +66,10 @@ def _describe(column: Column) -> str:
         values = f"a number, {range_words(column)} in the trial" if range_words(column) else "a number"
     else:
         values = f"one of {shorten(_values(column), 200)}"
-    return f"• “{column.name}”: {meaning}{values}.{' Blank means not recorded.' * column.optional}"
+    line = f"• “{column.name}”: {meaning}{values}."
+    if column.optional:
+        line += " Blank means not recorded."
+    return line
 
 
 def _flowchart(policy: Policy) -> None:
@@ -133,12 +136,13 @@ def _apply(source: PolicySource, upload: Upload, sources: dict[str, str]) -> Non
         widgets.notice(str(error), "error", "The rules cannot be applied to this list")
         return
     stance = policy.stance
-    widgets.heading(applied.summary() if stance.recommends else f"{stance.label}. {applied.summary()}", 3)
+    heading, contents = applied.summary(), "recommendations"
+    if not stance.recommends:
+        heading, contents = f"{stance.label}. {heading}", "answers"
+    widgets.heading(heading, 3)
     for warning in applied.warnings:
         widgets.notice(warning, "warning")
-    _downloads(
-        applied, f"{Path(upload.name).stem}-{'recommendations' if stance.recommends else 'answers'}", source
-    )
+    _downloads(applied, f"{Path(upload.name).stem}-{contents}", source)
     if left := applied.left_behind():
         widgets.paragraph(left, small=True)
     _preview(applied, sources)

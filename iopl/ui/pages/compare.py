@@ -7,6 +7,7 @@ import streamlit as st
 
 from iopl.codec import from_plain
 from iopl.evidence.cautions import reason_not_to_judge
+from iopl.evidence.net_scale import NetScale
 from iopl.experiments.comparison import findings
 from iopl.experiments.comparison.run import Comparison, Entry, own_entry
 from iopl.learners.comparators import methods
@@ -149,7 +150,9 @@ def _table(entries: Sequence[Entry], result: Result, comparison: Comparison) -> 
         f"{outcome.label}{outcome_unit(outcome)}, with 95% intervals. "
         f"{outcome.better.capitalize()} is better."
     )
-    if result.settings.min_benefit or result.settings.budget:
+    if result.settings.min_benefit:
+        widgets.notice(NetScale(result.cohort, result.settings).note)
+    elif result.settings.budget:
         widgets.notice(OUTCOMES_ALONE)
     st.dataframe(findings.values_table(entries, result), hide_index=True, height="content")
     conditions = (

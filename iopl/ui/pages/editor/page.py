@@ -14,7 +14,7 @@ from iopl.plots.intervals import intervals_svg
 from iopl.policy import Policy, editing
 from iopl.result import Result
 from iopl.ui import navigation, session
-from iopl.ui.components import policy_in_view, unkept_edits, widgets
+from iopl.ui.components import policy_in_view, policy_source, unkept_edits, widgets
 from iopl.ui.components.manage import manage
 from iopl.ui.components.picture import show_picture
 from iopl.ui.components.policy_in_view import Shown
@@ -24,6 +24,7 @@ from iopl.ui.pages.editor.rules import edit_rules
 from iopl.workspace import Analysis
 
 _KEPT = "editor kept"
+_TO_KEEP = "editor draft to keep"
 _STYLE = Path(__file__).with_name("editor.css")
 _WIDTHS = (500, 320)
 
@@ -36,6 +37,7 @@ def show() -> None:
         shown = policy_in_view.policy_picker()
         draft = _draft(analysis, shown)
     with st.container():
+        policy_source.close_policy_file()
         if shown.kind == "variant":
             _about_variant(analysis, shown)
     panes = st.grid(2, min_column_width=420)
@@ -43,6 +45,9 @@ def show() -> None:
         widgets.paragraph(_guidance(draft, shown), small=True)
         places = edit_rules(draft, result.cohort)
     is_edited = _store(analysis, shown, draft)
+    if not is_edited:
+        policy_source.stop_using_edit()
+        st.session_state.pop(_TO_KEEP, None)
     edited = _edited(draft, shown, result, places)
     start_name = "before your edit" if is_edited and not draft.from_blank else "the rules as they stand"
     edit = Edit(result, shown.policy, edited, start_name)
@@ -129,10 +134,12 @@ def _effects(edit: Edit, draft: Draft, shown: Shown) -> None:
                 "These rules were fixed before anyone saw this trial's outcomes", key=f"fixed {draft.key}"
             )
         rows, outcome = edit.rows(shown.check, fixed=fixed), edit.result.cohort.outcome
-        title = f"{measure(outcome)} ({outcome.better} is better)"
+        title = f"{measure(outcome)}{edit.scale.suffix} ({outcome.better} is better)"
         show_picture(
             lambda width: intervals_svg(rows, outcome, title, width=width), "edit", widths=(460, 300)
         )
+        if edit.scale.note:
+            widgets.paragraph(edit.scale.note, small=True)
         if fixed:
             widgets.paragraph("\n".join(edit.against_single_arms()))
             widgets.notice(FIXED_BEFOREHAND)
@@ -156,6 +163,10 @@ def _next_steps(is_edited: bool) -> None:
             st.page_link(navigation.page(page), label=label, icon=icon, query_params={USE_EDIT: "yes"})
 
 
+def _ask_to_keep(draft_key: str) -> None:
+    st.session_state[_TO_KEEP] = draft_key
+
+
 def _keep(analysis: Analysis, shown: Shown, draft: Draft, edit: Edit) -> None:
     """At the foot of the window, so that it stays in sight while a rule far down the page is edited."""
     with (
@@ -173,8 +184,11 @@ def _keep(analysis: Analysis, shown: Shown, draft: Draft, edit: Edit) -> None:
             label_visibility="collapsed",
             width=200,
         )
-        if not st.form_submit_button("Keep", type="primary"):
-            return
+        # After a quick tap, the number just typed arrives behind the tap and starts the run afresh, with
+        # the button released. So the tap is noted, and answered by the run that gets this far.
+        st.form_submit_button("Keep", type="primary", on_click=_ask_to_keep, args=(draft.key,))
+    if st.session_state.pop(_TO_KEEP, None) != draft.key:
+        return
     origin = f"Typed in by hand, for the analysis “{analysis.name}”."
     if not draft.from_blank:
         edits = editing.differences(Draft.of(shown.policy).built().policy(shown.policy), edit.edited)

@@ -140,7 +140,9 @@ def _controls(condition: Condition, column: Column, row: str, label: str) -> Con
 
 
 def _cut_off(interval: Interval, column: Column, row: str, label: str) -> Interval:
-    options = _COMPARISONS + _PRESENCE * (column.optional or _comparison(interval) in _PRESENCE)
+    options = list(_COMPARISONS)
+    if column.optional or _comparison(interval) in _PRESENCE:
+        options += _PRESENCE
     comparison = st.selectbox(
         f"Comparison for {label}",
         options,

@@ -202,8 +202,10 @@ class PatientForm:
             if column.kind == "number":
                 field = "" if value is None else as_text(value)
                 st.session_state[self._key("absent", column.name)] = absent
+            elif absent:
+                field = _NOT_RECORDED
             else:
-                field = _NOT_RECORDED if absent else None if value is None else column.levels.index(value)
+                field = None if value is None else column.levels.index(value)
             st.session_state[self._key("value", column.name)] = field
 
 

@@ -40,7 +40,9 @@ def show() -> None:
     if source.result:
         links += [("editor", "Change the rules" if policy.rules else "Try rules of your own")]
         links += [("results", "See the evidence")]
-    widgets.next_step(*links, *[("validate", "Test the rules on another trial")] * bool(policy.rules))
+    if policy.rules:
+        links.append(("validate", "Test the rules on another trial"))
+    widgets.next_step(*links)
 
 
 # As fragments, so that a keystroke redraws one patient and nothing else.

@@ -35,11 +35,11 @@ def answer(case: Case, *, with_evidence: bool) -> None:
     rules_lead = bool(policy.rules) and policy.stance.recommends
     parts = [cards.answer_html(what_if)] if policy.rules else []
     if with_evidence:
-        parts.insert(int(rules_lead), cards.evidence_html(policy, leads=not rules_lead))
+        parts.insert(1 if rules_lead else 0, cards.evidence_html(policy, leads=not rules_lead))
     similar = result and similar_patients(result, policy, patient, what_if.answer.arm)
-    outside = wording.outside_the_trial(policy, patient) or [_NO_PEER] * bool(
-        similar and not similar.has_peer
-    )
+    outside = wording.outside_the_trial(policy, patient)
+    if not outside and similar and not similar.has_peer:
+        outside = [_NO_PEER]
     if outside:
         parts.append(_caution(" ".join([*outside, "The trial may not speak for this patient."])))
     parts += map(_caution, wording.near_cut_offs(what_if))
@@ -84,7 +84,9 @@ def among_patients(case: Case) -> None:
     if case.result is None:
         return
     policy, patient, cohort = case.what_if.policy, case.what_if.patient, case.result.cohort
-    label = "Among the trial's patients" + ", and how steady the answer is" * bool(policy.rules)
+    label = "Among the trial's patients"
+    if policy.rules:
+        label += ", and how steady the answer is"
     with (folded := st.expander(label, key=f"lookup among {case.who}", on_change="rerun")):
         if not folded.open:
             return

@@ -6,12 +6,13 @@ from pathlib import Path
 import streamlit as st
 
 from iopl.evidence import wording
+from iopl.phrases import counted
 from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections import arms, limits, methods, robustness, search, variation
 from iopl.report.sections.cohort import patients
 from iopl.report.trial_source import extent
 from iopl.ui import address, session
-from iopl.ui.components import policy_in_view, widgets
+from iopl.ui.components import policy_in_view, policy_source, widgets
 from iopl.ui.components.sections import show_heading, show_sections
 from iopl.ui.components.verdict import show_verdict
 from iopl.ui.pages.results import rules
@@ -33,6 +34,8 @@ def show() -> None:
         _show_title(evaluated)
         # One container whatever it holds, so that what follows keeps its place, and with it the focus.
         with st.container(gap="xsmall"):
+            policy_source.close_policy_file()
+            policy_source.set_edit_aside()
             if shown.kind != "fitted":
                 _show_exploring(shown, evaluated)
             show_verdict(shown.policy.provenance, has_rules=bool(shown.policy.rules))
@@ -41,12 +44,16 @@ def show() -> None:
             _show_warnings(limits.warnings(result))
         _show_tabs(evaluated)
         widgets.paragraph(wording.caution(shown.policy), small=True)
-        widgets.next_step(
-            ("lookup", "Look up a patient"),
-            *[("validate", "Test the rules on another trial")] * bool(shown.policy.rules),
-            ("editor", "Edit the rules" if shown.policy.rules else "Write rules of your own"),
-            ("fit", "Fit with other settings"),
-        )
+        _show_next_steps(has_rules=bool(shown.policy.rules))
+
+
+def _show_next_steps(*, has_rules: bool) -> None:
+    links = [("lookup", "Look up a patient")]
+    if has_rules:
+        links += [("validate", "Test the rules on another trial"), ("editor", "Edit the rules")]
+    else:
+        links.append(("editor", "Write rules of your own"))
+    widgets.next_step(*links, ("fit", "Fit with other settings"))
 
 
 def _show_title(evaluated: EvaluatedPolicy) -> None:
@@ -66,7 +73,7 @@ def _show_warnings(warnings: list[str]) -> None:
     for warning in warnings[:1]:
         widgets.notice(warning, "warning")
     if rest := warnings[1:]:
-        with st.expander(f"{len(rest)} more warning{'s' * (len(rest) > 1)}", icon=":material/warning:"):
+        with st.expander(counted(len(rest), "more warning"), icon=":material/warning:"):
             for warning in rest:
                 widgets.notice(warning, "warning")
 
@@ -81,28 +88,20 @@ def _show_exploring(shown: policy_in_view.Shown, evaluated: EvaluatedPolicy) -> 
 
 def _show_tabs(evaluated: EvaluatedPolicy) -> None:
     result, has_rules = evaluated.result, bool(evaluated.policy.rules)
-    checked, detectable = result.check is not None, variation.could_it_have_shown(result)
-    offered: list[tuple[str, str, Callable[[EvaluatedPolicy], None], bool]] = [
-        ("answer", "Answer", show_overview, True),
-        ("arms", "Which arm?", lambda _: show_sections([arms.which_arm(result)], file_stem()), has_rules),
-        ("vary", "Does benefit vary?", show_variation, checked),
-        ("worth", "Who gains enough?", show_worth, checked and result.estimates is not None),
-        (
-            "power",
-            "Was it big enough?",
-            lambda _: show_sections([detectable], file_stem()),
-            detectable is not None,
-        ),
-        (
-            "rules",
-            "The rules" if result.policy.rules else "Rules tried",
-            rules.show_rules,
-            bool(rules.views(evaluated)),
-        ),
-        ("patients", "Patients", _show_patients, True),
-        ("details", "Details", _show_details, True),
-    ]
-    tabs = {name: (label, draw) for name, label, draw, says_something in offered if says_something}
+    detectable = variation.could_it_have_shown(result)
+    tabs: dict[str, tuple[str, Callable[[EvaluatedPolicy], None]]] = {"answer": ("Answer", show_overview)}
+    if has_rules:
+        tabs["arms"] = ("Which arm?", lambda _: show_sections([arms.which_arm(result)], file_stem()))
+    if result.check is not None:
+        tabs["vary"] = ("Does benefit vary?", show_variation)
+    if result.check is not None and result.estimates is not None:
+        tabs["worth"] = ("Who gains enough?", show_worth)
+    if detectable is not None:
+        tabs["power"] = ("Was it big enough?", lambda _: show_sections([detectable], file_stem()))
+    if rules.views(evaluated):
+        tabs["rules"] = ("The rules" if result.policy.rules else "Rules tried", rules.show_rules)
+    tabs["patients"] = ("Patients", _show_patients)
+    tabs["details"] = ("Details", _show_details)
     opened, container = address.tabs({name: label for name, (label, _) in tabs.items()})
     with container:
         tabs[opened][1](evaluated)

@@ -20,13 +20,16 @@ View = tuple[str, Callable[[EvaluatedPolicy], None]]
 def views(evaluated: EvaluatedPolicy) -> dict[str, View]:
     """Those that have something to say, by their name in the address."""
     result, has_rules = evaluated.result, bool(evaluated.policy.rules)
-    offered: list[tuple[str, View, bool]] = [
-        ("evidence", ("Rule by rule", _show_evidence), has_rules),
-        ("sizes", ("How many rules", _show_sizes), sizes.has_other_rules(result)),
-        ("stability", ("Stability", _show_stability), bool(result.policy.rules)),
-        ("groups", ("Who gets what", show_groups), has_rules),
-    ]
-    return {name: view for name, view, says_something in offered if says_something}
+    offered: dict[str, View] = {}
+    if has_rules:
+        offered["evidence"] = ("Rule by rule", _show_evidence)
+    if sizes.has_other_rules(result):
+        offered["sizes"] = ("How many rules", _show_sizes)
+    if result.policy.rules:
+        offered["stability"] = ("Stability", _show_stability)
+    if has_rules:
+        offered["groups"] = ("Who gets what", show_groups)
+    return offered
 
 
 def show_rules(evaluated: EvaluatedPolicy) -> None:

@@ -21,10 +21,11 @@ def source_of(workspace: Workspace, analysis: Analysis, *, with_options: bool) -
     """`with_options` adds how the files were read and joined, which loads them."""
     dataset = workspace.dataset(analysis.dataset_id)
     is_example = dataset.example is not None
+    name = dataset.name
+    if dataset.name == dataset.file_name and not is_example:
+        name = trial_name(dataset.name, dataset.options.get("table"))
     return TrialSource(
-        trial_name(dataset.name, dataset.options.get("table"))
-        if dataset.name == dataset.file_name and not is_example
-        else dataset.name,
+        name,
         "" if is_example else dataset.file_name,
         {**dataset.options, **_joins(workspace, dataset.id)} if with_options else {},
         simulated=is_example or workspace.result(analysis.id).cohort.simulated,

@@ -73,22 +73,21 @@ def _ask_least(result: Result) -> float:
 
 def _offer_fit(result: Result, contrast: Contrast, least: float) -> None:
     arms, old = result.cohort.arms, result.settings
-    costly = arms[contrast[0]].name if len(arms) > 2 else "treated" if contrast[0] else "control"
     if old.costly(arms)[contrast[0]] and (old.min_benefit or old.budget):
         costly = old.costly_arm
+    elif len(arms) > 2:
+        costly = arms[contrast[0]].name
+    else:
+        costly = "treated" if contrast[0] else "control"
     settings = replace(old, min_benefit=least, costly_arm=costly)
-    several = sum(settings.costly(arms)) > 1
+    hint = "Starts a new analysis, and keeps this one."
+    if sum(settings.costly(arms)) > 1:
+        hint += " The threshold applies to every arm but the control."
     if st.button(
-        "Fit rules for this threshold",
-        type="primary",
-        disabled=not least or settings == old,
-        help="Starts a new analysis, and keeps this one."
-        + " The threshold applies to every arm but the control." * several,
+        "Fit rules for this threshold", type="primary", disabled=not least or settings == old, help=hint
     ):
-        analysis, threshold = (
-            policy_in_view.finished_analysis(),
-            wording.exact_amount(least, result.cohort.outcome),
-        )
+        analysis = policy_in_view.finished_analysis()
+        threshold = wording.exact_amount(least, result.cohort.outcome)
         name = f"{result.cohort.outcome.label}: who gains at least {threshold} from {arms[contrast[0]].title}"
         started = session.workspace().start_analysis(analysis.dataset_id, result.setup, settings, name)
         session.go_to("fit", analysis=started.id)

@@ -35,9 +35,9 @@ def matched(form: Form, policy: Policy) -> tuple[ValidationSettings, str]:
     settings = ValidationSettings(columns, order)
     if len(set(order)) < len(order):
         return settings, "Give each arm of the rules a different arm of this trial."
-    return settings, "" if set(policy.used) <= set(
-        columns
-    ) else "Choose a column for everything that the rules use."
+    if not set(policy.used) <= set(columns):
+        return settings, "Choose a column for everything that the rules use."
+    return settings, ""
 
 
 def show_matching(form: Form, policy: Policy, settings: ValidationSettings) -> None:
