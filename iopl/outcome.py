@@ -33,6 +33,8 @@ class Outcome:
     """Whether each patient has a follow-up time, which may be censored."""
     directions: ClassVar[tuple[str, str]] = ("higher", "lower")
     """The words for more of the outcome, and for less."""
+    link_words: ClassVar[str] = ""
+    """The scale on which it is modelled, if that is not its own."""
 
     @property
     def sign(self) -> int:
@@ -58,6 +60,26 @@ class Outcome:
     def measure(self) -> str:
         """What the numbers are, as the subject of a sentence or the title of an axis."""
         return self.label
+
+    @property
+    def axis_unit(self) -> str:
+        """The unit as it stands alone, in brackets after a title."""
+        return self.unit_words
+
+    @property
+    def axis_title(self) -> str:
+        """The measure with its unit."""
+        return f"{self.measure} ({self.axis_unit})" if self.axis_unit else self.measure
+
+    @property
+    def estimand_words(self) -> str:
+        """How a paper's methods name an arm's value. Empty for a plain mean."""
+        return ""
+
+    @property
+    def is_risk(self) -> bool:
+        """Whether patients who are likely to fare badly are said to be at high risk."""
+        return False
 
     @property
     def good_way(self) -> str:
@@ -120,6 +142,15 @@ class YesNo(Outcome):
     factor = 100
     counts_patients = True
     directions = ("more", "fewer")
+    link_words = "the log odds"
+
+    @property
+    def axis_unit(self) -> str:
+        return "patients in 100"
+
+    @property
+    def is_risk(self) -> bool:
+        return self.better == "lower"
 
     @property
     def most(self) -> float:
@@ -161,6 +192,21 @@ class TimeToEvent(Outcome):
 
     has_follow_up = True
     directions = ("longer", "shorter")
+
+    @property
+    def axis_title(self) -> str:
+        # The horizon in the measure gives the unit.
+        return self.measure
+
+    @property
+    def estimand_words(self) -> str:
+        if not self.horizon:
+            return ""
+        return f"restricted mean survival time to {self.exact_amount(self.horizon)}"
+
+    @property
+    def is_risk(self) -> bool:
+        return True
 
     @property
     def most(self) -> float:

@@ -8,51 +8,43 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.cohort.cohort import Cohort
 from iopl.evidence.findings import Estimate, HeldOutEvaluation, SingleArms
-from iopl.evidence.wording import exact_amount
-from iopl.phrases import join_words
+from iopl.question import Question
 from iopl.scores.scores import Scores
-from iopl.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
 class NetScale:
     """Without a least worthwhile benefit, it changes no value and adds no word."""
 
-    cohort: Cohort
-    settings: Settings
+    question: Question
 
     @property
     def costs(self) -> tuple[float, ...]:
-        return self.settings.costs(self.cohort.arms)
+        return self.question.costs
 
     @property
     def suffix(self) -> str:
         """Names the scale at the end of a title."""
-        return ", counting harms and costs" if self.settings.min_benefit else ""
+        return ", counting harms and costs" if self.question.min_benefit else ""
 
     @property
     def gross_suffix(self) -> str:
         """For an arm's effect on the outcome itself, which is what the least benefit is held against."""
-        return ", before harms and costs" if self.settings.min_benefit else ""
-
-    @property
-    def costly_names(self) -> str:
-        arms = self.cohort.arms
-        flagged = zip(arms, self.settings.costly(arms), strict=True)
-        return join_words([arm.title for arm, is_costly in flagged if is_costly])
+        return ", before harms and costs" if self.question.min_benefit else ""
 
     @property
     def note(self) -> str:
         """A sentence that says what is counted."""
-        if not self.settings.min_benefit:
+        if not self.question.min_benefit:
             return ""
-        least = exact_amount(self.settings.min_benefit, self.cohort.outcome)
-        return f"For each patient given {self.costly_names}, the outcome is counted as {least} worse."
+        least = self.question.outcome.exact_amount(self.question.min_benefit)
+        return (
+            f"For each patient given {self.question.costly_names}, the outcome is counted as {least} worse."
+        )
 
     def charged(self, value: Estimate, cost: float) -> Estimate:
-        return Estimate(*(end - self.cohort.outcome.sign * cost for end in astuple(value)))
+        return Estimate(*(end - self.question.outcome.sign * cost for end in astuple(value)))
 
     def arm_value(self, arms: SingleArms, arm: int) -> Estimate:
         return self.charged(arms.values[arm], self.costs[arm])
@@ -65,7 +57,7 @@ class NetScale:
         if not any(self.costs):
             return 0.0
         gross_lead = check.value.estimate - arms.values[0].estimate
-        return self.costs[0] + self.cohort.outcome.sign * (gross_lead - check.vs_arms[0].estimate)
+        return self.costs[0] + self.question.outcome.sign * (gross_lead - check.vs_arms[0].estimate)
 
     def policy_value(self, check: HeldOutEvaluation, arms: SingleArms) -> Estimate:
         return self.charged(check.value, self.policy_cost(check, arms))
@@ -77,4 +69,4 @@ class NetScale:
 
     def scores_under(self, scores: Scores, assigned: NDArray[np.intp]) -> NDArray[np.float64]:
         """Each patient's score on the arm that they are assigned."""
-        return scores.under(assigned) - self.cohort.outcome.sign * np.array(self.costs)[assigned]
+        return scores.under(assigned) - self.question.outcome.sign * np.array(self.costs)[assigned]

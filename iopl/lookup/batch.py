@@ -47,7 +47,8 @@ class Applied:
     def summary(self) -> str:
         shown = {arm: n for arm, n in self.counts.items() if n or len(self.counts) == 2}
         parts = [f"{number:,} for {arm.title}" for arm, number in shown.items()]
-        parts += [f"{self.undecided:,} undecided"] if self.undecided else []
+        if self.undecided:
+            parts.append(f"{self.undecided:,} undecided")
         return f"{counted(len(self.answers), 'patient')}: {join_words(parts, 'and')}."
 
     def left_behind(self) -> str:
@@ -74,7 +75,7 @@ def apply_policy(policy: Policy, patients: PatientList, sources: Mapping[str, st
         [arm.name if arm else "" for arm in arms],
         [_rule(policy, decision) for decision in decisions],
         notes,
-        policy.stance.note,
+        _evidence(policy),
     )
     names = _free_names(patients.table)
     return Applied(
@@ -85,6 +86,13 @@ def apply_policy(policy: Policy, patients: PatientList, sources: Mapping[str, st
         flagged=sum(map(bool, notes)) - arms.count(None),
         warnings=(*_renamed(names), *_other_units(policy, patients, sources), *_doubts(policy, values)),
     )
+
+
+def _evidence(policy: Policy) -> str:
+    """How far the rules can be trusted, and for what. Each row has it, since rows get copied out alone."""
+    if not policy.provenance.question:
+        return policy.stance.note
+    return f"{policy.stance.note} The question was: {policy.provenance.question}"
 
 
 def _in_the_trials_terms(column: Column, patients: PatientList, source: str) -> pd.Series:

@@ -6,16 +6,8 @@ from iopl.lookup import wording
 from iopl.lookup.counterfactuals import smallest_changes
 from iopl.lookup.whatif import WhatIf
 from iopl.plots.style import DARK, LIGHT
-from iopl.policy import EvidenceState, Policy
+from iopl.policy import Policy
 
-# None of these is an arm's colour, and a finding of no benefit is not painted as a failure.
-_EDGES: dict[EvidenceState, str] = {
-    "tailoring_helps": "#12805c",
-    "one_arm_better": "#66748a",
-    "unsettled": "#66748a",
-    "rules_worse": "#c0392b",
-    "unchecked": "#9a7000",
-}
 _CARD = "padding:.6em 1em;border-radius:10px;overflow-wrap:anywhere;line-height:1.4"
 
 
@@ -26,7 +18,7 @@ def _title(text: str, leads: bool) -> str:
 def evidence_html(policy: Policy, *, leads: bool = True, after: str = "") -> str:
     """The headline and one caveat, with the full finding a click away. `after` follows the caveat."""
     about, stance = policy.provenance, policy.stance
-    edge, more = _EDGES[stance.state], filter(None, (about.sentence, about.origin))
+    edge, more = about.finding.words.color, filter(None, (about.sentence, about.origin))
     caveat = f"{stance.caveat} {after}".strip()
     return (
         f'<div data-verdict="{escape(about.verdict)}" '

@@ -40,7 +40,7 @@ class Edit:
 
     @property
     def scale(self) -> NetScale:
-        return NetScale(self.result.cohort, self.result.settings)
+        return NetScale(self.result.question)
 
     @cached_property
     def before(self) -> NDArray[np.intp]:
@@ -82,7 +82,9 @@ class Edit:
         if (share := self._mean(costly[self.after])) <= settings.budget + 1e-9:
             return ""
         limit = f"{100 * settings.budget:.4g}%"
-        return f"{share:.1%} of patients would get {self.scale.costly_names}. The limit was {limit}."
+        return (
+            f"{share:.1%} of patients would get {self.result.question.costly_names}. The limit was {limit}."
+        )
 
     def rows(self, check: HeldOutEvaluation | None, *, fixed: bool = False) -> list[Row]:
         """The net value of each policy, with the fair estimates first.

@@ -18,8 +18,7 @@ def outcomes_svg(similar: Similar, cohort: Cohort, width: int) -> str:
     known = [estimate for estimate in similar.outcomes if estimate]
     digits = similar.decimals(outcome)
     scale = Scale.around([end for e in known for end in (e.low, e.high)], _EDGE, width - _EDGE)
-    better = "fewer" if outcome.better == "lower" else "more"
-    title = f"{wording.measure(outcome)} ({better if outcome.kind == 'binary' else outcome.better} is better)"
+    title = f"{outcome.measure} ({outcome.good_way} is better)"
     heading = wrap(f"{title}, with the 95% range", width - 2 * _EDGE, 12.5)
     y, spoken = canvas.lines(_EDGE, 0, heading, 12.5, color=LIGHT.muted), []
     for arm in display_order(len(cohort.arms)):
@@ -29,11 +28,11 @@ def outcomes_svg(similar: Similar, cohort: Cohort, width: int) -> str:
             figures = [(value, True), (f" ({wording.span(estimate, outcome, digits=digits)})", False)]
         spoken.append(f"{cohort.arms[arm].title}: {''.join(words for words, _ in figures)}.")
         y = _label(canvas, y + 6, arm, cohort.arms[arm].title, figures)
-        if estimate and outcome.kind == "binary":
+        if estimate and outcome.counts_patients:
             y = _hundred(canvas, y + 2, arm, estimate.estimate)
         elif estimate:
             y = _range(canvas, y + 2, arm, estimate, scale)
-    if known and outcome.kind != "binary":
+    if known and not outcome.counts_patients:
         y = _ticks(canvas, y, scale)
     return canvas.svg(y + 4, title, " ".join(spoken))
 

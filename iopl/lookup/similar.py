@@ -12,11 +12,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from iopl.cohort.cohort import Cohort, Outcome
+from iopl.cohort.cohort import Cohort
 from iopl.evidence.findings import Estimate
 from iopl.evidence.intervals import mean_of
 from iopl.evidence.wording import decimals, possible
 from iopl.lookup.neighbours import Neighbours
+from iopl.outcome import Outcome
 from iopl.policy import Arm, Column, Policy
 from iopl.result import Result
 
@@ -46,7 +47,7 @@ class Similar:
     def decimals(self, outcome: Outcome) -> int:
         """For the sentence and the chart alike. A count in 100 is whole, unless it is near 0 or 100."""
         known = [estimate for estimate in self.outcomes if estimate]
-        if outcome.kind == "binary":
+        if outcome.counts_patients:
             return 0 if all(0.095 <= estimate.estimate <= 0.905 for estimate in known) else 1
         return decimals(known, outcome)
 
@@ -69,7 +70,7 @@ def similar_patients(result: Result, policy: Policy, patient: Mapping[str, Any],
 def group_size(cohort: Cohort) -> int:
     """A larger trial gives both a larger group and a closer one. A rare event needs more patients."""
     wanted = max(cohort.patients**0.75, _WANTED_ON_ARM * len(cohort.arms))
-    if cohort.outcome.kind == "binary":
+    if cohort.outcome.counts_patients:
         rate = float(cohort.y.mean())
         wanted = max(wanted, _WANTED_EVENTS_ON_ARM * len(cohort.arms) / max(min(rate, 1 - rate), 1e-9))
     return int(min(wanted, max(cohort.patients / 2, _WANTED_ON_ARM * len(cohort.arms))))
@@ -100,7 +101,7 @@ def _outcomes(result: Result, rows: NDArray[np.bool_], *, raw: bool) -> tuple[Es
 def _ranged(centre: float, mean: Estimate, on_arm: int, cohort: Cohort) -> Estimate:
     margin = (mean.high - mean.low) / 2
     ranged = possible(Estimate(centre, centre - margin, centre + margin), cohort.outcome)
-    if cohort.outcome.kind != "binary" or cohort.design.cluster is not None:
+    if not cohort.outcome.counts_patients or cohort.design.cluster is not None:
         return ranged
     # With few events the scores barely vary, so the range is at least Wilson's for that many patients.
     share, prior = ranged.estimate, _Z**2 / on_arm

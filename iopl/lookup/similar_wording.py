@@ -40,11 +40,11 @@ def expectation(similar: Similar, cohort: Cohort) -> str:
         return "Too few patients like this one were in the trial to say."
     digits = similar.decimals(outcome)
     values = [f"{wording.number(e.estimate, outcome, digits)} with {arm.title}" for arm, e in known]
-    if outcome.kind == "binary":
+    if outcome.counts_patients:
         return f"In 100 such patients, “{outcome.label}” would occur in about {join_words(values, 'and')}."
     arm, first = known[0]
     values[0] = f"{wording.amount(first.estimate, outcome, digits=digits)} with {arm.title}"
-    return f"{wording.measure(outcome)}: about {join_words(values, 'and')}."
+    return f"{outcome.measure}: about {join_words(values, 'and')}."
 
 
 def disagreement(similar: Similar, result: Result) -> str:

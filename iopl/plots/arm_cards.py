@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from iopl.cohort.cohort import Outcome
 from iopl.evidence import wording
 from iopl.evidence.findings import Estimate
+from iopl.outcome import Outcome
 from iopl.plots.parts import EDGE, WIDTH, Key, legend
 from iopl.plots.style import LIGHT, shorten
 from iopl.plots.svg import Canvas, Line, leading, wrap
@@ -46,7 +46,7 @@ def arm_cards_svg(cards: Sequence[Card], outcome: Outcome, title: str, *, width:
         text_height = title_height + max(text.height for text in texts)
         per_line = 20 if room < 290 else 25
         step = min(room / per_line, 15)
-        crowd = 100 / per_line * step + 8 if outcome.kind == "binary" else 0
+        crowd = 100 / per_line * step + 8 if outcome.counts_patients else 0
         height = text_height + crowd + 2 * _PADDING
         for k, (card, text) in enumerate(zip(cards[start:], texts, strict=False)):
             left = EDGE + k * (card_width + _GAP)
@@ -70,7 +70,7 @@ def arm_cards_svg(cards: Sequence[Card], outcome: Outcome, title: str, *, width:
                     canvas.cloud(spots[events:], "circle", LIGHT.line, round(0.14 * step, 1))
             spoken.append(text.spoken)
         top += height + _GAP
-    if outcome.kind == "binary":
+    if outcome.counts_patients:
         key = Key(
             f"Of 100 patients, each large mark is one with the outcome: {outcome.label}",
             "square",
@@ -92,7 +92,7 @@ class _Texts:
     @staticmethod
     def of(card: Card, outcome: Outcome, digits: int, room: float, size: int) -> "_Texts":
         number = wording.number(wording.possible(card.value, outcome).estimate, outcome, digits)
-        unit = f" {wording.unit(outcome)}".rstrip()
+        unit = f" {outcome.unit_words}".rstrip()
         interval = f"95% interval {wording.span(card.value, outcome, digits=digits)}"
         return _Texts(
             wrap(shorten(card.title, 120), room - 22, 14, bold=True),

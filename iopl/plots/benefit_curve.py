@@ -33,7 +33,7 @@ def benefit_curve_svg(
         Key("Chosen at random", "dash", LIGHT.muted),
         *([Key(label, style.symbol, style.color)] if chosen else []),
     ]
-    top, factor = legend(canvas, y_title(canvas, 0, title) - 6, keys) + 10, wording.outcome_factor(outcome)
+    top, factor = legend(canvas, y_title(canvas, 0, title) - 6, keys) + 10, outcome.factor
     points = sorted([*points, *filter(None, [chosen])], key=lambda point: point.share)
     up = Scale.around([factor * end for p in points for end in (p.kept.low, p.kept.high)], top + _HEIGHT, top)
     across = Scale(0, 1, label_room(up.ticks()), width - EDGE - 12)

@@ -24,13 +24,6 @@ SPINE = MARGIN + 26
 _STACKED_BELOW = 500
 """In a narrower chart each arm goes under its conditions instead of beside them."""
 
-_WARNINGS = {
-    "one_arm_better": "Unconfirmed: these rules were not shown to help",
-    "unsettled": "Unconfirmed: these rules were not shown to help",
-    "rules_worse": "For study only: these rules did worse",
-    "unchecked": "Nobody has checked these rules",
-}
-
 
 def flowchart_svg(
     policy: Policy,
@@ -95,7 +88,7 @@ class _Flowchart:
         self, policy: Policy, path: PatientPath | None, *, counts: bool, width: int, evidence: bool
     ) -> None:
         self.policy, self.path, self.width, self.evidence = policy, path, width, evidence
-        self.warning = _WARNINGS.get(policy.provenance.state, "") if evidence else ""
+        self.warning = policy.provenance.finding.words.stamp if evidence else ""
         self.total = sum(policy.counts) if counts else 0
         self.stacked = width < _STACKED_BELOW
         longest = max(text_width(arm.title, SIZE, bold=True) for arm in policy.arms)

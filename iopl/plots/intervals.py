@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from statistics import median
 
-from iopl.cohort.cohort import Outcome
 from iopl.evidence import wording
 from iopl.evidence.findings import Estimate
+from iopl.outcome import Outcome
 from iopl.plots.parts import EDGE, WIDTH, Key, LabelledRows, legend, row_label, x_axis
 from iopl.plots.scale import Scale
 from iopl.plots.style import LIGHT, shorten
@@ -59,8 +59,7 @@ def intervals_svg(
 
 def outcome_unit(outcome: Outcome) -> str:
     """To follow an axis title."""
-    unit = "patients in 100" if outcome.kind == "binary" else wording.unit(outcome)
-    return f" ({unit})" if unit else ""
+    return f" ({outcome.axis_unit})" if outcome.axis_unit else ""
 
 
 class _Chart:
@@ -74,7 +73,7 @@ class _Chart:
         reference: tuple[str, float] | None,
     ) -> None:
         self.rows, self.outcome, self.signed, self.reference = rows, outcome, signed, reference
-        self.canvas, self.factor = Canvas(width), wording.outcome_factor(outcome)
+        self.canvas, self.factor = Canvas(width), outcome.factor
         self.layout = LabelledRows(self.canvas)
         intervals = [row.value for row in rows if isinstance(row.value, Estimate)]
         self.digits = wording.decimals(intervals, outcome)
@@ -148,7 +147,7 @@ class _Chart:
         if self.reference:
             keys.append(Key(self.reference[0], "dash", LIGHT.muted))
         top = legend(canvas, 4, keys)
-        unit = outcome_unit(self.outcome)[2:-1] or "Estimate"
+        unit = self.outcome.axis_unit or "Estimate"
         lines = wrap(f"{unit} (95% interval)", canvas.width - 2 * EDGE, 12)
         return canvas.lines(canvas.width - EDGE, top, lines, 12, color=LIGHT.muted, anchor="end") + 3
 

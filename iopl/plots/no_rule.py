@@ -3,6 +3,7 @@
 from iopl.plots.parts import EDGE
 from iopl.plots.svg import Canvas, leading, wrap
 from iopl.policy import Policy
+from iopl.policy.verdict import Finding
 
 
 def _words(policy: Policy, evidence: bool) -> tuple[str, str, bool]:
@@ -13,7 +14,8 @@ def _words(policy: Policy, evidence: bool) -> tuple[str, str, bool]:
     if provenance.better_arm == policy.default:
         return f"The same arm for everyone: {arm}", "No rule was shown to do better.", True
     fallback = f"Where an arm must be named, this policy falls back on {arm}, which is no recommendation."
-    if provenance.state == "unchecked" or provenance.better_arm is not None or not provenance.headline:
+    is_unchecked = provenance.finding is Finding.UNCHECKED
+    if is_unchecked or provenance.better_arm is not None or not provenance.headline:
         return "No rule", fallback, False
     return "No rule, and no clear choice of arm", fallback, False
 

@@ -10,7 +10,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
-from iopl.evidence import wording
 from iopl.evidence.subgroups import Contrast
 from iopl.plots.intervals import outcome_unit
 from iopl.plots.parts import EDGE, WIDTH, Key, arm_key, label_room, legend, x_axis, y_axis, y_title
@@ -43,7 +42,7 @@ def by_benefit(cohort: Cohort, benefit: NDArray[np.float64], contrast: Contrast)
 
     The scale starts from zero, so that a benefit which hardly varies is drawn in one shade.
     """
-    values = wording.outcome_factor(cohort.outcome) * benefit
+    values = cohort.outcome.factor * benefit
     low, high = np.quantile(values, [0.02, 0.98]).tolist()
     low, high = min(low, 0), max(high, 0)
     ticks = round_ticks(low, high, 6) if high > low else {0.0: "0"}

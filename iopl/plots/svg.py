@@ -198,6 +198,9 @@ class Canvas:
             self.text(x, top + (i + 0.5) * leading(size), line, size, **style)
         return top + len(lines) * leading(size)
 
+    def shapes(self) -> str:
+        return "".join(self._parts)
+
     def svg(self, height: float, title: str, description: str = "") -> str:
         """The finished picture. `title` and `description` are for screen readers."""
         width, height = round(self.width), round(height)
@@ -206,13 +209,26 @@ class Canvas:
             f'viewBox="0 0 {width} {height}" role="img" font-family="{FONT}">'
             f"<title>{_safe(title)}</title><desc>{_safe(description)}</desc>"
             f'<rect width="{width}" height="{height}" fill="{self.theme.paper}"/>'
-            f"{''.join(self._parts)}</svg>"
+            f"{self.shapes()}</svg>"
         )
 
 
 def leading(size: float) -> float:
     """The distance from one line of text to the next."""
     return 1.4 * size
+
+
+def captioned(svg: str, caption: str) -> str:
+    """A finished picture with small print beneath it."""
+    size = re.search(r'height="\d+" viewBox="0 0 (\d+) (\d+)"', svg)
+    assert size is not None
+    width, top = int(size[1]), int(size[2])
+    footer, lines = Canvas(width), wrap(caption, width - 24, 12)
+    height = round(top + len(lines) * leading(12) + 14)
+    footer.rect(0, top, width, height - top, footer.theme.paper)
+    footer.lines(12, top + 6, lines, 12, color=footer.theme.muted)
+    taller = svg.replace(size[0], f'height="{height}" viewBox="0 0 {width} {height}"', 1)
+    return f"{taller.removesuffix('</svg>')}{footer.shapes()}</svg>"
 
 
 def spoken(svg: str) -> str:

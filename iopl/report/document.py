@@ -12,9 +12,9 @@ import jinja2
 from iopl.evidence import wording
 from iopl.plots.flowchart import flowchart_pages
 from iopl.plots.parts import NARROW
+from iopl.policy.verdict import Verdict
 from iopl.report import raster
 from iopl.report.evaluated_policy import EvaluatedPolicy
-from iopl.report.first_release import with_current_answer
 from iopl.report.sections import (
     arms,
     limits,
@@ -53,13 +53,12 @@ def report_html(
     Nothing about single patients is in it, unless `patient_level` asks for the plot of them. It is always
     of the analysis's own policy. An `explored` one is added after it, marked as such.
     """
-    result = with_current_answer(result)
     cohort, evaluated = result.cohort, EvaluatedPolicy.fitted(result)
     source = source or TrialSource.of(cohort)
     has_rules, flowchart = bool(result.policy.rules), _flowchart(evaluated)
     # Rules that were not shown to help stay off the summary, which may be all that a colleague reads.
     fits = (
-        result.verdict == "tailoring_helps"
+        result.verdict == Verdict.TAILORING_HELPS
         and len(flowchart_pages(result.policy, _SUMMARY_HEIGHT, _PAGE_HEIGHT)) == 1
     )
     outcomes, confirming = arms.outcomes(result), confirmation(evaluated)
@@ -96,8 +95,9 @@ def report_html(
         source=source,
         today=date.today(),
         result=result,
+        question=result.question,
         warnings=limits.warnings(result),
-        extent=extent(cohort, simulated=source.simulated),
+        extent=extent(cohort, result.question, simulated=source.simulated),
         simulated=SIMULATED if source.simulated else "",
         summary=flowchart if fits else outcomes,
         rules_follow=has_rules and not fits,
@@ -133,9 +133,9 @@ def _flowchart(evaluated: EvaluatedPolicy) -> Section:
     return replace(section, figures=(replace(section.figures[0], pages=pages),))
 
 
-def _files(figure: Figure) -> dict[str, str]:
+def _files(figure: Figure, question: str) -> dict[str, str]:
     """By extension, a `data:` address that holds the figure."""
-    svg = figure.file()
+    svg = figure.file(question)
     files = {("svg", "image/svg+xml"): svg.encode(), ("png", "image/png"): raster.png(svg)}
     return {
         extension: f"data:{kind};base64,{b64encode(content).decode()}"

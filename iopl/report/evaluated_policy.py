@@ -10,6 +10,7 @@ from iopl.cohort.cohort import Cohort
 from iopl.evidence.findings import HeldOutEvaluation
 from iopl.evidence.subgroups import Contrast
 from iopl.policy import Policy
+from iopl.policy.verdict import Finding
 from iopl.result import Result
 
 
@@ -55,7 +56,7 @@ class EvaluatedPolicy:
             return ""
         if self.check is None:
             return "This policy was edited by hand. The analysis's held-out check does not apply to it."
-        if self.policy.provenance.state == "tailoring_helps" or not self.policy.rules:
+        if self.policy.provenance.finding is Finding.TAILORING_HELPS or not self.policy.rules:
             return (
                 "This is another size of policy, opened for exploring. A size that is picked by its result "
                 "looks better than it is, so the analysis's own answer is the one to quote."

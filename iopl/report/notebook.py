@@ -4,7 +4,6 @@ from html import escape
 
 from iopl.evidence import wording
 from iopl.plots.flowchart import flowchart_svg
-from iopl.report.first_release import with_current_answer
 from iopl.report.sections.arms import side_by_side
 from iopl.report.sections.limits import warnings
 from iopl.report.trial_source import SIMULATED, extent
@@ -14,12 +13,11 @@ from iopl.result import Result
 
 def result_html(result: Result) -> str:
     """The answer, and beneath it the flowchart, or the arms side by side if there is no rule."""
-    result = with_current_answer(result)
     policy, cohort = result.policy, result.cohort
     picture = flowchart_svg(policy)
     if not policy.rules:
         picture += side_by_side(result).svg()
-    notes = [extent(cohort)]
+    notes = [extent(cohort, result.question)]
     if cohort.simulated:
         notes.append(SIMULATED)
     notes += [*cohort.design.notes, *warnings(result), wording.caution(policy)]

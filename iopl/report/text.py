@@ -9,7 +9,6 @@ from iopl.evidence.net_scale import NetScale
 from iopl.phrases import join_words
 from iopl.policy import Policy
 from iopl.report.evaluated_policy import EvaluatedPolicy
-from iopl.report.first_release import with_current_answer
 from iopl.report.sections.confirmation import confirmation
 from iopl.report.sections.values import net_title, value_rows
 from iopl.report.sections.variation import variation_sentence
@@ -19,7 +18,6 @@ from iopl.result import Result
 
 def summary(result: Result) -> str:
     """What `iopl fit` prints: the answer, any rules, the values, and who was analysed."""
-    result = with_current_answer(result)
     policy, about = result.policy, result.policy.provenance
     confirming = confirmation(EvaluatedPolicy.fitted(result))
     parts = [
@@ -61,7 +59,7 @@ def _values(result: Result) -> str:
             shown = wording.possible_value(row.value, outcome)
             value = wording.amount(shown, outcome, digits=digits)
         lines.append(f"  {row.label:<{longest}}  {'; '.join(filter(None, (value, row.note)))}")
-    return "\n".join([f"{net_title(NetScale(result.cohort, result.settings))}:", *lines])
+    return "\n".join([f"{net_title(NetScale(result.question))}:", *lines])
 
 
 def _patients(result: Result) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 from iopl.cohort.cohort import Cohort
 from iopl.phrases import counted, join_words
+from iopl.question import Question
 
 SIMULATED = "These patients are simulated. Nothing here applies to real ones."
 
@@ -53,20 +54,19 @@ def slug(text: str) -> str:
     return "-".join(re.findall(r"\w+", text))[:60].strip("-_")
 
 
-def extent(cohort: Cohort, *, simulated: bool = False) -> str:
-    """One line on who and what was compared."""
-    patients, design, outcome = (
-        counted(cohort.patients, "simulated " * simulated + "patient"),
-        cohort.design,
-        cohort.outcome,
-    )
-    if design.clusters:
-        patients += f" in {counted(design.clusters, 'cluster')}"
-    control, *others = (arm.title for arm in cohort.arms)
-    better = {
-        "continuous": ("higher", "lower"),
-        "binary": ("more", "fewer"),
-        "survival": ("longer", "shorter"),
-    }
-    direction = better[outcome.kind][outcome.sign < 0]
-    return f"{patients} · {join_words([*others, control])} · {outcome.label} ({direction} is better)"
+def who_was_analysed(cohort: Cohort, question: Question, *, simulated: bool = False) -> str:
+    """Such as "368 patients whose sex is female"."""
+    noun = "simulated patient" if simulated or cohort.simulated else "patient"
+    # The population opens with "patients", which the count already says.
+    return counted(cohort.patients, noun) + question.population.removeprefix("patients")
+
+
+def extent(cohort: Cohort, question: Question, *, simulated: bool = False) -> str:
+    """The question in one line, to stand under a title."""
+    patients = who_was_analysed(cohort, question, simulated=simulated)
+    if cohort.design.clusters:
+        patients += f" in {counted(cohort.design.clusters, 'cluster')}"
+    control, *others = (arm.title for arm in question.arms)
+    parts = [patients, join_words([*others, control]), question.outcome.definition]
+    parts += [sentence.removesuffix(".") for sentence in (question.terms, question.source) if sentence]
+    return " · ".join(parts)

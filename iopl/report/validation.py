@@ -37,7 +37,8 @@ def validation_html(validation: Validation, source: TrialSource | None = None) -
         source=source,
         today=date.today(),
         validation=validation,
-        extent=extent(cohort),
+        question=validation.question,
+        extent=extent(cohort, validation.question),
         simulated=SIMULATED if source.simulated else "",
         sections=sections(validation),
         patients=patients(cohort),
@@ -55,6 +56,7 @@ def validation_text(validation: Validation) -> str:
     rows += [f"  Left out {each.total:,}: {each.reason}" for each in cohort.exclusions]
     parts = [
         validation.answer,
+        validation.question.text,
         str(validation.policy) if validation.policy.rules else "",
         "\n".join([f"{net_title(_scale(validation))}, with 95% intervals:", *values]),
         "\n".join(_rule_sentence(validation, each) for each in validation.rules if validation.policy.rules),
@@ -66,7 +68,7 @@ def validation_text(validation: Validation) -> str:
 
 
 def _differences(validation: Validation) -> Section | None:
-    cohort, check, settings = validation.cohort, validation.check, validation.settings
+    cohort, check = validation.cohort, validation.check
     if check is None or not validation.policy.rules:
         return None
     rows = [
@@ -113,7 +115,7 @@ def _value_rows(validation: Validation) -> list[tuple[str, int | None, Estimate]
 
 
 def _scale(validation: Validation) -> NetScale:
-    return NetScale(validation.cohort, validation.settings)
+    return NetScale(validation.question)
 
 
 def _rules(validation: Validation) -> Section | None:

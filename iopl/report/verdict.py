@@ -2,33 +2,23 @@
 
 from html import escape
 
-from iopl.evidence.wording import HEADLINES
 from iopl.plots.style import translucent
-from iopl.policy import EvidenceState, Provenance
-
-# None of these is an arm's colour, and a finding of no benefit is not painted as a failure.
-_COLORS: dict[EvidenceState, str] = {
-    "tailoring_helps": "#12a074",
-    "one_arm_better": "#4f86a8",
-    "unsettled": "#7b8799",
-    "rules_worse": "#c2564e",
-    "unchecked": "#c08f14",
-}
+from iopl.policy import Provenance
+from iopl.policy.verdict import Finding, Verdict
 
 
 def verdict_html(provenance: Provenance, compact: bool = False, has_rules: bool = True) -> str:
     """The text takes the page's own colour, so one banner serves light and dark."""
-    verdict = provenance.verdict if provenance.verdict in HEADLINES else "not_checked"
-    state, headline, sentence = provenance.state, provenance.headline, provenance.sentence
-    if state == "rules_worse" and not has_rules:
-        state = "unsettled" if provenance.better_arm is None else "one_arm_better"
+    verdict = Verdict.read(provenance.verdict)
+    words = Finding.of(verdict.for_policy(has_rules), provenance.better_arm is not None).words
+    headline, sentence = provenance.headline, provenance.sentence
     if not headline:
         # A policy file of the first release opens its sentence with the verdict.
-        headline = HEADLINES[verdict]
+        headline = words.headline
         opening, colon, rest = sentence.partition(": ")
         if colon and headline.startswith(opening):
             sentence = rest[:1].upper() + rest[1:]
-    color = _COLORS[state]
+    color = words.color
     origin = f'<div style="margin-top:.3em">{escape(provenance.origin)}</div>' if provenance.origin else ""
     padding, size, large = (".7em 1em", 0.9, 1.15) if compact else ("1em 1.25em", 1, 1.5)
     return (

@@ -13,13 +13,13 @@ from PIL import Image
 from iopl.cli import fit
 from iopl.cohort.setup import Setup
 from iopl.evidence.wording import CAUTION
+from iopl.first_release import with_current_answer
 from iopl.plots.flowchart import flowchart_svg
 from iopl.policy import Arm, Provenance
 from iopl.report import raster
 from iopl.report.command import fit_command
 from iopl.report.document import report_html
 from iopl.report.evaluated_policy import EvaluatedPolicy
-from iopl.report.first_release import with_current_answer
 from iopl.report.notebook import result_html
 from iopl.report.sections.rules import who_gets_what
 from iopl.report.text import policy_text, summary
@@ -139,7 +139,7 @@ def test_an_analysis_of_the_first_release_gets_todays_answer_and_keeps_its_own_m
     old = as_first_released(new)
     assert with_current_answer(old).answer == new.answer
     assert with_current_answer(old).confirming_patients == new.confirming_patients
-    text = Page(report_html(old)).text
+    text = Page(report_html(with_current_answer(old))).text
     assert new.policy.provenance.headline in text
     assert "within one standard error" in text
     assert ("To confirm these rules" in text) == bool(effect)

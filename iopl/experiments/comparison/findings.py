@@ -7,7 +7,7 @@ import pandas as pd
 from iopl.evidence.findings import Estimate, HeldOutEvaluation
 from iopl.evidence.intervals import good_side
 from iopl.evidence.net_scale import NetScale
-from iopl.evidence.wording import comparison, decimals, measure, number, outcome_factor, possible_range, span
+from iopl.evidence.wording import comparison, decimals, number, possible_range, span
 from iopl.experiments.comparison.run import Entry
 from iopl.experiments.comparison.score_card_picture import score_card_svg
 from iopl.experiments.comparison.tree_picture import list_svg, tree_svg
@@ -16,6 +16,7 @@ from iopl.phrases import counted
 from iopl.plots.flowchart import flowchart_svg
 from iopl.plots.intervals import Row, intervals_svg, outcome_unit
 from iopl.plots.parts import WIDTH
+from iopl.policy.verdict import Verdict
 from iopl.result import Result
 
 
@@ -72,6 +73,7 @@ def headline(entries: Sequence[Entry], result: Result) -> str:
         f"of choosing did clearly better than {baseline(result)}, and {sides.count(-1) or 'none'} did "
         "clearly worse."
     )
+    sentence = result.question.among(sentence)
     if 1 not in sides:
         return sentence
     best, _ = max(leads, key=lambda pair: sign * pair[1].estimate)
@@ -89,12 +91,12 @@ def held_out_words(entry: Entry, result: Result) -> str:
         finding = f"made no difference from {rival}"
     else:
         finding = f"did {possible_range(difference, outcome)} than {rival}"
-    label = "" if entry.check.verdict == "tailoring_helps" else "Not shown to help. "
+    label = "" if entry.check.verdict == Verdict.TAILORING_HELPS else "Not shown to help. "
     return f"{label}On held-out patients{_net(result)}, it {finding}."
 
 
 def _net(result: Result) -> str:
-    return NetScale(result.cohort, result.settings).suffix
+    return NetScale(result.question).suffix
 
 
 def held_out_svg(entries: Sequence[Entry], result: Result, width: int = WIDTH) -> str:
@@ -115,7 +117,7 @@ def held_out_svg(entries: Sequence[Entry], result: Result, width: int = WIDTH) -
 
 def values_table(entries: Sequence[Entry], result: Result) -> pd.DataFrame:
     """Text, ready to show. The single arms come last, as what there is to beat."""
-    outcome, scale = result.cohort.outcome, NetScale(result.cohort, result.settings)
+    outcome, scale = result.cohort.outcome, NetScale(result.question)
     digits = decimals(result.arms.values, outcome)
 
     def cell(estimate: Estimate) -> str:
@@ -128,7 +130,7 @@ def values_table(entries: Sequence[Entry], result: Result) -> pd.DataFrame:
             size_words(entry),
             cell(scale.policy_value(entry.check, result.arms)) if entry.check else "Not checked",
             number(entry.training.estimate, outcome, digits),
-            f"{entry.empirical_risk * outcome_factor(outcome):#.3g}".rstrip(".").replace("-", "−"),
+            f"{entry.empirical_risk * outcome.factor:#.3g}".rstrip(".").replace("-", "−"),
         )
         for entry in entries
     ]
@@ -141,12 +143,12 @@ def values_table(entries: Sequence[Entry], result: Result) -> pd.DataFrame:
 
 def values_frame(entries: Sequence[Entry], result: Result) -> pd.DataFrame:
     """Unrounded numbers, for a download. Each row says what was asked, and on what scale it is answered."""
-    scale, rows = NetScale(result.cohort, result.settings), []
-    measured = measure(result.cohort.outcome)
+    scale, rows = NetScale(result.question), []
+    measured = result.cohort.outcome.measure
     about = {
         "held_out_scale": f"{measured}{scale.suffix}. {scale.note}".strip(),
         "training_scale": f"{measured}{scale.gross_suffix}.",
-        "question": result.policy.provenance.question,
+        "question": result.question.text,
     }
     for entry in entries:
         estimates = {"training": entry.training}

@@ -3,7 +3,6 @@
 import numpy as np
 
 from iopl.cohort.baseline_table import display_order
-from iopl.evidence import wording
 from iopl.evidence.arm_comparison import ArmComparison
 from iopl.evidence.conclusion import rank_arms
 from iopl.evidence.net_scale import NetScale
@@ -45,9 +44,9 @@ def which_arm(result: Result, *, said_above: bool = False) -> Section:
 
 def outcomes(result: Result) -> Section:
     """The arms side by side, with no claim about which is better."""
-    gross = NetScale(result.cohort, result.settings).gross_suffix
+    gross = NetScale(result.question).gross_suffix
     parts = [
-        f"If everyone were given the same arm: {wording.measure(result.cohort.outcome)}{gross}.",
+        f"If everyone were given the same arm: {result.cohort.outcome.measure}{gross}.",
         _at_horizon(result),
     ]
     if result.check is None:
@@ -77,7 +76,7 @@ def side_by_side(result: Result) -> Figure:
         Card(cohort.arms[k].title, result.arms.values[k], k, count(cohort.arm_sizes[k]))
         for k in display_order(len(cohort.arms))
     ]
-    title = f"{wording.measure(cohort.outcome)}, on each arm"
+    title = f"{cohort.outcome.measure}, on each arm"
     return Figure(
         "arms",
         lambda width: arm_cards_svg(cards, cohort.outcome, title, width=width),
@@ -95,7 +94,7 @@ def _differences_from_control(result: Result) -> Figure:
         for k in others
     ]
     control = shorten(cohort.arms[base].title, 60)
-    gross = NetScale(cohort, result.settings).gross_suffix
+    gross = NetScale(result.question).gross_suffix
     title = f"Benefit over {control}{outcome_unit(outcome)}{gross}"
     least = max(costs[k] for k in others) - costs[base]
     reference = ("Least worthwhile benefit", least) if least > 0 else None
@@ -125,5 +124,5 @@ def _at_horizon(result: Result) -> str:
     ]
     if not shares:
         return ""
-    horizon = wording.exact_amount(next(iter(curves.values())).horizon, cohort.outcome)
+    horizon = cohort.outcome.exact_amount(next(iter(curves.values())).horizon)
     return f"At {horizon}, {join_words(shares, 'and')} were still free of the event."

@@ -1,6 +1,7 @@
 """What it would take to confirm the rules."""
 
 from iopl.evidence.confirmation import confirmation_sentence
+from iopl.policy.verdict import Verdict
 from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.section import Section
 
@@ -10,7 +11,7 @@ def confirmation(evaluated: EvaluatedPolicy) -> Section | None:
     result = evaluated.result
     if (
         not (evaluated.is_fitted and result.policy.rules and result.check)
-        or result.verdict == "single_arm_better"
+        or result.verdict == Verdict.RULES_WORSE
     ):
         return None
     note = "The size comes from the held-out benefit, and is as uncertain as that is."

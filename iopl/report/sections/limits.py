@@ -1,5 +1,6 @@
 """What an analysis cannot show."""
 
+from iopl.policy.verdict import Verdict
 from iopl.result import Result
 
 
@@ -15,7 +16,7 @@ def limits(result: Result) -> list[str]:
         "The results hold only for patients like these, treated and followed in the same way.",
         "The intervals do not allow for trying several outcomes or settings and keeping the best.",
     ]
-    if result.verdict in ("not_shown", "single_arm_better"):
+    if result.verdict in (Verdict.NOT_SHOWN, Verdict.RULES_WORSE):
         found.append(
             "A benefit of tailoring that was not shown may still exist: finding one takes a much larger "
             "trial than finding an overall effect, and only the characteristics that were tried could be "
@@ -26,7 +27,7 @@ def limits(result: Result) -> list[str]:
             "Treatment was not randomised. Anything unrecorded that affected both the choice of arm and the "
             "outcome biases these results."
         )
-    if cohort.event is not None:
+    if cohort.outcome.has_follow_up:
         found.append("Patients lost to follow-up are taken to have fared like similar patients who stayed.")
     if design.cluster is not None:
         found.append(

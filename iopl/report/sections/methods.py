@@ -4,15 +4,13 @@ from dataclasses import replace
 
 from iopl.cohort.baseline_table import display_order
 from iopl.cohort.cohort import Cohort
-from iopl.evidence.net_scale import NetScale
-from iopl.evidence.wording import exact_amount
+from iopl.first_release import is_first_release
 from iopl.phrases import join_words
 from iopl.plots.style import count
 from iopl.policy import as_text
 from iopl.report.command import fit_command
-from iopl.report.first_release import is_first_release
 from iopl.report.sections.section import Section
-from iopl.report.trial_source import TrialSource
+from iopl.report.trial_source import TrialSource, who_was_analysed
 from iopl.result import Result
 
 _SCORES = {"dr": "doubly robust scores", "ips": "inverse propensity scores", "dm": "the direct method"}
@@ -21,7 +19,7 @@ _OUTCOME_MODELS = {"kernel": "kernel regression", "forest": "a random forest"}
 
 def methods(result: Result) -> Section:
     parts = [
-        _patients(result.cohort),
+        _patients(result),
         design_methods(result.cohort),
         _scores(result),
         _rules(result),
@@ -52,17 +50,19 @@ def repeat(result: Result, source: TrialSource) -> Section:
     )
 
 
-def _patients(cohort: Cohort) -> str:
-    outcome = cohort.outcome
+def _patients(result: Result) -> str:
+    cohort, outcome = result.cohort, result.cohort.outcome
     sizes = [f"{cohort.arm_sizes[k]:,} on {cohort.arms[k].title}" for k in display_order(len(cohort.arms))]
-    patients = count(cohort.patients, "simulated patient" if cohort.simulated else "patient")
+    patients = who_was_analysed(cohort, result.question)
     study = "observational data" if cohort.observational else "a randomised trial"
     text = (
         f"We analysed {patients} from {study}: "
         f"{join_words(sizes, 'and')}. The outcome was “{outcome.label}”, with {outcome.better} values better"
     )
-    if outcome.horizon:
-        text += f", as restricted mean survival time to {exact_amount(outcome.horizon, outcome)}"
+    if outcome.event:
+        text += f" (the event: {outcome.event})"
+    if outcome.estimand_words:
+        text += f", as {outcome.estimand_words}"
     text += f". Rules could use {join_words([column.title for column in cohort.columns], 'and')}."
     if cohort.untried:
         others = count(len(cohort.untried), "other column")
@@ -114,15 +114,15 @@ def _scores(result: Result) -> str:
     default = "a ridge regression for each arm"
     if not old:
         default = "one adaptive ridge regression for all arms, with shrunken differences between them"
-        if cohort.outcome.kind == "binary":
-            default += ", on the log odds"
+        if cohort.outcome.link_words:
+            default += f", on {cohort.outcome.link_words}"
     text = (
         f"Each patient's outcome on each arm was estimated by {_SCORES[settings.method]}, cross-fitted, with "
         f"{propensity}. The outcome model was {_OUTCOME_MODELS.get(settings.outcome_model, default)}."
     )
-    if cohort.event is not None and old:
+    if cohort.outcome.has_follow_up and old:
         text += " Censoring was allowed for by inverse probability of censoring weights."
-    elif cohort.event is not None:
+    elif cohort.outcome.has_follow_up:
         text += (
             " Censoring was allowed for by augmented inverse probability of censoring weighting, with Cox "
             "models of the event and of censoring."
@@ -155,10 +155,10 @@ def _rules(result: Result) -> str:
     if not is_first_release(result):
         text += " Cut-offs were rounded before the rules were judged."
     if settings.penalty:
-        text += f" A rule had to add {exact_amount(settings.penalty, cohort.outcome)} to be kept."
-    costly = NetScale(cohort, settings).costly_names
+        text += f" A rule had to add {cohort.outcome.exact_amount(settings.penalty)} to be kept."
+    costly = result.question.costly_names
     if settings.min_benefit:
-        least = exact_amount(settings.min_benefit, cohort.outcome)
+        least = cohort.outcome.exact_amount(settings.min_benefit)
         text += f" The least worthwhile benefit of {costly} was {least}, and comparisons are net of it."
     if settings.budget:
         text += f" At most {100 * settings.budget:.4g}% of patients could be given {costly}."

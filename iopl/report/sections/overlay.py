@@ -91,5 +91,5 @@ def _benefit_range(evaluated: EvaluatedPolicy, benefit: NDArray[np.float64]) -> 
     size = f"about {low}" if low == high else f"between {low} and {high}"
     return (
         f"For 9 in 10 of them, the estimated benefit of {cohort.arms[arm].title} over "
-        f"{cohort.arms[reference].title} is {size} {wording.unit(outcome)}"
+        f"{cohort.arms[reference].title} is {size} {outcome.unit_words}"
     ).strip() + "."

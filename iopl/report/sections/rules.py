@@ -71,7 +71,7 @@ def _effects(evaluated: EvaluatedPolicy, groups: list[Group]) -> Section:
     """With two arms, the same comparison in each branch. With more, each branch's arm against its rival."""
     cohort, policy, result = evaluated.cohort, evaluated.policy, evaluated.result
     outcome, two_arms, rows = cohort.outcome, len(cohort.arms) == 2, []
-    scale = NetScale(cohort, result.settings)
+    scale = NetScale(result.question)
     for k, (group, arm) in enumerate(zip(groups, policy.branch_arms, strict=True)):
         contrast = (1, 0) if two_arms else (arm, _rival(evaluated, arm))
         note = count(patients_in(cohort, group.rows))
@@ -114,12 +114,12 @@ def _outcomes(evaluated: EvaluatedPolicy, groups: list[Group]) -> Section:
         shown = "too few" if mean is None else wording.amount(mean, cohort.outcome, digits=digits)
         return f"{shown} (n = {patients_in(cohort, rows):,})"
 
-    gross = NetScale(cohort, evaluated.result.settings).gross_suffix
+    gross = NetScale(evaluated.result.question).gross_suffix
     given = [*(cohort.arms[arm].title for arm in evaluated.policy.branch_arms), "–"]
     groups = [*groups, Group("All patients", np.ones(len(cohort), dtype=bool))]
     return Section(
         "Outcomes by rule and arm",
-        f"{wording.measure(cohort.outcome)} on the arm that patients received, "
+        f"{cohort.outcome.measure} on the arm that patients received, "
         f"{weighting(evaluated.result)}{gross}. A patient counts under the first rule that fits them.",
         table=pd.DataFrame(
             [

@@ -6,8 +6,8 @@ import pandas as pd
 
 from iopl.evidence.net_scale import NetScale
 from iopl.evidence.wording import amount, possible_value
+from iopl.first_release import is_first_release
 from iopl.plots.style import count
-from iopl.report.first_release import is_first_release
 from iopl.report.sections.section import Section
 from iopl.result import Result
 
@@ -24,7 +24,7 @@ _LEAST_TELLING = 0.5
 
 def how_it_ended(result: Result) -> Section:
     summary, outcome = result.search, result.cohort.outcome
-    gross = NetScale(result.cohort, result.settings).gross_suffix
+    gross = NetScale(result.question).gross_suffix
     lines = {
         f"Training value (the empirical policy value){gross}": amount(
             possible_value(result.training, outcome), outcome

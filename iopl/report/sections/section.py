@@ -7,6 +7,7 @@ from html import escape
 import pandas as pd
 
 from iopl.plots.parts import WIDTH
+from iopl.plots.svg import captioned
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,15 +17,18 @@ class Figure:
     draw: Callable[[int], str]
     """From a width to an SVG."""
     standalone: Callable[[], str] | None = None
-    """For a figure that must carry more words when it is downloaded."""
+    """For a figure that has a caption of its own when it is downloaded."""
     pages: tuple[str, ...] = ()
     """For a figure that is cut up to be printed."""
 
     def svg(self) -> str:
         return self.draw(WIDTH)
 
-    def file(self) -> str:
-        return (self.standalone or self.svg)()
+    def file(self, question: str) -> str:
+        """As it is downloaded, to be read without the page."""
+        if self.standalone:
+            return self.standalone()
+        return captioned(self.svg(), question)
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,6 @@ from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.section import Figure, Section
 from iopl.result import Result
 
-_FINDINGS = {"tailoring_helps": "Helps", "single_arm_better": "Did worse"}
-
 
 def has_other_rules(result: Result) -> bool:
     """Whether there are sizes to compare. Where one arm seems best for all, no size finds any rule."""
@@ -27,7 +25,7 @@ def how_many_rules(result: Result, selected: int | None = None) -> Section | Non
     if not has_other_rules(result):
         return None
     outcome, base = result.cohort.outcome, _baseline(result)
-    factor = wording.outcome_factor(outcome)
+    factor = outcome.factor
     marks = [
         SizeMark(
             point.rules,
@@ -39,7 +37,7 @@ def how_many_rules(result: Result, selected: int | None = None) -> Section | Non
         )
         for point in result.sizes
     ]
-    net = NetScale(result.cohort, result.settings).suffix
+    net = NetScale(result.question).suffix
     title = (
         "Benefit over giving everyone "
         f"{shorten(result.cohort.arms[base].title, 60)}{outcome_unit(outcome)}{net}"
@@ -57,7 +55,7 @@ def how_many_rules(result: Result, selected: int | None = None) -> Section | Non
 
 
 def sizes_table(result: Result) -> pd.DataFrame:
-    outcome, scale = result.cohort.outcome, NetScale(result.cohort, result.settings)
+    outcome, scale = result.cohort.outcome, NetScale(result.question)
     return pd.DataFrame(
         {
             "Size": size_label(point),
@@ -77,7 +75,7 @@ def sizes_table(result: Result) -> pd.DataFrame:
 def _finding(point: SizePoint) -> str:
     if not point.policy.rules:
         return "No rule"
-    return _FINDINGS.get(point.policy.provenance.verdict, "Not shown to help")
+    return point.policy.provenance.finding.words.headline
 
 
 def size_label(point: SizePoint) -> str:
@@ -119,5 +117,5 @@ def _net_training(result: Result, point: SizePoint) -> float:
 
 
 def _training_lead(result: Result, point: SizePoint) -> float:
-    base = NetScale(result.cohort, result.settings).arm_value(result.arms, _baseline(result))
+    base = NetScale(result.question).arm_value(result.arms, _baseline(result))
     return result.cohort.outcome.sign * (_net_training(result, point) - base.estimate)

@@ -16,7 +16,7 @@ def values(evaluated: EvaluatedPolicy) -> Section | None:
     if evaluated.check is None and not evaluated.policy.rules:
         return None
     result, rows, outcome = evaluated.result, value_rows(evaluated), evaluated.cohort.outcome
-    scale = NetScale(result.cohort, result.settings)
+    scale = NetScale(result.question)
     title = f"{net_title(scale)}; {outcome.better} is better"
     return Section(
         _title(evaluated),
@@ -33,16 +33,14 @@ def _title(evaluated: EvaluatedPolicy) -> str:
 
 
 def net_title(scale: NetScale) -> str:
-    outcome = scale.cohort.outcome
-    unit = "" if outcome.kind == "survival" else outcome_unit(outcome)
-    return f"{wording.measure(outcome)}{unit}{scale.suffix}"
+    return f"{scale.question.outcome.axis_title}{scale.suffix}"
 
 
 def value_rows(evaluated: EvaluatedPolicy) -> list[Row]:
     """Held out, each arm, and last in training. Like the answer, all are net of any least benefit."""
     result, cohort, check = evaluated.result, evaluated.cohort, evaluated.check
     outcome, arms, settings = cohort.outcome, result.arms, result.settings
-    scale, has_rules = NetScale(cohort, settings), bool(evaluated.policy.rules)
+    scale, has_rules = NetScale(evaluated.result.question), bool(evaluated.policy.rules)
 
     def alone(value: Estimate, cost: float) -> str:
         if not cost:
@@ -99,9 +97,9 @@ def differences(evaluated: EvaluatedPolicy) -> Section | None:
     outcome = cohort.outcome
     rows = [
         Row(f"Against {rival.words}", "", as_benefit(rival.lead, outcome.sign), rival.arm)
-        for rival in rivals(cohort, check, settings.costly(cohort.arms), settings.budget)
+        for rival in rivals(evaluated.result.question, check)
     ]
-    net = NetScale(cohort, settings).suffix
+    net = NetScale(evaluated.result.question).suffix
     title = f"Benefit of the rules on held-out patients{outcome_unit(outcome)}{net}"
     sides = ("The rules do worse", "The rules do better")
     return Section(

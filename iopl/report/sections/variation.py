@@ -13,6 +13,7 @@ from iopl.plots.bars import LabelledBar, bars_svg
 from iopl.plots.intervals import Row, outcome_unit
 from iopl.plots.style import count
 from iopl.policy import Column
+from iopl.policy.verdict import Verdict
 from iopl.report.evaluated_policy import main_contrast
 from iopl.report.sections.benefits import TOO_FEW, benefit_figure
 from iopl.report.sections.section import Figure, Section
@@ -31,7 +32,7 @@ def variation_sentence(result: Result) -> str:
     if found is None:
         return ""
     p = _p_words(found.p_value)
-    if not found.varies and result.verdict == "tailoring_helps":
+    if not found.varies and result.verdict == Verdict.TAILORING_HELPS:
         return (
             f"A broad test of whether benefit varies was inconclusive ({p}). The verdict comes from a "
             "separate check, of the rules alone."
@@ -42,7 +43,7 @@ def variation_sentence(result: Result) -> str:
     named = [titles.get(name, name) for name in found.modifiers[:3]]
     most = f", most with {join_words(named, 'and')}" if named else ""
     sentence = f"Benefit seems to vary between patients ({p}){most}."
-    if result.verdict == "tailoring_helps":
+    if result.verdict == Verdict.TAILORING_HELPS:
         return sentence
     return f"{sentence} That alone does not show that anyone should get a different arm."
 
@@ -60,11 +61,7 @@ def does_benefit_vary(result: Result) -> Section | None:
     if found is None:
         return None
     control = result.cohort.arms[found.contrast[1]].title
-    risks = (
-        _OUTLOOKS
-        if outcome.kind == "continuous" or (outcome.better == "higher" and outcome.kind == "binary")
-        else _RISKS
-    )
+    risks = _RISKS if outcome.is_risk else _OUTLOOKS
     digits = wording.decimals(result.arms.values, outcome)
 
     def rows(
@@ -105,7 +102,7 @@ def _beside_overall(name: str, rows: list[Row], result: Result, contrast: Contra
     """The benefit in groups, with a line at that in all patients."""
     cohort, (arm, reference) = result.cohort, contrast
     overall = cohort.outcome.sign * result.arms.differences[arm][reference].estimate
-    suffix = NetScale(cohort, result.settings).gross_suffix
+    suffix = NetScale(result.question).gross_suffix
     return benefit_figure(name, rows, cohort, contrast, ("Benefit in all patients", overall), suffix=suffix)
 
 
@@ -153,14 +150,14 @@ def could_it_have_shown(result: Result) -> Section | None:
     overall = result.arms.differences[arm][reference]
     if (
         result.check is None
-        or result.verdict == "tailoring_helps"
+        or result.verdict == Verdict.TAILORING_HELPS
         or not 0 < overall.high - overall.low < math.inf
     ):
         return None
     gaps = {
         name: detectable_difference(overall, share, len(cohort.columns)) for name, share in _SUBGROUPS.items()
     }
-    digits, factor = wording.decimals([overall], outcome), wording.outcome_factor(outcome)
+    digits, factor = wording.decimals([overall], outcome), outcome.factor
 
     def size(value: float) -> str:
         return wording.amount(value, outcome, digits=digits)

@@ -73,7 +73,7 @@ def who_gains_enough(result: Result, contrast: Contrast, least: float) -> Sectio
 def _for_threshold(result: Result, curve: BenefitCurve, contrast: Contrast, least: float) -> str:
     share, outcome = curve.share_gaining(least), result.cohort.outcome
     gain = (
-        f"predicted to gain at least {wording.exact_amount(least, outcome)} from "
+        f"predicted to gain at least {outcome.exact_amount(least)} from "
         f"{result.cohort.arms[contrast[0]].title}"
     )
     if len(result.cohort.arms) > 2:

@@ -7,6 +7,7 @@ import streamlit as st
 
 from iopl.plots.parts import NARROW, WIDTH
 from iopl.plots.style import DARK, LIGHT
+from iopl.plots.svg import captioned
 from iopl.ui.components import exports
 
 _SCRIPT = Path(__file__).with_name("picture.js").read_text(encoding="utf-8")
@@ -36,14 +37,17 @@ def show_picture(
     widths: Sequence[int] = (WIDTH, 540, NARROW),
     file_name: str = "",
     file: str = "",
+    caption: str = "",
     on_pick: Callable[[str], None] | None = None,
 ) -> None:
     """Show `draw(width)`, an SVG in the light theme's colours, at the largest of `widths` that fits.
 
     `key` must be unique on the page. With a `file_name` (no extension) the chart can be downloaded as SVG and
-    PNG: the widest drawing, or the SVG in `file`. `on_pick` gets the `data-pick` of a part that is clicked.
+    PNG: the widest drawing with any `caption` beneath it, or the SVG in `file`.
+    `on_pick` gets the `data-pick` of a part that is clicked.
     """
-    drawings = [{"width": width, "svg": draw(width)} for width in sorted(widths, reverse=True)]
+    svgs = {width: draw(width) for width in sorted(widths, reverse=True)}
+    drawings = [{"width": width, "svg": svg} for width, svg in svgs.items()]
     key = f"picture {key}".replace("__", "_ _")
 
     def picked() -> None:
@@ -58,6 +62,9 @@ def show_picture(
     component = st.components.v2.component("iopl_picture", html=_HTML, css=_STYLE, js=_SCRIPT)
     data: dict[str, object] = {"drawings": drawings, "name": file_name, "file": "", "recorded": False}
     if file_name:
-        data["file"] = file or drawings[0]["svg"]
+        widest = svgs[max(svgs)]
+        if caption:
+            widest = captioned(widest, caption)
+        data["file"] = file or widest
         data["recorded"] = exports.is_recorded()
     component(key=key, data=data, on_pick_change=picked, on_saved_change=saved)

@@ -9,7 +9,6 @@ import streamlit as st
 from iopl.evidence.findings import HeldOutEvaluation
 from iopl.phrases import counted
 from iopl.policy import Policy
-from iopl.report.first_release import with_current_answer
 from iopl.result import Result
 from iopl.ui import session
 from iopl.ui.components import widgets
@@ -49,7 +48,7 @@ def finished_analysis() -> Analysis:
 
 
 def current_result() -> Result:
-    return with_current_answer(session.workspace().result(finished_analysis().id))
+    return session.workspace().result(finished_analysis().id)
 
 
 def size_key(position: int) -> str:

@@ -42,8 +42,18 @@ class _File:
 _opened_files: dict[str, dict[str, _File]] = {}
 
 
-def choose_policy(title: str = "") -> PolicySource:
-    """If there is none to use, the page says how to get one and ends. A `title` shares the chooser's row."""
+def choose_policy(title: str = "", *, before_question: str = "") -> PolicySource:
+    """Names the rules in view, and states their question. A `title` shares the chooser's row.
+
+    If there are none to use, the page says how to get some and ends.
+    """
+    source = _choose(title)
+    if question := source.policy.provenance.question:
+        widgets.paragraph(before_question + question, small=True)
+    return source
+
+
+def _choose(title: str) -> PolicySource:
     row = st.container(horizontal=True, vertical_alignment="bottom")
     if title:
         row.title(title)

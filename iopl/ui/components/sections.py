@@ -1,6 +1,7 @@
 """A report's sections and tables, shown on a page."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 import pandas as pd
 import streamlit as st
@@ -15,12 +16,21 @@ from iopl.ui.components.picture import show_picture
 _WIDTHS = (widgets.READING_WIDTH - 10, 680, 480, NARROW)
 
 
-def show_sections(sections: Iterable[Section | None], stem: str) -> None:
-    """`stem` begins the name of each figure's file."""
+@dataclass(frozen=True)
+class FileLabel:
+    """What a downloaded figure says of where it came from."""
+
+    stem: str
+    """Begins the name of its file."""
+    question: str
+    """Stands beneath it."""
+
+
+def show_sections(sections: Iterable[Section | None], label: FileLabel) -> None:
     for section in filter(None, sections):
         with st.container(gap="xsmall"):
             show_heading(section.title, section.lead)
-            show_body(section, stem)
+            show_body(section, label)
 
 
 def show_heading(title: str, lead: str = "") -> None:
@@ -31,13 +41,19 @@ def show_heading(title: str, lead: str = "") -> None:
             widgets.paragraph(lead)
 
 
-def show_body(section: Section, stem: str, on_pick: Callable[[str], None] | None = None) -> None:
+def show_body(section: Section, label: FileLabel, on_pick: Callable[[str], None] | None = None) -> None:
     """All of a section but its heading, for where controls stand between the two."""
     for figure in section.figures:
-        file_name = f"{stem}-{slug(figure.name)}"
+        file_name = f"{label.stem}-{slug(figure.name)}"
         file = figure.standalone() if figure.standalone else ""
         show_picture(
-            figure.draw, figure.name, widths=_WIDTHS, file_name=file_name, file=file, on_pick=on_pick
+            figure.draw,
+            figure.name,
+            widths=_WIDTHS,
+            file_name=file_name,
+            file=file,
+            caption=label.question,
+            on_pick=on_pick,
         )
     if section.table is not None:
         show_table(section.table)

@@ -30,6 +30,7 @@ _TABS = {"chart": "Does any help?", "models": "What each found", "values": "All 
 def show() -> None:
     st.title("Compare methods", anchor=False)
     result, analysis = current_result(), finished_analysis()
+    widgets.paragraph(result.question.text, small=True)
     if reason := reason_not_to_judge(result.cohort):
         widgets.empty_state(
             "No method can be checked on this trial", reason, ("results", "Back to the results")
@@ -100,7 +101,12 @@ def _chart(entries: Sequence[Entry], result: Result, smoothed: bool) -> None:
         "The best of many tries looks better than it is: do not switch to a method because it leads here.",
         small=True,
     )
-    show_picture(partial(findings.held_out_svg, entries, result), "comparison", file_name="comparison")
+    show_picture(
+        partial(findings.held_out_svg, entries, result),
+        "comparison",
+        file_name="comparison",
+        caption=result.question.text,
+    )
     widgets.paragraph(
         f"{findings.smoothing_words(smoothed, result)} Each was fitted afresh for each group of held-out "
         "patients, so it can differ from zero even where its final policy is one arm for all.",
@@ -151,7 +157,7 @@ def _table(entries: Sequence[Entry], result: Result, comparison: Comparison) -> 
         f"{outcome.better.capitalize()} is better."
     )
     if result.settings.min_benefit:
-        widgets.notice(NetScale(result.cohort, result.settings).note)
+        widgets.notice(NetScale(result.question).note)
     elif result.settings.budget:
         widgets.notice(OUTCOMES_ALONE)
     st.dataframe(findings.values_table(entries, result), hide_index=True, height="content")

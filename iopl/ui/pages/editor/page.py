@@ -6,7 +6,6 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from iopl.errors import InputError
-from iopl.evidence.wording import measure
 from iopl.lookup.cards import evidence_html
 from iopl.lookup.edit_effects import FIXED_BEFOREHAND, NOT_EVIDENCE, Edit
 from iopl.plots.flowchart import flowchart_svg
@@ -37,6 +36,7 @@ def show() -> None:
         shown = policy_in_view.policy_picker()
         draft = _draft(analysis, shown)
     with st.container():
+        widgets.paragraph(result.question.text, small=True)
         policy_source.close_policy_file()
         if shown.kind == "variant":
             _about_variant(analysis, shown)
@@ -134,7 +134,7 @@ def _effects(edit: Edit, draft: Draft, shown: Shown) -> None:
                 "These rules were fixed before anyone saw this trial's outcomes", key=f"fixed {draft.key}"
             )
         rows, outcome = edit.rows(shown.check, fixed=fixed), edit.result.cohort.outcome
-        title = f"{measure(outcome)}{edit.scale.suffix} ({outcome.better} is better)"
+        title = f"{outcome.measure}{edit.scale.suffix} ({outcome.better} is better)"
         show_picture(
             lambda width: intervals_svg(rows, outcome, title, width=width), "edit", widths=(460, 300)
         )

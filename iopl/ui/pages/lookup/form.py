@@ -47,7 +47,9 @@ class PatientForm:
                 patient[name] = None
             else:
                 try:
-                    patient |= {} if (number := typed_number(field or "")) is None else {name: number}
+                    number = typed_number(field or "")
+                    if number is not None:
+                        patient[name] = number
                 except InputError as error:
                     self._faults[name] = str(error)
         return patient

@@ -13,7 +13,7 @@ from iopl.result import Result
 from iopl.ui import session
 from iopl.ui.components import policy_in_view, widgets
 from iopl.ui.components.sections import show_heading, show_sections
-from iopl.ui.pages.results.source import file_stem
+from iopl.ui.pages.results.source import file_label
 
 _ASKED_FIRST = ("sex", "gender", "race", "ethnicity", "age")
 
@@ -42,7 +42,7 @@ def show_groups(evaluated: EvaluatedPolicy) -> None:
     except InputError:
         widgets.notice(f"“{titles[name]}” has too many different values, or none, to make groups of.")
     else:
-        show_sections([who_gets_what(evaluated, column, values)], file_stem())
+        show_sections([who_gets_what(evaluated, column, values)], file_label())
 
 
 def _read(result: Result, table: pd.DataFrame, name: str) -> tuple[Column, pd.Series]:

@@ -14,7 +14,7 @@ from iopl.result import Result
 from iopl.ui import session
 from iopl.ui.components import policy_in_view, widgets
 from iopl.ui.components.sections import show_body, show_heading, show_sections
-from iopl.ui.pages.results.source import file_stem
+from iopl.ui.pages.results.source import file_label
 from iopl.workspace import Dataset
 
 _COLOURINGS = {"rules": "The rules' arm", "benefit": "Estimated benefit", "received": "Arm received"}
@@ -23,17 +23,19 @@ _COLOURINGS = {"rules": "The rules' arm", "benefit": "Estimated benefit", "recei
 def show_overview(evaluated: EvaluatedPolicy) -> None:
     dataset = session.current_dataset()
     if evaluated.policy.rules:
-        show_body(rules.the_rules(evaluated), file_stem())
+        show_body(rules.the_rules(evaluated), file_label())
     else:
-        show_sections([arms.which_arm(evaluated.result, said_above=evaluated.check is not None)], file_stem())
+        show_sections(
+            [arms.which_arm(evaluated.result, said_above=evaluated.check is not None)], file_label()
+        )
     _suggest_threshold(evaluated.result)
     widgets.paragraph(wording.tried(evaluated.cohort), small=True)
     if dataset and dataset.example in EXAMPLES:
         truth = EXAMPLES[dataset.example].best_policy
         widgets.paragraph(f"These patients are simulated, so the truth is known. {truth}", small=True)
-    show_sections([values.values(evaluated)], file_stem())
+    show_sections([values.values(evaluated)], file_label())
     if confirming := confirmation(evaluated):
-        show_sections([confirming], file_stem())
+        show_sections([confirming], file_label())
         widgets.link("validate", "Test the rules on another trial")
     _show_overlay(evaluated, dataset)
 
@@ -78,7 +80,7 @@ def _show_overlay(evaluated: EvaluatedPolicy, dataset: Dataset | None) -> None:
     with heading:
         show_heading(section.title, section.lead)
     with st.container(gap="xsmall"):
-        show_body(section, file_stem())
+        show_body(section, file_label())
 
 
 def _truth(dataset: Dataset | None, axes: set[str]) -> Truth | None:

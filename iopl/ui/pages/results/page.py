@@ -18,7 +18,7 @@ from iopl.ui.components.verdict import show_verdict
 from iopl.ui.pages.results import rules
 from iopl.ui.pages.results.downloads import show_downloads, show_example_download
 from iopl.ui.pages.results.overview import show_overview
-from iopl.ui.pages.results.source import file_stem, open_source
+from iopl.ui.pages.results.source import file_label, open_source
 from iopl.ui.pages.results.variation import show_variation
 from iopl.ui.pages.results.worth import show_worth
 
@@ -61,7 +61,8 @@ def _show_title(evaluated: EvaluatedPolicy) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.container(gap=None):
             widgets.heading(source.name, 1)
-            widgets.paragraph(extent(evaluated.cohort, simulated=source.simulated), small=True)
+            asked = extent(evaluated.cohort, evaluated.result.question, simulated=source.simulated)
+            widgets.paragraph(asked, small=True)
         show_downloads(evaluated)
     with st.container():
         if any(each.kind == "variant" for each in policy_in_view.policies()):
@@ -91,13 +92,13 @@ def _show_tabs(evaluated: EvaluatedPolicy) -> None:
     detectable = variation.could_it_have_shown(result)
     tabs: dict[str, tuple[str, Callable[[EvaluatedPolicy], None]]] = {"answer": ("Answer", show_overview)}
     if has_rules:
-        tabs["arms"] = ("Which arm?", lambda _: show_sections([arms.which_arm(result)], file_stem()))
+        tabs["arms"] = ("Which arm?", lambda _: show_sections([arms.which_arm(result)], file_label()))
     if result.check is not None:
         tabs["vary"] = ("Does benefit vary?", show_variation)
     if result.check is not None and result.estimates is not None:
         tabs["worth"] = ("Who gains enough?", show_worth)
     if detectable is not None:
-        tabs["power"] = ("Was it big enough?", lambda _: show_sections([detectable], file_stem()))
+        tabs["power"] = ("Was it big enough?", lambda _: show_sections([detectable], file_label()))
     if rules.views(evaluated):
         tabs["rules"] = ("The rules" if result.policy.rules else "Rules tried", rules.show_rules)
     tabs["patients"] = ("Patients", _show_patients)
@@ -108,12 +109,12 @@ def _show_tabs(evaluated: EvaluatedPolicy) -> None:
 
 
 def _show_patients(evaluated: EvaluatedPolicy) -> None:
-    show_sections([*robustness.overlap(evaluated.result), *patients(evaluated.cohort)], file_stem())
+    show_sections([*robustness.overlap(evaluated.result), *patients(evaluated.cohort)], file_label())
 
 
 def _show_details(evaluated: EvaluatedPolicy) -> None:
     result = evaluated.result
     show_heading("Limits", "\n".join(f"• {limit}" for limit in limits.limits(result)))
     repeat = methods.repeat(result, open_source(with_options=True))
-    show_sections([methods.methods(result), search.how_it_ended(result), repeat], file_stem())
+    show_sections([methods.methods(result), search.how_it_ended(result), repeat], file_label())
     show_example_download()

@@ -12,7 +12,7 @@ from iopl.ui.components import policy_in_view, widgets
 from iopl.ui.components.job_progress import show_job
 from iopl.ui.components.sections import show_body, show_heading, show_sections, show_table
 from iopl.ui.pages.results.groups import show_groups
-from iopl.ui.pages.results.source import file_stem
+from iopl.ui.pages.results.source import file_label
 
 View = tuple[str, Callable[[EvaluatedPolicy], None]]
 
@@ -48,7 +48,7 @@ def show_rules(evaluated: EvaluatedPolicy) -> None:
 
 
 def _show_evidence(evaluated: EvaluatedPolicy) -> None:
-    show_sections([values.differences(evaluated), *rules.rule_by_rule(evaluated)], file_stem())
+    show_sections([values.differences(evaluated), *rules.rule_by_rule(evaluated)], file_label())
 
 
 def _key_of(result: Result, position: int) -> str:
@@ -67,7 +67,7 @@ def _show_sizes(evaluated: EvaluatedPolicy) -> None:
         policy_in_view.show_policy("" if position is None else keys[position])
 
     show_heading(section.title, f"{section.lead} Choose a size to see its rules.")
-    show_body(section, file_stem(), on_pick=lambda position: open_size(int(position)))
+    show_body(section, file_label(), on_pick=lambda position: open_size(int(position)))
     st.session_state["size on show"] = selected
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox(
@@ -84,7 +84,7 @@ def _show_sizes(evaluated: EvaluatedPolicy) -> None:
             st.button("Explore the rules that came closest", on_click=open_size, args=(closest,))
     with st.container():
         if evaluated.policy.rules:
-            show_body(rules.the_rules(evaluated), file_stem())
+            show_body(rules.the_rules(evaluated), file_label())
     with st.expander("Every size in numbers"):
         show_table(sizes.sizes_table(result))
 
@@ -93,7 +93,7 @@ def _show_stability(evaluated: EvaluatedPolicy) -> None:
     if evaluated.result.stability is not None:
         if not evaluated.is_fitted:
             widgets.notice("Stability is that of the fitted policy, not of the one you are exploring.")
-        show_sections(robustness.stability(evaluated.result), file_stem())
+        show_sections(robustness.stability(evaluated.result), file_label())
         return
     workspace, analysis = session.workspace(), policy_in_view.finished_analysis()
     show_heading(

@@ -5,6 +5,7 @@ from typing import Any
 from iopl.report.trial_source import TrialSource, trial_name
 from iopl.ui import session
 from iopl.ui.components import policy_in_view
+from iopl.ui.components.sections import FileLabel
 from iopl.workspace import Analysis, Workspace
 
 
@@ -15,6 +16,10 @@ def open_source(*, with_options: bool = False) -> TrialSource:
 def file_stem() -> str:
     """What the names of the open analysis's files begin with."""
     return open_source().stem
+
+
+def file_label() -> FileLabel:
+    return FileLabel(file_stem(), policy_in_view.current_result().question.text)
 
 
 def source_of(workspace: Workspace, analysis: Analysis, *, with_options: bool) -> TrialSource:

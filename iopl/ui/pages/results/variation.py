@@ -7,13 +7,13 @@ from iopl.report.sections import variation
 from iopl.result import Result
 from iopl.ui.components import policy_in_view
 from iopl.ui.components.sections import show_body, show_heading, show_sections
-from iopl.ui.pages.results.source import file_stem
+from iopl.ui.pages.results.source import file_label
 
 _FIRST_IN_FOREST = 6
 
 
 def show_variation(evaluated: EvaluatedPolicy) -> None:
-    show_sections([variation.does_benefit_vary(evaluated.result)], file_stem())
+    show_sections([variation.does_benefit_vary(evaluated.result)], file_label())
     _show_forest(evaluated.result)
 
 
@@ -38,4 +38,4 @@ def _show_forest(result: Result) -> None:
         with heading:
             show_heading(section.title, section.lead)
         with st.container(gap="xsmall"):
-            show_body(section, file_stem())
+            show_body(section, file_label())

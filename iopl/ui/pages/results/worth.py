@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import streamlit as st
 
-from iopl.evidence import wording
 from iopl.evidence.subgroups import Contrast
 from iopl.plots.intervals import outcome_unit
 from iopl.report.evaluated_policy import EvaluatedPolicy
@@ -14,7 +13,7 @@ from iopl.result import Result
 from iopl.ui import address, session
 from iopl.ui.components import policy_in_view, widgets
 from iopl.ui.components.sections import show_body, show_heading
-from iopl.ui.pages.results.source import file_stem
+from iopl.ui.pages.results.source import file_label
 
 
 def show_worth(evaluated: EvaluatedPolicy) -> None:
@@ -27,7 +26,7 @@ def show_worth(evaluated: EvaluatedPolicy) -> None:
         with st.container(gap="xsmall"):
             widgets.paragraph(worth.NOT_FOR_TUNING, small=True)
             widgets.paragraph(section.lead)
-            show_body(section, file_stem())
+            show_body(section, file_label())
 
 
 def _ask_contrast(result: Result) -> Contrast:
@@ -45,8 +44,10 @@ def _ask_contrast(result: Result) -> Contrast:
 
 def _ask_least(result: Result) -> float:
     outcome = result.cohort.outcome
-    factor, key = wording.outcome_factor(outcome), "least worthwhile benefit"
-    most = 100.0 if outcome.kind == "binary" else None
+    factor, key = outcome.factor, "least worthwhile benefit"
+    most = None
+    if outcome.most is not None and math.isfinite(outcome.most):
+        most = float(factor * outcome.most)
     usual = f"{factor * result.settings.min_benefit:.10g}"
     try:
         typed = float(address.choice("least", default=usual))
@@ -55,9 +56,12 @@ def _ask_least(result: Result) -> float:
     st.session_state[key] = min(typed, most or typed) if 0 < typed < math.inf else None
     overall = result.arms.differences[1][0]
     width = factor * (overall.high - overall.low)
+    label = "Least worthwhile benefit"
+    # Any other unit is the user's text, which a label would read as Markdown.
+    if outcome.counts_patients:
+        label += f", {outcome.scale_words}"
     value = st.number_input(
-        # A unit is the user's text, which a label would read as Markdown.
-        "Least worthwhile benefit" + (", in 100 patients" if most else ""),
+        label,
         0.0,
         most,
         None,
@@ -87,7 +91,7 @@ def _offer_fit(result: Result, contrast: Contrast, least: float) -> None:
         "Fit rules for this threshold", type="primary", disabled=not least or settings == old, help=hint
     ):
         analysis = policy_in_view.finished_analysis()
-        threshold = wording.exact_amount(least, result.cohort.outcome)
-        name = f"{result.cohort.outcome.label}: who gains at least {threshold} from {arms[contrast[0]].title}"
+        threshold = result.cohort.outcome.exact_amount(least)
+        name = f"{result.question.title}: who gains at least {threshold} from {arms[contrast[0]].title}"
         started = session.workspace().start_analysis(analysis.dataset_id, result.setup, settings, name)
         session.go_to("fit", analysis=started.id)

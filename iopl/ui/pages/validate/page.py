@@ -8,12 +8,12 @@ from iopl.codec import to_plain
 from iopl.errors import InputError
 from iopl.evidence.confirmation import confirmation_sentence
 from iopl.policy import Policy
-from iopl.report.trial_source import SIMULATED, TrialSource, without_extension
+from iopl.report.trial_source import SIMULATED, TrialSource, extent, without_extension
 from iopl.report.validation import sections, validation_html
 from iopl.ui import address
 from iopl.ui.components import exports, widgets
 from iopl.ui.components.policy_source import choose_policy
-from iopl.ui.components.sections import show_sections
+from iopl.ui.components.sections import FileLabel, show_sections
 from iopl.ui.components.verdict import show_verdict
 from iopl.ui.pages.data.draft import OUTCOME
 from iopl.ui.pages.data.form import Form, show_warnings
@@ -30,7 +30,7 @@ def show() -> None:
         st.title("Confirm on another trial", anchor=False)
         if not address.choice(_CHECKED):
             widgets.paragraph(_PURPOSE)
-        source = choose_policy()
+        source = choose_policy(before_question="The rules were made to answer: ")
         if (dataset := second_trial.choose_trial()) is None:
             address.keep(_CHECKED, "")
             _say_what_is_needed(source.policy)
@@ -73,7 +73,7 @@ def _show_setup(form: Form, policy: Policy) -> None:
 
 def _show_findings(form: Form, policy: Policy, settings: ValidationSettings) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        widgets.labelled(form.dataset.name, second_trial.setup_summary(form))
+        about = st.container()
         st.button(
             "Change", icon=":material/edit:", type="tertiary", on_click=address.keep, args=(_CHECKED, "")
         )
@@ -81,14 +81,18 @@ def _show_findings(form: Form, policy: Policy, settings: ValidationSettings) -> 
     try:
         validation = _validation(form, policy, settings)
     except InputError as error:
+        with about:
+            widgets.labelled(form.dataset.name, second_trial.setup_summary(form))
         widgets.notice(str(error), "error")
         return
+    with about:
+        widgets.labelled(form.dataset.name, extent(validation.cohort, validation.question))
     source = replace(TrialSource.of(validation.cohort), name=without_extension(form.dataset.name))
     show_verdict(validation.policy.provenance, has_rules=bool(policy.rules))
     if source.simulated:
         widgets.paragraph(SIMULATED, small=True)
     show_warnings(validation.warnings)
-    show_sections(sections(validation), source.stem)
+    show_sections(sections(validation), FileLabel(source.stem, validation.question.text))
     exports.download(
         "Report of this validation",
         lambda: validation_html(validation, source),
