@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from iopl.errors import InputError
 from iopl.phrases import join_words, quoted
@@ -16,6 +16,8 @@ from iopl.policy import Arm
 from iopl.policy.column import fold
 
 MOST_RULES = 30
+Panel = Literal["method", "size", "costs", "more"]
+PANELS: tuple[Panel, ...] = get_args(Panel)
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ class Description:
     """Decides the control, the option's type, the limits and how a value is worded."""
     brief: str
     """How it stands in an analysis's name, with {} for its value."""
-    panel: Literal["method", "size", "costs", "more"] = "more"
+    panel: Panel = "more"
     """Its place on the Fit page."""
     unset: str | None = None
     """The words for having no number, if that is allowed."""
@@ -332,6 +334,12 @@ class Settings:
 
 DESCRIPTIONS: dict[str, Description] = {each.name: each.metadata["description"] for each in fields(Settings)}
 AMOUNTS = tuple(name for name, description in DESCRIPTIONS.items() if isinstance(description.kind, Amount))
+
+
+def settings_in(panel: Panel) -> list[str]:
+    """In the order in which they are asked for: an arm before what applies to it."""
+    names = [name for name, description in DESCRIPTIONS.items() if description.panel == panel]
+    return sorted(names, key=lambda name: not isinstance(DESCRIPTIONS[name].kind, ArmName))
 
 
 def titles(name: str) -> Mapping[str, str]:

@@ -1,12 +1,10 @@
-"""Several analyses beside each other: their settings, their values, and how far their policies agree."""
+"""Several analyses beside each other: their values, and how far their policies agree."""
 
 from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
-from iopl.evidence.wording import exact_amount
-from iopl.phrases import counted
 from iopl.plots.intervals import Row, intervals_svg, outcome_unit
 from iopl.plots.parts import WIDTH
 from iopl.result import Result
@@ -15,25 +13,7 @@ OUTCOMES_ALONE = (
     "These values are outcomes alone. Rules that spare patients a costly arm give up some outcome on "
     "purpose, so they can look worse here and still be the better choice."
 )
-_METHODS = {"dr": "Doubly robust (DR)", "ips": "Weighting (IPS)", "dm": "Outcome model (DM)"}
 _UNCHECKED = "not checked"
-
-
-def settings_words(result: Result) -> str:
-    settings, outcome = result.settings, result.cohort.outcome
-    size = "automatic size" if settings.automatic else f"at most {counted(settings.most_rules, 'rule')} (M)"
-    parts = [_METHODS[settings.method], size]
-    if settings.penalty:
-        parts.append(f"penalty {exact_amount(settings.penalty, outcome)} a rule (ω)")
-    if settings.smoothing != "auto":
-        parts.append(f"smoothing {settings.smoothing}")
-    if settings.max_conditions:
-        parts.append(f"at most {counted(settings.max_conditions, 'condition')} a rule")
-    if settings.min_benefit:
-        parts.append(f"least worthwhile benefit {exact_amount(settings.min_benefit, outcome)}")
-    if settings.budget:
-        parts.append(f"budget {100 * settings.budget:g}%")
-    return " · ".join([*parts, f"seed {settings.seed}"])
 
 
 def agreement(one: Result, other: Result) -> float | None:

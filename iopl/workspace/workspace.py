@@ -7,7 +7,9 @@ from functools import lru_cache
 from iopl.codec import from_plain, to_plain
 from iopl.cohort.setup import Setup
 from iopl.errors import InputError
+from iopl.first_release import with_current_answer
 from iopl.policy import Policy
+from iopl.question import Question
 from iopl.result import Result
 from iopl.settings import Settings
 from iopl.workspace.database import Database
@@ -70,6 +72,11 @@ class Workspace(Datasets, Jobs):
         self.record_opening(analysis_id)
         return _cached_result(self.database, analysis_id, row["revision"])
 
+    def question(self, analysis_id: str) -> Question | None:
+        """For lists. It holds no patients, so it is not recorded as opening. None until there is a result."""
+        revision = self.analysis(analysis_id).revision
+        return _cached_question(self.database, analysis_id, revision) if revision else None
+
     def add_variant(self, analysis_id: str, name: str, policy: Policy) -> Variant:
         with self.database.write() as db:
             self.readable(db, analysis_id, "analysis")
@@ -88,6 +95,7 @@ class Workspace(Datasets, Jobs):
         # Nor should deleted patients linger in the server's memory.
         cached_table.cache_clear()
         _cached_result.cache_clear()
+        _cached_question.cache_clear()
 
     def _add_analysis(
         self, db: sqlite3.Connection, dataset_id: str, setup: Setup, settings: Settings, name: str
@@ -138,7 +146,12 @@ def _cached_result(database: Database, analysis_id: str, revision: str) -> Resul
         row = db.execute("SELECT result FROM results WHERE id = ?", (analysis_id,)).fetchone()
     if row is None:
         raise NotFound("analysis")
-    return from_plain(json.loads(row[0]), Result)
+    return with_current_answer(from_plain(json.loads(row[0]), Result))
+
+
+@lru_cache(maxsize=1024)
+def _cached_question(database: Database, analysis_id: str, revision: str) -> Question:
+    return _cached_result(database, analysis_id, revision).question
 
 
 def _variant(db: sqlite3.Connection, item: Item) -> Variant:

@@ -9,7 +9,7 @@ from iopl.ui import session
 from iopl.ui.components import widgets
 from iopl.ui.components.picture import show_picture
 from iopl.ui.pages.data import start_example
-from iopl.ui.pages.saved.summary import finding
+from iopl.ui.pages.saved.summary import finding, question_of
 
 _MOST_RECENT = 3
 
@@ -54,8 +54,11 @@ def _show_recent() -> None:
     trials = {dataset.id: dataset.name for dataset in workspace.datasets()}
     for analysis in analyses:
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
-            names = dict.fromkeys(filter(None, (trials.get(analysis.dataset_id), analysis.name)))
-            widgets.labelled(" · ".join(names), finding(analysis))
+            names = [trials.get(analysis.dataset_id), analysis.name]
+            question = question_of(analysis)
+            if question and question.title not in analysis.name:
+                names.append(question.title)
+            widgets.labelled(" · ".join(dict.fromkeys(filter(None, names))), finding(analysis))
             if st.button("Open", key=f"open {analysis.id}"):
                 session.go_to("results" if analysis.has_result else "fit", analysis=analysis.id)
 

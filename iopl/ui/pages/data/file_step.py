@@ -3,13 +3,14 @@
 import streamlit as st
 
 from iopl.codec import from_plain
-from iopl.cohort.actg import is_actg
+from iopl.cohort.actg import paper_setup
 from iopl.io import ReadOptions
 from iopl.io.dictionaries import is_dictionary
 from iopl.phrases import counted, join_words
 from iopl.ui import session
 from iopl.ui.components import widgets
 from iopl.ui.components.file_reading import reading_controls
+from iopl.ui.pages.data import draft as drafts
 from iopl.ui.pages.data import further_files
 from iopl.ui.pages.data.form import Form
 
@@ -22,8 +23,13 @@ def summary(form: Form) -> str:
     name = f"{dataset.name}, {sheet['table']}" if len(sheet.get("tables", ())) > 1 else dataset.name
     if joined := [join["table"] for join in attrs.get("joins", ())]:
         name += f", joined with {join_words(joined, 'and')}"
-    known = " Recognised as ACTG 175, and set up as in the paper." if is_actg(form.plain) else ""
-    return f"{name}: {counted(dataset.rows, 'row')}, {counted(dataset.columns, 'column')}.{known}"
+    words = f"{name}: {counted(dataset.rows, 'row')}, {counted(dataset.columns, 'column')}."
+    paper = paper_setup(form.plain)
+    if paper is None:
+        return words
+    if drafts.as_setup(form.draft) == drafts.as_setup(drafts.of_setup(form.plain, paper)):
+        return f"{words} Recognised as ACTG 175, and set up as in the paper."
+    return f"{words} Recognised as ACTG 175."
 
 
 def show(form: Form) -> None:

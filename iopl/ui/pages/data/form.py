@@ -11,14 +11,14 @@ from iopl.cohort.variable import MOST_CATEGORIES, Variable
 from iopl.cohort.variables import Variables
 from iopl.phrases import counted
 from iopl.policy.column import fold
-from iopl.ui import session
+from iopl.ui import next_fit, session
 from iopl.ui.components import widgets
 from iopl.ui.pages.data import draft as drafts
 from iopl.ui.pages.data.draft import Draft, Path
 from iopl.ui.pages.data.review import Review
 from iopl.workspace import Dataset
 
-PAGE = "data"
+PAGE = next_fit.FORM
 
 
 class Form:

@@ -11,6 +11,7 @@ from iopl.cohort.outcomes.measure import MOST_LISTED
 from iopl.cohort.outcomes.time_to_event import UNITS_OF_TIME, unit_of_time
 from iopl.cohort.suspect_values import doubts_in
 from iopl.cohort.trial_design import TrialDesign
+from iopl.outcome import Outcome
 from iopl.phrases import counted
 from iopl.policy import as_text
 from iopl.ui.components import widgets
@@ -31,11 +32,6 @@ _DIRECTIONS = {
     "time": ("A longer time is better, as with survival", "A shorter time is better, as with recovery"),
 }
 _DATE_ORDERS = {"day-first": "Day first: 03/04 is 3 April", "month-first": "Month first: 03/04 is March 4"}
-_VERDICTS = {
-    "continuous": ("Higher is better.", "Lower is better."),
-    "binary": ("The event is good.", "The event is bad."),
-    "survival": ("A longer time is better.", "A shorter time is better."),
-}
 
 
 def summary(form: Form) -> str:
@@ -45,7 +41,17 @@ def summary(form: Form) -> str:
         what = f"{outcome.label}, up to {as_text(outcome.horizon)} {outcome.unit}".strip()
     else:
         what = f"{outcome.label} ({outcome.unit})" if outcome.unit else outcome.label
-    return f"{what}. {_VERDICTS[outcome.kind][outcome.better == 'lower']}"
+    if outcome.event:
+        what += f". The event: {outcome.event}"
+    return f"{what}. {_what_is_better(outcome)}"
+
+
+def _what_is_better(outcome: Outcome) -> str:
+    if outcome.counts_patients:
+        return "The event is good." if outcome.better == "higher" else "The event is bad."
+    if outcome.has_follow_up:
+        return f"A {outcome.good_way} time is better."
+    return f"{outcome.good_way.capitalize()} is better."
 
 
 def show(form: Form) -> None:
@@ -173,9 +179,9 @@ def _by_arm(patients: AnalysisSet) -> list[str]:
         mean = np.average(
             (patients.y if patients.event is None else patients.event)[rows], weights=weights[rows]
         )
-        if patients.outcome.kind == "continuous":
-            figure = f"average {as_text(float(f'{mean:.4g}'))} in {counted(size, 'patient')}"
-        else:
+        if patients.outcome.counts_patients or patients.outcome.has_follow_up:
             figure = f"{counted(round(mean * size), 'event')} in {counted(size, 'patient')} ({mean:.1%})"
+        else:
+            figure = f"average {as_text(float(f'{mean:.4g}'))} in {counted(size, 'patient')}"
         parts.append(f"{arms[k].title}: {figure}")
     return parts

@@ -1,14 +1,17 @@
 """Five steps, of which one is open at a time and the others are a line each."""
 
+from collections.abc import Callable
+from copy import deepcopy
+from typing import Any
+
 import streamlit as st
 
-from iopl.codec import from_plain, to_plain
 from iopl.cohort.actg import paper_setup
-from iopl.cohort.setup import Setup
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError
-from iopl.ui import session
+from iopl.ui import next_fit, session
 from iopl.ui.components import widgets
+from iopl.ui.next_fit import NextFit
 from iopl.ui.pages.data import (
     arms_step,
     check_step,
@@ -20,8 +23,7 @@ from iopl.ui.pages.data import (
 )
 from iopl.ui.pages.data import draft as drafts
 from iopl.ui.pages.data.draft import ARMS, CHECK, COVARIATES, FILE, OUTCOME, Draft
-from iopl.ui.pages.data.form import PAGE, Form
-from iopl.workspace import Dataset, Workspace
+from iopl.ui.pages.data.form import Form
 
 _STEPS = (
     ("File", file_step),
@@ -39,8 +41,16 @@ _TAKE_FOCUS = """<script>setTimeout(() => {{
     heading?.focus({{preventScroll: true}});
     heading?.scrollIntoView({{block: "start"}});
 }}, 150)</script>"""
-_HANDED = "setup from data"
-"""What this page last gave the Fit page. Another set-up there came from an example or a saved analysis."""
+
+
+class _TabForm(Form):
+    """Changes this tab's choices, whatever another tab has stored since."""
+
+    def update(self, change: Callable[..., Any], *arguments: Any) -> None:
+        upcoming = next_fit.current(self.dataset)
+        draft = deepcopy(upcoming.form or self.draft)
+        change(draft, *arguments)
+        upcoming.keep_form(draft)
 
 
 def show() -> None:
@@ -59,24 +69,23 @@ def show() -> None:
         if dataset is None:
             start.show()
             return
-        form = _form(session.workspace(), dataset)
+        form = _form(next_fit.current(dataset))
         opened = min(form.draft["step"], form.review.reached)
         for step in range(len(_STEPS)):
             with st.container(border=True, key=f"step-{step}"):
                 (_open_step if step == opened else _closed_step)(form, step)
 
 
-def _form(workspace: Workspace, dataset: Dataset) -> Form:
+def _form(upcoming: NextFit) -> Form:
+    dataset = upcoming.dataset
     plain = _variables(dataset.id, dataset.revision)
-    form = Form(dataset, plain, _draft(workspace, dataset, plain))
+    form = _TabForm(dataset, plain, _draft(upcoming, plain))
     if form.draft["step"] == form.review.reached == COVARIATES and "covariates" not in form.draft:
         likely = covariates_step.suggestions(form)
         draft = form.draft | {"covariates": likely, "suggested": ["covariates"] if likely else []}
-        workspace.save_draft(dataset.id, PAGE, draft)
-        form = Form(dataset, plain, draft)
-    handed = to_plain(form.review.setup) if form.review.cohort else {}
-    for page in (_HANDED, "setup"):
-        workspace.save_draft(dataset.id, page, handed)
+        upcoming.keep_form(draft)
+        form = _TabForm(dataset, plain, draft)
+    upcoming.keep_setup(form.review.setup if form.review.cohort else None)
     return form
 
 
@@ -86,20 +95,15 @@ def _variables(dataset_id: str, revision: str) -> Variables:
     return Variables(session.workspace().table(dataset_id))
 
 
-def _draft(workspace: Workspace, dataset: Dataset, plain: Variables) -> Draft:
-    draft, given = workspace.draft(dataset.id, PAGE), workspace.draft(dataset.id, "setup")
-    if given and given != workspace.draft(dataset.id, _HANDED):
-        setup: Setup | None = from_plain(given, Setup)
-    elif draft.get("columns") == plain.names:
-        return draft
-    else:
-        analysis = session.current_analysis()
-        setup = analysis.setup if analysis else paper_setup(plain)
+def _draft(upcoming: NextFit, plain: Variables) -> Draft:
+    if upcoming.form and upcoming.form.get("columns") == plain.names:
+        return upcoming.form
+    setup = upcoming.setup if upcoming.form is None else paper_setup(plain)
     try:
         draft = drafts.of_setup(plain, setup) if setup else drafts.suggested(plain)
     except InputError:  # The set-up was made for another reading of the file.
         draft = drafts.suggested(plain)
-    workspace.save_draft(dataset.id, PAGE, draft)
+    upcoming.keep_form(draft)
     return draft
 
 

@@ -19,7 +19,7 @@ from iopl.cohort.setup import Setup, is_off
 from iopl.cohort.suspect_values import doubts_in
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError
-from iopl.ui.pages.data.draft import ARMS, CHECK, COVARIATES, OUTCOME, Draft, as_setup
+from iopl.ui.pages.data.draft import ARMS, CHECK, COVARIATES, OUTCOME, Draft, as_setup, filters
 
 _OF_THE_DESIGN = ("cluster", "imputation", "strata", "weights")
 
@@ -81,6 +81,8 @@ class Review:
         self.design_notes = [note for note in design.notes if not note.startswith(elsewhere)]
         if selection.repeated and not (setup.repeats or self.visits):
             return "Say which row to use for each patient."
+        if any("column" in rule and "values" not in rule for rule in filters(self._draft).values()):
+            return "Finish the filter, or remove it."
         self.reached = OUTCOME
         return ""
 

@@ -11,7 +11,7 @@ from iopl.cohort.variables import Variables
 from iopl.datasets.examples import EXAMPLES, TRIALS, Example
 from iopl.errors import InputError
 from iopl.io import ReadOptions, read_bytes
-from iopl.ui import session
+from iopl.ui import next_fit, session
 from iopl.ui.components import widgets
 from iopl.ui.components.file_reading import Upload, upload_and_read
 from iopl.workspace import Dataset
@@ -21,7 +21,8 @@ def start_example(key: str) -> NoReturn:
     """Fit an example at once, as the home page offers."""
     example = EXAMPLES[key]
     dataset = _example_dataset(example)
-    analysis = session.workspace().start_analysis(dataset.id, example.setup, example.settings, example.title)
+    workspace = session.workspace()
+    analysis = workspace.start_analysis_once(dataset.id, example.setup, example.settings, example.title)
     session.go_to("fit", analysis=analysis.id)
 
 
@@ -116,9 +117,8 @@ def _example_dataset(example: Example) -> Dataset:
         each for each in workspace.datasets() if each.example == example.key and each.owner == workspace.user
     )
     dataset = next(own, None) or workspace.add_dataset(example.title, example.table(), example=example.key)
-    workspace.save_draft(dataset.id, "setup", to_plain(example.setup))
-    if not workspace.draft(dataset.id, "fit"):
-        workspace.save_draft(dataset.id, "fit", to_plain(example.settings))
+    settings = None if next_fit.has_drafted_settings(dataset.id) else example.settings
+    next_fit.start_from(dataset.id, example.setup, settings)
     return dataset
 
 

@@ -12,7 +12,7 @@ from iopl.ui.components.activity import local_time, show_activity
 from iopl.ui.components.manage import manage
 from iopl.ui.pages.fit.page import prepare_rerun
 from iopl.ui.pages.saved import side_by_side
-from iopl.ui.pages.saved.summary import finding
+from iopl.ui.pages.saved.summary import finding, question_of
 from iopl.ui.server import sign_in
 from iopl.workspace import Analysis, Dataset, Item
 
@@ -84,6 +84,8 @@ def _show_analyses(analyses: list[Analysis], datasets: dict[str, Dataset]) -> No
 def _show_analysis(analysis: Analysis, dataset: Dataset) -> None:
     with st.container(border=True, key=f"card-{analysis.id}", gap="xsmall"):
         widgets.heading(analysis.name, 2, size=4)
+        if question := question_of(analysis):
+            widgets.paragraph(question.text, small=True)
         widgets.paragraph(finding(analysis))
         widgets.paragraph(f"{dataset.name} · {_when(analysis)}", small=True)
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):

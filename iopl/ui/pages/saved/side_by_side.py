@@ -12,7 +12,7 @@ from iopl.plots.parts import NARROW
 from iopl.plots.style import percent
 from iopl.policy import Policy
 from iopl.report import agreement
-from iopl.report.first_release import with_current_answer
+from iopl.report.choices import differences
 from iopl.result import Result
 from iopl.ui import session
 from iopl.ui.components import widgets
@@ -34,7 +34,7 @@ def show(analysis_ids: Sequence[str]) -> None:
         return
     # A letter tells apart analyses of the same name, and is short enough to head a column.
     results = {
-        f"{letter}. {analysis.name}": with_current_answer(workspace.result(analysis.id))
+        f"{letter}. {analysis.name}": workspace.result(analysis.id)
         for letter, analysis in zip(ascii_uppercase, finished, strict=False)
     }
     _answers(results)
@@ -45,11 +45,14 @@ def show(analysis_ids: Sequence[str]) -> None:
 
 def _answers(results: dict[str, Result]) -> None:
     cards = st.grid(2, min_column_width=400)
-    for name, result in results.items():
+    differing = differences(list(results.values()))
+    for (name, result), own in zip(results.items(), differing, strict=True):
         with cards.container(border=True, height="stretch"):
             widgets.heading(name, 2, size=3)
             policy = result.policy
-            widgets.paragraph(f"{policy.provenance.question}\n{agreement.settings_words(result)}", small=True)
+            widgets.paragraph(result.question.text, small=True)
+            lines = [f"• {label}: {words}" for label, words in own.items()]
+            widgets.labelled("What differs", "\n".join(lines) or "No setting, and no part of the question.")
             show_verdict(policy.provenance, compact=True, has_rules=bool(policy.rules))
 
 

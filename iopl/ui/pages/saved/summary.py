@@ -1,6 +1,10 @@
-"""A saved analysis in one line."""
+"""A saved analysis in a list: its question and its answer."""
 
+from iopl.errors import InputError
 from iopl.phrases import counted
+from iopl.policy.verdict import Finding, Verdict
+from iopl.question import Question
+from iopl.ui import session
 from iopl.workspace import Analysis
 
 _UNFINISHED = {
@@ -10,21 +14,26 @@ _UNFINISHED = {
     "failed": "Did not finish",
     "interrupted": "Interrupted",
 }
-_WITHOUT_HEADLINE = {
-    "tailoring_helps": "Tailoring helps",
-    "single_arm_better": "The rules did worse than one arm for everyone",
-    "not_checked": "Not checked on held-out patients",
-}
-_NOT_SHOWN = "Tailoring was not shown to help"
 
 
 def finding(analysis: Analysis) -> str:
     """Its answer and its size. An analysis of the first release has no headline, so its verdict stands in."""
-    verdict, rules = analysis.verdict, analysis.rules
-    if verdict is None:
+    if analysis.verdict is None:
         return _UNFINISHED[analysis.job.status]
-    if not rules and verdict != "not_checked":
-        verdict = "not_shown"
-    headline = analysis.headline or _WITHOUT_HEADLINE.get(verdict, _NOT_SHOWN)
-    size = counted(rules, "unconfirmed rule" if verdict == "not_shown" else "rule") if rules else "no rule"
-    return f"{headline} · {size}{' · stopped early' * analysis.job.stop_asked}"
+    verdict = Verdict.read(analysis.verdict).for_policy(has_rules=bool(analysis.rules))
+    parts = [analysis.headline or Finding.of(verdict, has_better_arm=False).words.headline]
+    if analysis.rules:
+        parts.append(counted(analysis.rules, "unconfirmed rule" if verdict is Verdict.NOT_SHOWN else "rule"))
+    else:
+        parts.append("no rule")
+    if analysis.job.stop_asked:
+        parts.append("stopped early")
+    return " · ".join(parts)
+
+
+def question_of(analysis: Analysis) -> Question | None:
+    """None without a result, or with one that cannot be opened, which must not hide the rest of a list."""
+    try:
+        return session.workspace().question(analysis.id)
+    except InputError:
+        return None
