@@ -1,11 +1,13 @@
 from dataclasses import replace
 
+import pytest
+
 from iopl.workspace import Database, Workspace
 from iopl.workspace.participation import Participation
 from iopl.workspace.studies import Studies
 from tests.dashboard import app_test, literal_text, save_result
 from tests.experiments.reader_study.designs import small_design, take_part
-from tests.trials import small_result
+from tests.trials import OUTCOMES, small_result
 
 
 def press(app, label):
@@ -43,6 +45,19 @@ def test_an_analysis_without_rules_offers_another_size_and_the_study_outlives_it
 def test_an_analysis_without_rules_of_any_size_says_how_to_get_some():
     analysis = save_result(Workspace(), replace(small_result(rules=0), sizes=()))
     assert "fit again with “At most M rules”" in literal_text(app_test("studies", analysis=analysis.id))
+
+
+@pytest.mark.parametrize("kind", OUTCOMES)
+def test_an_analysis_without_rules_of_any_size_gets_practice_rules(kind):
+    analysis = save_result(Workspace(), replace(small_result(kind, effect=0, rules=0), sizes=()))
+    app = app_test("studies", analysis=analysis.id)
+    assert "not for treating anyone" in literal_text(app)
+    press(app, "Make the study")
+    studies = Studies(Workspace())
+    (study,) = studies.visible()
+    assert "Practice rules" in study.source
+    for system in studies.design(study.id).systems.values():
+        assert {task.correct for task in system.tasks} == {"treated", "control"}
 
 
 def test_going_on_without_a_choice_saves_nothing():

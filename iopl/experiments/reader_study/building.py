@@ -39,7 +39,7 @@ def uses_several_arms(policy: Policy, result: Result) -> bool:
 def build_design(
     result: Result, policy: Policy, patients_each: int = 4, introduction: str = wording.INTRODUCTION
 ) -> Design:
-    """`policy` is the result's own, one of its other sizes, or a variant."""
+    """`policy` is the result's own, one of its other sizes, a variant, or practice rules."""
     _check(result, policy, patients_each, introduction)
     cohort, arms, fitted = result.cohort, policy.arms, fit_systems(result, policy)
     # Every patient shows the same facts, so that no system is spared the search for the ones it needs.

@@ -9,8 +9,10 @@ from iopl.experiments.reader_study.building import (
     build_design,
     uses_several_arms,
 )
+from iopl.experiments.reader_study.practice_rules import practice_policy
 from iopl.experiments.reader_study.wording import INTRODUCTION
 from iopl.learners.comparators.methods import obstacle
+from iopl.result import Result
 from iopl.ui import session
 from iopl.ui.components import policy_in_view, widgets
 from iopl.ui.components.verdict import show_verdict
@@ -23,8 +25,9 @@ def make_study(studies: Studies) -> Study | None:
     with st.container(width=760):
         if (analysis := _choose_analysis()) is None:
             return None
-        shown = _choose_policy()
-        if reason := obstacle("linear_score", len(shown.policy.arms)):
+        result = policy_in_view.current_result()
+        shown = _choose_policy(result)
+        if reason := obstacle("linear_score", len(result.policy.arms)):
             widgets.notice(f"{reason} This study will set the flowchart beside a tree alone.")
         with st.form("new study", border=False):
             name = st.text_input(
@@ -47,8 +50,10 @@ def make_study(studies: Studies) -> Study | None:
                 return None
         try:
             with st.spinner("Fitting the other systems, and simulating patients…"):
-                design = build_design(policy_in_view.current_result(), shown.policy, each, introduction)
-            return studies.create(name, design, f"{analysis.name} · {shown.label}")
+                policy = shown.policy if shown else practice_policy(result)
+                design = build_design(result, policy, each, introduction)
+            label = shown.label if shown else "Practice rules, with no evidence behind them"
+            return studies.create(name, design, f"{analysis.name} · {label}")
         except InputError as error:
             widgets.notice(str(error), "error")
             return None
@@ -79,17 +84,18 @@ def _choose_analysis() -> Analysis | None:
     return finished[chosen] if chosen else None
 
 
-def _choose_policy() -> policy_in_view.Shown:
-    result, policies = policy_in_view.current_result(), policy_in_view.policies()
-    usable = [shown for shown in policies if uses_several_arms(shown.policy, result)]
+def _choose_policy(result: Result) -> policy_in_view.Shown | None:
+    """None if every policy of the analysis gives everyone one arm."""
+    usable = [shown for shown in policy_in_view.policies() if uses_several_arms(shown.policy, result)]
     if not usable:
-        widgets.empty_state(
-            "This analysis has no rules to show",
-            "It gives everyone the same arm. A study tests how well people read rules, not whether they help "
-            "patients, so any will do: fit again with “At most M rules”, or write some.",
-            ("fit", "Fit again"),
-            ("editor", "Write rules in the editor"),
+        widgets.notice(
+            "This analysis gives everyone the same arm. A study tests how well people read rules, not "
+            "whether they help patients, so IOPL will make a few from chance differences in the trial. They "
+            "are not for treating anyone. To choose the rules yourself, fit again with “At most M rules”, or "
+            "write some in the rule editor.",
+            title="The study will use practice rules",
         )
+        return None
     if usable[0].kind != "fitted":
         widgets.notice(
             "This analysis kept no rule, so its own flowchart leaves nothing to work out. Choose one of its "
