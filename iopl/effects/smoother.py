@@ -12,6 +12,7 @@ from iopl.effects.contrasts import robust_scores, standardise
 from iopl.effects.heterogeneity import heterogeneity_test
 from iopl.effects.model_average import Modifiers, average_models
 from iopl.effects.prognosis import Prognosis, fit_prognosis, prognostic_features
+from iopl.errors import InputError
 from iopl.scores.sample import TrainingSample
 
 _NAMED_SHARE = 0.3
@@ -52,6 +53,8 @@ class EffectSmoother:
     def fit(self, sample: TrainingSample, seed: int = 0) -> SmoothedEffects:
         """Smooth the sample's scores. Nothing in it is random, so every seed gives the same."""
         rows, weights, most = sample.rows, sample.weights, sample.outcome.most
+        if most == np.inf:
+            raise InputError("A time to an event needs a horizon above 0.", "horizon")
         prognosis = fit_prognosis(self._features, sample, most)
         sensitivity = prognosis.sensitivity[:, None]
         gains = _centred(sample.scores.by_arm)

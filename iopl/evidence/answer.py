@@ -10,6 +10,7 @@ from iopl.policy import Finding, Policy, Provenance, Verdict
 from iopl.question import Question
 
 STOPPED = "The fit stopped before the check on held-out patients."
+_NOT_RANDOMISED = "Arms were not randomised, so unrecorded differences between patients may explain this."
 _HELPS = Finding.TAILORING_HELPS.words.headline
 _NOT_SHOWN = Finding.UNSETTLED.words.headline
 

@@ -35,7 +35,7 @@ def fitted(key, seed):
 )
 def test_an_example_gives_its_kind_of_answer_on_other_draws_too(key, state, seed):
     policy = fitted(key, seed).policy
-    assert (policy.provenance.state, bool(policy.rules)) == (state, state == "tailoring_helps")
+    assert (policy.provenance.finding, bool(policy.rules)) == (state, state == "tailoring_helps")
 
 
 def test_in_the_stroke_example_the_drug_goes_to_those_at_high_risk():

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from iopl.effects import EffectSmoother
+from iopl.outcome import outcome_of
 from iopl.scores.sample import TrainingSample
 from iopl.scores.scores import Scores, scores_by
 
@@ -42,8 +43,13 @@ def two_arms(rng, effect, baseline=0.0, **options):
     return sample_of(arm, baseline + (arm - 0.5) * np.asarray(effect) + rng.normal(size=len(arm)), **options)
 
 
+def of_kind(sample, kind, horizon=None):
+    outcome = outcome_of(kind, "Result", "higher", horizon=horizon)
+    return replace(sample, scores=replace(sample.scores, outcome=outcome))
+
+
 def smooth(X, sample, kind="continuous", horizon=None):
-    return EffectSmoother(X, list(X), kind, horizon).fit(sample)
+    return EffectSmoother(X, list(X)).fit(of_kind(sample, kind, horizon))
 
 
 def benefit(effects):
@@ -51,5 +57,5 @@ def benefit(effects):
 
 
 def variation_test(X, sample, kind="continuous", seed=0):
-    smoother = EffectSmoother(X, list(X), kind)
+    smoother, sample = EffectSmoother(X, list(X)), of_kind(sample, kind)
     return smoother.test(sample, smoother.fit(sample), seed)

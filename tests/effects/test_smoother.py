@@ -8,7 +8,7 @@ from scipy.special import expit
 from iopl.effects import EffectSmoother
 from iopl.errors import InputError
 from iopl.scores.scores import Scores
-from tests.effects.samples import benefit, normal_covariates, sample_of, smooth, taken, two_arms
+from tests.effects.samples import benefit, normal_covariates, of_kind, sample_of, smooth, taken, two_arms
 
 
 def explained(estimate, truth):
@@ -122,7 +122,7 @@ def test_rows_outside_the_sample_get_estimates_from_their_covariates_alone(trial
 
 def test_a_smoother_keeps_nothing_of_an_earlier_sample(trial):
     X, sample = trial
-    used, half = EffectSmoother(X, list(X), "continuous"), taken(sample, np.arange(300))
+    used, half = EffectSmoother(X, list(X)), taken(sample, np.arange(300))
     used.fit(sample)
     assert np.array_equal(used.fit(half).expected, smooth(X, half).expected)
 
@@ -131,7 +131,7 @@ def test_only_the_modifiers_and_the_prognosis_can_carry_the_effect():
     rng = np.random.default_rng(0)
     X = normal_covariates(rng, 2000)
     sample = two_arms(rng, 1.0 * (X["x0"] > 0), X["x1"])
-    estimate = benefit(EffectSmoother(X, ["x2", "x3"], "continuous").fit(sample))
+    estimate = benefit(EffectSmoother(X, ["x2", "x3"]).fit(sample))
     assert explained(estimate, 1.0 * (X["x0"] > 0)) < 0.05
 
 
@@ -209,7 +209,7 @@ def test_degenerate_samples_give_finite_answers(kind, patients, outcome):
     }[outcome]
     everything = mixed_covariates(rng, patients)
     for X in (everything, everything[["constant", "empty"]], everything[["site"]]):
-        smoother, sample = EffectSmoother(X, list(X), kind, 1.0), sample_of(arm, y)
+        smoother, sample = EffectSmoother(X, list(X)), of_kind(sample_of(arm, y), kind, 1.0)
         effects = smoother.fit(sample)
         assert np.isfinite(effects.fitted).all()
         assert effects.expected.min() >= 0

@@ -8,11 +8,14 @@ from itertools import product
 import numpy as np
 import pytest
 
-from iopl.cohort.cohort import Outcome
+from iopl.cohort.cohort import RowFilter
 from iopl.evidence.answer import answer
+from iopl.evidence.conclusion import Overspend, conclude
 from iopl.evidence.findings import Estimate, HeldOutEvaluation, SingleArms
+from iopl.outcome import outcome_of
 from iopl.plots.flowchart import flowchart_svg
 from iopl.policy import Arm, Interval, Policy, Rule
+from iopl.question import Question
 from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.values import value_rows
 from iopl.result import Result
@@ -38,7 +41,7 @@ def around(value, half):
 def case(kind, better, arm_count, effect, lead, least, budget, has_rules):
     """Arm 1 beats the control by `effect`, and the policy beats the best arm allowed by `lead`."""
     level, half, unit = KINDS[kind]
-    outcome = Outcome(kind, "Result", better, unit, 400 if kind == "survival" else None)
+    outcome = outcome_of(kind, "Result", better, unit, 400 if kind == "survival" else None)
     arms, sign = tuple(Arm(k, name) for k, name in enumerate(NAMES[:arm_count])), outcome.sign
     cohort = replace(patients(), outcome=outcome, arms=arms)
     settings = Settings(min_benefit=least * half, max_share=budget)
@@ -64,9 +67,8 @@ def case(kind, better, arm_count, effect, lead, least, budget, has_rules):
         )
     rules = (Rule((Interval("age", 60),), 1),) if has_rules else ()
     policy = Policy(rules, cohort.columns, arms, 0 if has_rules or budget else best)
-    about = answer(
-        cohort, policy, check, single, costs=tuple(costs), costly=settings.costly(arms), max_share=budget
-    )
+    question = Question.of(cohort, None, settings)
+    about = answer(question, policy, conclude(question, single, check, has_rules=has_rules))
     policy, scores = replace(policy, provenance=about), Scores(np.tile(values, (30, 1)))
     return Result(None, settings, cohort, scores, None, policy, 0, 0, single, check, (), None, (), {})
 
@@ -107,7 +109,7 @@ def check_claims(result):
         r"Overall, (\w+) (did better|did best|gained)|worse than giving everyone (\w+)", headline
     ):
         assert arms.clearly
-        assert (winner[1] or winner[3]) == best or result.settings.budget
+        assert (winner[1] or winner[3]) == best
     if "did not gain enough" in headline:
         assert best == "Usual"
 
@@ -118,6 +120,10 @@ def test_the_flowchart_is_no_firmer_than_the_answer():
         warned = re.search("Unconfirmed|For study only|Nobody has checked", picture)
         assert bool(warned) == (bool(policy.rules) and result.verdict != "tailoring_helps")
         assert "for everyone" not in picture or policy.provenance.better_arm == policy.default
+
+
+def allowed_for_everyone(result):
+    return NAMES[:1] if result.settings.budget else NAMES
 
 
 def check_numbers(result):
@@ -144,16 +150,23 @@ def check_numbers(result):
         assert (1 if way == "better" else -1) * shown(size, kind) == pytest.approx(
             outcome.sign * lead, abs=tolerance
         )
-        assert name == "Usual" or not result.settings.budget
+        # Nobody can give everyone an arm that is rationed.
+        assert name in allowed_for_everyone(result)
     if span := re.search(
         rf"from ({NUMBER}) {unit} worse to ({NUMBER}) {unit} better than giving everyone (\w+)", text
     ):
         lead = result.check.vs_arms[NAMES.index(span[3])]
         ends = sorted([outcome.sign * lead.low, outcome.sign * lead.high])
         assert [-shown(span[1], kind), shown(span[2], kind)] == pytest.approx(ends, abs=tolerance)
+    if at_random := re.search(
+        rf"rules did (better|worse) than giving .* at random by ({NUMBER}) {unit} ", text
+    ):
+        way, size = at_random.groups()
+        lead = outcome.sign * result.check.vs_random.estimate
+        assert (1 if way == "better" else -1) * shown(size, kind) == pytest.approx(lead, abs=tolerance)
     if result.verdict == "tailoring_helps":
         assert shown(re.search(rf"95% interval ({NUMBER}) to", text)[1], kind) > 0
-        assert against_arm or "at random" in text
+        assert against_arm or at_random
     assert not re.search(r"[−-]\d| 0(\.0+)? (in 100|points|more|fewer)|  |\.\.", text)
     return bool(between_arms), bool(against_arm), bool(span)
 
@@ -170,18 +183,10 @@ def test_no_sentence_contradicts_another_or_its_table(kind, better, arm_count):
 
 
 def words(result, **more):
-    arms = result.cohort.arms
-    costs, costly = result.settings.costs(arms), result.settings.costly(arms)
-    about = answer(
-        more.pop("cohort", result.cohort),
-        result.policy,
-        result.check,
-        result.arms,
-        costs=costs,
-        costly=costly,
-        max_share=result.settings.budget,
-        **more,
-    )
+    question = Question.of(more.pop("cohort", result.cohort), None, result.settings)
+    overspend, has_rules = more.pop("overspend", None), bool(result.policy.rules)
+    conclusion = conclude(question, result.arms, result.check, has_rules=has_rules, overspend=overspend)
+    about = answer(question, result.policy, conclusion, **more)
     return f"{about.headline}. {about.sentence}"
 
 
@@ -224,3 +229,22 @@ def test_with_several_arms_those_clearly_behind_are_named_and_no_others():
         case("binary", "lower", 6, 0.5, 0, 0, None, False)
     )
     assert "that could be chance" in words(case("binary", "lower", 6, 1.2, 0, 0, None, False))
+
+
+@pytest.mark.parametrize("lead", [2, 0.4, -2])
+@pytest.mark.parametrize("clearly", [True, False])
+def test_a_budget_that_a_second_trial_exceeds_is_never_called_kept(lead, clearly):
+    result = case("binary", "lower", 2, 5, lead, 0, 0.3, True)
+    text = words(result, validation=True, overspend=Overspend(0.66 if clearly else 0.32, clearly))
+    headline = text.partition(". ")[0]
+    assert "within the budget" not in text
+    assert ("66%" if clearly else "32%") in text
+    assert ("exceed the budget" in headline) == (clearly or lead != 0.4)
+    assert ("This trial confirms" in headline) == (lead > 1 and not clearly)
+
+
+def test_every_headline_that_makes_a_claim_names_the_population():
+    for result in cases("binary", "lower", 2):
+        women = replace(result.cohort, filters=(RowFilter("sex is female", of_patients=True),))
+        text = words(result, cohort=women)
+        assert text.startswith("Among patients whose sex is female, ") == (result.check is not None)

@@ -7,18 +7,23 @@ from scipy import stats
 from iopl.evidence.confirmation import confirming_patients
 from iopl.evidence.evaluator import PolicyEvaluator
 from iopl.evidence.findings import Estimate
+from iopl.outcome import Measurement
 from iopl.scores.scores import Scores
+
+HIGHER, LOWER = Measurement("Score", "higher"), Measurement("Pain", "lower")
 
 
 def evaluator(by_arm, sign=1, **more):
-    return PolicyEvaluator([Scores(by_arm)] * 2, sign, (0.0,) * by_arm.shape[1], **more)
+    return PolicyEvaluator(
+        [Scores(by_arm, HIGHER if sign > 0 else LOWER)] * 2, (0.0,) * by_arm.shape[1], **more
+    )
 
 
 @pytest.mark.parametrize("arms", [2, 3, 6])
 def test_a_check_agrees_with_plain_arithmetic(arms):
     rng, n = np.random.default_rng(arms), 40
     scores, assigned, costs = rng.normal(size=(2, n, arms)), rng.integers(arms, size=(2, n)), rng.random(arms)
-    check = PolicyEvaluator([Scores(each) for each in scores], -1, tuple(costs)).check(assigned)
+    check = PolicyEvaluator([Scores(each, LOWER) for each in scores], tuple(costs)).check(assigned)
 
     def interval(value, extra=0):
         rows = [[value(r, i) for i in range(n)] for r in (0, 1)]

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 from statsmodels.duration.survfunc import SurvfuncRight
 
-from iopl.cohort.cohort import Outcome
 from iopl.cohort.trial_design import TrialDesign
 from iopl.evidence.benefit_curve import BenefitCurve
 from iopl.evidence.detectable import detectable_difference
@@ -14,6 +13,7 @@ from iopl.evidence.forest import subgroup_benefits
 from iopl.evidence.intervals import mean_of
 from iopl.evidence.subgroups import balancing_weights, benefit_among, groups_of, observed_mean, patients_in
 from iopl.evidence.survival_curves import survival_curve
+from iopl.outcome import outcome_of
 from iopl.policy import Column
 from iopl.scores.scores import Scores
 from tests.plots import samples
@@ -72,7 +72,7 @@ def followed(weight=None):
         samples.cohort(),
         y=np.ceil(rng.exponential(40, 300)),
         event=rng.random(300) < 0.7,
-        outcome=Outcome("survival", "Time", "higher", "days", 50),
+        outcome=outcome_of("survival", "Time", "higher", "days", 50),
         design=TrialDesign(weight=weight),
     )
 
@@ -121,7 +121,7 @@ def test_arms_that_differ_only_in_their_mix_of_patients_get_the_same_curve(known
 
 def benefit_by_age(better):
     """Simulated patients whose benefit is a tenth of their years above 50, scored without noise."""
-    cohort = replace(samples.cohort(), outcome=Outcome("continuous", "Score", better))
+    cohort = replace(samples.cohort(), outcome=outcome_of("continuous", "Score", better))
     benefit = (cohort.covariates["age"].to_numpy() - 50) / 10
     outcomes = np.column_stack([np.zeros(300), cohort.outcome.sign * benefit])
     rank = np.column_stack([np.zeros(300), benefit.argsort().argsort() / 300])

@@ -6,7 +6,8 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 
-from iopl.cohort.cohort import Cohort, Outcome
+from iopl.cohort.cohort import Cohort
+from iopl.outcome import Measurement
 from iopl.policy import Arm, Categories, Column, Interval, Policy, Rule
 
 COLUMNS = (
@@ -37,7 +38,7 @@ def cohort(n=300, seed=0, arms=2):
             "score": rng.choice([70.0, 80.0, 90.0, 100.0], n, p=[0.05, 0.1, 0.4, 0.45]),
         }
     )
-    outcome = Outcome("continuous", "Recovery", "higher")
+    outcome = Measurement("Recovery", "higher")
     arm = rng.integers(arms, size=n)
     return Cohort(frame, COLUMNS, arm, rng.normal(size=n), outcome, ARMS[:arms], np.arange(n), n)
 

@@ -6,6 +6,7 @@ from sklearn.linear_model import LinearRegression
 
 from iopl import InputError
 from iopl.cohort.trial_design import TrialDesign
+from iopl.outcome import Measurement
 from iopl.scores.cross_fitting import CrossFit, assign_folds
 from iopl.scores.estimate import Nuisance, estimate_sample
 from iopl.scores.nuisance import Models, Observations
@@ -34,7 +35,9 @@ def test_gains_and_risk_follow_the_papers_formulas(method):
     psi = {"dm": dm, "ips": ips, "dr": dm + ips + np.where(treated, exact.mu_treated, exact.mu_control) / e}[
         method
     ]
-    rewards = estimate_sample(X, treated, y, method, nuisance=exact).scores.rewards(sign=-1)
+    rewards = estimate_sample(
+        X, treated, y, method, nuisance=exact, outcome=Measurement("Loss", "lower")
+    ).scores.rewards()
     np.testing.assert_allclose(rewards[:, 1] - rewards[:, 0], T * psi)
     policy = np.where(X[:, 1] > 0, 1, -1)
     assert empirical_risk(rewards, treated, policy == 1) == pytest.approx(np.mean(psi * (policy != T)))
