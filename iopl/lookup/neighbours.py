@@ -97,7 +97,7 @@ class Neighbours:
         if foreign and column.kind == "number" and (bound := read_bound(name, value)):
             own = bound.high if bound.low is None else bound.low
         if column.kind == "category":
-            gaps = _APART * (theirs.values != own)
+            gaps = np.where(theirs.values != own, _APART, 0.0)
         else:
             with np.errstate(over="ignore"):
                 gaps = np.minimum(np.abs(theirs.values - own) / (spread or 1), 1e6)

@@ -239,8 +239,10 @@ class _Flowchart:
 def _connect(canvas: Canvas, points: list[tuple[float, float]], followed: bool | None, color: str) -> None:
     if followed is False:
         canvas.arrow(points, canvas.theme.line)
+    elif followed:
+        canvas.arrow(points, color, 3.5)
     else:
-        canvas.arrow(points, color, 3.5 if followed else 2, "solid" if followed else "dot")
+        canvas.arrow(points, color, 2, "dot")
 
 
 def _mark(canvas: Canvas, x: float, y: float, met: bool | None) -> None:

@@ -35,7 +35,10 @@ def draw_no_rule(canvas: Canvas, top: float, policy: Policy, evidence: bool) -> 
         canvas.rect(EDGE, top, canvas.width - 2 * EDGE, height, fill, rx=12, stroke=edge)
         for k in range(18 if crowd else 0):
             x, y = EDGE + 32 + k % 6 * 22, top + height / 2 + (k // 6 - 1) * 22
-            canvas.marker(x, y, style.symbol if named else "square", edge, 6.5 if named else 5, not named)
+            if named:
+                canvas.marker(x, y, style.symbol, edge, 6.5)
+            else:
+                canvas.marker(x, y, "square", edge, 5, hollow=True)
         y = canvas.lines(left, top + (height - text_height) / 2, title_lines, 18)
         canvas.lines(left, y + 4, note_lines, 13.5, color=colors.muted)
     return top + height, f"{title}. {note}"

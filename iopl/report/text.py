@@ -20,16 +20,16 @@ def summary(result: Result) -> str:
     """What `iopl fit` prints: the answer, any rules, the values, and who was analysed."""
     policy, about = result.policy, result.policy.provenance
     confirming = confirmation(EvaluatedPolicy.fitted(result))
-    parts = [
-        f"{about.headline}.\n{about.sentence}",
-        _rules(policy) if policy.rules else "",
-        f"{about.question}\n{_values(result)}",
-        variation_sentence(result),
-        confirming.lead if confirming else "",
-        _patients(result),
-        SIMULATED if result.cohort.simulated else "",
-        wording.caution(policy),
-    ]
+    parts = [f"{about.headline}.\n{about.sentence}"]
+    if policy.rules:
+        parts.append(_rules(policy))
+    parts += [f"{about.question}\n{_values(result)}", variation_sentence(result)]
+    if confirming:
+        parts.append(confirming.lead)
+    parts.append(_patients(result))
+    if result.cohort.simulated:
+        parts.append(SIMULATED)
+    parts.append(wording.caution(policy))
     return "\n\n".join(filter(None, parts))
 
 

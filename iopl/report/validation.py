@@ -54,16 +54,16 @@ def validation_text(validation: Validation) -> str:
     ]
     rows = [f"{cohort.patients:,} patients analysed, from {cohort.rows_read:,} rows."]
     rows += [f"  Left out {each.total:,}: {each.reason}" for each in cohort.exclusions]
-    parts = [
-        validation.answer,
-        validation.question.text,
-        str(validation.policy) if validation.policy.rules else "",
-        "\n".join([f"{net_title(_scale(validation))}, with 95% intervals:", *values]),
-        "\n".join(_rule_sentence(validation, each) for each in validation.rules if validation.policy.rules),
-        population_sentence(validation.populations),
-        table.to_string(index=False) if len(table) else "",
-        "\n".join([*rows, *cohort.design.notes]),
-    ]
+    parts = [validation.answer, validation.question.text]
+    if validation.policy.rules:
+        parts.append(str(validation.policy))
+    parts.append("\n".join([f"{net_title(_scale(validation))}, with 95% intervals:", *values]))
+    if validation.policy.rules:
+        parts.append("\n".join(_rule_sentence(validation, each) for each in validation.rules))
+    parts.append(population_sentence(validation.populations))
+    if len(table):
+        parts.append(table.to_string(index=False))
+    parts.append("\n".join([*rows, *cohort.design.notes]))
     return "\n\n".join(filter(None, parts))
 
 

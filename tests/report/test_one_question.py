@@ -12,8 +12,6 @@ import iopl
 from iopl.evidence.findings import Estimate
 from iopl.experiments.comparison import findings
 from iopl.experiments.comparison.run import own_entry
-from iopl.io import read_table
-from iopl.io.options import ReadOptions
 from iopl.lookup.batch import apply_policy
 from iopl.lookup.edit_effects import Edit
 from iopl.lookup.patient_list import PatientList
@@ -100,8 +98,9 @@ def test_text_and_lists_state_the_question():
     assert question in " ".join(policy_text(result.policy).split())
     assert POPULATION in result._repr_html_()
     assert validated().question.text in validation_report.validation_text(validated())
-    content = planted_trial(5).to_csv(index=False).encode()
-    patients = PatientList.of(read_table(content, "list.csv"), content, "list.csv", ReadOptions(), [])
+    table = planted_trial(5)
+    table.attrs["labels"] = {}
+    patients = PatientList(table, table)
     applied = apply_policy(result.policy, patients, {name: name for name in result.policy.used})
     assert applied.csv().decode().count(question) == 5
 

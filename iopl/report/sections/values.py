@@ -91,7 +91,7 @@ def _held_out_note(evaluated: EvaluatedPolicy) -> str:
 
 def differences(evaluated: EvaluatedPolicy) -> Section | None:
     """The comparisons behind the verdict. With no rule they are all but zero, and would only mislead."""
-    cohort, check, settings = evaluated.cohort, evaluated.check, evaluated.result.settings
+    cohort, check = evaluated.cohort, evaluated.check
     if check is None or not evaluated.policy.rules:
         return None
     outcome = cohort.outcome
