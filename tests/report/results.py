@@ -8,7 +8,9 @@ import pandas as pd
 
 import iopl
 from iopl.evidence.answer import answer
+from iopl.evidence.conclusion import conclude
 from iopl.policy import Provenance
+from iopl.scores.scores import Scores
 from tests.trials import COVARIATES, OUTCOMES, analyze, planted_trial, small_result
 
 
@@ -41,9 +43,8 @@ def imputed():
 
 def stopped():
     result = small_result()
-    about = answer(
-        result.cohort, result.policy, None, result.arms, costs=(0, 0), costly=(False, True), max_share=None
-    )
+    conclusion = conclude(result.question, result.arms, None, has_rules=True)
+    about = answer(result.question, result.policy, conclusion)
     policy = replace(result.policy, provenance=about)
     return replace(result, check=None, sizes=(), heterogeneity=None, estimates=None, policy=policy)
 
@@ -59,6 +60,7 @@ def as_first_released(result):
     sizes = tuple(replace(point, policy=old(point.policy)) for point in result.sizes)
     return replace(
         result,
+        scores=Scores(result.scores.by_arm),
         policy=old(result.policy),
         sizes=sizes,
         heterogeneity=None,
