@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from html import unescape
 from pathlib import Path
 
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
 from iopl.ui import navigation
@@ -155,7 +156,10 @@ def save_result(workspace, result, table=None, name="Simulated analysis"):
 
 def app_test(page, **query):
     """A page run without a browser, on the workspace in IOPL_HOME."""
-    app = AppTest.from_file(str(ROOT / "iopl/ui/server/script/main.py"), default_timeout=PATIENCE).run()
+    app = AppTest.from_file(str(ROOT / "iopl/ui/server/script/main.py"), default_timeout=PATIENCE)
+    # IOPL registers its own components. Without this, each AppTest searches every installed package for more.
+    app._bidi_component_manager = BidiComponentManager()
+    app.run()
     app.switch_page(f"../../../../pages/{page}.py")
     app.query_params.update(query)
     return app.run()

@@ -1,0 +1,19 @@
+from tests.combinations import claims
+
+
+def test_the_editor_has_the_question_and_the_values_of_the_json(case, journey):
+    page = journey.open("editor")
+    assert page.verdicts == [journey.verdict]
+    chart = page.picture("Everyone ")
+    claims.assert_shows_arms(case, chart, journey.fit)
+    if case.policy == "rules":
+        claims.assert_shows(case, chart, "on held-out patients", claims.net_policy(case, journey.fit))
+    else:
+        assert "on held-out patients" not in chart
+    claims.assert_states_question(case, page.text)
+
+
+def test_rules_that_break_the_budget_are_said_to(case, journey):
+    share = journey.costly_share(journey.patients, journey.arms_for(journey.patients))
+    over = share > (case.budget or 1) + 1e-9
+    assert (f"{share:.1%} of patients would get" in journey.open("editor").text) == over

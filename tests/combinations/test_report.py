@@ -1,0 +1,18 @@
+import re
+
+from tests.combinations import claims
+from tests.combinations.cases import EDITED_AGE
+from tests.combinations.screen import plain
+
+
+def test_the_report_has_the_question_the_answer_and_the_values_of_the_json(case, journey):
+    html, fit = journey.results_page.download("Report").decode(), journey.fit
+    text = plain(html)
+    claims.assert_states_question(case, text.partition(fit["sentence"])[0])
+    assert f"{fit['policy']['headline']} {fit['sentence']}" in text
+    charts = [plain(svg) for svg in re.findall(r"<svg.*?</svg>", html, re.DOTALL)]
+    chart = next(chart for chart in charts if "Everyone gets" in chart and ", on held-out patients" in chart)
+    claims.assert_shows_arms(case, chart, fit)
+    claims.assert_shows(case, chart, ", on held-out patients", claims.net_policy(case, fit))
+    assert not re.search(r"\bnan\b|\bNone\b(?! of)", text)
+    assert (f"age is above {EDITED_AGE}" in text) == (case.policy == "edit")
