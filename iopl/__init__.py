@@ -6,6 +6,7 @@ The names in `__all__` are the public interface. Everything in the subpackages i
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from iopl import display
 from iopl.errors import InputError
 from iopl.version import __version__
 
@@ -33,6 +34,15 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'iopl' has no attribute {name!r}")
     return getattr(import_module(f"iopl.{_HOMES[name]}"), name)
+
+
+def _notebook_html(value: Any) -> str:
+    from iopl.report.display import notebook_html
+
+    return notebook_html(value)
+
+
+display.renderer = _notebook_html
 
 
 def __dir__() -> list[str]:

@@ -116,6 +116,7 @@ def _analyze(cohort: Cohort, question: Question, monitor: Monitor, models: Model
         versions={"iopl": __version__} | {name: version(name) for name in _LIBRARIES},
         overlap=balance,
         unchecked=unchecked,
+        own_models=models.own() if models else {},
     )
     if held_out is None:
         return result

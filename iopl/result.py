@@ -1,8 +1,7 @@
 """Everything that one analysis found."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from importlib import import_module
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from iopl.codec import to_plain
 from iopl.cohort.cohort import Cohort
 from iopl.cohort.setup import Setup
+from iopl.display import ShownInNotebook
 from iopl.evidence.findings import (
     Estimate,
     HeldOutEvaluation,
@@ -29,7 +29,7 @@ from iopl.settings import Settings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(ShownInNotebook):
     """What `iopl.analyze` found. In a notebook it shows its answer and flowchart.
 
     Its public members are `policy`, `verdict`, `answer`, `sentence`, `warnings` and `to_dict()`.
@@ -62,6 +62,8 @@ class Result:
     estimates: PatientEstimates | None = None
     unchecked: str = ""
     """Why there is no `check`, as a sentence."""
+    own_models: dict[str, str] = field(default_factory=dict)
+    """By argument, the estimators and exact values that a Python caller gave in place of ours."""
 
     @property
     def question(self) -> Question:
@@ -89,10 +91,6 @@ class Result:
     def __repr__(self) -> str:
         return f"{self.answer}\n\n{self.policy}" if self.policy.rules else self.answer
 
-    def _repr_html_(self) -> str:
-        # By name, because the report is built on results.
-        return import_module("iopl.report.notebook").result_html(self)
-
     def to_dict(self) -> dict[str, Any]:
         """What `iopl fit --json` prints. docs/interface.md describes it."""
         shared = evidence_as_dict(self.cohort, self.policy, self.arms, self.check)
@@ -112,6 +110,7 @@ class Result:
                 for point in self.sizes
             ],
             "stability": self.stability and {"usage": self.stability.usage},
+            "models": {"outcome_model": self.settings.outcome_model, **self.own_models},
             "search": asdict(self.search),
             "warnings": list(self.warnings),
         }

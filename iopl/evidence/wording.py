@@ -1,6 +1,6 @@
 """Findings as a clinician reads them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import astuple
 
 from iopl.cohort.cohort import Cohort
@@ -24,7 +24,7 @@ def caution(policy: Policy) -> str:
 def tried(cohort: Cohort, most: int = 40) -> str:
     """The characteristics that rules could use, and the likely baseline columns that they were not given."""
 
-    def listed(titles: Sequence[str], most: int) -> str:
+    def listed(titles: list[str], most: int) -> str:
         # "1 more" would be as long as the title that it stands for.
         if len(titles) > most + 1:
             titles = [*titles[:most], f"{len(titles) - most:,} more"]
@@ -34,7 +34,7 @@ def tried(cohort: Cohort, most: int = 40) -> str:
     if cohort.untried:
         sentence += (
             f" Not tried: {counted(len(cohort.untried), 'other column')} that may have been known at "
-            f"baseline ({listed(cohort.untried, 8)})."
+            f"baseline ({listed(list(cohort.untried), 8)})."
         )
     return sentence
 

@@ -157,7 +157,7 @@ class Matches:
         column = self._columns[name]
         span = f"{as_text(column.low)} to {as_text(column.high)} {column.unit}".strip()
         if bound := self.bounds[name].get(row):
-            outside = f", which is outside the trial's range ({span})" * is_outside(bound, column)
+            outside = f", which is outside the trial's range ({span})" if is_outside(bound, column) else ""
             return f"{column.title} is known only as “{written}”{outside}."
         if not self.cells[name].foreign[row]:
             return f"{column.title} of {written} is outside the trial's range ({span})."

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from iopl.display import ShownInNotebook
 from iopl.errors import InputError
 from iopl.phrases import join_words
 from iopl.policy.arm import MOST_ARMS, Arm
 from iopl.policy.column import as_frame, widened
 from iopl.policy.matching import UNDECIDED, Matches, find_column
-from iopl.policy.notebook import policy_html
 from iopl.policy.rule_list import RuleList
 from iopl.policy.saved import parse_json, read_policy, write_policy
 from iopl.policy.stance import Stance, stance_of
@@ -56,7 +56,7 @@ class Decision:
 
 
 @dataclass(frozen=True)
-class Policy(RuleList):
+class Policy(RuleList, ShownInNotebook):
     """If-then rules that choose a treatment. The first rule that holds a patient gives the arm.
 
     A policy comes from `analyze`, `IOPL` or `solve`, or from a file. It cannot be changed.
@@ -382,9 +382,6 @@ class Policy(RuleList):
             for j, rule in enumerate(self.rules)
         ]
         return "\n".join([*lines, f"ELSE {default.title}"])
-
-    def _repr_html_(self) -> str:
-        return policy_html(self)
 
     def _reason(self, position: int, branch: int, needs: tuple[str, ...]) -> str:
         if position == UNDECIDED:

@@ -54,6 +54,15 @@ class Models:
     """A classifier. None is logistic regression for observational data, and the arms' ratio for a trial."""
     exact: Nuisance = Nuisance()
 
+    def own(self) -> dict[str, str]:
+        """By argument, what the caller gave in place of our models: a class's name, or "exact"."""
+        given = {name: "exact" for name, values in vars(self.exact).items() if values is not None}
+        if not isinstance(self.outcome, str):
+            given["outcome_model"] = type(self.outcome).__name__
+        if self.propensity is not None:
+            given["propensity_model"] = type(self.propensity).__name__
+        return given
+
     def for_rows(self, table_rows: int, rows: Rows) -> "Models":
         """With the exact values, which were given for a whole table, of just the cohort's `rows`."""
         return replace(self, exact=self.exact.checked(table_rows, rows))

@@ -90,7 +90,9 @@ def with_policy_arms(cohort: Cohort, policy: Policy, order: Sequence[int]) -> tu
         replace(each, by_arm=tuple(each.by_arm[k] for k in order)) for each in cohort.exclusions
     )
     matched = replace(cohort, arms=policy.arms, arm=np.argsort(order)[cohort.arm], exclusions=exclusions)
-    return matched, [f"This trial's arms were taken as follows: {'; '.join(pairs)}."] * bool(pairs)
+    if not pairs:
+        return matched, []
+    return matched, [f"This trial's arms were taken as follows: {'; '.join(pairs)}."]
 
 
 def policy_cells(

@@ -28,10 +28,9 @@ def overlap_warnings(policy: Policy, patients: pd.DataFrame, y: Array) -> list[s
     training = policy.provenance.training
     try:
         estimates = [
-            shared_patients(read_counters(sketch), training["patients"], row_keys(columns))
+            shared_patients(read_counters(sketch), training["patients"], _keys(sketch, values, y))
             for sketch in training.get("sketches", ())
-            if set(sketch["columns"]) <= set(values)
-            and (columns := [values[name] for name in sketch["columns"]] + [y] * sketch["with_outcome"])
+            if set(sketch["columns"]) <= set(values) and (sketch["columns"] or sketch["with_outcome"])
         ]
     except (KeyError, TypeError, ValueError, ZeroDivisionError, binascii.Error, zlib.error) as error:
         raise InputError(
@@ -99,3 +98,11 @@ def _same_extremes(policy: Policy, values: Mapping[str, Any]) -> bool:
         every and set(policy.used) <= set(values) and sum(policy.counts) == len(next(iter(values.values())))
     )
     return (counted and bool(rare)) or (sum(rare) >= 3 and np.mean(rare) > 0.6)
+
+
+def _keys(sketch: Mapping[str, Any], values: Mapping[str, Array], y: Array) -> NDArray[np.uint64]:
+    """A hash of each row, from the columns that the sketch was made of."""
+    columns = [values[name] for name in sketch["columns"]]
+    if sketch["with_outcome"]:
+        columns.append(y)
+    return row_keys(columns)

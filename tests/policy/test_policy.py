@@ -154,7 +154,7 @@ def test_every_public_name_has_an_example_and_describes_its_parameters():
 def test_a_notebook_shows_the_verdict_and_each_branch_as_text():
     about = Provenance(verdict="single_arm_better", headline="The rules did <worse>")
     html = replace(POLICY, arms=ARMS[:2], provenance=about)._repr_html_()
-    for text in ("The rules did <worse>", "for study only", "site is North or West", ARMS[0].name):
+    for text in ("The rules did <worse>", "For study only", "site is North or West", ARMS[0].name):
         assert escape(text) in html
 
 

@@ -127,7 +127,9 @@ def _order_shown(column: Variable) -> str | None:
             "rest cannot be read safely. Write them all one way, such as 2021-03-25.",
             "start",
         )
-    return None if day_first == month_first else "day-first" if day_first > month_first else "month-first"
+    if day_first == month_first:
+        return None
+    return "day-first" if day_first > month_first else "month-first"
 
 
 def _written(column: Variable, shown: str | None, other: str | None, asked: str | None) -> Numbers:
@@ -167,8 +169,12 @@ def _fields(text: str, day_first: bool) -> tuple[int, int, int, float] | None:
         return None
     hours, minutes, seconds = (int(part or 0) for part in match.groups()[3:6])
     if match[7]:
-        hours = hours % 12 + 12 * (match[7] == "pm")
-    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
+        hours %= 12
+        if match[7] == "pm":
+            hours += 12
+    century = 0
+    if len(year) != 4:
+        century = 2000 if int(year) < 69 else 1900
     return century + int(year), number, int(day), (hours * 3600 + minutes * 60 + seconds) / 86_400
 
 

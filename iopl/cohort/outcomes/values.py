@@ -97,7 +97,8 @@ def take_values(column: Variable, setup: Setup) -> list[Taken]:
     if any(_COMPLETED.fullmatch(column.shown(i)) for i in positions) or (events and not others):
         events |= (unknown & lost) if setup.censored_value else set()
         unknown -= lost
-    return ["event" if i in events else "unknown" if i in unknown else "no event" for i in positions]
+    taken: dict[int, Taken] = {**dict.fromkeys(unknown, "unknown"), **dict.fromkeys(events, "event")}
+    return [taken.get(i, "no event") for i in positions]
 
 
 def third_value_warnings(column: Variable, taken: Sequence[Taken]) -> list[str]:

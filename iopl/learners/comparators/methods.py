@@ -11,6 +11,7 @@ from iopl.learners.comparators.decision_list import DecisionList
 from iopl.learners.comparators.linear_score import NEEDS_TWO_ARMS, LinearScore
 from iopl.learners.comparators.network import Network
 from iopl.learners.comparators.policy_tree import PolicyTree
+from iopl.phrases import counted
 from iopl.policy import Column
 
 OURS = "iopl"
@@ -28,7 +29,9 @@ class Method:
         return [size for size in wanted if size <= (self.largest or size)] if self.unit else [None]
 
     def label(self, size: int | None) -> str:
-        return self.title if size is None else f"{self.title}, up to {size} {self.unit}{'s' * (size > 1)}"
+        if size is None:
+            return self.title
+        return f"{self.title}, up to {counted(size, self.unit)}"
 
 
 METHODS = {

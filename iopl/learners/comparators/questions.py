@@ -54,19 +54,25 @@ def _opposites(column: Column, cells: Cells, rewards: Floats, most: int) -> Sequ
     sides = [(False, True), (True, False)] if gaps else [(False, False)]
     if column.kind == "number":
         cut_offs = _cut_offs(cells, max(most // len(sides), 1))
-        return [
+        splits = [
             (Interval(name, high=cut, missing=left), Interval(name, low=cut, missing=right))
             for left, right in sides
             for cut in cut_offs
-        ] + [(Interval(name, missing=True, only_missing=True), Interval(name))] * gaps
-    return [
+        ]
+        if gaps:
+            splits.append((Interval(name, missing=True, only_missing=True), Interval(name)))
+        return [*splits]
+    groupings = [
         (
             Categories(name, tuple(level for level in column.levels if level in group), left),
             Categories(name, tuple(level for level in column.levels if level not in group), right),
         )
         for left, right in sides
         for group in _groups(column, cells, rewards)
-    ] + [(Categories(name, (), missing=True), Categories(name, column.levels))] * gaps
+    ]
+    if gaps:
+        groupings.append((Categories(name, (), missing=True), Categories(name, column.levels)))
+    return [*groupings]
 
 
 def _distinct(cells: Cells) -> Floats:
