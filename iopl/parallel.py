@@ -34,8 +34,13 @@ def run_all(
     Once `stopped()` is true no further task starts, and `Stopped` is raised.
     """
     client = _CLIENT.get()
-    backend = _OnCluster(client) if client else "loky" if processes else "threading"
-    if backend == "threading":
+    backend: _OnCluster | str
+    if client:
+        backend = _OnCluster(client)
+    elif processes:
+        backend = "loky"
+    else:
+        backend = "threading"
         task = partial(_watched, stopped, task)
     skipped: list[bool] = []
 
@@ -46,7 +51,8 @@ def run_all(
                 return
             yield delayed(task)(*each)
 
-    parallel = Parallel(-1, backend, return_as="generator", timeout=client and _SILENCE, batch_size=1)
+    timeout = _SILENCE if client else None
+    parallel = Parallel(-1, backend, return_as="generator", timeout=timeout, batch_size=1)
     try:
         yield from parallel(calls())
     except (TimeoutError, multiprocessing.TimeoutError) as error:

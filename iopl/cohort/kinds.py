@@ -65,8 +65,12 @@ def unusable(variable: Variable) -> str | None:
 
 
 def kind_of(variable: Variable) -> Kind:
-    if kind := variable.chosen_kind:
-        return "number" if kind == "number" else "ordered" if kind == "ordered" else "category"
+    if variable.chosen_kind == "number":
+        return "number"
+    if variable.chosen_kind == "ordered":
+        return "ordered"
+    if variable.chosen_kind:
+        return "category"
     if variable.stored_as == "ordered":
         return "ordered"
     if not variable.stored_as and is_measured(variable):

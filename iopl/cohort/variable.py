@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from iopl.cohort.vocabulary import answers_in, words_of
 from iopl.errors import InputError
-from iopl.phrases import quoted
+from iopl.phrases import MOST_QUOTED, quoted
 from iopl.policy.column import as_text, fold, widened
 
 T = TypeVar("T")
@@ -87,7 +87,9 @@ class Variable:
     def listing(self, positions: Sequence[int] | None = None, last: str = "and") -> str:
         """Some values, or all, for a message."""
         chosen = range(len(self)) if positions is None else positions
-        return quoted([self.shown(i) for i in chosen[:8]] + [""] * (len(chosen) - 8), last)
+        # Only the first few are put into words, since a column can have a value for every row.
+        named = [self.shown(i) for i in chosen[:MOST_QUOTED]]
+        return quoted(named, last, total=len(chosen))
 
     def per_row(self, by_value: Any) -> NDArray[np.float64]:
         return np.append(np.asarray(by_value, dtype=float), np.nan)[self.codes]

@@ -115,8 +115,11 @@ def _seconds(text: str) -> float | None:
             day = date.fromisoformat(parts["day"])
         except ValueError:
             return None
-        days = (day - date(1899, 12, 31)).days + (day.month > 2)  # Spreadsheets count a 29 February 1900.
-    return (-1 if parts.get("minus") else 1) * (((days * 24 + hours) * 60 + minutes) * 60 + seconds)
+        days = (day - date(1899, 12, 31)).days
+        if day.month > 2:
+            days += 1  # Spreadsheets count a 29 February 1900.
+    total = ((days * 24 + hours) * 60 + minutes) * 60 + seconds
+    return -total if parts.get("minus") else total
 
 
 def _are_categories(written: list[str], longest: float, rows: int) -> bool:

@@ -38,9 +38,15 @@ class TableSource:
         """Scores this as the table of patients: large, well filled, with an arm, and not a code book."""
         names = [fold(text).replace("_", " ") for text in self.headings if len(text) < 30]
         clues = sum(any(map(clue.search, names)) for clue in (_ARM, _PATIENT))
-        hint = -3 if _ABOUT.search(self.name.lower()) else 1 if _PATIENTS.search(self.name.lower()) else 0
         size = math.log1p(min(self.rows, 2000)) + math.log1p(min(self.columns, 20))
-        return size + 4 * self.filled + 1.5 * clues + hint - 5 * self.hidden
+        score = size + 4 * self.filled + 1.5 * clues
+        if _ABOUT.search(self.name.lower()):
+            score -= 3
+        elif _PATIENTS.search(self.name.lower()):
+            score += 1
+        if self.hidden:
+            score -= 5
+        return score
 
 
 def ranked(sources: Sequence[TableSource], expected: Sequence[str] = ()) -> list[TableSource]:

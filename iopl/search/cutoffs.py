@@ -55,8 +55,11 @@ def roundest(low: float | Decimal, high: float | Decimal) -> float:
 
 def roundness(value: float) -> float:
     """The largest step, of those in `roundest`, that divides the value: 5 for 75, 10 for 60."""
+    if not value:
+        return math.inf
     _, digits, exponent = Decimal(repr(value)).normalize(_EXACT).as_tuple()
-    return float(f"{5 if digits[-1] == 5 else 1}e{exponent}") if value else math.inf
+    step = 5 if digits[-1] == 5 else 1
+    return float(f"{step}e{exponent}")
 
 
 def resolution(values: NDArray[np.float64]) -> Decimal:

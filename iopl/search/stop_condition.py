@@ -63,5 +63,8 @@ class StopCondition:
     def look(self) -> None:
         """Raise the flag if Stop has been pressed or the time is up."""
         if not self.reason:
-            self.reason = "stopped" if self._monitor.stopped() else "" if self.remaining else "time_limit"
+            if self._monitor.stopped():
+                self.reason = "stopped"
+            elif not self.remaining:
+                self.reason = "time_limit"
             self.halt[0] = bool(self.reason)

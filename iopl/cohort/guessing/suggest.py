@@ -52,8 +52,13 @@ def _merit_as_arm(variable: Variable) -> float:
     name, names_a_control = words_of(variable.name), _names_a_control(variable)
     if _wording(variable) == Clue.HISTORY or (_sounds_early(variable) and not names_a_control):
         return 0
-    named = 3 if _ARM.search(name) else 2 if _GROUP.search(name) or _ARM.search(variable.wording) else 0
-    merit = named + 2.5 * names_a_control
+    merit = 0.0
+    if _ARM.search(name):
+        merit = 3
+    elif _GROUP.search(name) or _ARM.search(variable.wording):
+        merit = 2
+    if names_a_control:
+        merit += 2.5
     if _ABOUT_TREATMENT.search(variable.wording) or _wording(variable).is_late:
         merit = merit / 2 if names_a_control else 0
     # Between equals, the arm is the one that more patients have.

@@ -84,9 +84,12 @@ class _DesignBuilder:
         by_patient[self._patient[first_rows(self._patient)]] = renumbered(singles_for_missing(held))
         codes, groups = by_patient[self._patient], len(np.unique(held[held >= 0]))
         if column.name == self._selection.log.allocation.column.name or groups < 2:
-            fault = (
-                "has only one group" if groups == 1 else "is empty" if groups == 0 else "is the arm itself"
-            )
+            if groups == 0:
+                fault = "is empty"
+            elif groups == 1:
+                fault = "has only one group"
+            else:
+                fault = "is the arm itself"
             raise InputError(
                 f"“{column.name}” {fault}, so it does not hold the clusters. Choose the column of the groups "
                 "that were randomised, such as clinics or schools.",
@@ -119,7 +122,9 @@ class _DesignBuilder:
             values = [
                 f"{c.name} is {c.shown(c.codes[row]) if c.recorded[row] else 'not recorded'}" for c in columns
             ]
-            others = f" {len(lacking):,} of the {len(sizes):,} strata lack an arm." * (len(lacking) > 1)
+            others = ""
+            if len(lacking) > 1:
+                others = f" {len(lacking):,} of the {len(sizes):,} strata lack an arm."
             raise InputError(
                 f"Every stratum needs patients in every arm, but where {join_words(values, 'and')} nobody is "
                 f"in the arm “{arm.name}”.{others} Use fewer strata, merge some, or filter out those rows.",
@@ -155,7 +160,8 @@ class _DesignBuilder:
 
     def _say(self, note: str, warn: bool = False) -> None:
         self.notes.append(note)
-        self.warnings += [note] * warn
+        if warn:
+            self.warnings.append(note)
 
 
 def repeats_advice(selection: Selection) -> str:

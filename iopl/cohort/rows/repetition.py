@@ -56,7 +56,8 @@ def repetition_warnings(
     if not grouped:
         # In m copies of the same patients, each value of a column without gaps occurs a multiple of m times.
         copied = [codes for codes in held.values() if np.gcd.reduce(np.bincount(codes + 1)) > 1]
-        choices += [copied] * (3 * len(copied) >= len(held))
+        if 3 * len(copied) >= len(held):
+            choices.append(copied)
     for compared in choices:
         if len(compared) >= 2 and (copies := _copies_beyond_chance(compared)):
             return [

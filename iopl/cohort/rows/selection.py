@@ -153,7 +153,9 @@ def _settle_repeats(selection: Selection, setup: Setup) -> None:
         if setup.repeats in ("first", "last"):
             raise InputError("Name the column that identifies a patient, to keep one row each.", "patient_id")
         return
-    rows = np.flatnonzero(log.kept)[:: -1 if setup.repeats == "last" else 1]
+    rows = np.flatnonzero(log.kept)
+    if setup.repeats == "last":
+        rows = np.flip(rows)
     extra = log.kept.copy()
     extra[rows[first_rows(crossed(selection.patient, selection.copy)[rows])]] = False
     selection.repeated = len(np.unique(selection.patient[extra]))

@@ -62,7 +62,11 @@ def _log(value: float) -> float:
 def _log_ticks(scale: Scale) -> dict[float, str]:
     steps = (1, 2, 5) if scale.high - scale.low < 2.5 else (1, 3)
     values = (step * 10.0**power for power in range(-4, 2) for step in steps)
-    return {_log(v): f"{'≤' * (v <= FLOOR)}{v:.1g}" for v in values if scale.low <= _log(v) <= scale.high}
+    return {_log(v): _tick_label(v) for v in values if scale.low <= _log(v) <= scale.high}
+
+
+def _tick_label(regret: float) -> str:
+    return f"≤{regret:.1g}" if regret <= FLOOR else f"{regret:.1g}"
 
 
 def _series(canvas: Canvas, results: Sequence[Regret], sizes: list[int], across: Scale, up: Scale) -> None:

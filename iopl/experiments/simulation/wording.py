@@ -15,10 +15,11 @@ def regret_words(regret: float) -> str:
 def design_words(design: SimulationDesign) -> str:
     scenario = SCENARIOS[design.scenario]
     model = "" if design.nuisance == "exact" else f" ({design.outcome_model} outcome model)"
+    smoothed = ", smoothed" if design.smoothing == "on" else ""
     return (
         f"{scenario.title}. {counted(design.repeats, 'simulated trial')} of {scenario.patients:,} patients, "
         f"from seed {design.seed}; {design.scores.upper()} gains from {design.nuisance} nuisance "
-        f"functions{model}{', smoothed' * (design.smoothing == 'on')}; "
+        f"functions{model}{smoothed}; "
         f"regret on {EVALUATION_POINTS:,} new simulated patients."
     )
 

@@ -174,7 +174,10 @@ def guess_code_page(content: bytes, log: ReadLog) -> str:
             readings[encoding] = [word.decode(encoding) for word in words]
         except UnicodeDecodeError:
             continue
-    oddness = {e: _oddness(reading, e) + 0.06 * (e in _RARE) for e, reading in readings.items()}
+    oddness = {encoding: _oddness(reading, encoding) for encoding, reading in readings.items()}
+    for encoding in oddness:
+        if encoding in _RARE:
+            oddness[encoding] += 0.06
     ranked: list[str] = []
     for encoding in sorted(readings, key=oddness.__getitem__):
         if all(readings[encoding] != readings[other] for other in ranked):

@@ -101,7 +101,8 @@ def _check_lengths(
 
     def fault(rows: np.ndarray) -> str:
         at, others = int(rows.argmax()), int(rows.sum()) - 1
-        more = f" (as {'does' if others == 1 else 'do'} {counted(others, 'other row')})" if others else ""
+        verb = "does" if others == 1 else "do"
+        more = f" (as {verb} {counted(others, 'other row')})" if others else ""
         than = "more" if lengths[at] > width else "fewer"
         return f"Row {numbers[at]}{more} has {than} cells than the header: {lengths[at]} for {width}."
 

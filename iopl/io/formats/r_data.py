@@ -142,7 +142,11 @@ def _distinct(node: RObject) -> dict[int, RObject]:
 
 
 def _declared(cell: RObject) -> str | None:
-    return "utf-8" if cell.info.gp & CharFlags.UTF8 else "cp1252" if cell.info.gp & CharFlags.LATIN1 else None
+    if cell.info.gp & CharFlags.UTF8:
+        return "utf-8"
+    if cell.info.gp & CharFlags.LATIN1:
+        return "cp1252"
+    return None
 
 
 def _undeclared(node: RObject | None) -> Iterator[bytes]:

@@ -75,11 +75,11 @@ def read_times(name: str, values: pa.Array, scale: TimeScale, log: ReadLog) -> t
         )
         return values, ""
     if len(impossible):
-        log.warnings.append(
-            f"{quote(name)} has {counted(len(impossible), 'impossible date')}, "
-            f"{'the first ' * (len(impossible) > 1)}in row {impossible[0] + 1:,}. "
-            f"{'They were' if len(impossible) > 1 else 'It was'} read as missing."
-        )
+        found, row = f"{quote(name)} has {counted(len(impossible), 'impossible date')}", impossible[0] + 1
+        if len(impossible) == 1:
+            log.warnings.append(f"{found}, in row {row:,}. It was read as missing.")
+        else:
+            log.warnings.append(f"{found}, the first in row {row:,}. They were read as missing.")
     whole = np.where(possible, moments, 0).astype(np.int64)
     return pa.array(whole, mask=~possible).cast(pa.timestamp("s")), ""
 

@@ -111,7 +111,7 @@ class BoxList:
     def simplified(self) -> "BoxList":
         """A rule that holds everyone becomes the default, and last rules that repeat the default go."""
         rules = next((k for k, held in enumerate(self.held) if held.all()), len(self))
-        default = (*self.arms, self.default)[rules]
+        default = self.arms[rules] if rules < len(self) else self.default
         while rules and self.arms[rules - 1] == default:
             rules -= 1
         return self if rules == len(self) else replace(self.reordered(list(range(rules))), default=default)

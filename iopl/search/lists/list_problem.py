@@ -104,7 +104,10 @@ class ListProblem:
             change = amounts[run.arm] - amounts[rules.default]
         else:
             change = amounts[run.arm] - np.einsum("ij,ij->j", amounts, rules.given(self.arms, run.stop))
-        return np.asarray(change * ~rules.held[: run.start].any(axis=0) if run.start else change)
+        if run.start:
+            taken_earlier = rules.held[: run.start].any(axis=0)
+            change = np.where(taken_earlier, 0, change)
+        return np.asarray(change)
 
     def for_run(self, rules: BoxList, run: Run, size: Size) -> Problem:
         """The problem of the best `size.rules` boxes in place of the run's, with the other rules fixed."""
