@@ -78,6 +78,7 @@ def _rows(result: Result) -> dict[str, str]:
         "Outcome": question.outcome.definition,
     }
     rows |= _setup_rows(question.setup)
+    del rows["Better"]  # The outcome's definition says it.
     rows["Covariates"] = join_words([column.title for column in cohort.columns], "and")
     return rows | setting_rows(question)
 

@@ -66,6 +66,7 @@ class Controls:
 
     def _ask(self, name: str) -> None:
         start = getattr(self._start, name)
+        value: Any
         match DESCRIPTIONS[name].kind:
             case Choice() as choice:
                 value = self._choice(name, choice)
