@@ -99,7 +99,7 @@ def test_text_and_lists_state_the_question():
     assert POPULATION in result._repr_html_()
     assert validated().question.text in validation_report.validation_text(validated())
     table = planted_trial(5)
-    table.attrs["labels"] = {}
+    table.attrs.update(labels={}, reading={})
     patients = PatientList(table, table)
     applied = apply_policy(result.policy, patients, {name: name for name in result.policy.used})
     assert applied.csv().decode().count(question) == 5
