@@ -13,7 +13,7 @@ def _words(policy: Policy, evidence: bool) -> tuple[str, str, bool]:
         return f"Everyone gets {arm}", "There is no rule.", True
     if provenance.better_arm == policy.default:
         return f"The same arm for everyone: {arm}", "No rule was shown to do better.", True
-    fallback = f"Where an arm must be named, this policy falls back on {arm}, which is no recommendation."
+    fallback = f"Where an arm must be named, this policy falls back on {arm}, which is not advice."
     is_unchecked = provenance.finding is Finding.UNCHECKED
     if is_unchecked or provenance.better_arm is not None or not provenance.headline:
         return "No rule", fallback, False
