@@ -2,6 +2,8 @@
 
 import re
 
+from tests.combinations.cases import POPULATION
+
 NET = "counting harms and costs"
 
 _NUMBER = r"[+−]?\d[\d,]*(?:\.\d+)?"
@@ -133,6 +135,7 @@ def assert_answer_follows(case, numbers, costly_share):
         assert claims[pattern](*found.groups()), f"“{headline}” contradicts {numbers['differences']}"
 
     assert ("observational" in headline) == (case.design == "observational")
+    assert (POPULATION in headline) == case.filtered
     if wins and overspent:
         assert "budget" in headline
     if verdict == "tailoring_helps":

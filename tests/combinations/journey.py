@@ -51,10 +51,12 @@ class Journey:
         path.write_bytes(content)
         return path
 
+    def in_population(self, table):
+        return table[table["region"] == POPULATION] if self.case.filtered else table
+
     @cached_property
     def patients(self):
-        """The rows of the trial that are in the population."""
-        return self.trial[self.trial["region"] == POPULATION] if self.case.filtered else self.trial
+        return self.in_population(self.trial)
 
     # The command line, whose numbers every other place is held to.
 
@@ -158,8 +160,8 @@ class Journey:
 
     @cached_property
     def second_trial(self):
-        """All from the population. They are older, so that more of them meet a rule than a budget allows."""
-        return simulated_trial(self.case, seed=2, youngest=50).assign(region=POPULATION)
+        """Its patients are older, so that more of them meet a rule than a budget allows."""
+        return simulated_trial(self.case, seed=2, youngest=50)
 
     @cached_property
     def second_trial_file(self):

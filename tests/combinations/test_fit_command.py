@@ -5,7 +5,6 @@ import json
 import pytest
 
 from tests.combinations import claims
-from tests.combinations.cases import POPULATION
 
 
 def test_the_answer_follows_from_the_numbers(case, journey):
@@ -28,7 +27,6 @@ def test_an_answer_that_the_numbers_do_not_bear_out_would_be_caught(case, journe
 def test_the_json_states_its_question_and_counts_its_patients(case, journey):
     fit, patients = journey.fit, journey.patients.drop_duplicates("id")
     claims.assert_states_question(case, fit["policy"]["provenance"]["question"])
-    assert (POPULATION in fit["policy"]["headline"]) == case.filtered
     assert (fit["patients"]["read"], fit["patients"]["analyzed"]) == (len(journey.trial), len(patients))
     assert sum(fit["policy"]["counts"]) == len(patients)
     assert json.loads((journey.folder / "fitted.json").read_bytes()) == fit["policy"]

@@ -3,33 +3,45 @@
 import json
 
 from tests.combinations import claims
+from tests.combinations.cases import POPULATION
 from tests.combinations.journey import command
 from tests.combinations.screen import plain
 
 
-def test_the_page_its_report_and_the_command_agree_on_an_answer_that_follows_from_the_numbers(case, journey):
-    trial, report = journey.second_trial, journey.folder / "validation.html"
-    arguments = ("validate", journey.policy_file, journey.second_trial_file)
-    numbers = json.loads(command(*arguments, **case.setup, json=True, report=report).stdout)
-    assert numbers["patients"]["analyzed"] == trial["id"].nunique()
-    claims.assert_answer_follows(case, numbers, journey.costly_share(trial, journey.arms_for(trial)))
-
+def validated(case, journey):
+    """A second trial starts without a filter. The page says so, and the user adds it."""
     page = (
         journey.open("validate").upload("Upload a trial", journey.second_trial_file).click("Check the rules")
     )
+    if case.filtered:
+        assert f"The rules were made for patients whose region is {POPULATION}" in page.text
+        page.click("Change").click("Add a row filter").set("Column of filter", "region")
+        page.set("Values of filter", [POPULATION]).click("Check the rules")
+    return page
+
+
+def test_the_page_the_reports_and_the_command_agree_on_an_answer_that_follows_from_the_numbers(case, journey):
+    patients, report = journey.in_population(journey.second_trial), journey.folder / "validation.html"
+    arguments = ("validate", journey.policy_file, journey.second_trial_file)
+    numbers = json.loads(command(*arguments, **case.setup, json=True, report=report).stdout)
+    assert numbers["patients"]["analyzed"] == patients["id"].nunique()
+    claims.assert_answer_follows(case, numbers, journey.costly_share(patients, journey.arms_for(patients)))
+
+    page = validated(case, journey)
     assert page.verdicts == [numbers["verdict"]]
-    places = {
+    with_charts = {
         "the page": " ".join([page.text, *map(plain, page.pictures)]),
         "its report": plain(page.download("Report of this validation").decode()),
         "the command's report": plain(report.read_text(encoding="utf-8")),
     }
     printed = " ".join(command(*arguments, **case.setup).stdout.split())
-    assert numbers["answer"] in printed
-    claims.assert_states_question(case, printed)
-    for place, text in places.items():
+    for place, text in (with_charts | {"the command's text": printed}).items():
+        assert numbers["policy"]["headline"] in text, place
         assert numbers["sentence"] in text, place
         claims.assert_states_question(case, text)
         if journey.policy["rules"]:
             claims.assert_shows_arms(case, text, numbers)
+    if journey.policy["rules"]:
+        for text in with_charts.values():
             for rival, lead in claims.leads(case, numbers).items():
                 claims.assert_shows(case, text, f"Against [^+−(]*?{rival}", lead, difference=True)
