@@ -84,6 +84,11 @@ class Cohort:
         patient = self.design.patient
         return np.arange(len(self)) if patient is None else np.sort(np.unique(patient, return_index=True)[1])
 
+    @cached_property
+    def by_patient(self) -> pd.DataFrame:
+        """The covariates, with one row for each patient."""
+        return self.covariates.iloc[self.first_rows]
+
     @property
     def patients(self) -> int:
         return len(self.first_rows)

@@ -16,7 +16,7 @@ class IncumbentReporter:
 
     def __init__(self, cohort: Cohort, question: Question, control_value: float) -> None:
         self._sign, self._control_value = cohort.outcome.sign, control_value
-        self._patients, self._question = cohort.covariates.iloc[cohort.first_rows], question.text
+        self._patients, self._question = cohort.by_patient, question.text
 
     def first(self, rules: FittedRules, fraction: float) -> Update:
         return self._translated(Update(_STAGE, fraction, rules.objective, rules.policy()))

@@ -17,7 +17,7 @@ class PolicyLabeller:
 
     def __init__(self, cohort: Cohort, question: Question, arms: SingleArms) -> None:
         self._question, self._arms = question, arms
-        self._patients = cohort.covariates.iloc[cohort.first_rows]
+        self._patients = cohort.by_patient
         self._record = training_record(cohort)
 
     def __call__(

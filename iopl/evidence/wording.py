@@ -7,10 +7,8 @@ from iopl.cohort.cohort import Cohort
 from iopl.evidence.findings import Estimate
 from iopl.outcome import Outcome
 from iopl.phrases import counted, join_words
-from iopl.policy import Finding, Policy, Verdict
-from iopl.question import Question
+from iopl.policy import Policy
 
-HEADLINES = {v: Finding.of(v, False).words.headline for v in Verdict}  # GOING
 _HARMS_NOT_MEASURED = (
     "Harms and costs outside the chosen outcome were not measured. The decision is the clinician's."
 )
@@ -37,26 +35,6 @@ def tried(cohort: Cohort, most: int = 40) -> str:
             f"baseline ({listed(list(cohort.untried), 8)})."
         )
     return sentence
-
-
-def outcome_factor(outcome: Outcome) -> int:  # GOING
-    return outcome.factor
-
-
-def unit(outcome: Outcome) -> str:  # GOING
-    return outcome.unit_words
-
-
-def measure(outcome: Outcome) -> str:  # GOING
-    return outcome.measure
-
-
-def exact_amount(value: float, outcome: Outcome) -> str:  # GOING
-    return outcome.exact_amount(value)
-
-
-def question(cohort: Cohort) -> str:  # GOING
-    return Question.of(cohort, None).text  # type: ignore[arg-type]
 
 
 def decimals(estimates: Iterable[Estimate], outcome: Outcome) -> int:

@@ -4,7 +4,7 @@ from iopl.policy.arm import MOST_ARMS, Arm
 from iopl.policy.column import Column, as_text
 from iopl.policy.condition import Categories, Condition, Interval, Rule
 from iopl.policy.policy import Decision, Policy
-from iopl.policy.provenance import EvidenceState, Provenance
+from iopl.policy.provenance import Provenance
 from iopl.policy.stance import Stance
 from iopl.policy.verdict import Finding, Verdict
 
@@ -15,7 +15,6 @@ __all__ = [
     "Column",
     "Condition",
     "Decision",
-    "EvidenceState",
     "Finding",
     "Interval",
     "Policy",

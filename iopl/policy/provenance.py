@@ -6,8 +6,6 @@ from typing import Any
 
 from iopl.policy.verdict import Finding, Verdict
 
-EvidenceState = Finding  # GOING
-
 
 @dataclass(frozen=True)
 class Provenance:
@@ -38,7 +36,3 @@ class Provenance:
     def population(self) -> str:
         """Such as "patients whose sex is female". Empty if the evidence is of all the trial's patients."""
         return str(self.outcome.get("population") or "")
-
-    @property
-    def state(self) -> Finding:  # GOING
-        return self.finding

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from iopl.evidence.net_scale import NetScale
 from iopl.plots.intervals import Row, intervals_svg, outcome_unit
 from iopl.plots.parts import WIDTH
 from iopl.result import Result
@@ -37,13 +38,14 @@ def _arms(result: Result) -> NDArray[np.str_]:
 
 
 def by_question(results: Mapping[str, Result]) -> list[dict[str, Result]]:
-    """Values can share an axis only if they are of the same outcome, in the same patients."""
+    """Values can share an axis only if their outcome, least benefit and patients are the same."""
     groups: dict[tuple[object, ...], dict[str, Result]] = {}
     for name, result in results.items():
         cohort = result.cohort
         key = (
             _trial(result),
             cohort.outcome,
+            frozenset(zip((str(arm.value) for arm in cohort.arms), result.question.costs, strict=True)),
             cohort.rows.tobytes(),
             cohort.y.tobytes(),
             cohort.weights.tobytes(),
@@ -57,14 +59,15 @@ def values_svg(results: Mapping[str, Result], width: int = WIDTH) -> str:
     first = next(iter(results.values()))
     cohort, rows = first.cohort, []
     for name, result in results.items():
-        rows.append(
-            Row(name, "on held-out patients", result.check.value if result.check else _UNCHECKED, leads=True)
-        )
+        own = NetScale(result.question)
+        value = own.policy_value(result.check, result.arms) if result.check else _UNCHECKED
+        rows.append(Row(name, "on held-out patients", value, leads=True))
         if result.policy.rules:
-            rows.append(Row(name, "on its training patients: not evidence", result.training, in_sample=True))
-    rows += [
-        Row(f"Everyone on {arm.title}", "", first.arms.values[k], arm=k) for k, arm in enumerate(cohort.arms)
-    ]
-    outcome = cohort.outcome
-    title = f"{outcome.label}{outcome_unit(outcome)}; {outcome.better} is better"
+            earned = own.scores_under(result.scores, result.policy.assign(result.cohort.covariates))
+            training = float(np.average(earned, weights=result.cohort.weights))
+            rows.append(Row(name, "on its training patients: not evidence", training, in_sample=True))
+    scale, outcome = NetScale(first.question), cohort.outcome
+    for k, arm in enumerate(cohort.arms):
+        rows.append(Row(f"Everyone on {arm.title}", "", scale.arm_value(first.arms, k), arm=k))
+    title = f"{outcome.label}{outcome_unit(outcome)}{scale.suffix}; {outcome.better} is better"
     return intervals_svg(rows, outcome, title, width=width)

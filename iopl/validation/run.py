@@ -194,7 +194,7 @@ def _other_population(policy: Policy, question: Question) -> Iterator[str]:
     if made_for and made_for != question.population:
         yield (
             f"The rules were made for {made_for}. Here they are judged on "
-            f"{question.population or 'all the patients of this trial'}."
+            f"{question.population or 'all the patients of this trial'}. Check that they are alike."
         )
 
 

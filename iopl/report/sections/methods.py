@@ -116,9 +116,18 @@ def _scores(result: Result) -> str:
         default = "one adaptive ridge regression for all arms, with shrunken differences between them"
         if cohort.outcome.link_words:
             default += f", on {cohort.outcome.link_words}"
+    model, own = _OUTCOME_MODELS.get(settings.outcome_model, default), result.own_models
+    if "outcome_model" in own:
+        model = f"the caller's own {own['outcome_model']}"
+    if "mu_treated" in own or "mu_control" in own:
+        model += ", except where the caller gave exact values"
+    if "propensity_model" in own:
+        propensity = f"a propensity score from the caller's own {own['propensity_model']}"
+    if "propensity" in own:
+        propensity = "propensities that the caller gave"
     text = (
         f"Each patient's outcome on each arm was estimated by {_SCORES[settings.method]}, cross-fitted, with "
-        f"{propensity}. The outcome model was {_OUTCOME_MODELS.get(settings.outcome_model, default)}."
+        f"{propensity}. The outcome model was {model}."
     )
     if cohort.outcome.has_follow_up and old:
         text += " Censoring was allowed for by inverse probability of censoring weights."

@@ -81,7 +81,7 @@ def _choose(title: str) -> PolicySource:
             _uploader()
     result = policy_in_view.current_result()
     if edited := _unkept_edit(analysis, shown):
-        return PolicySource(edited.with_counts(result.cohort.covariates), result, analysis.id)
+        return PolicySource(edited.with_counts(result.cohort.by_patient), result, analysis.id)
     if shown.kind == "size":
         widgets.paragraph(_ANOTHER_SIZE, small=True)
     return PolicySource(shown.policy, result, analysis.id)

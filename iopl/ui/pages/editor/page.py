@@ -110,7 +110,7 @@ def _about_variant(analysis: Analysis, shown: Shown) -> None:
 
 def _edited(draft: Draft, shown: Shown, result: Result, places: list[DeltaGenerator]) -> Policy:
     covariates = result.cohort.covariates
-    edited = draft.built().policy(shown.policy).with_counts(covariates)
+    edited = draft.built().policy(shown.policy).with_counts(result.cohort.by_patient)
     for place, remark in zip(places, editing.rule_remarks(edited, covariates), strict=True):
         if remark:
             with place:
@@ -194,7 +194,7 @@ def _keep(analysis: Analysis, shown: Shown, draft: Draft, edit: Edit) -> None:
         edits = editing.differences(Draft.of(shown.policy).built().policy(shown.policy), edit.edited)
         origin = " ".join([f"Edited from “{shown.label}” of the analysis “{analysis.name}”.", *edits])
     try:
-        policy = editing.finished(edit.edited, edit.result.cohort.covariates, origin)
+        policy = editing.finished(edit.edited, edit.result.cohort.by_patient, origin)
         variant = session.workspace().add_variant(analysis.id, name.strip() or usual, policy)
     except InputError as error:
         widgets.notice(str(error), "error")

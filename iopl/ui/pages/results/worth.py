@@ -93,5 +93,5 @@ def _offer_fit(result: Result, contrast: Contrast, least: float) -> None:
         analysis = policy_in_view.finished_analysis()
         threshold = result.cohort.outcome.exact_amount(least)
         name = f"{result.question.title}: who gains at least {threshold} from {arms[contrast[0]].title}"
-        started = session.workspace().start_analysis(analysis.dataset_id, result.setup, settings, name)
+        started = session.workspace().start_analysis_once(analysis.dataset_id, result.setup, settings, name)
         session.go_to("fit", analysis=started.id)

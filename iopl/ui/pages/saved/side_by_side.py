@@ -76,12 +76,12 @@ def _values(results: dict[str, Result]) -> None:
     groups = agreement.by_question(results)
     if len(groups) > 1:
         widgets.notice(
-            "These analyses differ in their outcome or their patients. "
+            "These analyses differ in their outcome, their patients or their least worthwhile benefit. "
             "Only values in the same chart can be compared."
         )
     for position, group in enumerate(groups):
         show_picture(partial(agreement.values_svg, group), f"values {position}")
-    if any(result.settings.min_benefit or result.settings.budget for result in results.values()):
+    if any(result.settings.budget and not result.settings.min_benefit for result in results.values()):
         widgets.notice(agreement.OUTCOMES_ALONE)
     widgets.paragraph(
         "Go by the held-out values. Even so, the best of several tries looks better than it is: "
