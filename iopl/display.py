@@ -7,7 +7,7 @@ the report's renderer here.
 from collections.abc import Callable
 from typing import Any
 
-renderer: Callable[[Any], str]
+renderer: Callable[[Any], str] = repr
 
 
 class ShownInNotebook:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from iopl.cohort.cohort import Cohort
+from iopl.cohort.cohort import Cohort, RowFilter
 from iopl.cohort.setup import Setup
 from iopl.errors import InputError
 from iopl.outcome import Outcome
@@ -32,6 +32,7 @@ class Question:
     settings: Settings
     """Of these, the least benefit, the budget and the costly arm belong to the question."""
     observational: bool = False
+    filters: tuple[RowFilter, ...] = ()
 
     @staticmethod
     def of(cohort: Cohort, setup: Setup, settings: Settings | None = None) -> "Question":
@@ -49,6 +50,7 @@ class Question:
             costly=settings.costly(cohort.arms),
             settings=settings,
             observational=cohort.observational,
+            filters=cohort.filters,
         )
 
     @property
@@ -149,5 +151,6 @@ class Question:
             **{key: getattr(self.settings, key) for key in ("min_benefit", "costly_arm", "max_share")},
             "observational": self.observational,
         }
-        further = {"event": self.outcome.event, "population": self.population}
-        return record | {key: words for key, words in further.items() if words}
+        tests = [each.test for each in self.filters if each.of_patients and each.test]
+        further = {"event": self.outcome.event, "population": self.population, "filters": tests}
+        return record | {key: value for key, value in further.items() if value}

@@ -39,7 +39,7 @@ _KEYS = {
         "warnings checksum design source simulated untried table filters"
     ),
     "Outcome": "kind label better unit horizon event",
-    "RowFilter": "words of_patients",
+    "RowFilter": "words of_patients test",
     "Exclusion": "reason by_arm neither",
     "TrialDesign": "cluster patient imputation stratum weight sources notes",
     "Scores": "by_arm outcome",

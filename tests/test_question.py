@@ -57,6 +57,22 @@ def test_an_analysis_of_women_never_speaks_of_everyone(tmp_path):
     assert any("made for patients whose sex is female" in warning for warning in second.warnings)
 
 
+def test_a_patient_outside_the_population_is_pointed_out():
+    options = {"outcome": "score", "better": "higher", "where": ["sex=female", "age>=40", "ending!=death"]}
+    result = iopl.analyze(trial(), **ARMS | {"covariates": ["age", "sex"]}, **options, rules=1)
+    assert not any("left out of the covariates" in warning for warning in result.warnings)
+    listed = pd.DataFrame(
+        {
+            "SEX": ["Female", "male", None, "female", "female"],
+            "age": [50, 50, 50, 39, 50],
+            "ending": ["alive", "alive", "alive", "alive", "death"],
+        }
+    )
+    decisions = iopl.Policy.from_json(result.policy.to_json()).explain(listed)
+    flagged = ["Outside the analysis" in " ".join(decision.notes) for decision in decisions]
+    assert flagged == [False, True, False, True, True]
+
+
 def test_a_filter_that_picks_among_a_patients_rows_is_no_population():
     table = pd.concat([trial().assign(test="pain"), trial().assign(test="sleep")], ignore_index=True)
     asked = question(table, where=["test=pain", "age>=40", "id>=0"], patient_id="id")

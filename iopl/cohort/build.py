@@ -12,7 +12,7 @@ from iopl.cohort.covariates import Covariate, read_covariate, reason_to_leave_ou
 from iopl.cohort.groups import share_mixed
 from iopl.cohort.guessing.post_baseline import Timeline
 from iopl.cohort.guessing.survey import untried_titles
-from iopl.cohort.rows.filters import apply_filter, describe_filter
+from iopl.cohort.rows.filters import apply_filter, describe_filter, filter_record
 from iopl.cohort.rows.layout import RowLayout, find_layout
 from iopl.cohort.rows.selection import select_rows
 from iopl.cohort.setup import Setup
@@ -92,7 +92,8 @@ def _filters(layout: RowLayout, setup: Setup) -> tuple[RowFilter, ...]:
         drops_patients = not np.isin(layout.patient, layout.patient[passing]).all()
         # A column such as the parameter or the visit differs between the rows of most patients.
         picks_rows = share_mixed(layout.patient, np.where(recorded, passing, -1)) > 0.5
-        found.append(RowFilter(describe_filter(layout.variables, rule), drops_patients and not picks_rows))
+        words, test = describe_filter(layout.variables, rule), filter_record(layout.variables, rule)
+        found.append(RowFilter(words, drops_patients and not picks_rows, test))
     return tuple(found)
 
 
@@ -114,8 +115,13 @@ def _covariates(
         for variable in variables.get_all(getattr(setup, option), option)
     }
     chosen: dict[str, list[Covariate]] = {"covariates": [], "adjust_for": []}
-    timeline, warnings = Timeline(patients), []
+    timeline, warnings, unused = Timeline(patients), [], []
+    filtered = {variables.name_of(rule.column, "where") for rule in setup.where}
     for name, option in options.items():
+        if name in filtered and np.ptp(variables[name].codes[patients.rows]) == 0:
+            # The question already says that everyone has this value.
+            unused.append(f"“{name}” was left out of the covariates: the filter leaves it one value.")
+            continue
         if reason := reason_to_leave_out(variables[name], patients):
             warnings.append(f"“{name}” was left out of the covariates: {reason}.")
             continue
@@ -123,4 +129,4 @@ def _covariates(
         warnings += covariate.warnings
         if warning := timeline.warning(name):
             warnings.append(warning)
-    return chosen["covariates"], chosen["adjust_for"], warnings
+    return chosen["covariates"], chosen["adjust_for"], warnings if chosen["covariates"] else unused + warnings

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,8 @@ class RowFilter:
     """Such as "Age is at least 18"."""
     of_patients: bool
     """Whether it chose patients, and not merely which of each patient's rows to use."""
+    test: dict[str, Any] = field(default_factory=dict, hash=False)
+    """What a policy file keeps, to tell whether a new patient passes. See `policy/population.py`."""
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,7 @@ import pandas as pd
 from iopl.errors import InputError
 from iopl.phrases import quoted
 from iopl.policy import Column, Policy
-from iopl.policy.column import fold
-from iopl.policy.matching import find_column
+from iopl.policy.column import find_column, fold
 
 _ALIKE = 0.75
 

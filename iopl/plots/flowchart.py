@@ -147,6 +147,8 @@ class _Flowchart:
             words = "This patient"
         elif self.total:
             words = f"All {count(self.total)}"
+            if self.policy.provenance.population:
+                words = f"The {count(self.total)} analysed"
         else:
             words = "Each patient"
         pill = text_width(words, 13, True) + 30

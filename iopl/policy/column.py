@@ -162,6 +162,17 @@ def describe(name: str, values: "pd.Series[Any]") -> Column:
     return replace(column, low=float(present.min()), high=float(present.max()))
 
 
+def find_column(frame: pd.DataFrame, column: Column) -> Any | None:
+    """The frame's name for a column: its own, or failing that its name or label in any letter case."""
+    if column.name in frame.columns:
+        return column.name
+    for wanted in (fold(column.name), fold(column.title)):
+        found = [name for name in frame.columns if fold(name) == wanted]
+        if len(found) == 1:
+            return found[0]
+    return None
+
+
 def as_frame(X: Any) -> pd.DataFrame:
     """Covariates as a frame with text names. The columns of an array are called x0, x1 and so on."""
     if isinstance(X, pd.DataFrame):

@@ -10,23 +10,13 @@ from iopl.errors import InputError
 from iopl.phrases import join_words
 from iopl.policy.bounds import is_outside, read_bound
 from iopl.policy.boxes import Axis
-from iopl.policy.column import Column, as_text, fold
+from iopl.policy.column import as_text, find_column
 from iopl.policy.condition import Condition, Interval, passes
 from iopl.policy.outlook import Outlook
+from iopl.policy.population import population_notes
 from iopl.policy.rule_list import RuleList
 
 UNDECIDED = -1
-
-
-def find_column(frame: pd.DataFrame, column: Column) -> Any | None:
-    """The frame's name for a column: its own, or failing that its name or label in any letter case."""
-    if column.name in frame.columns:
-        return column.name
-    for wanted in (fold(column.name), fold(column.title)):
-        found = [name for name in frame.columns if fold(name) == wanted]
-        if len(found) == 1:
-            return found[0]
-    return None
 
 
 class Decided(NamedTuple):
@@ -113,8 +103,9 @@ class Matches:
         return cells.foreign | (cells.values < column.low) | (cells.values > column.high)
 
     def notes(self) -> dict[int, list[str]]:
-        """By row, a sentence on each strange value."""
-        notes: dict[int, list[str]] = {}
+        """By row, a sentence on each strange value, and on a patient outside the population."""
+        outside = population_notes(self._policy.provenance, self._frame)
+        notes = {row: [note] for row, note in outside.items()}
         for name in self._columns:
             written = self._frame[self.sources[name]].to_numpy()
             for row in np.flatnonzero(self.strange(name)).tolist():

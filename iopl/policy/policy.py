@@ -15,8 +15,8 @@ from iopl.display import ShownInNotebook
 from iopl.errors import InputError
 from iopl.phrases import join_words
 from iopl.policy.arm import MOST_ARMS, Arm
-from iopl.policy.column import as_frame, widened
-from iopl.policy.matching import UNDECIDED, Matches, find_column
+from iopl.policy.column import as_frame, find_column, widened
+from iopl.policy.matching import UNDECIDED, Matches
 from iopl.policy.rule_list import RuleList
 from iopl.policy.saved import parse_json, read_policy, write_policy
 from iopl.policy.stance import Stance, stance_of

@@ -124,7 +124,7 @@ def infarction(user):
 
 def schools(user):
     user.goes_on("Arms")
-    user.presses("Add a row filter")
+    user.presses("Keep only some patients or rows")
     user.pick("Column of filter", "year")
     user.pick("Values of filter", "2001")
     user.sees("each of the 39 groups of “school_id”")

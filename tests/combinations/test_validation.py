@@ -15,7 +15,7 @@ def validated(case, journey):
     )
     if case.filtered:
         assert f"The rules were made for patients whose region is {POPULATION}" in page.text
-        page.click("Change").click("Add a row filter").set("Column of filter", "region")
+        page.click("Change").click("Keep only some patients or rows").set("Column of filter", "region")
         page.set("Values of filter", [POPULATION]).click("Check the rules")
     return page
 

@@ -1,6 +1,6 @@
 """Which rows pass a filter such as "age>=18"."""
 
-import operator
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +11,7 @@ from iopl.cohort.variable import as_number
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError
 from iopl.phrases import join_words
-
-COMPARISONS = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt}
+from iopl.policy.population import COMPARISONS
 
 
 def apply_filter(variables: Variables, rule: Filter) -> tuple[Mask, str]:
@@ -24,6 +23,15 @@ def apply_filter(variables: Variables, rule: Filter) -> tuple[Mask, str]:
 def describe_filter(variables: Variables, rule: Filter) -> str:
     """Such as "Age is at least 18"."""
     return _applied(variables, rule)[1]
+
+
+def filter_record(variables: Variables, rule: Filter) -> dict[str, Any]:
+    """The filter as plain values. Categories are listed by code and by label, as a list may hold either."""
+    column, values = variables.get(rule.column, "where"), list(rule.values)
+    if rule.relation not in COMPARISONS:
+        positions = column.positions(rule.values, "where")
+        values = list(dict.fromkeys([*map(column.text, positions), *map(column.shown, positions)]))
+    return {"column": column.name, "label": column.title, "relation": rule.relation, "values": values}
 
 
 def _applied(variables: Variables, rule: Filter) -> tuple[Mask, str]:

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 from iopl.cohort.groups import Mask, any_in_group, first_among, first_rows, share_mixed
 from iopl.cohort.rows.arms import find_arms
 from iopl.cohort.rows.exclusions import ExclusionLog
-from iopl.cohort.rows.filters import COMPARISONS, apply_filter
+from iopl.cohort.rows.filters import apply_filter
 from iopl.cohort.rows.visits import Visits
 from iopl.cohort.setup import Setup
 from iopl.cohort.trial_design import Codes
 from iopl.cohort.variable import Variable
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError
+from iopl.policy.population import COMPARISONS
 
 _ANALYSIS_FLAG = re.compile(r"ANL0?1FL", re.IGNORECASE)
 

@@ -90,7 +90,7 @@ def filters(form: Form) -> None:
             _filter(form, number)
     form.show_fault("where")
     st.button(
-        "Add a row filter",
+        "Keep only some patients or rows",
         icon=":material/filter_alt:",
         type="tertiary",
         on_click=form.update,

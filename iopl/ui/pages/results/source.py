@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from iopl.report.trial_source import TrialSource, trial_name
+from iopl.report.trial_source import TrialSource, slug, trial_name
 from iopl.ui import session
 from iopl.ui.components import policy_in_view
 from iopl.ui.components.sections import FileLabel
@@ -15,7 +15,8 @@ def open_source(*, with_options: bool = False) -> TrialSource:
 
 def file_stem() -> str:
     """What the names of the open analysis's files begin with."""
-    return open_source().stem
+    filters = [slug(each.words) for each in policy_in_view.current_result().question.filters]
+    return "-".join([open_source().stem, *filters[:2]])
 
 
 def file_label() -> FileLabel:

@@ -83,7 +83,7 @@ def _show_would_use(answers: Sequence[bool]) -> None:
     if answers:
         share, span = in_words(figures.percent_yes(answers), 0)
         widgets.notice(
-            f"{sum(answers)} of {len(answers)} would consider using the flowchart's recommendations: "
+            f"{sum(answers)} of {len(answers)} would consider using recommendations shown as a flowchart: "
             f"{share}% (95% interval {span}%)."
         )
 
