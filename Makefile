@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --disable-pip-version-check -r requirements.txt
 
-.PHONY: run test lint bench wheel wheels requirements
+.PHONY: run test lint lint-js bench wheel wheels requirements
 
 run: $(VENV)/.run
 	@$(BIN)/python -m iopl $(ARGS)
@@ -17,6 +17,11 @@ lint: $(VENV)/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Only this target needs Node.
+lint-js: node_modules/.package-lock.json
+	node_modules/.bin/eslint --max-warnings 0 iopl
+	node_modules/.bin/tsc
 
 # One benchmark, which rewrites its figures in docs/: make bench NAME=search
 bench: $(VENV)/.bench
@@ -34,6 +39,9 @@ wheels: $(VENV)/.test
 requirements: $(VENV)/.test
 	$(BIN)/uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet \
 		--output-file requirements.txt $(ARGS)
+
+node_modules/.package-lock.json: package.json package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
 
 $(BIN)/python:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'IOPL needs Python 3.11 or later. Try: make PYTHON=python3.11')"

@@ -17,6 +17,7 @@ from iopl.evidence.findings import Heterogeneity, PatientEstimates, SingleArms, 
 from iopl.evidence.heterogeneity import heterogeneity
 from iopl.evidence.incumbent_reporter import IncumbentReporter
 from iopl.evidence.labelling import PolicyLabeller, for_policy
+from iopl.evidence.outcome_model import outcome_model
 from iopl.evidence.overlap import overlap
 from iopl.evidence.procedure_check import ProcedureCheck, check_procedure
 from iopl.evidence.stability import stability
@@ -90,7 +91,9 @@ def _analyze(cohort: Cohort, question: Question, monitor: Monitor, models: Model
     assert rules.search is not None
 
     # Policy and evidence.
-    label = PolicyLabeller(cohort, question, arms)
+    label = PolicyLabeller(
+        cohort, question, arms, outcome_model(cohort, cross_fit.scores, arms, settings.seed)
+    )
     check = for_policy(held_out.whole, rules.rules) if held_out else None
     balance = overlap(cohort, cross_fit.propensity) if cohort.observational else None
     warnings = (

@@ -9,14 +9,15 @@ from iopl.evidence.confirmation import confirming_patients
 from iopl.evidence.findings import HeldOutEvaluation, SingleArms
 from iopl.evidence.training_record import training_record
 from iopl.policy import Policy, Verdict
+from iopl.policy.outcome_model.model import OutcomeModel
 from iopl.question import Question
 
 
 class PolicyLabeller:
-    """Writes the patient counts, the answer and the record of the training patients into a policy."""
+    """Writes the patient counts, the answer, the outcome model and the training record into a policy."""
 
-    def __init__(self, cohort: Cohort, question: Question, arms: SingleArms) -> None:
-        self._question, self._arms = question, arms
+    def __init__(self, cohort: Cohort, question: Question, arms: SingleArms, model: OutcomeModel) -> None:
+        self._question, self._arms, self._model = question, arms, model
         self._patients = cohort.by_patient
         self._record = training_record(cohort)
 
@@ -32,7 +33,7 @@ class PolicyLabeller:
             training["confirming_patients"] = confirming_patients(
                 leads, question.outcome.sign, len(self._patients)
             )
-        return replace(policy, provenance=replace(provenance, training=training))
+        return replace(policy, provenance=replace(provenance, training=training), model=self._model)
 
 
 def for_policy(check: HeldOutEvaluation, rules: int, vouched: bool = True) -> HeldOutEvaluation:

@@ -17,10 +17,17 @@ from iopl.phrases import join_words
 from iopl.policy.arm import MOST_ARMS, Arm
 from iopl.policy.column import as_frame, find_column, widened
 from iopl.policy.matching import UNDECIDED, Matches
+from iopl.policy.outcome_model.prediction import as_table, predict
+from iopl.policy.population import population_notes
 from iopl.policy.rule_list import RuleList
 from iopl.policy.saved import parse_json, read_policy, write_policy
 from iopl.policy.stance import Stance, stance_of
 from iopl.policy.verdict import Finding
+
+NO_MODEL = (
+    "This policy has no outcome model: it was written by hand, came from no full analysis, or was saved by "
+    "an earlier release. Open its analysis in the dashboard and download the policy file again, or refit."
+)
 
 
 @dataclass(frozen=True)
@@ -76,6 +83,8 @@ class Policy(RuleList, ShownInNotebook):
         The training patients that each rule takes, and last those that none takes.
     provenance : Provenance
         The `question`, the `verdict` and its `sentence`.
+    model : OutcomeModel or None
+        What `expected` works from. Only a policy from `analyze` has one.
 
     Examples
     --------
@@ -186,6 +195,60 @@ class Policy(RuleList, ShownInNotebook):
                 )
             )
         return decisions[0] if isinstance(X, Mapping | pd.Series) else decisions
+
+    def expected(self, table: Any) -> pd.DataFrame:
+        """Give the outcome to expect on each arm, for patients like each of these.
+
+        It comes from the analysis's outcome model, so it does not depend on the rules. For a yes/no outcome
+        it is a proportion, and for a time to an event the mean time without it, up to the horizon.
+
+        Parameters
+        ----------
+        table : DataFrame, array or mapping
+            As for `predict`, but any column may be left out. What is not known is averaged over, given the
+            rest. A blank counts as "not recorded" where enough of the trial's patients had one.
+
+        Returns
+        -------
+        DataFrame
+            For each arm's name, the columns `ARM`, `ARM low` and `ARM high`: the mean and its 95% range.
+            They are NaN for a patient far outside the trial's, and `attrs["notes"]` then says why, by row.
+
+        Raises
+        ------
+        InputError
+            If the policy has no outcome model.
+
+        Examples
+        --------
+        >>> import numpy as np, iopl
+        >>> rng = np.random.default_rng(0)
+        >>> trial = pd.DataFrame({"age": rng.integers(30, 90, 400), "arm": rng.choice(["A", "B"], 400)})
+        >>> trial["score"] = trial["age"] / 10 + 2 * (trial["arm"] == "B") + rng.normal(0, 0.5, 400)
+        >>> result = iopl.analyze(
+        ...     trial, treatment="arm", arms=["A", "B"], outcome="score", better="higher", covariates="age"
+        ... )
+        >>> result.policy.expected(pd.DataFrame({"age": [40, 80, 300]}))[["A", "B"]].round()
+             A     B
+        0  4.0   6.0
+        1  8.0  10.0
+        2  NaN   NaN
+        """
+        if self.model is None:
+            raise InputError(NO_MODEL, "policy")
+        patients = dict(table) if isinstance(table, Mapping | pd.Series) else self._frame(table)
+        prediction = predict(self.model, patients)
+        ranges, columns = prediction.outcomes(), {}
+        for k, arm in enumerate(self.arms):
+            columns[arm.name] = ranges.estimate[:, k]
+            columns[f"{arm.name} low"] = ranges.low[:, k]
+            columns[f"{arm.name} high"] = ranges.high[:, k]
+        frame = pd.DataFrame(columns, index=None if isinstance(patients, dict) else patients.index)
+        notes = {row: " ".join(sentences) for row, sentences in prediction.notes.items()}
+        for row, note in population_notes(self.provenance, as_table(patients)).items():
+            notes[row] = f"{note} {notes.get(row, '')}".strip()
+        frame.attrs["notes"] = notes | prediction.refusals
+        return frame
 
     def match(self, X: Any) -> Matches:
         """Test every rule against every patient, whatever the rules above it do.

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from iopl.policy.arm import Arm
 from iopl.policy.column import Column
 from iopl.policy.condition import Rule
+from iopl.policy.outcome_model.model import OutcomeModel
 from iopl.policy.provenance import Provenance
 
 
@@ -21,6 +22,8 @@ class RuleList:
     counts: tuple[int, ...] = ()
     """The training patients each rule takes, read from the top, and last those that none takes."""
     provenance: Provenance = field(default_factory=Provenance)
+    model: OutcomeModel | None = field(default=None, compare=False, repr=False)
+    """The outcome to expect on each arm. It belongs to the trial, and is the same whatever the rules."""
 
     @property
     def used(self) -> dict[str, Column]:

@@ -17,6 +17,8 @@ from iopl.phrases import quoted
 from iopl.policy.arm import MOST_ARMS, Arm
 from iopl.policy.column import Column, as_text
 from iopl.policy.condition import Categories, Condition, Interval, Rule
+from iopl.policy.outcome_model.model import OutcomeModel
+from iopl.policy.outcome_model.saved import MODEL_VERSION, read_model, write_model
 from iopl.policy.provenance import Provenance
 from iopl.policy.rule_list import RuleList
 from iopl.stored_keys import stored_keys
@@ -42,13 +44,14 @@ def write_policy(policy: RuleList) -> dict[str, Any]:
         "better_arm": None if about.better_arm is None else arms[about.better_arm].value,
         "outcome": dict(about.outcome) or None,
         "training": dict(about.training) or None,
+        "model": _write_model(policy),
     }
     return {
         "format": FORMAT,
         **head,
         "rules": rules,
         "counts": list(policy.counts),
-        "columns": [{**_keyed(column), "levels": list(column.levels)} for column in policy.columns],
+        "columns": [_write_column(column) for column in policy.columns],
         "provenance": {key: str(getattr(about, key)) for key in _PROVENANCE},
         **{key: value for key, value in later.items() if value is not None},
     }
@@ -56,6 +59,16 @@ def write_policy(policy: RuleList) -> dict[str, Any]:
 
 def _keyed(value: Any) -> dict[str, Any]:
     return {key: deepcopy(getattr(value, field)) for field, key in stored_keys(type(value)).items()}
+
+
+def _write_model(policy: RuleList) -> dict[str, Any] | None:
+    if policy.model is None:
+        return None
+    return {"arms": [arm.value for arm in policy.arms], **write_model(policy.model, _write_column)}
+
+
+def _write_column(column: Column) -> dict[str, Any]:
+    return {**_keyed(column), "levels": list(column.levels)}
 
 
 def _write_condition(condition: Condition) -> dict[str, Any]:
@@ -104,7 +117,27 @@ def read_policy(saved: Any) -> RuleList:
         "its patient counts do not match its rules",
     )
     provenance = _read_provenance(saved, arms)
-    return RuleList(rules, (*columns.values(),), arms, branch_arms[-1], (*map(int, counts),), provenance)
+    model = _read_model(saved.get("model"), arms)
+    return RuleList(
+        rules, (*columns.values(),), arms, branch_arms[-1], (*map(int, counts),), provenance, model
+    )
+
+
+def _read_model(saved: Any, arms: tuple[Arm, ...]) -> OutcomeModel | None:
+    if saved is None:
+        return None
+    version = _expect(saved, dict, "“model”").get("version")
+    if isinstance(version, int) and version > MODEL_VERSION:
+        raise InputError(
+            "This policy's outcome model was saved by a newer IOPL. Upgrade IOPL to open it.", "policy"
+        )
+    unreadable = "its “model” cannot be read. The rules work without that key, which can be deleted"
+    try:
+        model = read_model(saved, _read_column)
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        raise _damaged(unreadable) from error
+    # Rules may be changed by hand. Arms that were changed too must not be given each other's outcomes.
+    return model if saved.get("arms") == [arm.value for arm in arms] else None
 
 
 def _read_union(saved: dict[str, Any], rules: list[dict[str, Any]]) -> tuple[tuple[Arm, ...], list[int]]:

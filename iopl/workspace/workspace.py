@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from iopl.codec import from_plain, to_plain
 from iopl.cohort.setup import Setup
+from iopl.earlier_releases import with_current_answer, with_outcome_model
 from iopl.errors import InputError
-from iopl.first_release import with_current_answer
 from iopl.policy import Policy
 from iopl.question import Question
 from iopl.result import Result
@@ -142,6 +142,10 @@ def _put_result(db: sqlite3.Connection, analysis_id: str, result: Result, text: 
 
 @lru_cache(maxsize=32)
 def _cached_result(database: Database, analysis_id: str, revision: str) -> Result:
+    return with_outcome_model(_read_result(database, analysis_id))
+
+
+def _read_result(database: Database, analysis_id: str) -> Result:
     with database.read() as db:
         row = db.execute("SELECT result FROM results WHERE id = ?", (analysis_id,)).fetchone()
     if row is None:
@@ -151,7 +155,7 @@ def _cached_result(database: Database, analysis_id: str, revision: str) -> Resul
 
 @lru_cache(maxsize=1024)
 def _cached_question(database: Database, analysis_id: str, revision: str) -> Question:
-    return _cached_result(database, analysis_id, revision).question
+    return _read_result(database, analysis_id).question
 
 
 def _variant(db: sqlite3.Connection, item: Item) -> Variant:

@@ -12,8 +12,8 @@ from PIL import Image
 
 from iopl.cli import fit
 from iopl.cohort.setup import Setup
+from iopl.earlier_releases import with_current_answer
 from iopl.evidence.wording import CAUTION
-from iopl.first_release import with_current_answer
 from iopl.plots.flowchart import flowchart_svg
 from iopl.policy import Arm, Provenance
 from iopl.report import raster

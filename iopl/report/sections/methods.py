@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from iopl.cohort.baseline_table import display_order
 from iopl.cohort.cohort import Cohort
-from iopl.first_release import is_first_release
+from iopl.earlier_releases import is_first_release
 from iopl.phrases import join_words
 from iopl.plots.style import count
 from iopl.policy import as_text

@@ -4,9 +4,9 @@ import math
 
 import pandas as pd
 
+from iopl.earlier_releases import is_first_release
 from iopl.evidence.net_scale import NetScale
 from iopl.evidence.wording import amount, possible_value
-from iopl.first_release import is_first_release
 from iopl.plots.style import count
 from iopl.report.sections.section import Section
 from iopl.result import Result

@@ -1,7 +1,7 @@
 """The open analysis's result, and which of its policies is on show."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import streamlit as st
@@ -61,8 +61,12 @@ def policies() -> list[Shown]:
     workspace, analysis = session.workspace(), finished_analysis()
     result = current_result()
     found = [Shown("", f"Fitted policy ({size_words(result.policy)})", "fitted", result.policy, result.check)]
+    fitted = result.policy.provenance
     for variant in workspace.variants(analysis.id):
-        found.append(Shown(variant.id, f"Your edit: {variant.name}", "variant", variant.policy, None))
+        # An edit kept by an earlier release has no model, and may not name its population.
+        about = replace(variant.policy.provenance, question=fitted.question, outcome=fitted.outcome)
+        policy = replace(variant.policy, provenance=about, model=result.policy.model)
+        found.append(Shown(variant.id, f"Your edit: {variant.name}", "variant", policy, None))
     for position, size in enumerate(result.sizes):
         if not size.chosen:
             label = f"Another size: {size_words(size.policy)}"

@@ -30,6 +30,17 @@ def with_current_answer(result: Result) -> Result:
     return _reworded(replace(result, cohort=replace(cohort, filters=filters), scores=scores))
 
 
+def with_outcome_model(result: Result) -> Result:
+    """The result with an outcome model in each policy. One that has none is fitted from its own patients."""
+    if result.policy.model is not None:
+        return result
+    from iopl.evidence.outcome_model import outcome_model  # Slow to import, and seldom needed.
+
+    model = outcome_model(result.cohort, result.scores, result.arms, result.settings.seed)
+    sizes = tuple(replace(point, policy=replace(point.policy, model=model)) for point in result.sizes)
+    return replace(result, policy=replace(result.policy, model=model), sizes=sizes)
+
+
 def _reworded(result: Result) -> Result:
     question = result.question
 
