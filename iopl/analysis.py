@@ -1,5 +1,6 @@
 """One analysis: table → cohort → scores → effects → search → policy → evidence."""
 
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from importlib.metadata import version
@@ -86,14 +87,14 @@ def _analyze(cohort: Cohort, question: Question, monitor: Monitor, models: Model
             held_out = check_procedure(procedure, cross_fit, evaluator, monitor.part(0.1, 0.65))
         unchecked = "" if held_out else STOPPED
 
-    # Search.
-    rules = procedure.finish(fit, settings.seed, reporter.following(monitor.part(0.65, 0.98)))
+    # Search. It leaves a core idle, on which the outcome model is fitted.
+    with ThreadPoolExecutor(1) as beside:
+        model = beside.submit(outcome_model, cohort, cross_fit.scores, arms, settings.seed)
+        rules = procedure.finish(fit, settings.seed, reporter.following(monitor.part(0.65, 0.98)))
     assert rules.search is not None
 
     # Policy and evidence.
-    label = PolicyLabeller(
-        cohort, question, arms, outcome_model(cohort, cross_fit.scores, arms, settings.seed)
-    )
+    label = PolicyLabeller(cohort, question, arms, model.result())
     check = for_policy(held_out.whole, rules.rules) if held_out else None
     balance = overlap(cohort, cross_fit.propensity) if cohort.observational else None
     warnings = (

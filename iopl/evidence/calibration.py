@@ -123,7 +123,7 @@ def _concordance(cohort: Cohort, predicted: Array, fold: Codes) -> float:
     if cohort.event is None:
         time, event, risk = 1 - cohort.y, cohort.y == 1, predicted
     else:
-        horizon = cohort.outcome.most
+        horizon = cohort.outcome.most or np.inf
         event, risk = cohort.event & (cohort.y <= horizon), -predicted
         time = np.minimum(cohort.y, horizon)
     concordant = pairs = 0.0

@@ -128,7 +128,7 @@ def _nodes(predictor: Array, shares: Array, patients: int) -> tuple[Array, Array
         if min(edge - edges[-1], 1 - edge) * patients >= LEAST_PATIENTS:
             edges.append(edge)
     group = np.searchsorted(edges, (np.arange(len(order)) + 0.5) / len(order)) - 1
-    weights = np.bincount(group, shares[order])
+    weights = np.bincount(group, shares[order]).astype(float)
     nodes = np.bincount(group, (shares * predictor)[order]) / weights
     nodes -= weights @ nodes
     spread = np.sqrt(weights @ nodes**2)

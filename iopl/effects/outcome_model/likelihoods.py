@@ -14,7 +14,7 @@ from iopl.policy.outcome_model.model import Array, Link
 Rows = NDArray[np.intp]
 
 _REACH, _POINTS = 12.0, 241
-_GRID = np.linspace(-_REACH, _REACH, _POINTS)
+_GRID, _STEP = np.linspace(-_REACH, _REACH, _POINTS, retstep=True)
 _BEND = 0.05
 """The prior standard deviation of a link's quadratic term."""
 _LEAST_SLOPE = 0.3
@@ -104,7 +104,7 @@ class ProportionalHazards:
 
         ended = time[self._event > 0]
         intervals = int(np.clip(weights @ self._event // _POOLED_EVENTS, 1, _MOST_INTERVALS))
-        cuts = np.quantile(ended, np.arange(1, intervals) / intervals) if len(ended) else []
+        cuts = np.quantile(ended, np.arange(1, intervals) / intervals) if len(ended) else np.zeros(0)
         edges = np.unique([0.0, *cuts, horizon])
         self._widths = np.diff(edges)
         self._interval = np.searchsorted(edges, time).clip(1) - 1
@@ -136,7 +136,8 @@ class ProportionalHazards:
 
     def _by_interval(self, values: Array) -> Array:
         shape = len(self._cohort.arms), len(self._widths)
-        return np.bincount(self._arm * shape[1] + self._interval, values, shape[0] * shape[1]).reshape(shape)
+        sums = np.bincount(self._arm * shape[1] + self._interval, values, shape[0] * shape[1])
+        return sums.astype(float).reshape(shape)
 
     def _fit_shape(self, risk: Array) -> None:
         ending = self._by_interval(risk)
@@ -162,11 +163,18 @@ class Bent:
 
     def working(self, predictor: Array) -> tuple[Array, Array]:
         """Also takes one step towards the best bend."""
-        residual, variance = self._plain.working(np.interp(predictor, _GRID, self._bent))
+        # The grid is evenly spaced, so each row's place on it needs no search.
+        place = ((predictor - _GRID[0]) / _STEP).clip(0, _POINTS - 1 - 1e-9)
+        below = place.astype(np.intp)
+
+        def at_rows(values: Array) -> Array:
+            return np.asarray(values[below] + (place - below) * np.diff(values)[below])
+
+        residual, variance = self._plain.working(at_rows(self._bent))
         if np.ptp(predictor) > 1e-6:
             self._fit_bend(predictor, self._weights * residual, self._weights * variance)
-            residual, variance = self._plain.working(np.interp(predictor, _GRID, self._bent))
-        slope = np.interp(predictor, _GRID, np.gradient(self._bent, _GRID))
+            residual, variance = self._plain.working(at_rows(self._bent))
+        slope = at_rows(np.gradient(self._bent, _STEP))
         return slope * residual, slope**2 * variance
 
     def links(self) -> tuple[Link, ...]:
@@ -180,9 +188,9 @@ class Bent:
         centred = predictor - middle
         # The coefficients settle the level and the slope, so the bend is made to change neither.
         spread = float(np.average(centred**2, weights=precision))
-        tilt = float(np.average(centred**3, weights=precision)) / (spread or 1.0)
+        tilt = float(np.average(centred**2 * centred, weights=precision)) / (spread or 1.0)
         own = centred**2 - spread - tilt * centred
-        self._size += (score @ own - self._size / _BEND**2) / (precision @ own**2 + 1 / _BEND**2)
+        self._size += float((score @ own - self._size / _BEND**2) / (precision @ own**2 + 1 / _BEND**2))
 
         # However large the bend, a higher predictor must still mean a higher risk.
         between = ((_GRID[1:] + _GRID[:-1]) / 2 - middle).clip(centred.min(), centred.max())

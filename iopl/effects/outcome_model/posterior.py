@@ -96,7 +96,7 @@ def fit_posterior(
         if gram is None or not likelihood.is_linear:
             gram = design.gram(weights * variance)
         precision = _prior_precision(variances, contrasts)
-        inverse = np.linalg.inv(gram / dispersion + precision)
+        inverse = np.asarray(np.linalg.inv(gram / dispersion + precision))
         gradient = design.sums(weights * residual) / dispersion - precision @ (contrasts.ravel() - centre)
         change = (inverse @ gradient).reshape(contrasts.shape)
         # A full step can overshoot badly while a strong risk factor is still far from its size.

@@ -103,7 +103,7 @@ def _within(candidates: Candidates, evidence: Array, room: int) -> NDArray[np.bo
     if len(evidence) <= room:
         return np.ones(len(evidence), dtype=bool)
     kept, group = np.zeros(len(evidence), dtype=bool), 2 * candidates.covariate + candidates.is_curve
-    strength = np.bincount(group, evidence, 2 * len(candidates.coded)).reshape(-1, 2)
+    strength = np.bincount(group, evidence, 2 * len(candidates.coded)).astype(float).reshape(-1, 2)
     strength /= np.sqrt(np.bincount(group, minlength=strength.size).clip(1)).reshape(-1, 2)
     strength[:, 0] = strength.max(axis=1)
     strength[:, 1] = np.maximum(strength[:, 1], strength[:, 0] / 20) - 2

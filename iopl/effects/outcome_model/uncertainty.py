@@ -11,6 +11,8 @@ from iopl.policy.outcome_model.model import Array
 _SHARED_DOUBT, _CONTRAST_DOUBT = 1.25, 1.8
 """The priors were themselves estimated, and shrink hard. The ranges allow for true coefficients that are this
 many times as large as the priors expect."""
+_FLATTENING = 4.0
+"""The bias from shrinkage is estimated from coefficients that are themselves shrunk, and so is too small."""
 _PATIENTS_PER_BAND, _MOST_BANDS = 100, 8
 
 
@@ -44,7 +46,12 @@ def posterior_covariance(
     doubt[0] = _SHARED_DOUBT
     prior = posterior.prior_precision * np.outer(doubt, doubt)
     bread = posterior.inverse_hessian
-    return np.asarray(bread @ (filling / posterior.dispersion**2 + prior) @ bread)
+    # Shrinkage flattens the whole prognosis at once, which matters most for the sickest and the healthiest.
+    slopes = posterior.contrasts.copy()
+    slopes[:, 0] = 0
+    flattening = bread @ posterior.prior_precision @ slopes.ravel()
+    sandwich = bread @ (filling / posterior.dispersion**2 + prior) @ bread
+    return np.asarray(sandwich + _FLATTENING * np.outer(flattening, flattening))
 
 
 def _variance_by_band(predictor: Array, residual: Array, patients: int, determined: float) -> Array:

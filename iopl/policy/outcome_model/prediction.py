@@ -143,7 +143,7 @@ def _regression(model: OutcomeModel, known: Flags) -> tuple[Array, Array]:
     covariance = model.covariance
     coefficients = np.linalg.solve(covariance[np.ix_(known, known)], covariance[known])
     remaining = covariance - covariance[:, known] @ coefficients
-    return coefficients, remaining * np.outer(~known, ~known)
+    return np.asarray(coefficients), remaining * np.outer(~known, ~known)
 
 
 def _distance(model: OutcomeModel, features: Array, among: tuple[int, ...] | range) -> Array:

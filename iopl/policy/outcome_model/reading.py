@@ -55,8 +55,9 @@ class Reading:
                 level = column.level_title(column.levels[int(cells.values[row])])
                 self._doubt(row, f"Few of the trial's patients had {column.title} “{level}”.")
         elif len(term.knots):
-            for row in np.flatnonzero((cells.values < term.knots[0]) | (cells.values > term.knots[-1])):
-                self._check_range(term, int(row), cells.values[row])
+            outside = (cells.values < term.knots[0]) | (cells.values > term.knots[-1])
+            for row in np.flatnonzero(outside).tolist():
+                self._check_range(term, row, cells.values[row])
         return features
 
     def _check_range(self, term: Term, row: int, value: float) -> None:

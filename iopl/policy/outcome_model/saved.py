@@ -5,7 +5,7 @@ Arrays are little-endian single-precision numbers in base 64. Of a symmetric one
 
 import base64
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -130,8 +130,11 @@ def _write_calibration(calibration: Calibration) -> dict[str, Any]:
 
 def _read_calibration(saved: dict[str, Any]) -> Calibration:
     def groups(several: list[dict[str, Any]]) -> tuple[CalibrationGroup, ...]:
-        read = (CalibrationGroup(**{key: float(value) for key, value in each.items()}) for each in several)
-        return tuple(replace(group, patients=int(group.patients)) for group in read)
+        numbers = ("predicted", "observed", "low", "high")
+        return tuple(
+            CalibrationGroup(int(each["patients"]), *(float(each[key]) for key in numbers))
+            for each in several
+        )
 
     c_statistic, r_squared = (
         None if saved[key] is None else float(saved[key]) for key in ("c_statistic", "r_squared")
