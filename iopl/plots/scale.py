@@ -37,3 +37,13 @@ class Scale:
 
     def ticks(self, most: int = 6) -> dict[float, str]:
         return round_ticks(self.low, self.high, most)
+
+
+def log_ticks(low: float, high: float) -> dict[float, str]:
+    """Round numbers for a logarithmic axis: 1, 2 and 5 in each decade, or fewer if there are many decades."""
+    if high / low < 8:
+        return round_ticks(low, high, 6)
+    multiples = (1, 2, 5) if high / low < 1000 else (1,)
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    values = (k * 10.0**power for power in powers for k in multiples)
+    return {value: f"{value:,.10g}" for value in values if low <= value <= high}

@@ -36,6 +36,10 @@ class Theme:
     def arm(self, index: int) -> ArmStyle:
         return self.arms[index]
 
+    def matching(self, color: str) -> str:
+        """This theme's counterpart of a colour of the light theme."""
+        return dict(zip(LIGHT.palette(), self.palette(), strict=True)).get(color, color)
+
     def palette(self) -> list[str]:
         """Every colour, in the same order for each theme."""
         neutral = [self.paper, self.card, self.ink, self.muted, self.line, self.grid, self.accent]

@@ -17,6 +17,7 @@ from iopl.report import raster
 from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections import (
     arms,
+    calibration,
     limits,
     methods,
     robustness,
@@ -82,6 +83,7 @@ def report_html(
             variation.could_it_have_shown(result),
             where_patients_fall(evaluated, shared=True) if patient_level else None,
         ],
+        "Predictions for one patient": [calibration.how_well_it_predicts(result.policy)],
         "Stability": robustness.stability(result) or [robustness.why_no_stability(result)],
         "Overlap and balance": robustness.overlap(result),
         "The patients": patients(cohort),

@@ -24,6 +24,7 @@ def methods(result: Result) -> Section:
         _scores(result),
         _rules(result),
         _judging(result),
+        _predictions(result),
     ]
     return Section("Methods", "\n\n".join(filter(None, parts)))
 
@@ -194,3 +195,16 @@ def _judging(result: Result) -> str:
             "inequality."
         )
     return text
+
+
+def _predictions(result: Result) -> str:
+    model = result.policy.model
+    if model is None:
+        return ""
+    check = "its calibration was checked by cross-validation"
+    if model.calibration is None:
+        check = "the trial was too small to check its calibration"
+    return (
+        "Outcomes for single patients were predicted by a separate penalised regression, with piecewise "
+        f"linear terms and shrunken differences between the arms; {check}."
+    )

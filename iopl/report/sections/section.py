@@ -6,6 +6,7 @@ from html import escape
 
 import pandas as pd
 
+from iopl.plots.chart import Chart, chart_svg
 from iopl.plots.parts import WIDTH
 from iopl.plots.svg import captioned
 
@@ -20,6 +21,12 @@ class Figure:
     """For a figure that has a caption of its own when it is downloaded."""
     pages: tuple[str, ...] = ()
     """For a figure that is cut up to be printed."""
+    chart: Chart | None = None
+    """What a page shows in Plotly, in place of the drawing."""
+
+    @staticmethod
+    def of(name: str, chart: Chart) -> "Figure":
+        return Figure(name, lambda width: chart_svg(chart, width), chart=chart)
 
     def svg(self) -> str:
         return self.draw(WIDTH)

@@ -1,6 +1,7 @@
-"""The one way that a page shows a chart: it reflows to the room it has, and follows the theme at once."""
+"""The one way that a page shows a drawing: it reflows to the room it has, and follows the theme at once."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 
 import streamlit as st
@@ -10,24 +11,41 @@ from iopl.plots.style import DARK, LIGHT
 from iopl.plots.svg import captioned
 from iopl.ui.components import exports
 
-_SCRIPT = Path(__file__).with_name("picture.js").read_text(encoding="utf-8")
-_HTML = (
-    '<div class="frame"></div><div class="save" hidden>'
-    '<button value="svg">SVG</button><button value="png">PNG</button></div>'
+SAVE_BUTTONS = (
+    '<div class="save" hidden><button value="svg">SVG</button><button value="png">PNG</button></div>'
 )
-_STYLE = """
-svg { display: block; width: 100%; height: auto; }
-[data-pick] { cursor: pointer; }
+SAVE_STYLE = """
 .save { text-align: right; }
-button { font: inherit; font-size: 12px; color: inherit; background: none; border: 0; border-radius: 4px; }
-button { padding: 5px 8px; cursor: pointer; opacity: 0.75; }
-button::before { content: "↓ "; }
-button:hover { opacity: 1; background: #8882; }
+.save button { font: inherit; font-size: 12px; color: inherit; background: none; border: 0; }
+.save button { border-radius: 4px; padding: 5px 8px; cursor: pointer; opacity: 0.75; }
+.save button::before { content: "↓ "; }
+.save button:hover { opacity: 1; background: #8882; }
+"""
+_HTML = f'<div class="frame"></div>{SAVE_BUTTONS}'
+_STYLE = f"""
+svg {{ display: block; width: 100%; height: auto; }}
+[data-pick] {{ cursor: pointer; }}
+{SAVE_STYLE}
 """ + "".join(
     f'[{paint}="{light}"] {{ {paint}: light-dark({light}, {dark}); }}'
     for light, dark in zip(LIGHT.palette(), DARK.palette(), strict=True)
     for paint in ("fill", "stroke")
 )
+
+
+@cache
+def script_with_downloads(name: str) -> str:
+    """A component is given its script as text, which can import no file. So download.js is written in."""
+    own, shared = (
+        Path(__file__).with_name(each).read_text(encoding="utf-8") for each in (name, "download.js")
+    )
+    return own.replace('import { saveFigure } from "./download.js";', shared)
+
+
+def record_saving(key: str) -> None:
+    """Note in the activity log that the component with this key was downloaded."""
+    if (kind := st.session_state[key].get("saved")) in ("svg", "png"):
+        exports.record_download(f"Chart ({kind.upper()})", of=exports.open_analysis_id())
 
 
 def show_picture(
@@ -54,12 +72,10 @@ def show_picture(
         if on_pick and (pick := st.session_state[key].get("pick")) is not None:
             on_pick(str(pick))
 
-    def saved() -> None:
-        if (kind := st.session_state[key].get("saved")) in ("svg", "png"):
-            exports.record_download(f"Chart ({kind.upper()})", of=exports.open_analysis_id())
-
     # Components are registered with the running server, so this cannot be done on import.
-    component = st.components.v2.component("iopl_picture", html=_HTML, css=_STYLE, js=_SCRIPT)
+    component = st.components.v2.component(
+        "iopl_picture", html=_HTML, css=_STYLE, js=script_with_downloads("picture.js")
+    )
     data: dict[str, object] = {"drawings": drawings, "name": file_name, "file": "", "recorded": False}
     if file_name:
         widest = svgs[max(svgs)]
@@ -67,4 +83,4 @@ def show_picture(
             widest = captioned(widest, caption)
         data["file"] = file or widest
         data["recorded"] = exports.is_recorded()
-    component(key=key, data=data, on_pick_change=picked, on_saved_change=saved)
+    component(key=key, data=data, on_pick_change=picked, on_saved_change=lambda: record_saving(key))

@@ -11,6 +11,7 @@ from iopl.report.document import TEMPLATES
 from iopl.report.sections.section import Section, table_html
 from iopl.report.trial_source import slug
 from iopl.ui.components import widgets
+from iopl.ui.components.chart import show_chart
 from iopl.ui.components.picture import show_picture
 
 _WIDTHS = (widgets.READING_WIDTH - 10, 680, 480, NARROW)
@@ -46,6 +47,16 @@ def show_body(section: Section, label: FileLabel, on_pick: Callable[[str], None]
     for figure in section.figures:
         file_name = f"{label.stem}-{slug(figure.name)}"
         file = figure.standalone() if figure.standalone else ""
+        if figure.chart:
+            show_chart(
+                figure.chart,
+                figure.name,
+                file_name=file_name,
+                file=file,
+                caption=label.question,
+                on_pick=on_pick,
+            )
+            continue
         show_picture(
             figure.draw,
             figure.name,

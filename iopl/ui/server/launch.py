@@ -14,7 +14,7 @@ from starlette.middleware import Middleware
 
 from iopl.errors import InputError
 from iopl.ui.frame import show_fault
-from iopl.ui.server import sign_in
+from iopl.ui.server import plotly_script, sign_in
 from iopl.ui.server.login_redirect import LoginRedirect
 from iopl.ui.server.request_guard import RequestGuard
 from iopl.ui.session import database, public_address
@@ -38,6 +38,7 @@ def options() -> dict[str, Any]:
         middleware.append(Middleware(LoginRedirect, team.address))
     return {
         "secrets": {"auth": team.auth} if team else None,
+        "routes": [plotly_script.route()],
         "middleware": middleware,
         "lifespan": _lifespan,
         "on_script_error": show_fault,

@@ -1,0 +1,38 @@
+"""How far the outcome model can be trusted, in a clinician's words."""
+
+from iopl.policy.outcome_model.model import Calibration, OutcomeModel
+
+UNCHECKED = (
+    "The trial was too small to check these predictions on patients whom the model had not seen, "
+    "so treat them as rough."
+)
+BENEFIT_IS_HARDER = (
+    "Who gains from a treatment is far harder to predict than who fares badly, and this does not show that "
+    "the model can do it."
+)
+
+
+def calibration_sentence(model: OutcomeModel) -> str:
+    """How well it told held-out patients apart, whether its figures were right, and what that leaves open."""
+    calibration = model.calibration
+    if calibration is None:
+        return UNCHECKED
+    parts = [f"In patients whom it had not seen, the model {_discrimination(model, calibration)}."]
+    if calibration.weak:
+        parts.append("That is weak: it says little more about one patient than the arm's average does.")
+    if calibration.miscalibrated:
+        parts.append("Its figures were clearly too high or too low for some groups, so treat them as rough.")
+    return " ".join([*parts, BENEFIT_IS_HARDER])
+
+
+def _discrimination(model: OutcomeModel, calibration: Calibration) -> str:
+    if calibration.c_statistic is not None:
+        which = "had the event first" if model.links[0].outcome.has_follow_up else "had the event"
+        return (
+            f"picked which of two {which} {round(100 * calibration.c_statistic)} times in 100, where a coin "
+            f"toss gets 50 (c-statistic {calibration.c_statistic:.2f})"
+        )
+    explained = max(calibration.r_squared or 0.0, 0.0)
+    if round(explained, 2) == 0:
+        return "explained none of the differences in outcome between them (R² about 0 or below)"
+    return f"explained {explained:.0%} of the differences in outcome between them (R² {explained:.2f})"
