@@ -31,7 +31,7 @@ _READ_ONLY_FORMATS = ("xls", "xlsm", "ods", "parquet", "dta", "sav", "xpt", "sas
     "columns",
     multiple=True,
     metavar="NAME=COL",
-    help='The list\'s name for a column of the rules, as in "age=Age (yrs)". May be repeated.',
+    help='The list\'s name for a column of the trial, as in "age=Age (yrs)". May be repeated.',
 )
 @file_options
 def command(
@@ -42,6 +42,9 @@ def command(
     Writes the list with four more columns: `recommendation` (the name of the policy's arm), `rule` (the
     number of the first rule that applies, or "else"), `note` (why a row is undecided, or what to check in
     it) and `evidence` (how far the rules can be trusted). A list with semicolons goes back with semicolons.
+
+    If the policy has an outcome model, the outcome to expect on each arm follows, with its 95% range and
+    `expected_note`. It uses every column of the model that the list has.
     """
     check_writable(output, inputs=[policy_file, file])
     suffix = output.suffix.lower() if output else ""
@@ -62,11 +65,14 @@ def command(
         write_file(output, {".xlsx": applied.workbook, ".tsv": applied.tsv}.get(suffix, applied.csv)())
     else:
         click.echo(applied.csv(mark=False), nl=False)
-    for warning in (*table.attrs["warnings"], *applied.warnings):
-        click.echo(f"Warning: {warning}", err=True)
+    for warning in (*table.attrs["warnings"], *applied.warnings, applied.outside):
+        if warning:
+            click.echo(f"Warning: {warning}", err=True)
     about, stance = policy.provenance, policy.stance
     click.echo(
         " ".join(filter(None, (applied.summary(), applied.to_check(), applied.left_behind()))), err=True
     )
+    if applied.basis:
+        click.echo(f"{applied.basis} {applied.without_figures()}".strip(), err=True)
     click.echo(f"{stance.headline}. {about.sentence} {about.origin}".strip(), err=True)
     click.echo(stance.caveat, err=True)

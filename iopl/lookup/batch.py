@@ -1,18 +1,21 @@
 """A list of patients with the policy's answer beside each."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from unicodedata import normalize
 
 import pandas as pd
 
 from iopl.cohort.baseline_table import display_order
+from iopl.lookup.expected import further_columns
+from iopl.lookup.expected_columns import expected_columns
 from iopl.lookup.patient_list import PatientList
 from iopl.lookup.spreadsheets import spreadsheet_csv, spreadsheet_xlsx
 from iopl.phrases import counted, join_words
 from iopl.policy import Arm, Column, Decision, Policy, as_text
-from iopl.policy.column import fold
+from iopl.policy.column import find_column, fold
+from iopl.policy.population import population_notes
 
 ADDED = ("recommendation", "rule", "note", "evidence")
 NO_RULE = "else"
@@ -23,26 +26,43 @@ class Applied:
     patients: PatientList
     answers: pd.DataFrame
     """The columns of `ADDED`, under names that the list does not have."""
+    expected: pd.DataFrame
+    """The expected outcomes and last their note, likewise named. It has no column if there is no model."""
     counts: dict[Arm, int]
     undecided: int
     flagged: int
     """Rows that were decided, but have a note."""
     warnings: tuple[str, ...]
+    outside: str
+    """How many rows lie outside the analysis's population, or that the list cannot tell. Else empty."""
+    basis: str
+    """Which of the list's columns the expected outcomes rest on. Empty if there is no model."""
 
     @property
     def table(self) -> pd.DataFrame:
-        """Every row and column that came in, then the answers."""
-        return self.patients.written.assign(**dict(self.answers.items()))
+        """Every row and column that came in, then the answers and the expected outcomes."""
+        return self._after(self.patients.written, self.expected)
 
     def csv(self, *, mark: bool = True) -> bytes:
-        return spreadsheet_csv(self.table, mark=mark, separator=self.patients.separator)
+        return spreadsheet_csv(self._as_text(), mark=mark, separator=self.patients.separator)
 
     def tsv(self) -> bytes:
-        return spreadsheet_csv(self.table, separator="\t")
+        return spreadsheet_csv(self._as_text(), separator="\t")
 
     def workbook(self) -> bytes:
-        cells = self.patients.typed().assign(**dict(self.answers.items()))
-        return spreadsheet_xlsx(cells, self.patients.sheet_name)
+        return spreadsheet_xlsx(self._after(self.patients.typed(), self.expected), self.patients.sheet_name)
+
+    def _after(self, cells: pd.DataFrame, expected: pd.DataFrame) -> pd.DataFrame:
+        return pd.concat([cells, self.answers, expected], axis=1)
+
+    def _as_text(self) -> pd.DataFrame:
+        """A spreadsheet that writes decimal commas would take 5.12 for a date."""
+        if not self.patients.has_decimal_commas:
+            return self.table
+        expected = self.expected.copy()
+        for name in expected.select_dtypes("number"):
+            expected[name] = expected[name].map(lambda x: as_text(x).replace(".", ","), na_action="ignore")
+        return self._after(self.patients.written, expected)
 
     def summary(self) -> str:
         shown = {arm: n for arm, n in self.counts.items() if n or len(self.counts) == 2}
@@ -61,31 +81,99 @@ class Applied:
         noted = self.undecided + self.flagged
         return f"Read the note on {counted(noted, 'row')}." if noted else ""
 
+    def without_figures(self) -> str:
+        if self.expected.empty or not (rows := int(self.expected.iloc[:, 0].isna().sum())):
+            return ""
+        return f"No outcome is given for {counted(rows, 'row')}: “{self.expected.columns[-1]}” says why."
+
 
 def apply_policy(policy: Policy, patients: PatientList, sources: Mapping[str, str]) -> Applied:
-    """`sources` names the list's column for each that the rules use."""
+    """`sources` names the list's column for each that the rules use, and for any others of the model."""
+    further = further_columns(policy)
+    columns = [*policy.used.values(), *(column for column in further if column.name in sources)]
     values = pd.DataFrame(
-        {name: _in_the_trials_terms(column, patients, sources[name]) for name, column in policy.used.items()},
+        {column.name: _in_the_trials_terms(column, patients, sources[column.name]) for column in columns},
         index=patients.table.index,
     )
-    decisions: list[Decision] = policy.explain(values)
+    decisions: list[Decision] = policy.explain(values[list(policy.used)])
     arms = [decision.arm for decision in decisions]
     notes = [str(decision) if decision.arm is None else " ".join(decision.notes) for decision in decisions]
+    # The population may turn on a column that neither the rules nor the model use.
+    whole = pd.concat([patients.table.drop(columns=values.columns, errors="ignore"), values], axis=1)
+    outside = population_notes(policy.provenance, whole)
+    for row, note in outside.items():
+        if note not in notes[row]:
+            notes[row] = f"{note} {notes[row]}".strip()
     answers = (
         [arm.name if arm else "" for arm in arms],
         [_rule(policy, decision) for decision in decisions],
         notes,
         _evidence(policy),
     )
-    names = _free_names(patients.table)
+    names = _free_names(patients.table, ADDED)
+    warnings = [*_renamed(names), *_other_units(columns, patients, sources), *_doubts(policy, values)]
+    expected = pd.DataFrame(index=values.index)
+    if policy.model is not None:
+        expected = expected_columns(policy, policy.model, values, outside)
+        free = _free_names(patients.table, list(expected.columns))
+        if free != list(expected.columns):
+            warnings.append(
+                "The list already has columns of expected outcomes. They are kept as they were, and the new "
+                "ones begin with “iopl_”."
+            )
+        expected = expected.set_axis(free, axis=1)
     return Applied(
         patients,
         pd.DataFrame(dict(zip(names, answers, strict=True)), index=values.index),
+        expected,
         {policy.arms[k]: arms.count(policy.arms[k]) for k in display_order(len(policy.arms))},
         undecided=arms.count(None),
         flagged=sum(map(bool, notes)) - arms.count(None),
-        warnings=(*_renamed(names), *_other_units(policy, patients, sources), *_doubts(policy, values)),
+        warnings=tuple(warnings),
+        outside=_outside_words(policy, whole, len(outside)),
+        basis=_basis(policy, sources),
     )
+
+
+def _outside_words(policy: Policy, table: pd.DataFrame, outside: int) -> str:
+    population = policy.provenance.population
+    if not population:
+        return ""
+    sentences = [f"The analysis was only of {population}."]
+    if outside:
+        sentences.append(
+            f"{outside:,} of {counted(len(table), 'row')} {'is' if outside == 1 else 'are'} outside it, "
+            "and the trial's answers may not hold there. Each has a note."
+        )
+    filters = policy.provenance.outcome.get("filters")
+    tested = [
+        Column(str(each.get("column")), label=str(each.get("label")))
+        for each in (filters if isinstance(filters, list) else ())
+        if isinstance(each, Mapping)
+    ]
+    if not tested or any(find_column(table, column) is None for column in tested):
+        sentences.append("The list does not show whether every row is of such a patient, so check that.")
+    return " ".join(sentences) if len(sentences) > 1 else ""
+
+
+def _basis(policy: Policy, sources: Mapping[str, str]) -> str:
+    if policy.model is None:
+        return ""
+    telling = [term.column for term in policy.model.terms if term.size]
+    found = [column.title for column in telling if column.name in sources]
+    absent = [column.title for column in telling if column.name not in sources]
+    words = "The expected outcomes are the same on every row."
+    if found:
+        words = f"The expected outcomes use {_some(found)}."
+    if absent:
+        words += f" They are averaged over what the list lacks: {_some(absent)}."
+    return words
+
+
+def _some(titles: list[str], most: int = 12) -> str:
+    if len(titles) > most + 1:
+        titles = [*titles[:most], f"{len(titles) - most:,} more"]
+    return join_words(titles, "and")
 
 
 def _evidence(policy: Policy) -> str:
@@ -122,11 +210,11 @@ def _rule(policy: Policy, decision: Decision) -> str:
     return NO_RULE if decision.branch == len(policy.rules) else str(decision.branch + 1)
 
 
-def _free_names(table: pd.DataFrame) -> list[str]:
+def _free_names(table: pd.DataFrame, wanted: Sequence[str]) -> list[str]:
     taken = {fold(name) for name in table.columns}
     names = []
-    for name in ADDED:
-        while name in taken:
+    for name in wanted:
+        while fold(name) in taken:
             name = f"iopl_{name}"
         names.append(name)
     return names
@@ -140,14 +228,14 @@ def _renamed(names: list[str]) -> list[str]:
     ]
 
 
-def _other_units(policy: Policy, patients: PatientList, sources: Mapping[str, str]) -> list[str]:
+def _other_units(columns: Sequence[Column], patients: PatientList, sources: Mapping[str, str]) -> list[str]:
     """No unit is ever converted, so one that differs from the trial's is pointed out."""
     warnings = []
-    for name, column in policy.used.items():
-        theirs = patients.unit(sources[name])
+    for column in columns:
+        theirs = patients.unit(sources[column.name])
         if column.unit and theirs and not _same_unit(column.unit, theirs):
             warnings.append(
-                f"The rules take {column.title} in {column.unit}, and the list gives it in {theirs}. "
+                f"The answers take {column.title} in {column.unit}, and the list gives it in {theirs}. "
                 "Nothing was converted. If those differ, convert the column and apply the rules again."
             )
     return warnings
@@ -176,5 +264,6 @@ def _doubts(policy: Policy, table: pd.DataFrame) -> list[str]:
 
 def blank_list(policy: Policy) -> pd.DataFrame:
     """The headings of a list for this policy, to fill in."""
-    identifier = [] if "patient" in map(fold, policy.used) else ["patient"]
-    return pd.DataFrame(columns=[*identifier, *policy.used])
+    names = [*policy.used, *(column.name for column in further_columns(policy))]
+    identifier = [] if "patient" in map(fold, names) else ["patient"]
+    return pd.DataFrame(columns=[*identifier, *names])

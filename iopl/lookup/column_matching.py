@@ -1,13 +1,14 @@
-"""Which column of a list holds each value that the rules need."""
+"""Which column of a list holds each value that the rules need, or that the outcome model can use."""
 
 import re
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from difflib import SequenceMatcher
 
 import pandas as pd
 
 from iopl.errors import InputError
+from iopl.lookup.expected import further_columns
 from iopl.phrases import quoted
 from iopl.policy import Column, Policy
 from iopl.policy.column import find_column, fold
@@ -25,6 +26,18 @@ def match_columns(policy: Policy, table: pd.DataFrame, by_hand: Mapping[str, str
                 f"The list has no column “{by_hand[name]}”. It has {quoted(list(table.columns), most=30)}.",
                 "column",
             )
+    return sources
+
+
+def match_further(
+    policy: Policy, table: pd.DataFrame, by_hand: Mapping[str, str], taken: Collection[str | None]
+) -> dict[str, str]:
+    """The table's column for each further covariate of the model that it has. None of them is required."""
+    sources = {}
+    for column in further_columns(policy):
+        source = find_column(table, Column(by_hand[column.name]) if column.name in by_hand else column)
+        if source is not None and (column.name in by_hand or source not in taken):
+            sources[column.name] = source
     return sources
 
 
@@ -57,7 +70,7 @@ def parse_matches(policy: Policy, given: Sequence[str]) -> dict[str, str]:
     known = {
         spelling: column.name
         for spell in (lambda c: fold(c.title), lambda c: fold(c.name), lambda c: c.name)
-        for column in policy.columns
+        for column in (*further_columns(policy), *policy.columns)
         for spelling in [spell(column)]
     }
     matches = {}
@@ -90,7 +103,7 @@ def require_matches(policy: Policy, table: pd.DataFrame, by_hand: Mapping[str, s
             f"add {' '.join(options)}",
             "column",
         )
-    return found
+    return found | match_further(policy, table, by_hand, found.values())
 
 
 def _quote(text: str) -> str:

@@ -1,38 +1,36 @@
-"""The outcome on each arm for similar patients: counts in 100 as patients, and anything else along a line."""
+"""The outcome to expect on each arm: a share as a crowd of 100, and anything else along a line."""
+
+from collections.abc import Sequence
 
 from iopl.cohort.baseline_table import display_order
-from iopl.cohort.cohort import Cohort
-from iopl.evidence import wording
 from iopl.evidence.findings import Estimate
-from iopl.lookup.similar import Similar
+from iopl.lookup.expected import Figures
+from iopl.lookup.expected_wording import rounding_of
 from iopl.plots.scale import Scale
 from iopl.plots.style import LIGHT
 from iopl.plots.svg import Canvas, text_width, wrap
+from iopl.policy import Arm
 
 _EDGE = 4
-_TOO_FEW = "too few to say"
 
 
-def outcomes_svg(similar: Similar, cohort: Cohort, width: int) -> str:
-    canvas, outcome = Canvas(width, LIGHT), cohort.outcome
-    known = [estimate for estimate in similar.outcomes if estimate]
-    digits = similar.decimals(outcome)
-    scale = Scale.around([end for e in known for end in (e.low, e.high)], _EDGE, width - _EDGE)
+def outcomes_svg(figures: Figures, arms: Sequence[Arm], width: int) -> str:
+    canvas, outcome, rounding = Canvas(width, LIGHT), figures.outcome, rounding_of(figures)
+    scale = Scale.around([end for e in figures.by_arm for end in (e.low, e.high)], _EDGE, width - _EDGE)
     title = f"{outcome.measure} ({outcome.good_way} is better)"
-    heading = wrap(f"{title}, with the 95% range", width - 2 * _EDGE, 12.5)
+    key = ". A mark is 10 patients" if rounding.factor == 1000 else ""
+    heading = wrap(f"{title}, with the 95% range{key}", width - 2 * _EDGE, 12.5)
     y, spoken = canvas.lines(_EDGE, 0, heading, 12.5, color=LIGHT.muted), []
-    for arm in display_order(len(cohort.arms)):
-        estimate, figures = similar.outcomes[arm], [(_TOO_FEW, False)]
-        if estimate:
-            value = wording.amount(estimate.estimate, outcome, digits=digits)
-            figures = [(value, True), (f" ({wording.span(estimate, outcome, digits=digits)})", False)]
-        spoken.append(f"{cohort.arms[arm].title}: {''.join(words for words, _ in figures)}.")
-        y = _label(canvas, y + 6, arm, cohort.arms[arm].title, figures)
-        if estimate and outcome.counts_patients:
+    for arm in display_order(len(arms)):
+        estimate = figures.by_arm[arm]
+        value, span = rounding.amount(estimate.estimate), f" ({rounding.span(estimate.low, estimate.high)})"
+        spoken.append(f"{arms[arm].title}: {value}{span}.")
+        y = _label(canvas, y + 6, arm, arms[arm].title, [(value, True), (span, False)])
+        if outcome.counts_patients:
             y = _hundred(canvas, y + 2, arm, estimate.estimate)
-        elif estimate:
+        else:
             y = _range(canvas, y + 2, arm, estimate, scale)
-    if known and not outcome.counts_patients:
+    if not outcome.counts_patients:
         y = _ticks(canvas, y, scale)
     return canvas.svg(y + 4, title, " ".join(spoken))
 

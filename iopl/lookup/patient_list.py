@@ -52,6 +52,10 @@ class PatientList:
         return ";" if self.table.attrs["reading"].get("separator") in ("semicolon", ";") else ","
 
     @property
+    def has_decimal_commas(self) -> bool:
+        return self.table.attrs["reading"].get("decimal") in ("comma", ",")
+
+    @property
     def has_tabs(self) -> bool:
         return self.table.attrs["reading"].get("separator") in ("tab", "\t")
 

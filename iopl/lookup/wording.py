@@ -8,10 +8,14 @@ from typing import Any
 import pandas as pd
 
 from iopl.errors import InputError
+from iopl.lookup.expected import Expected
+from iopl.lookup.expected_wording import NO_FIGURE
 from iopl.lookup.whatif import PatientAnswer, WhatIf
 from iopl.phrases import join_words
 from iopl.policy import Column, Policy, as_text
 from iopl.policy.bounds import TWO_READINGS, is_outside, read_bound
+from iopl.policy.outcome_model.prediction import UNLIKE_ANYBODY, as_table
+from iopl.policy.population import population_notes
 
 NEEDED = "needed"
 
@@ -111,6 +115,21 @@ def outside_the_trial(policy: Policy, patient: Mapping[str, Any]) -> list[str]:
                 said = value_words(column, patient)
                 found.append(f"{column.title} of {said} is outside the trial's range ({span}).")
     return found
+
+
+def doubts(policy: Policy, patient: Mapping[str, Any], expected: Expected | None) -> str:
+    """Why the trial may not speak for this patient, and whether that leaves no figure. Empty if it does."""
+    sentences = outside_the_trial(policy, patient)
+    ending = "The trial may not speak for this patient."
+    # The model remarks on the same values in its own words, which need not be said twice.
+    if expected and expected.refusal:
+        ending = NO_FIGURE
+        if not sentences or expected.refusal == UNLIKE_ANYBODY:
+            sentences.append(expected.refusal)
+    elif expected and not sentences:
+        sentences = list(expected.notes)
+    sentences = [*population_notes(policy.provenance, as_table(patient)).values(), *sentences]
+    return " ".join([*sentences, ending]) if sentences else ""
 
 
 def near_cut_offs(what_if: WhatIf) -> list[str]:

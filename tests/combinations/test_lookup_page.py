@@ -1,7 +1,15 @@
 import re
+from io import BytesIO
 
+import pandas as pd
+import pytest
+
+from iopl.policy import Policy
 from tests.combinations import claims
+from tests.combinations.cases import POPULATION
+from tests.combinations.journey import command
 from tests.combinations.screen import Screen
+from tests.released.backups import RELEASES, expected, restore
 
 
 def test_a_patient_of_the_trial_gets_their_arm_in_words_that_suit_the_verdict(case, journey):
@@ -9,7 +17,7 @@ def test_a_patient_of_the_trial_gets_their_arm_in_words_that_suit_the_verdict(ca
     for row in (journey.patients["age"].idxmin(), journey.patients["age"].idxmax()):
         page.set("Start from this row", int(row) + 1)
         assert page.verdicts == [journey.verdict]
-        assert "What to expect for similar patients" in page.text
+        assert "What to expect for patients like this one" in page.text
         assert ("The rules recommend" in page.text) == (journey.verdict == "tailoring_helps")
         if journey.policy["rules"]:
             (position,) = re.findall(r'data-answer="(\w+)"', " ".join(page.html))
@@ -21,3 +29,53 @@ def test_the_policy_file_opens_without_its_analysis(case, journey):
     page = Screen("lookup").upload("Policy file", journey.policy_file)
     assert page.verdicts == [journey.verdict]
     claims.assert_states_question(case, page.text)
+
+
+def assert_shows(page, policy, patient):
+    """The page's sentence gives each arm Python's figure, to its last digit."""
+    (sentence,) = re.findall("data-expected>(.*?)<", " ".join(page.html))
+    counted = re.match(r"In ([\d,]+) such", sentence)
+    factor = int(counted[1].replace(",", "")) if counted else 1
+    means = policy.expected(patient).iloc[0]
+    for arm in policy.arms:
+        shown = re.search(rf"(−?\d[\d,]*\.?(\d*))[^\d]*? with {re.escape(arm.title)}(,|\.| and)", sentence)
+        number = float(shown[1].replace(",", "").replace("−", "-"))
+        assert number == round(factor * means[arm.name], len(shown[2])), sentence
+
+
+def test_the_expected_outcomes_agree_on_the_page_from_the_file_and_in_python(case, journey):
+    fitted = Policy.from_dict(journey.fit["policy"])
+    for page in (journey.open("lookup"), Screen("lookup").upload("Policy file", journey.policy_file)):
+        assert_shows(page, fitted, {})
+        if case.filtered:
+            assert f"What to expect for patients whose region is {POPULATION}" in page.text
+            assert "patients overall" not in page.text
+        page.set("age", "66,5")
+        assert_shows(page, fitted, {"age": 66.5})
+        assert ("Still free of the event at 300" in page.text) == (case.outcome == "time")
+
+
+def test_a_list_gets_pythons_expected_outcomes_after_the_released_columns(case, journey):
+    page = journey.open("many").upload("List of patients", journey.list_file)
+    applied = command("apply", journey.policy_file, journey.list_file)
+    means = Policy.from_dict(journey.fit["policy"]).expected(journey.patient_list)
+    for content in (page.download("(CSV)"), applied.stdout_bytes):
+        table = pd.read_csv(BytesIO(content))
+        assert list(table.columns[3:7]) == ["recommendation", "rule", "note", "evidence"]
+        for name in means.columns:
+            (found,) = (each for each in table.columns if each.startswith(f"expected with {name} ("))
+            digits = max(len(f"{value:g}".partition(".")[2]) for value in table[found])
+            assert list(table[found]) == pytest.approx(list(case.factor * means[name]), abs=0.51 / 10**digits)
+        assert any(name.startswith("event-free") for name in table.columns) == (case.outcome == "time")
+    assert ("The list does not show whether" in page.text) == case.filtered
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_an_earlier_releases_analyses_and_edits_have_expected_outcomes(release, private_home):
+    workspace = restore(release, private_home)
+    finished = [each["id"] for each in expected(release)["analyses"].values() if each.get("json")]
+    assert finished
+    for analysis in finished:
+        policy = workspace.result(analysis).policy
+        for key in ("", *(edit.id for edit in workspace.variants(analysis))):
+            assert_shows(Screen("lookup", analysis=analysis, policy=key), policy, {})

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -58,14 +59,50 @@ def test_starting_from_a_row_and_copying_it_to_a_second_patient():
     assert "Nobody in the trial had this site" in literal_text(app.run())
 
 
-def test_with_no_rule_the_lookup_gives_each_arms_outcome_for_similar_patients():
+def test_with_no_rule_the_lookup_gives_each_arms_outcome_for_patients_like_this_one():
     result = small_result(effect=0)
     app = opened("lookup", result)
     assert "What to expect for patients overall" in literal_text(app)
     text = type_in(app, age="80")
     assert result.policy.provenance.headline in text
-    assert "What to expect for similar patients" in text
+    assert "What to expect for patients like this one" in text
     assert "Give everyone" not in text
+
+
+def expectation(app):
+    return re.findall("data-expected>(.*?)<", "".join(each.proto.body for each in app.get("html")))
+
+
+def test_the_figures_are_the_same_whatever_the_rules_and_read_commas_and_bounds():
+    seen = {}
+    for rule in (OLD, LIGHT):
+        app = opened("lookup", with_rules(rule))
+        order = [field.label for field in app.text_input]
+        for age in ("70.5", "70,5", "<40", ""):
+            type_in(app, age=age)
+            (sentence,) = expectation(app)
+            assert seen.setdefault(age.replace(",", "."), sentence) == sentence
+            assert [field.label for field in app.text_input] == order
+    assert len(set(seen.values())) == 3
+
+
+def test_far_outside_the_trial_there_is_an_arm_and_a_reason_but_no_figure():
+    app = opened("lookup", with_rules(OLD))
+    text = type_in(app, age="400")
+    assert "The rules recommend drug" in text
+    assert "age of 400 is outside the trial's range" in text
+    assert "No outcome is given" in text
+    assert not expectation(app)
+
+
+def test_a_value_in_a_folded_field_counts_and_is_listed():
+    app = opened("lookup", with_rules(OLD))
+    app.number_input[0].set_value(7).run()
+    patient = planted_trial().iloc[6][[column.name for column in small_result().policy.columns]]
+    means = small_result().policy.expected(patient).iloc[0]
+    shown = [float(each) for each in re.findall(r"([\d.]+) with", expectation(app)[0])]
+    assert shown == pytest.approx([means["drug"], means["placebo"]], abs=0.051)
+    assert "Also entered: " in literal_text(app)
 
 
 def test_rules_that_were_not_kept_can_be_explored_as_unsupported():

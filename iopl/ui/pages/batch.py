@@ -9,7 +9,9 @@ from iopl.errors import InputError
 from iopl.evidence.wording import caution
 from iopl.lookup.batch import Applied, apply_policy, blank_list
 from iopl.lookup.cards import evidence_html
-from iopl.lookup.column_matching import likely_columns, match_columns
+from iopl.lookup.column_matching import likely_columns, match_columns, match_further
+from iopl.lookup.expected import further_columns
+from iopl.lookup.expected_wording import NO_MODEL, reliability
 from iopl.lookup.patient_list import PatientList
 from iopl.lookup.spreadsheets import spreadsheet_csv
 from iopl.lookup.wording import hidden_label, range_words, titled
@@ -38,26 +40,35 @@ def show() -> None:
     upload = upload_and_read("List of patients, one on each row", "many list", list(policy.used))
     if upload is None:
         st.session_state.pop(_APPLIED, None)
-        st.caption("The list is not saved. It comes back with an arm, a rule and the evidence on each row.")
+        added = "an arm, a rule and the evidence"
+        if policy.model:
+            added = "an arm, a rule, the evidence and the outcomes to expect"
+        st.caption(f"The list is not saved. It comes back with {added} on each row.")
         _what_is_needed(policy)
     elif (sources := _match_columns(policy, upload)) is not None:
-        _apply(source, upload, sources)
+        _apply(source, upload, sources | _match_further(policy, upload, sources))
     widgets.paragraph(caution(policy), small=True)
     widgets.next_step(("lookup", "See the reasons for one patient"))
 
 
 def _what_is_needed(policy: Policy) -> None:
-    if not policy.rules:
+    further = further_columns(policy)
+    if not (policy.rules or further):
         return
     with st.grid(2, min_column_width=400):
         with st.container():
-            widgets.heading("The columns that the list needs", 3)
-            widgets.paragraph("\n".join(map(_describe, policy.used.values())))
+            if policy.rules:
+                widgets.heading("The columns that the list needs", 3)
+                widgets.paragraph("\n".join(map(_describe, policy.used.values())))
+            if further:
+                with st.expander("Optional columns, which narrow the expected outcomes"):
+                    widgets.paragraph("\n".join(map(_describe, further)))
             st.caption(
                 "In any order. You can match other names by hand. Further columns come back as they were."
             )
             exports.download("Blank list (CSV)", spreadsheet_csv(blank_list(policy)), "patients.csv", of=None)
-        _flowchart(policy)
+        if policy.rules:
+            _flowchart(policy)
 
 
 def _describe(column: Column) -> str:
@@ -100,6 +111,22 @@ def _match_columns(policy: Policy, upload: Upload) -> dict[str, str] | None:
     return sources if len(sources) == len(chosen) else None
 
 
+def _match_further(policy: Policy, upload: Upload, taken: dict[str, str]) -> dict[str, str]:
+    """The list's column for each further covariate of the model. Those that it lacks can be named by hand."""
+    found = match_further(policy, upload.table, {}, taken.values())
+    absent = [column for column in further_columns(policy) if column.name not in found]
+    free = upload.table.drop(columns=list({*taken.values(), *found.values()}))
+    if not absent or free.columns.empty:
+        return found
+    with st.expander("Match more columns, to narrow the expected outcomes"):
+        grid = st.grid(3, min_column_width=240)
+        for column in absent:
+            with grid.container(gap="xxsmall"):
+                if (chosen := _choose_column(column, free, None)) is not None:
+                    found[column.name] = chosen
+    return found
+
+
 def _choose_column(column: Column, table: pd.DataFrame, found: str | None) -> str | None:
     likely = likely_columns(column, table)
     names = list(dict.fromkeys([*likely, *table.columns]))
@@ -140,12 +167,22 @@ def _apply(source: PolicySource, upload: Upload, sources: dict[str, str]) -> Non
     if not stance.recommends:
         heading, contents = f"{stance.label}. {heading}", "answers"
     widgets.heading(heading, 3)
+    if applied.outside:
+        widgets.notice(applied.outside, "warning", "The analysis may not speak for every row")
     for warning in applied.warnings:
         widgets.notice(warning, "warning")
     _downloads(applied, f"{Path(upload.name).stem}-{contents}", source)
     if left := applied.left_behind():
         widgets.paragraph(left, small=True)
-    _preview(applied, sources)
+    _preview(applied, [sources[name] for name in policy.used])
+    if policy.model:
+        widgets.paragraph(
+            f"{applied.basis} They are averages for such patients, with 95% ranges, and never choose the "
+            f"arm. {reliability(policy.model)}".strip(),
+            small=True,
+        )
+    else:
+        widgets.paragraph(NO_MODEL, small=True)
     if policy.rules:
         _flowchart(policy)
 
@@ -172,25 +209,26 @@ def _applied(policy: Policy, upload: Upload, sources: dict[str, str]) -> Applied
     """Remembered in this session alone, so that no control has a long list worked through again."""
     asked, applied = st.session_state.get(_APPLIED, (None, None))
     same_list = applied is not None and applied.patients.table is upload.table
-    if same_list and asked == (policy, sources):
+    # Two policies are equal whatever their models.
+    if same_list and asked == (policy, policy.model, sources):
         return applied
     if same_list:
         patients = applied.patients
     else:
         patients = PatientList.of(upload.table, upload.content, upload.name, upload.options, [*policy.used])
     applied = apply_policy(policy, patients, sources)
-    st.session_state[_APPLIED] = (policy, sources), applied
+    st.session_state[_APPLIED] = (policy, policy.model, sources), applied
     return applied
 
 
-def _preview(applied: Applied, sources: dict[str, str]) -> None:
+def _preview(applied: Applied, sources: list[str]) -> None:
     """The answers follow the first column, which usually names the patient. The evidence is said above."""
     table, (arm, rule, note, evidence) = applied.table, applied.answers.columns
-    if applied.to_check():
-        widgets.notice(f"{applied.to_check()} No missing value was guessed.", "warning")
+    if said := f"{applied.to_check()} {applied.without_figures()}".strip():
+        widgets.notice(f"{said} No missing value was guessed.", "warning")
         if st.toggle("Show only the rows with a note"):
-            table = table[table[note] != ""]
-    order = dict.fromkeys([table.columns[0], arm, rule, *sources.values(), note, *table.columns])
+            table = table[(table[note] != "") | applied.expected.isna().any(axis=1)]
+    order = dict.fromkeys([table.columns[0], arm, rule, *sources, note, *applied.expected, *table.columns])
     shown = table.head(_PREVIEW)[[name for name in order if name != evidence]]
     st.dataframe(shown, hide_index=True, placeholder="", column_config={arm: "Arm by the rules"})
     if len(table) > _PREVIEW:

@@ -15,6 +15,8 @@ GLOSSARY = {
     "them, and gives a bound on what it may have missed.",
     "Budget": "The largest share of patients who can have the costly arm. The rules then pick those who gain "
     "most, and must beat both giving it to nobody and giving it to as many patients at random.",
+    "Calibration": "Whether predictions come true: of patients who were given a risk of 20 in 100, about "
+    "20 in 100 should have the event. IOPL checks it on held-out patients.",
     "Censored": "Of a patient whose follow-up ended before the event happened. They count for the time that "
     "they were followed.",
     "Cluster": "A group that was randomised as a whole, such as a ward or a school. Its patients resemble "

@@ -7,12 +7,13 @@ from itertools import product
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from iopl.errors import InputError
-from iopl.lookup.similar import trial_patient, worth_asking
+from iopl.lookup.expected import further_columns
 from iopl.lookup.whatif import WhatIf
-from iopl.lookup.wording import NEEDED, hidden_label, range_words, titled, typed_number
+from iopl.lookup.wording import NEEDED, hidden_label, range_words, titled, typed_number, value_words
 from iopl.policy import Column, as_text
 from iopl.result import Result
 from iopl.ui.components import widgets
@@ -20,6 +21,8 @@ from iopl.ui.components.policy_source import PolicySource
 
 NAMES = ("Patient A", "Patient B")
 _NOT_RECORDED, _ANOTHER = -1, -2
+_IN_VIEW_BESIDE_RULES, _IN_VIEW_ALONE = 3, 6
+"""How many of the model's further covariates have a field that needs no click."""
 
 
 class PatientForm:
@@ -29,17 +32,15 @@ class PatientForm:
         self._source, self._name = source, name
         self._suffix = f", {name}" if named else ""
         self._faults: dict[str, str] = {}
-        policy, result = source.policy, source.result
-        added = st.session_state.get(self._key("added"), ())
-        suggested = worth_asking(result, policy) if result else []
-        by_name = {column.name: column for column in policy.columns}
-        others = dict.fromkeys([*(column.name for column in suggested), *added])
-        self._others = [by_name[name] for name in others if name not in policy.used]
+        policy, further = source.policy, further_columns(source.policy)
+        in_view = _IN_VIEW_BESIDE_RULES if policy.rules else _IN_VIEW_ALONE
+        self._others, self._folded = further[:in_view], further[in_view:]
+        self._columns = (*policy.used.values(), *further)
 
     def read(self) -> dict[str, Any]:
         """The values entered. One that was not recorded is None."""
         patient: dict[str, Any] = {}
-        for column in (*self._source.policy.used.values(), *self._others):
+        for column in self._columns:
             name, field = column.name, st.session_state.get(self._key("value", column.name))
             if column.kind != "number":
                 patient |= {} if field is None else {name: _choices(column)[field][0]}
@@ -58,11 +59,13 @@ class PatientForm:
         used = self._source.policy.used
         self._fields(used.values(), what_if)
         if self._others:
-            purpose = "Optional: to find similar patients" if used else "Enter what you know of the patient"
+            purpose = "Enter what you know of the patient"
+            if used:
+                purpose = "Optional: to narrow the outcomes to expect"
             st.html(f'<p class="iopl-text iopl-small">{purpose}</p>')
             self._fields(self._others, what_if)
-        if self._source.result:
-            self._add_another()
+        if self._folded:
+            self._more(what_if)
         self._shortcuts()
 
     def _key(self, part: str, column: str = "") -> str:
@@ -119,28 +122,24 @@ class PatientForm:
             persist_state="session",
         )
 
-    def _add_another(self) -> None:
-        policy, state = self._source.policy, st.session_state
-        rest = {
-            c.name: c.title for c in policy.columns if c.name not in policy.used and c not in self._others
-        }
-
-        def add() -> None:
-            if (name := state[self._key("add")]) is not None:
-                state[self._key("added")] = (*state.get(self._key("added"), ()), name)
-                state[self._key("add")] = None
-
-        if rest:
-            st.selectbox(
-                f"Add another characteristic{self._suffix}",
-                list(rest),
-                None,
-                rest.__getitem__,
-                key=self._key("add"),
-                on_change=add,
-                placeholder="Add another characteristic…",
-                label_visibility="collapsed",
+    def _more(self, what_if: WhatIf) -> None:
+        """A value still counts while its field is folded away, so it is then listed."""
+        with (
+            more := st.expander(
+                f"More characteristics{self._suffix}", key=self._key("more"), on_change="rerun"
             )
+        ):
+            if more.open:
+                self._fields(self._folded, what_if)
+                return
+        entered = []
+        for column in self._folded:
+            if column.name in self._faults:
+                entered.append(f"⚠ {column.title} cannot be read, and is left out")
+            elif column.name in what_if.patient:
+                entered.append(f"{column.title} {value_words(column, what_if.patient)}")
+        if entered:
+            widgets.paragraph(f"Also entered: {'; '.join(entered)}.", small=True)
 
     def _shortcuts(self) -> None:
         result = self._source.result
@@ -178,8 +177,7 @@ class PatientForm:
     def _copy_first(self) -> None:
         first, state = PatientForm(self._source, NAMES[0], named=True), st.session_state
         self._clear()
-        state[self._key("added")] = state.get(first._key("added"), ())
-        for part, column in product(("value", "absent"), self._source.policy.columns):
+        for part, column in product(("value", "absent"), self._columns):
             if (key := first._key(part, column.name)) in state:
                 state[self._key(part, column.name)] = state[key]
 
@@ -190,15 +188,14 @@ class PatientForm:
     def _start_at_row(self, result: Result) -> None:
         if (row := st.session_state[self._key("row")]) is not None:
             found = np.flatnonzero(result.cohort.rows == row - 1)
-            self._fill(trial_patient(result, int(found[0])) if len(found) else {})
+            self._fill(_trial_patient(result, int(found[0])) if len(found) else {})
 
     def _clear(self) -> None:
         st.session_state[self._key("row")] = None
         self._fill({})
 
     def _fill(self, patient: dict[str, Any]) -> None:
-        """Also the columns that are not on show, so that the patient survives a change of policy."""
-        for column in self._source.policy.columns:
+        for column in self._columns:
             value, absent = patient.get(column.name), patient.get(column.name, "") is None and column.optional
             field: str | int | None
             if column.kind == "number":
@@ -209,6 +206,11 @@ class PatientForm:
             else:
                 field = None if value is None else column.levels.index(value)
             st.session_state[self._key("value", column.name)] = field
+
+
+def _trial_patient(result: Result, position: int) -> dict[str, Any]:
+    row = result.cohort.covariates.iloc[position]
+    return {name: None if pd.isna(value) else value for name, value in zip(row.index, row, strict=True)}
 
 
 def _choices(column: Column) -> dict[int, tuple[str | None, str]]:

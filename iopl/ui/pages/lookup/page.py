@@ -6,10 +6,11 @@ import streamlit as st
 
 from iopl.evidence.wording import caution
 from iopl.lookup.cards import evidence_html
+from iopl.lookup.expected_wording import NO_MODEL
 from iopl.lookup.whatif import WhatIf
 from iopl.ui.components import policy_source, widgets
 from iopl.ui.components.policy_source import PolicySource
-from iopl.ui.pages.lookup import sections
+from iopl.ui.pages.lookup import charts, sections
 from iopl.ui.pages.lookup.form import NAMES, PatientForm
 
 _STYLE = Path(__file__).with_name("lookup.css")
@@ -20,7 +21,7 @@ def show() -> None:
     st.html(_STYLE)
     source = policy_source.choose_policy("Patient lookup")
     policy = source.policy
-    if not (policy.rules or source.result):
+    if not (policy.rules or policy.model):
         st.html(evidence_html(policy))
     elif st.session_state.get(_TWO):
         st.html(evidence_html(policy, leads=not policy.stance.recommends or not policy.rules))
@@ -31,12 +32,17 @@ def show() -> None:
                     _one_of_two(source, name)
     else:
         _alone(source)
-    if source.result is None:
-        st.caption("A policy file holds no trial data. To see how similar patients fared, open its analysis.")
-    elif not policy.rules:
+    charts.show_calibration(policy)
+    if policy.model is None:
+        st.caption(NO_MODEL)
+    if source.result and not policy.rules:
         policy_source.offer_other_sizes()
     widgets.paragraph(caution(policy), small=True)
-    links = [("many", "Apply the rules to a list of patients")] if policy.rules else []
+    links = []
+    if policy.rules:
+        links.append(("many", "Apply the rules to a list of patients"))
+    elif policy.model:
+        links.append(("many", "Get these figures for a list of patients"))
     if source.result:
         links += [("editor", "Change the rules" if policy.rules else "Try rules of your own")]
         links += [("results", "See the evidence")]
@@ -63,6 +69,7 @@ def _alone(source: PolicySource) -> None:
             for section in (sections.path, sections.changes):
                 with st.container():
                     section(case)
+    charts.show_what_if(case.what_if, case.who)
     sections.among_patients(case)
 
 
@@ -78,6 +85,7 @@ def _one_of_two(source: PolicySource, name: str) -> None:
     if source.policy.rules:
         sections.path(case)
         sections.changes(case)
+    charts.show_what_if(case.what_if, case.who)
     sections.among_patients(case)
 
 

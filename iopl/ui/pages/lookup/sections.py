@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from iopl.lookup import cards, similar_wording, wording
-from iopl.lookup.outcome_chart import outcomes_svg
-from iopl.lookup.similar import similar_patients
+from iopl.lookup import cards, wording
+from iopl.lookup.expected import expected_for
+from iopl.lookup.steadiness import steadiness
 from iopl.lookup.strips import strips_svg
 from iopl.lookup.whatif import WhatIf
 from iopl.plots.flowchart import flowchart_svg
@@ -16,9 +16,8 @@ from iopl.plots.projection import default_axes
 from iopl.result import Result
 from iopl.ui.components import widgets
 from iopl.ui.components.picture import show_picture
-
-_WIDTHS = (500, 320)
-_NO_PEER = "Nobody in the trial was close to this patient on all of these values at once."
+from iopl.ui.pages.lookup import outcomes
+from iopl.ui.pages.lookup.outcomes import WIDTHS
 
 
 class Case(NamedTuple):
@@ -36,27 +35,16 @@ def answer(case: Case, *, with_evidence: bool) -> None:
     parts = [cards.answer_html(what_if)] if policy.rules else []
     if with_evidence:
         parts.insert(1 if rules_lead else 0, cards.evidence_html(policy, leads=not rules_lead))
-    similar = result and similar_patients(result, policy, patient, what_if.answer.arm)
-    outside = wording.outside_the_trial(policy, patient)
-    if not outside and similar and not similar.has_peer:
-        outside = [_NO_PEER]
-    if outside:
-        parts.append(_caution(" ".join([*outside, "The trial may not speak for this patient."])))
+    expected = expected_for(policy.model, patient) if policy.model else None
+    if doubts := wording.doubts(policy, patient, expected):
+        parts.append(_caution(doubts))
     parts += map(_caution, wording.near_cut_offs(what_if))
-    if result and similar:
-        said = (
-            similar_wording.expectation(similar, result.cohort),
-            similar_wording.disagreement(similar, result),
-        )
-        parts.append(f'<h2 class="iopl-text">{similar_wording.title(similar)}</h2>')
-        parts.append(f'<p class="iopl-text">{escape(" ".join(said).strip())}</p>')
+    if expected and expected.figures:
+        parts.append(outcomes.lead_html(what_if, expected))
     # One element, so that a caution that comes or goes does not make the browser rebuild all that follows.
     st.html(f'<div class="iopl-stack">{"".join(parts)}</div>')
-    if result and similar:
-        show_picture(
-            lambda w: outcomes_svg(similar, result.cohort, w), f"outcomes {case.who}", widths=_WIDTHS
-        )
-        st.html(_folded(*similar_wording.basis(similar, result, patient)))
+    if expected and expected.figures:
+        outcomes.show_figures(what_if, expected, result, case.who)
 
 
 def path(case: Case) -> None:
@@ -67,7 +55,7 @@ def path(case: Case) -> None:
     show_picture(
         lambda width: flowchart_svg(policy, patient=None if misleads else patient, width=width),
         f"path {case.who}",
-        widths=_WIDTHS,
+        widths=WIDTHS,
     )
 
 
@@ -75,7 +63,7 @@ def changes(case: Case) -> None:
     _heading(case, "What would change the answer")
     what_if = case.what_if
     st.html(cards.changes_html(what_if) if what_if.answer.arm else "<p>The values that are still needed.</p>")
-    show_picture(lambda width: strips_svg(what_if, width), f"strips {case.who}", widths=_WIDTHS)
+    show_picture(lambda width: strips_svg(what_if, width), f"strips {case.who}", widths=WIDTHS)
     st.caption("Each strip varies one value and keeps the rest. The pointer above it is this patient.")
 
 
@@ -91,8 +79,9 @@ def among_patients(case: Case) -> None:
         if not folded.open:
             return
         if policy.rules and (arm := case.what_if.answer.arm):
-            widgets.paragraph(similar_wording.steadiness(case.result, policy, patient, arm))
+            widgets.paragraph(steadiness(case.result, policy, patient, arm))
         titles = {column.name: column.title for column in policy.columns}
+        entered = [name for name in patient if name in titles]
         with st.container(horizontal=True):
             x, y = (
                 st.selectbox(
@@ -102,7 +91,7 @@ def among_patients(case: Case) -> None:
                     titles.__getitem__,
                     key=f"lookup {axis} {case.who} {name}",
                 )
-                for axis, name in zip(("Across", "Up"), default_axes(policy, list(patient)), strict=True)
+                for axis, name in zip(("Across", "Up"), default_axes(policy, entered), strict=True)
             )
         show_picture(
             lambda width: overlay_svg(policy, cohort, x, y, width=width, patient=patient),
@@ -115,15 +104,6 @@ def among_patients(case: Case) -> None:
 
 def _heading(case: Case, text: str) -> None:
     widgets.heading(f"{case.who}: {text[0].lower()}{text[1:]}" if case.who else text, 3)
-
-
-def _folded(line: str, *details: str) -> str:
-    if not details:
-        return f'<p class="iopl-text iopl-small">{escape(line)}</p>'
-    items = "".join(f"<li>{escape(detail)}</li>" for detail in details)
-    return (
-        f'<details class="iopl-small iopl-basis"><summary>{escape(line)}</summary><ul>{items}</ul></details>'
-    )
 
 
 def _caution(text: str) -> str:

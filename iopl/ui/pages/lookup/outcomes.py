@@ -1,0 +1,55 @@
+"""What the lookup shows of the outcomes to expect."""
+
+from html import escape
+
+import streamlit as st
+
+from iopl.lookup import expected_wording
+from iopl.lookup.expected import Expected
+from iopl.lookup.observed import observed_among, observed_words
+from iopl.lookup.outcome_chart import outcomes_svg
+from iopl.lookup.whatif import WhatIf
+from iopl.result import Result
+from iopl.ui.components.picture import show_picture
+
+WIDTHS = (500, 320)
+
+
+def lead_html(what_if: WhatIf, expected: Expected) -> str:
+    """The title, and the figures in words."""
+    policy, figures = what_if.policy, expected.figures[0]
+    sentences = (
+        expected_wording.expectation(figures, policy.arms),
+        expected_wording.differences(figures, policy.arms),
+    )
+    html = f'<h2 class="iopl-text">{escape(expected_wording.title(policy, what_if.patient))}</h2>'
+    html += f'<p class="iopl-text" data-expected>{escape(" ".join(sentences))}</p>'
+    if apart := expected_wording.disagreement(figures, policy, what_if.answer.arm):
+        html += f'<p class="iopl-text"><strong>{escape(apart)}</strong></p>'
+    return html
+
+
+def show_figures(what_if: WhatIf, expected: Expected, result: Result | None, who: str) -> None:
+    """The picture, and beneath it what the figures rest on."""
+    policy, patient, figures = what_if.policy, what_if.patient, expected.figures[0]
+    assert policy.model is not None
+    show_picture(lambda width: outcomes_svg(figures, policy.arms, width), f"outcomes {who}", widths=WIDTHS)
+    line, *details = expected_wording.basis(policy, policy.model, patient)
+    beside = []
+    if result is None:
+        details.append("To see what happened to the trial's own patients, open the analysis.")
+    elif observed := observed_among(result, patient):
+        beside.append(observed_words(observed, result.cohort, expected_wording.rounding_of(figures)))
+    elif patient:
+        details.append("Too few of the trial's patients share all these values to say what happened to them.")
+    beside += [expected_wording.narrowing(expected, policy.arms), expected_wording.reliability(policy.model)]
+
+    parts = []
+    if free := expected_wording.free_of_event(expected, policy.arms):
+        parts.append(f'<p class="iopl-text">{escape(free)}</p>')
+    items = "".join(f"<li>{escape(detail)}</li>" for detail in details)
+    parts.append(
+        f'<details class="iopl-small iopl-basis"><summary>{escape(line)}</summary><ul>{items}</ul></details>'
+    )
+    parts += [f'<p class="iopl-text iopl-beside">{escape(text)}</p>' for text in beside if text]
+    st.html(f'<div class="iopl-stack">{"".join(parts)}</div>')
