@@ -10,7 +10,7 @@ import click
 from iopl.errors import InputError
 from iopl.version import __version__
 
-COMMANDS = ("app", "fit", "apply", "validate", "sql", "simulate", "backup", "restore")
+COMMANDS = ("app", "fit", "apply", "validate", "sql", "calculator", "simulate", "backup", "restore")
 
 
 class _Commands(click.Group):

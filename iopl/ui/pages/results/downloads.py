@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from iopl.lookup.calculator.document import calculator_html
 from iopl.plots.flowchart import flowchart_svg
 from iopl.report.document import report_html
 from iopl.report.evaluated_policy import EvaluatedPolicy
@@ -52,6 +53,7 @@ def _show_files(evaluated: EvaluatedPolicy) -> None:
         if evaluated.result.policy.rules and evaluated.result.stability is None:
             widgets.paragraph("Until the check of stability has run, the report goes without it.", small=True)
     files = {
+        "Calculator for a colleague (HTML)": ("calculator.html", lambda: calculator_html(policy)),
         "Flowchart (SVG)": ("flowchart.svg", lambda: flowchart_svg(policy, caption=True)),
         "Policy file (JSON)": ("policy.json", policy.to_json),
         "Rules as text": ("policy.txt", lambda: policy_text(policy)),
@@ -61,5 +63,6 @@ def _show_files(evaluated: EvaluatedPolicy) -> None:
     if policy.rules:
         sql_export(policy, f"{stem}-policy", of=analysis.id, stretch=True)
     st.caption(
-        "The report opens offline and prints on A4.  \nPatient lookup opens the policy file without the data."
+        "The report and the calculator open offline, and print on A4.  \n"
+        "Patient lookup opens the policy file without the data."
     )

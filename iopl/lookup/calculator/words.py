@@ -1,0 +1,85 @@
+"""What the calculator says. A sentence with {names} in it is completed by the script."""
+
+from typing import Any
+
+from iopl.cohort.baseline_table import display_order
+from iopl.evidence.findings import Estimate
+from iopl.evidence.wording import caution
+from iopl.lookup import expected_wording
+from iopl.lookup.expected import Figures
+from iopl.lookup.expected_wording import Rounding
+from iopl.outcome import UNNAMED, Outcome
+from iopl.policy import Policy
+
+_DECIMAL_STEPS = (*(10.0**power for power in range(-15, 1)), 20.0)
+"""The sizes at which an outcome's number of decimals changes."""
+
+
+def script_words(policy: Policy) -> dict[str, Any]:
+    arms = policy.arms
+    words = {
+        "notANumber": "Type a number, without its unit.",
+        "twoReadings": "Type {whole} or {decimal}, whichever you mean.",
+        "correct": "Correct {wrong} to see the answer.",
+        "notRecorded": "not recorded",
+        "entered": "The patient: {values}.",
+        "nothingEntered": "No value was entered.",
+        "outside": "{title} of {said} is outside the trial's range ({span}).",
+        "unseen": "The rules know no such {title}, so it meets no condition on {title}.",
+    }
+    if policy.model is None:
+        return words
+    return words | {
+        "titleOverall": expected_wording.title(policy, {}),
+        "titleAlike": expected_wording.title(policy, {"any value": None}),
+        "noFigure": expected_wording.NO_FIGURE,
+        "armRows": [(k, f"With {arms[k].title}") for k in display_order(len(arms))],
+        "differenceRows": [(k, f"{arms[k].name} against {arms[0].title}") for k in range(1, len(arms))],
+        "underOne": "under 1",
+        "over": "over {most}",
+        "same": "the same",
+        "aboutSame": "about the same",
+        "firstArm": arms[0].title,
+        "stillDiffer": "Such patients still differ: with {arm}, most could expect {span}.",
+        "narrow": "Entering {title} would narrow the answer most.",
+        "disagreements": [
+            [_disagreement(policy, own, best) for best in range(len(arms))] for own in range(len(arms))
+        ],
+    }
+
+
+def link_words(outcome: Outcome) -> dict[str, Any]:
+    """How numbers.js writes one outcome."""
+    usual = Rounding.of(outcome, [Estimate(0.5, 0.4, 0.6)])
+    words = {
+        "caption": f"Outcome: {outcome.measure}",
+        "directions": outcome.directions,
+        "sign": outcome.sign,
+        "most": outcome.most if outcome.horizon or outcome.counts_patients else None,
+        "usual": {"factor": usual.factor, "unit": usual.unit},
+    }
+    if outcome.counts_patients:
+        rare = Rounding.of(outcome, [Estimate(0.0, 0.0, 0.0)])
+        counted = {"factor": rare.factor, "unit": rare.unit, "share": expected_wording._RARE}
+        return words | {"rare": counted, "decimals": []}
+    return words | {"decimals": [(size, outcome.decimals(size / 2)) for size in _DECIMAL_STEPS]}
+
+
+def limits(policy: Policy) -> list[str]:
+    if policy.model is None:
+        return [caution(policy)]
+    return [caution(policy), " ".join(expected_wording.basis(policy, policy.model, {}))]
+
+
+def _disagreement(policy: Policy, own: int, best: int) -> dict[str, Any]:
+    """The lookup's sentences for when the figures favour `best` by less than `least`, and by more."""
+    costs = expected_wording._limits(policy)[0]
+    least = costs[best] - costs[own]
+
+    def sentence(lead: float) -> str:
+        values = [lead if k == best else 0.0 for k in range(len(policy.arms))]
+        figures = Figures(UNNAMED, tuple(Estimate(value, value, value) for value in values), (), (0.0, 0.0))
+        return expected_wording.disagreement(figures, policy, policy.arms[own])
+
+    within = sentence(least / 2) if least > 0 else ""
+    return {"least": least, "within": within, "beyond": sentence(abs(least) + 1)}
