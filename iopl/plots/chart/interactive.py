@@ -26,10 +26,10 @@ def literal(text: str) -> str:
 
 
 def plotly_figure(chart: Chart, theme: Theme = LIGHT, width: int = WIDTH) -> go.Figure:
-    """`width` is the least room that it will have. A rectangle with an id becomes a shape of that name."""
+    """`width` is the least room that it will have. A rectangle with an id gets a shape of that name."""
     traces, names = [], list(chart.legend)
     for mark in chart.marks:
-        if isinstance(mark, Label) or (isinstance(mark, Rectangle) and mark.id):
+        if isinstance(mark, Label):
             continue
         trace = _trace(chart, chart.simplified(mark), theme)
         trace |= {"opacity": mark.opacity, "showlegend": chart.legend.get(mark.name) is mark}
@@ -56,7 +56,7 @@ def plotly_layout(chart: Chart, theme: Theme, width: int) -> Spec:
     rows, bottom = _text_rows(chart, theme, axis_height)
     top = 12 + _legend_height(chart, width)
     labels = [_label(chart, mark, theme) for mark in chart.marks if isinstance(mark, Label)]
-    shapes = [_shape(chart, mark, theme) for mark in chart.marks if isinstance(mark, Rectangle) and mark.id]
+    shapes = [_handle(chart, mark, theme) for mark in chart.marks if isinstance(mark, Rectangle) and mark.id]
     return {
         "template": {},
         "height": top + chart.height + bottom,
@@ -214,14 +214,13 @@ def _label(chart: Chart, label: Label, theme: Theme) -> Spec:
     return spec
 
 
-def _shape(chart: Chart, rectangle: Rectangle, theme: Theme) -> Spec:
+def _handle(chart: Chart, rectangle: Rectangle, theme: Theme) -> Spec:
+    """A pale border around the outline, wide enough to take hold of."""
     color = theme.matching(rectangle.color)
     return dict(zip(("x0", "x1", "y0", "y1"), chart.corners(rectangle), strict=True)) | {
         "type": "rect",
         "name": rectangle.id,
-        "line": _stroke(color, 2, rectangle.dash),
-        "fillcolor": translucent(color, rectangle.fill),
-        "opacity": rectangle.opacity,
+        "line": {"color": translucent(color, 0.18), "width": 10},
     }
 
 

@@ -24,6 +24,8 @@ _STYLE = f"""
   position: relative;
   .heading {{ font-size: 13px; min-height: 26px; padding: 4px 110px 0 0; overflow-wrap: anywhere; }}
   .modebar-container {{ top: -26px !important; }}
+  /* Only an edge is dragged. Inside a rectangle, points can still be hovered over and selected. */
+  .shapelayer path {{ pointer-events: stroke !important; }}
   &:not(.failed) .alternative {{
     position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%);
   }}
