@@ -81,6 +81,11 @@ class Applied:
         noted = self.undecided + self.flagged
         return f"Read the note on {counted(noted, 'row')}." if noted else ""
 
+    @property
+    def arm_columns(self) -> list[str]:
+        """The names of the arms' expected outcomes. In `expected`, each is followed by its range's ends."""
+        return list(self.expected.columns[: 3 * len(self.counts) : 3])
+
     def without_figures(self) -> str:
         if self.expected.empty or not (rows := int(self.expected.iloc[:, 0].isna().sum())):
             return ""
@@ -139,21 +144,21 @@ def _outside_words(policy: Policy, table: pd.DataFrame, outside: int) -> str:
     population = policy.provenance.population
     if not population:
         return ""
-    sentences = [f"The analysis was only of {population}."]
-    if outside:
-        sentences.append(
-            f"{outside:,} of {counted(len(table), 'row')} {'is' if outside == 1 else 'are'} outside it, "
-            "and the trial's answers may not hold there. Each has a note."
-        )
     filters = policy.provenance.outcome.get("filters")
     tested = [
         Column(str(each.get("column")), label=str(each.get("label")))
         for each in (filters if isinstance(filters, list) else ())
         if isinstance(each, Mapping)
     ]
+    sentences = []
+    if outside:
+        sentences.append(
+            f"{outside:,} of {counted(len(table), 'row')} {'is' if outside == 1 else 'are'} outside the "
+            f"analysis, which was only of {population}. The trial's answers may not hold there."
+        )
     if not tested or any(find_column(table, column) is None for column in tested):
-        sentences.append("The list does not show whether every row is of such a patient, so check that.")
-    return " ".join(sentences) if len(sentences) > 1 else ""
+        sentences.append(f"The list does not show whether it holds only {population}, so check that.")
+    return " ".join(sentences)
 
 
 def _basis(policy: Policy, sources: Mapping[str, str]) -> str:

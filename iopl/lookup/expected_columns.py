@@ -36,7 +36,7 @@ def expected_columns(
     for k in range(1, len(arms)):
         add(f"expected {arms[k].name} minus {arms[0].name}", _unit(outcome), prediction.difference(k, 0))
     if len(model.links) > 1:
-        free, unit = prediction.outcomes(1), f"in 100, {at_horizon(outcome)}"
+        free, unit = prediction.outcomes(1), f"in 100 {at_horizon(outcome)}"
         for k, arm in enumerate(arms):
             add(f"event-free with {arm.name}", unit, Ranges(*(each[:, k] for each in free)), link=1)
 
@@ -52,9 +52,9 @@ def expected_columns(
 
 def _unit(outcome: Outcome) -> str:
     if outcome.counts_patients:
-        return f"{outcome.label}, in 100"
+        return f"{outcome.label} in 100"
     if outcome.has_follow_up and outcome.horizon:
-        return f"{outcome.unit_words} without the event, of {outcome.horizon:,.6g}"
+        return f"event-free {outcome.unit_words} out of {outcome.horizon:.6g}"
     return outcome.unit_words or outcome.label
 
 

@@ -74,6 +74,8 @@ def _alike(column: Column, trial: "pd.Series[Any]", patient: Mapping[str, Any]) 
     band = float(f"{_BAND * np.nanstd(theirs.values):.1g}")
     # The ends are applied as they are written.
     low, high = float(f"{own - band:.12g}"), float(f"{own + band:.12g}")
+    if column.low is not None and low < column.low <= own:
+        low = column.low  # Nobody has −1 lymph nodes.
     span = f"{number_words(low)} to {number_words(high, column.unit)}"
     return (low <= theirs.values) & (theirs.values <= high), span
 

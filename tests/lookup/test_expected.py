@@ -170,7 +170,7 @@ def applied(tmp_path, policy, text, *options):
 def test_rows_outside_the_population_are_counted_and_noted(tmp_path):
     policy = of_non_smokers()
     rows, said = applied(tmp_path, policy, "age,weight,smoker\n60,70,no\n60,70,yes\n50,70,yes\n")
-    assert "2 of 3 rows are outside it" in said
+    assert "2 of 3 rows are outside the analysis" in said
     for column in ("note", "expected_note"):
         assert [row[column].count("Outside the analysis") for row in rows] == [0, 1, 1]
     assert "Outside the analysis" in wording.doubts(policy, {"smoker": "yes"}, None)

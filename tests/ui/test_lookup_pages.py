@@ -95,6 +95,21 @@ def test_far_outside_the_trial_there_is_an_arm_and_a_reason_but_no_figure():
     assert not expectation(app)
 
 
+def test_no_chart_is_drawn_until_its_section_is_opened():
+    app = opened("lookup", with_rules(OLD))
+
+    def charts():
+        return sum('"traces"' in each.proto.json for each in app.get("bidi_component"))
+
+    assert charts() == 0
+    app.session_state["lookup what if "] = True
+    assert "not what changing the value would do" in literal_text(app.run())
+    assert charts() == 1
+    app.session_state["lookup what if "] = app.session_state["lookup trust"] = True
+    app.run()
+    assert charts() == 3
+
+
 def test_a_value_in_a_folded_field_counts_and_is_listed():
     app = opened("lookup", with_rules(OLD))
     app.number_input[0].set_value(7).run()

@@ -228,7 +228,10 @@ def _preview(applied: Applied, sources: list[str]) -> None:
         widgets.notice(f"{said} No missing value was guessed.", "warning")
         if st.toggle("Show only the rows with a note"):
             table = table[(table[note] != "") | applied.expected.isna().any(axis=1)]
-    order = dict.fromkeys([table.columns[0], arm, rule, *sources, note, *applied.expected, *table.columns])
+    notes = [note, *applied.expected.columns[-1:]]
+    order = dict.fromkeys(
+        [table.columns[0], arm, rule, *sources, *applied.arm_columns, *notes, *table.columns]
+    )
     shown = table.head(_PREVIEW)[[name for name in order if name != evidence]]
     st.dataframe(shown, hide_index=True, placeholder="", column_config={arm: "Arm by the rules"})
     if len(table) > _PREVIEW:

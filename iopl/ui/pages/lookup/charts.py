@@ -4,7 +4,7 @@ import streamlit as st
 
 from iopl.evidence.calibration_wording import calibration_sentence
 from iopl.lookup import expected_wording
-from iopl.lookup.expected import further_columns
+from iopl.lookup.expected import expected_for, further_columns
 from iopl.lookup.what_if_chart import what_if_chart
 from iopl.lookup.whatif import WhatIf
 from iopl.plots.calibration import benefit_calibration_chart, outcome_calibration_chart
@@ -35,6 +35,10 @@ def show_what_if(what_if: WhatIf, who: str) -> None:
                 "Show the share free of the event", key=f"lookup free {who}"
             ):
                 link = 1
+        others = {key: value for key, value in what_if.patient.items() if key != name}
+        if refusal := expected_for(model, others).refusal:
+            widgets.paragraph(f"{refusal} {expected_wording.NO_FIGURE}")
+            return
         widgets.paragraph(expected_wording.WHAT_IF)
         show_chart(what_if_chart(policy, what_if.patient, name, link), f"what if {who}")
 

@@ -21,7 +21,7 @@ from iopl.ui.components.policy_source import PolicySource
 
 NAMES = ("Patient A", "Patient B")
 _NOT_RECORDED, _ANOTHER = -1, -2
-_IN_VIEW_BESIDE_RULES, _IN_VIEW_ALONE = 3, 6
+_IN_VIEW_BESIDE_RULES, _IN_VIEW_ALONE = 2, 6
 """How many of the model's further covariates have a field that needs no click."""
 
 

@@ -42,11 +42,13 @@ def show_figures(what_if: WhatIf, expected: Expected, result: Result | None, who
         beside.append(observed_words(observed, result.cohort, expected_wording.rounding_of(figures)))
     elif patient:
         details.append("Too few of the trial's patients share all these values to say what happened to them.")
-    beside += [expected_wording.narrowing(expected, policy.arms), expected_wording.reliability(policy.model)]
+    beside.append(expected_wording.narrowing(expected, policy.arms))
 
     parts = []
     if free := expected_wording.free_of_event(expected, policy.arms):
         parts.append(f'<p class="iopl-text">{escape(free)}</p>')
+    if doubt := expected_wording.reliability(policy.model):
+        parts.append(f'<p class="iopl-text iopl-beside"><strong>{escape(doubt)}</strong></p>')
     items = "".join(f"<li>{escape(detail)}</li>" for detail in details)
     parts.append(
         f'<details class="iopl-small iopl-basis"><summary>{escape(line)}</summary><ul>{items}</ul></details>'
