@@ -34,7 +34,9 @@ def script_words(policy: Policy) -> dict[str, Any]:
         "titleAlike": expected_wording.title(policy, {"any value": None}),
         "noFigure": expected_wording.NO_FIGURE,
         "armRows": [(k, f"With {arms[k].title}") for k in display_order(len(arms))],
-        "differenceRows": [(k, f"{arms[k].name} against {arms[0].title}") for k in range(1, len(arms))],
+        "differenceRows": [
+            (k, f"With {arms[k].title}, against {arms[0].title}") for k in range(1, len(arms))
+        ],
         "underOne": "under 1",
         "over": "over {most}",
         "same": "the same",
