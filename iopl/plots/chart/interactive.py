@@ -15,7 +15,7 @@ from iopl.plots.svg import DASHES, text_width, wrap
 
 Spec = dict[str, Any]
 
-_ROW = 19
+_ROW, _TOP = 19, 10
 _NAME_WIDTH = NARROW - 80
 """A legend's entry is wrapped to this, because Plotly wraps no text itself."""
 
@@ -45,6 +45,7 @@ def plotly_layout(chart: Chart, theme: Theme, width: int) -> Spec:
     x_axis = _axis(chart.x, chart.x_limits, theme, (width - 60) / max(1, len(chart.x.categories)))
     x_title = _wrapped(chart.x.title, width - 70)
     x_axis |= {"showgrid": False, "showline": True, "ticks": "outside", "ticklen": 4}
+    x_axis |= {"showspikes": chart.compare, "spikecolor": theme.line, "spikethickness": 1}
     x_axis["title"] = {"text": x_title, "standoff": 8, "font": {"size": 12.5}}
     y_axis = _axis(chart.y, chart.y_limits, theme, width / 3)
     y_axis |= {"title": {"text": literal(chart.y.title)}, "ticklabelstandoff": 6}
@@ -54,15 +55,14 @@ def plotly_layout(chart: Chart, theme: Theme, width: int) -> Spec:
     tick_lines = max((text.count("<br>") for text in x_axis.get("ticktext", ())), default=0)
     axis_height = 48 + 16 * (x_title.count("<br>") + tick_lines)
     rows, bottom = _text_rows(chart, theme, axis_height)
-    top = 12 + _legend_height(chart, width)
     labels = [_label(chart, mark, theme) for mark in chart.marks if isinstance(mark, Label)]
     shapes = [_handle(chart, mark, theme) for mark in chart.marks if isinstance(mark, Rectangle) and mark.id]
     return {
         "template": {},
-        "height": top + chart.height + bottom,
-        "margin": {"l": 58 if rows else 36, "r": 30 if rows else 14, "t": top, "b": bottom},
+        "height": _TOP + _legend_height(chart, width) + chart.height + bottom,
+        "margin": {"l": 58 if rows else 36, "r": 30 if rows else 14, "t": _TOP, "b": bottom},
         "paper_bgcolor": "rgba(0,0,0,0)",
-        "plot_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": theme.paper,
         "font": {"family": FONT, "size": 12, "color": theme.ink},
         "xaxis": x_axis,
         "yaxis": y_axis,
@@ -105,7 +105,8 @@ def _trace(chart: Chart, mark: Mark, theme: Theme) -> Spec:
     color = theme.matching(mark.color)
     trace: Spec = {"type": "scatter", "mode": "lines", "hoverinfo": "skip"}
     if len(mark.hover):
-        trace |= {"hoverinfo": "text", "hovertext": [_hover(text) for text in mark.hover]}
+        trace["hoverinfo"] = "x+text" if chart.compare else "text"
+        trace["hovertext"] = [_hover(text) for text in mark.hover]
     match mark:
         case Line():
             line = _stroke(color, mark.width, mark.dash) | {"shape": "hv" if mark.steps else "linear"}
@@ -173,8 +174,8 @@ def _axis(axis: Axis, limits: Limits, theme: Theme, label_width: float) -> Spec:
         "nticks": 7,
         "exponentformat": "none",
         "separatethousands": True,
-        "spikecolor": theme.line,
-        "spikethickness": 1,
+        "showline": False,
+        "hoverformat": ",.10~r",
     }
     ticks = axis.fixed_ticks(limits)
     if ticks is not None:
@@ -184,7 +185,7 @@ def _axis(axis: Axis, limits: Limits, theme: Theme, label_width: float) -> Spec:
 
 
 def _legend_height(chart: Chart, width: int) -> int:
-    """As Plotly lays it out: on one line if that fits, and otherwise in columns as wide as the widest."""
+    """An estimate, of one line or of columns as wide as the widest. The plot takes up any difference."""
     if not chart.legend:
         return 0
     widths = [min(text_width(name, 12), _NAME_WIDTH) + 45 for name in chart.legend]
