@@ -84,7 +84,8 @@ def title(policy: Policy, patient: Mapping[str, Any]) -> str:
 
 def expectation(figures: Figures, arms: Sequence[Arm]) -> str:
     """The outcome on each arm, as one sentence."""
-    outcome, rounding, values = figures.outcome, rounding_of(figures), []
+    outcome, rounding = figures.outcome, rounding_of(figures)
+    values: list[str] = []
     for k in display_order(len(arms)):
         say = rounding.number if values or outcome.counts_patients else rounding.amount
         values.append(f"{say(figures.by_arm[k].estimate)} with {arms[k].title}")
@@ -112,7 +113,9 @@ def _difference(figures: Figures, arm: int) -> str:
     low, high = min(low, gap), max(high, gap)
 
     def sized(value: float) -> str:
-        return f"{rounding.text(abs(value))} {up if value > 0 else down}" if value else "the same"
+        if not value:
+            return "the same"
+        return f"{rounding.text(abs(value))} {up if value > 0 else down}"
 
     if not gap:
         size = "about the same"

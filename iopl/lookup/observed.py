@@ -135,7 +135,7 @@ def observed_words(observed: Observed, cohort: Cohort, rounding: Rounding) -> st
         allowed.append("who got which treatment")
     if cohort.outcome.has_follow_up:
         allowed.append("follow-up that ended early")
-    whom = f"{counted(patients, 'patient')} with {join_words(observed.traits, 'and')}"
+    whom = f"{counted(patients, 'patient')} with {join_words(list(observed.traits), 'and')}"
     if allowed:
         whom += f", allowing for {join_words(allowed, 'and')}"
     words = f"What happened in the trial to {whom}: {join_words(parts, 'and')}."

@@ -23,7 +23,7 @@ def steadiness(result: Result, policy: Policy, patient: Mapping[str, Any], arm: 
         return f"Not known: these rules give {arm.title} to nobody in the trial."
     alike, traits = sharing(cohort, {name: value for name, value in patient.items() if name in used})
     if traits and (group & alike)[cohort.first_rows].sum() >= _LEAST_PATIENTS:
-        group, whom = group & alike, f"with {join_words(traits, 'and')} {whom}"
+        group, whom = group & alike, f"with {join_words(list(traits), 'and')} {whom}"
     share = float(result.stability.agreement(assigned)[group].mean())
     if share >= 0.85:
         word = "Steady"

@@ -62,11 +62,10 @@ def value_words(column: Column, patient: Any) -> str:
 
 
 def range_words(column: Column) -> str:
-    return "" if column.low is None or column.high is None else rounded_span(column.low, column.high)
-
-
-def rounded_span(low: float, high: float) -> str:
     """Only a range may be rounded. A cut-off is always given as it is applied."""
+    low, high = column.low, column.high
+    if low is None or high is None:
+        return ""
     ends = dict.fromkeys(number_words(float(f"{end:.4g}") if end % 1 else end) for end in (low, high))
     return " to ".join(ends)
 

@@ -1,10 +1,13 @@
 import re
 from io import BytesIO
 
+import numpy as np
 import pandas as pd
 import pytest
 
+from iopl.lookup.observed import observed_among
 from iopl.policy import Policy
+from iopl.workspace import Workspace
 from tests.combinations import claims
 from tests.combinations.cases import POPULATION
 from tests.combinations.journey import command
@@ -53,6 +56,21 @@ def test_the_expected_outcomes_agree_on_the_page_from_the_file_and_in_python(cas
         page.set("age", "66,5")
         assert_shows(page, fitted, {"age": 66.5})
         assert ("Still free of the event at 300" in page.text) == (case.outcome == "time")
+
+
+def test_what_happened_to_all_ages_is_the_trials_own_result_whatever_the_design(case, journey):
+    result = Workspace().result(journey.analysis)
+    observed = observed_among(result, {"age": ">0"})
+    assert tuple(each.patients for each in observed.by_arm) == result.cohort.arm_sizes
+    for name, found, value in zip(case.arm_names, observed.by_arm, result.arms.values, strict=True):
+        if case.outcome == "time" or case.design in ("observational", "strata"):
+            assert found.mean.estimate == pytest.approx(value.estimate)
+            continue
+        rows = journey.patients[journey.patients["arm"] == name]
+        weights = rows["sampling_weight"] if case.design == "weights" else None
+        if case.design in ("imputations", "repeats"):
+            weights = 1 / rows.groupby("id")["id"].transform("size")
+        assert found.mean.estimate == pytest.approx(np.average(rows[case.setup["outcome"]], weights=weights))
 
 
 def test_a_list_gets_pythons_expected_outcomes_after_the_released_columns(case, journey):
