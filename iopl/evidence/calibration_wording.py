@@ -29,8 +29,8 @@ def _discrimination(model: OutcomeModel, calibration: Calibration) -> str:
     if calibration.c_statistic is not None:
         which = "had the event first" if model.links[0].outcome.has_follow_up else "had the event"
         return (
-            f"picked which of two {which} {round(100 * calibration.c_statistic)} times in 100, where a coin "
-            f"toss gets 50 (c-statistic {calibration.c_statistic:.2f})"
+            f"was right {round(100 * calibration.c_statistic)} times in 100 about which of two {which}, "
+            f"where a coin toss gets 50 (c-statistic {calibration.c_statistic:.2f})"
         )
     explained = max(calibration.r_squared or 0.0, 0.0)
     if round(explained, 2) == 0:
