@@ -99,7 +99,7 @@ TRIALS = [
 
 @click.command(help=__doc__)
 @click.option("--splits", default=5, help="Random halves of each real trial.")
-@click.option("--seed", default=100, help="The first seed.")
+@click.option("--seed", default=200, help="The first seed.")
 def main(splits: int, seed: int) -> None:
     groups, losses = [], []
     for trial in TRIALS:

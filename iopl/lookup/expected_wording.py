@@ -24,7 +24,7 @@ WHAT_IF = (
     "This compares patients who differ in this value. "
     "It is not what changing the value would do for one patient."
 )
-_RARE = 0.095
+RARE = 0.095
 """A share this near to none or to all is counted in 1,000."""
 
 
@@ -40,7 +40,7 @@ class Rounding:
     def of(outcome: Outcome, estimates: Sequence[Estimate]) -> "Rounding":
         if not outcome.counts_patients:
             return Rounding(outcome, 1, wording.decimals(estimates, outcome))
-        common = all(_RARE <= each.estimate <= 1 - _RARE for each in estimates)
+        common = all(RARE <= each.estimate <= 1 - RARE for each in estimates)
         return Rounding(outcome, 100 if common else 1000, 0)
 
     @property
@@ -180,7 +180,7 @@ def disagreement(figures: Figures, policy: Policy, arm: Arm | None) -> str:
     if rounding.rounded(values[best]) == rounding.rounded(values[own]):
         return ""
     ahead = f"These figures favour {policy.arms[best].title} over {arm.title}"
-    costs, rationed = _limits(policy)
+    costs, rationed = limits(policy)
     if values[best] - values[own] < costs[best] - costs[own]:
         return f"{ahead}, but by less than the least worthwhile benefit."
     if rationed[best]:
@@ -193,7 +193,7 @@ def disagreement(figures: Figures, policy: Policy, arm: Arm | None) -> str:
     return f"{apart} Neither was shown to choose well for single patients."
 
 
-def _limits(policy: Policy) -> tuple[tuple[float, ...], tuple[bool, ...]]:
+def limits(policy: Policy) -> tuple[tuple[float, ...], tuple[bool, ...]]:
     """For each arm, the least benefit that it must earn, and whether a budget limits it."""
     record, arms = policy.provenance.outcome, policy.arms
     given = {key: record[key] for key in ("min_benefit", "costly_arm", "max_share") if record.get(key)}

@@ -62,7 +62,7 @@ def link_words(outcome: Outcome) -> dict[str, Any]:
     }
     if outcome.counts_patients:
         rare = Rounding.of(outcome, [Estimate(0.0, 0.0, 0.0)])
-        counted = {"factor": rare.factor, "unit": rare.unit, "share": expected_wording._RARE}
+        counted = {"factor": rare.factor, "unit": rare.unit, "share": expected_wording.RARE}
         return words | {"rare": counted, "decimals": []}
     return words | {"decimals": [(size, outcome.decimals(size / 2)) for size in _DECIMAL_STEPS]}
 
@@ -75,7 +75,7 @@ def limits(policy: Policy) -> list[str]:
 
 def _disagreement(policy: Policy, own: int, best: int) -> dict[str, Any]:
     """The lookup's sentences for when the figures favour `best` by less than `least`, and by more."""
-    costs = expected_wording._limits(policy)[0]
+    costs = expected_wording.limits(policy)[0]
     least = costs[best] - costs[own]
 
     def sentence(lead: float) -> str:

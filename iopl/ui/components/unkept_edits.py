@@ -34,7 +34,7 @@ def save(analysis: Analysis, key: str, start: Policy, edit: Unkept | None) -> No
     edits.pop(key, None)
     if edit:
         policy = edit.policy(start)
-        bare = replace(policy, columns=tuple(policy.used.values()), provenance=Provenance())
+        bare = replace(policy, columns=tuple(policy.used.values()), provenance=Provenance(), model=None)
         edits[key] = {"policy": bare.to_dict(), "from_blank": edit.from_blank}
     workspace.save_draft(analysis.dataset_id, _page(analysis), edits)
 
