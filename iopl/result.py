@@ -137,6 +137,7 @@ def evidence_as_dict(
         "verdict": policy.provenance.verdict.value,
         "answer": answer_of(policy),
         "sentence": policy.provenance.sentence,
+        "details": policy.provenance.details,
         "patients": {
             "read": cohort.rows_read,
             "analyzed": cohort.patients,

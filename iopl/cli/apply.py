@@ -74,5 +74,5 @@ def command(
     )
     if applied.basis:
         click.echo(f"{applied.basis} {applied.without_figures()}".strip(), err=True)
-    click.echo(f"{stance.headline}. {about.sentence} {about.origin}".strip(), err=True)
+    click.echo(f"{stance.headline}. {about.in_full} {about.origin}".strip(), err=True)
     click.echo(stance.caveat, err=True)

@@ -1,6 +1,7 @@
 """The answer to the clinician's question, worded once for every page and export."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from iopl.evidence import wording
 from iopl.evidence.arm_comparison import ArmComparison
@@ -13,6 +14,13 @@ STOPPED = "The fit stopped before the check on held-out patients."
 _NOT_RANDOMISED = "Arms were not randomised, so unrecorded differences between patients may explain this."
 _HELPS = Finding.TAILORING_HELPS.words.headline
 _NOT_SHOWN = Finding.UNSETTLED.words.headline
+
+
+class _Words(NamedTuple):
+    headline: str
+    lead: list[str]
+    """At most two sentences, which name the control."""
+    details: list[str]
 
 
 def answer(
@@ -30,27 +38,31 @@ def answer(
     `searched` is false for a policy that has no rule because none was allowed.
     """
     if conclusion.rival is None:
-        headline, parts = _no_verdict(policy, unchecked or STOPPED)
+        words = _no_verdict(policy, unchecked or STOPPED)
     else:
-        headline, parts = _Answer(
-            question, policy, conclusion, conclusion.rival, validation, searched
-        ).words()
+        words = _Answer(question, policy, conclusion, conclusion.rival, validation, searched).words()
     return Provenance(
         question.text,
         conclusion.verdict,
-        " ".join(filter(None, parts)),
-        headline=headline,
+        " ".join(filter(None, words.lead)),
+        headline=words.headline,
+        details=" ".join(filter(None, words.details)),
         better_arm=conclusion.better_arm,
         outcome=question.record(),
     )
 
 
-def _no_verdict(policy: Policy, reason: str) -> tuple[str, list[str]]:
+def _no_verdict(policy: Policy, reason: str) -> _Words:
     subject, has = ("these rules", "have") if policy.rules else ("tailoring", "has")
     headline = f"No verdict: {subject} {has} not been checked"
     if reason != STOPPED:
         headline = "No verdict: these data cannot show which arm is better, or for whom"
-    return headline, [reason, f"So there is no evidence for or against {subject}."]
+    cause, _, more = reason.partition(". ")
+    return _Words(
+        headline,
+        [f"{cause.removesuffix('.')}.", f"So there is no evidence for or against {subject}."],
+        [more],
+    )
 
 
 @dataclass(frozen=True)
@@ -64,29 +76,33 @@ class _Answer:
     validation: bool
     searched: bool
 
-    def words(self) -> tuple[str, list[str]]:
-        """The headline, and the sentences that follow it."""
-        overspend, verdict = self.conclusion.overspend, self.conclusion.verdict
-        if not self.policy.rules:
-            headline, parts = self._overall_headline(), [self._overall.sentences(), self._why_no_rule()]
-        elif verdict is Verdict.RULES_WORSE:
-            headline, parts = self._did_worse()
-        elif overspend and overspend.clearly:
-            headline, parts = self._over_budget(overspend.share)
-        elif verdict is Verdict.TAILORING_HELPS:
-            headline, parts = self._helped()
-        elif self.validation:
-            headline = "This trial does not confirm the rules"
-            parts = [self._not_shown(), f"{self._overall.headline()}.", self._overall.sentences()]
-        else:
-            headline, parts = self._overall_headline(), [self._overall.sentences(), self._not_shown()]
-        headline = self.question.among(headline)
+    def words(self) -> _Words:
+        words = self._by_verdict()
+        headline, details = self.question.among(words.headline), words.details
         if self.question.observational:
-            headline += " (observational data)"
-            parts.append(
-                "Arms were not randomised, so unrecorded differences between patients may explain this."
+            headline, details = f"{headline} (observational data)", [*details, _NOT_RANDOMISED]
+        return _Words(headline, words.lead, details)
+
+    def _by_verdict(self) -> _Words:
+        overspend, verdict, overall = self.conclusion.overspend, self.conclusion.verdict, self._overall
+        if not self.policy.rules:
+            return _Words(
+                self._overall_headline(),
+                [overall.lead(), self._why_no_rule()],
+                [overall.details(), self._budget],
             )
-        return headline, parts
+        if verdict is Verdict.RULES_WORSE:
+            return self._did_worse()
+        if overspend and overspend.clearly:
+            return self._over_budget(overspend.share)
+        if verdict is Verdict.TAILORING_HELPS:
+            return self._helped()
+        finding, chance = self._not_shown()
+        if self.validation:
+            details = [chance, f"{overall.headline()}.", overall.details(), self._budget]
+            return _Words("This trial does not confirm the rules", [finding, overall.lead()], details)
+        lead = [overall.lead(), f"{_NOT_SHOWN}, so the rules are unconfirmed."]
+        return _Words(self._overall_headline(), lead, [finding, chance, overall.details(), self._budget])
 
     @property
     def _overall(self) -> ArmComparison:
@@ -125,7 +141,7 @@ class _Answer:
         comparison = wording.comparison(self.rival.lead, self.question.outcome, self.rival.words)
         return f"{self._where}, the rules {comparison}{self._net}."
 
-    def _helped(self) -> tuple[str, list[str]]:
+    def _helped(self) -> _Words:
         question, policy = self.question, self.policy
         # Without these words, the arm for "the rest" would be read as the better one for them.
         terms = ""
@@ -146,12 +162,14 @@ class _Answer:
         else:
             headline = f"{_HELPS}{terms}: choose each patient's treatment by the rules"
 
-        parts = [self._result(), self._budget]
+        lead, details, control = [self._result()], [self._budget], self.conclusion.control
+        if control and control != self.rival:
+            lead.append(f"They {wording.comparison(control.lead, question.outcome, control.words)}.")
         if len(question.arms) > 2 and not question.budget:
-            parts.append("They beat every other single arm too.")
-        return headline, parts
+            details.append("They beat every other single arm too.")
+        return _Words(headline, lead, details)
 
-    def _over_budget(self, share: float) -> tuple[str, list[str]]:
+    def _over_budget(self, share: float) -> _Words:
         question = self.question
         assert question.budget
         headline = (
@@ -159,9 +177,11 @@ class _Answer:
             f"patients, where at most {100 * question.budget:.4g}% can have it"
         )
         unconfirmed = "So they cannot be followed as they stand, and this trial does not confirm them."
-        return headline, [unconfirmed, self._result(), f"{self._overall.headline()}."]
+        return _Words(
+            headline, [unconfirmed, self._overall.lead()], [self._result(), f"{self._overall.headline()}."]
+        )
 
-    def _did_worse(self) -> tuple[str, list[str]]:
+    def _did_worse(self) -> _Words:
         headline = f"{Finding.RULES_WORSE.words.headline} at all"
         # To name a rival is to call it better, which is safe only for the arm that is.
         if self.rival.arm is not None and self.rival.arm == self.conclusion.better_arm:
@@ -171,25 +191,26 @@ class _Answer:
         if self.conclusion.overspend:
             headline += ", and they exceed the budget"
         overall = self._overall
-        return headline, [self._result(), f"{overall.headline()}.", overall.sentences(), self._budget]
+        return _Words(
+            headline,
+            [self._result(), overall.lead()],
+            [f"{overall.headline()}.", overall.details(), self._budget],
+        )
 
-    def _not_shown(self) -> str:
+    def _not_shown(self) -> tuple[str, str]:
+        """How the rules did, and a warning against reading much into it if that looks clear."""
         rival, lead, outcome = self.rival.words, self.rival.lead, self.question.outcome
+        opening = f"{self._where}, the rules"
         if lead.low == lead.high:
-            finding = f"made no difference from {rival}{self._net}."
-        elif lead.low <= 0 <= lead.high:
-            finding = f"did {wording.possible_range(lead, outcome)} than {rival}{self._net}."
-        else:
-            finding = (
-                f"{wording.comparison(lead, outcome, rival)}{self._net}. "
-                "With several policies tried, that could be chance."
-            )
-        return f"{_NOT_SHOWN}. {self._where}, the rules {finding} {self._budget}".strip()
+            return f"{opening} made no difference from {rival}{self._net}.", ""
+        if lead.low <= 0 <= lead.high:
+            return f"{opening} did {wording.possible_range(lead, outcome)} than {rival}{self._net}.", ""
+        return self._result(), "With several policies tried, that could be chance."
 
     def _why_no_rule(self) -> str:
         if self.validation or not self.searched:
-            return f"This policy has no rule, so it says nothing about tailoring. {self._budget}".strip()
-        return f"{_NOT_SHOWN}: {self._what_was_tried()} out {self._who_was_sought()}. {self._budget}".strip()
+            return "This policy has no rule, so it says nothing about tailoring."
+        return f"{_NOT_SHOWN}: {self._what_was_tried()} out {self._who_was_sought()}."
 
     def _what_was_tried(self) -> str:
         tried = self.policy.columns

@@ -33,20 +33,35 @@ class ArmComparison:
             return f"Overall, {self._title(dear)} gained {enough}"
         return f"Overall, {self._title(dear)} did not gain {enough}"
 
+    def lead(self) -> str:
+        """One sentence on the best arm against the control, or on the control against its closest rival."""
+        best = self.ranking.arms.best
+        return self._between(best or self.ranking.runner_up, 0)
+
+    def details(self) -> str:
+        """How the remaining arms did. Empty with two."""
+        best, runner_up = self.ranking.arms.best, self.ranking.runner_up
+        if len(self.question.arms) == 2:
+            return ""
+        parts = [self._between(best, runner_up)] if 0 not in (best, runner_up) else []
+        return " ".join([*parts, *self._other_arms()])
+
     def sentences(self) -> str:
+        return f"{self.lead()} {self.details()}".strip()
+
+    def _between(self, first: int, second: int) -> str:
         costs, outcome = self.question.costs, self.question.outcome
-        first, second = self.ranking.arms.best, self.ranking.runner_up
         # The costly arm is the subject, since its gain is what the least worthwhile benefit is set against.
-        if costs[second] > costs[first]:
+        if costs[second] > costs[first] or (
+            costs[second] == costs[first] and second == self.ranking.arms.best
+        ):
             first, second = second, first
         difference = self.ranking.arms.differences[first][second]
-        parts = [wording.arm_difference(difference, outcome, self._title(first), self._title(second))]
+        sentence = wording.arm_difference(difference, outcome, self._title(first), self._title(second))
         if margin := costs[first] - costs[second]:
             least = outcome.exact_amount(margin)
-            parts.append(f"To be worth giving, {self._title(first)} must do better by at least {least}.")
-        if len(costs) > 2:
-            parts += self._other_arms()
-        return " ".join(parts)
+            return f"{sentence[:-1]}; to be worth giving, {self._title(first)} must do better by {least}."
+        return sentence
 
     def _title(self, arm: int) -> str:
         return self.question.arms[arm].title

@@ -50,6 +50,8 @@ class Conclusion:
     rival: Rival | None
     """The hardest to beat. None if there was no check."""
     overspend: Overspend | None = None
+    control: Rival | None = None
+    """Giving everyone the first arm, if a budget allows it."""
 
     @property
     def better_arm(self) -> int | None:
@@ -77,7 +79,9 @@ def conclude(
     if verdict is Verdict.TAILORING_HELPS and (not has_rules or (overspend and overspend.clearly)):
         # Rules that break the budget do not answer the question that was asked.
         verdict = Verdict.NOT_SHOWN
-    return Conclusion(verdict, ranking, rivals(question, check)[0], overspend)
+    against = rivals(question, check)
+    control = next((rival for rival in against if rival.arm == 0), None)
+    return Conclusion(verdict, ranking, against[0], overspend, control)
 
 
 def rank_arms(question: Question, arms: SingleArms) -> Ranking:

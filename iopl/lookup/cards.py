@@ -18,7 +18,7 @@ def _title(text: str, leads: bool) -> str:
 def evidence_html(policy: Policy, *, leads: bool = True, after: str = "") -> str:
     """The headline and one caveat, with the full finding a click away. `after` follows the caveat."""
     about, stance = policy.provenance, policy.stance
-    edge, more = about.finding.words.color, filter(None, (about.sentence, about.origin))
+    edge, more = about.finding.words.color, filter(None, (about.in_full, about.origin))
     caveat = f"{stance.caveat} {after}".strip()
     return (
         f'<div data-verdict="{escape(about.verdict)}" '

@@ -22,6 +22,13 @@ class Provenance:
     """What validation needs to know of the training patients, as plain JSON that identifies nobody."""
     outcome: Mapping[str, Any] = field(default_factory=dict, hash=False)
     """The question's outcome, amounts and population, as `Question.record` writes them."""
+    details: str = ""
+    """What `sentence` leaves for those who want more."""
+
+    @property
+    def in_full(self) -> str:
+        """All that follows the headline."""
+        return f"{self.sentence} {self.details}".strip()
 
     def __post_init__(self) -> None:
         # Files and callers give the verdict as text.

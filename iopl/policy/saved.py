@@ -41,6 +41,7 @@ def write_policy(policy: RuleList) -> dict[str, Any]:
         rules = [{"arm": arms[r.arm].value, **saved} for r, saved in zip(policy.rules, rules, strict=True)]
     later = {
         "headline": about.headline or None,
+        "details": about.details or None,
         "better_arm": None if about.better_arm is None else arms[about.better_arm].value,
         "outcome": dict(about.outcome) or None,
         "training": dict(about.training) or None,
@@ -187,6 +188,7 @@ def _read_provenance(saved: dict[str, Any], arms: tuple[Arm, ...]) -> Provenance
     return Provenance(
         **texts,
         headline=_get(saved, "headline", str, "the file", ""),
+        details=_get(saved, "details", str, "the file", ""),
         training=_get(saved, "training", dict, "the file", {}),
         better_arm=None if better is None else _find_arm(arms, better, "“better_arm”"),
         outcome=_get(saved, "outcome", dict, "the file", {}),

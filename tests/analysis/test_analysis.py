@@ -80,7 +80,7 @@ def test_a_least_benefit_keeps_the_costly_arm_from_those_it_barely_helps():
     table = planted_trial()
     result = analyze(table, min_benefit=8, **QUICK)
     assert set(result.policy.predict(table)) == {"placebo"}
-    assert "To be worth giving, drug must do better" in result.sentence
+    assert "to be worth giving, drug must do better" in result.sentence
     assert set(analyze(table, min_benefit=8, costly_arm="control", **QUICK).policy.predict(table)) == {"drug"}
 
 

@@ -85,7 +85,7 @@ def shown(text, kind):
 
 def check_claims(result):
     about, policy, arms = result.policy.provenance, result.policy, result.arms
-    headline, text = about.headline, f"{about.headline}. {about.sentence}"
+    headline, text = about.headline, f"{about.headline}. {about.in_full}"
     checked, best = result.check is not None, NAMES[arms.best]
     helps = checked and result.check.verdict == "tailoring_helps" and bool(policy.rules)
     worse = checked and result.check.verdict == "single_arm_better" and bool(policy.rules)
@@ -96,6 +96,8 @@ def check_claims(result):
     assert ("the rules did better" in text) == helps
     assert policy.rules or not re.search("[Tt]he(se)? rules", text)
     assert "Give" not in text
+    assert len(re.findall(r"\.(?: |$)", about.sentence)) <= 2
+    assert "Usual" in about.sentence or not checked
     if helps:
         assert ("within the budget" in headline) == bool(result.settings.budget)
         assert ("counting harms and costs" in headline) == bool(result.settings.min_benefit)
@@ -127,7 +129,7 @@ def allowed_for_everyone(result):
 
 
 def check_numbers(result):
-    outcome, text = result.cohort.outcome, result.policy.provenance.sentence
+    outcome, text = result.cohort.outcome, result.policy.provenance.in_full
     kind, tolerance = outcome.kind, 0.06 * KINDS[outcome.kind][1]
     table = {row.label: row.value for row in value_rows(EvaluatedPolicy.fitted(result))}
     unit = {"continuous": "points", "binary": "in 100", "survival": "time units"}[kind]
@@ -187,7 +189,7 @@ def words(result, **more):
     overspend, has_rules = more.pop("overspend", None), bool(result.policy.rules)
     conclusion = conclude(question, result.arms, result.check, has_rules=has_rules, overspend=overspend)
     about = answer(question, result.policy, conclusion, **more)
-    return f"{about.headline}. {about.sentence}"
+    return f"{about.headline}. {about.in_full}"
 
 
 def test_the_usual_finding_names_the_better_arm_and_what_was_tried():

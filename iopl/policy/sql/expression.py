@@ -30,7 +30,7 @@ def policy_sql(policy: Policy, dialect: str = "sqlite") -> str:
     remarks = [
         about.question,
         policy.stance.note,
-        about.sentence,
+        about.in_full,
         about.origin,
         f"Written for {database.title}. {database.remark}",
         "" if database.has_been_run else NEVER_RUN.format(database.title),
