@@ -19,6 +19,7 @@ Codes = NDArray[np.intp]
 _FOLDS, _FOLDS_IF_LARGE, _LARGE = 4, 2, 15_000
 _LEAST_IN_GROUP, _LEAST_ON_ARM = 25, 25
 _OUTCOME_GROUPS, _BENEFIT_GROUPS = 10, 5
+_LARGE_FOR_TAILS = 5000
 _RANKS = 400
 _MATTERS = 0.25
 """Predictions are miscalibrated if they err, beyond chance, by this share of their own spread."""
@@ -45,7 +46,12 @@ def check_calibration(
         shares = np.bincount(cohort.arm, cohort.weights) / cohort.weights.sum()
         expected, observed = predicted @ shares, scores.by_arm @ shares
     count = min(_OUTCOME_GROUPS, cohort.patients // _LEAST_IN_GROUP)
-    by_outcome = _groups(cohort, expected, observed, _bands(expected, fold, count), is_difference=False)
+    band = _bands(expected, fold, count)
+    if cohort.patients >= _LARGE_FOR_TAILS:
+        # A tenth hides the sickest, so the hundredth at either end is a group of its own.
+        hundredth = _bands(expected, fold, 100)
+        band[hundredth == 0], band[hundredth == 99] = -1, count
+    by_outcome = _groups(cohort, expected, observed, band, is_difference=False)
 
     by_benefit = []
     for arm in range(1, len(cohort.arms)):

@@ -1,5 +1,6 @@
 """How far the outcome model can be trusted, in a clinician's words."""
 
+from iopl.evidence.wording import amount
 from iopl.policy.outcome_model.model import Calibration, OutcomeModel
 
 UNCHECKED = (
@@ -22,6 +23,12 @@ def calibration_sentence(model: OutcomeModel) -> str:
         parts.append("That is weak: it says little more about one patient than the arm's average does.")
     if calibration.miscalibrated:
         parts.append("Its figures were clearly too high or too low for some groups, so treat them as rough.")
+    elif calibration.outcome:
+        outcome = model.links[0].outcome
+        predicted = [group.predicted for group in calibration.outcome]
+        low, high = (amount(end, outcome) for end in (min(predicted), max(predicted)))
+        parts.append(f"Its figures were in line with what happened, in groups from {low} to {high}.")
+        parts.append("Beyond those it is untested.")
     return " ".join([*parts, BENEFIT_IS_HARDER])
 
 
@@ -29,8 +36,8 @@ def _discrimination(model: OutcomeModel, calibration: Calibration) -> str:
     if calibration.c_statistic is not None:
         which = "had the event first" if model.links[0].outcome.has_follow_up else "had the event"
         return (
-            f"was right {round(100 * calibration.c_statistic)} times in 100 about which of two {which}, "
-            f"where a coin toss gets 50 (c-statistic {calibration.c_statistic:.2f})"
+            f"ranked two patients rightly, by which {which}, {round(100 * calibration.c_statistic)} times "
+            f"in 100, where a coin toss gets 50 (c-statistic {calibration.c_statistic:.2f})"
         )
     explained = max(calibration.r_squared or 0.0, 0.0)
     if round(explained, 2) == 0:

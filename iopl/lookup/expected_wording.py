@@ -114,7 +114,7 @@ def _difference(figures: Figures, arm: int) -> str:
 
     def sized(value: float) -> str:
         if not value:
-            return "the same"
+            return "no difference"
         return f"{rounding.text(abs(value))} {up if value > 0 else down}"
 
     if not gap:
@@ -150,7 +150,9 @@ def narrowing(expected: Expected, arms: Sequence[Arm]) -> str:
     """How much patients with the entered values still differ, and which value would tell them apart."""
     figures, sentences = expected.figures[0], []
     rounding, (low, high) = rounding_of(figures), figures.between_patients
-    if rounding.rounded(low) != rounding.rounded(high):
+    # A spread within the average's own range would only make that look surer than it is.
+    is_wider = high - low > figures.by_arm[0].high - figures.by_arm[0].low
+    if is_wider and rounding.rounded(low) != rounding.rounded(high):
         span = f"{rounding.span(low, high)} {rounding.unit}".strip()
         sentences.append(f"Such patients still differ: with {arms[0].title}, most could expect {span}.")
     if expected.most_telling:
@@ -166,7 +168,9 @@ def reliability(model: OutcomeModel) -> str:
     if calibration.miscalibrated:
         return "On held-out patients these figures were off by more than chance, so treat them as rough."
     if calibration.weak:
-        return "The trial's characteristics predict this outcome poorly, so they tell patients apart little."
+        return (
+            "The trial's characteristics predict this outcome poorly, so the figures are much alike for all."
+        )
     return ""
 
 
@@ -217,7 +221,7 @@ def basis(policy: Policy, model: OutcomeModel, patient: Mapping[str, Any]) -> li
     details = [
         "Brackets give the 95% range of the average.",
         "The figures are the same whatever the rules, and they never choose the arm.",
-        "A value that is not entered is averaged over, given those that are.",
+        "What is not entered is taken to be typical of patients with the values that are.",
     ]
     if idle := [term.column.title for term in model.terms if not term.size and term.column.name in patient]:
         details.append(f"The model makes no use of {join_words(idle, 'or')}.")

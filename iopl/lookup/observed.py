@@ -25,6 +25,7 @@ from iopl.result import Result
 Flags = NDArray[np.bool_]
 
 LEAST_ON_ARM = 20
+TOO_FEW = "Too few of the trial's patients share all these values, so this rests on the model alone."
 _LEAST_CLUSTERS = 5
 _BAND = 0.4
 """How far a number may lie from the patient's, in standard deviations, before that is made round."""
@@ -141,4 +142,7 @@ def observed_words(observed: Observed, cohort: Cohort, rounding: Rounding) -> st
     words = f"What happened in the trial to {whom}: {join_words(parts, 'and')}."
     if free:
         words += f" Free of the event {at_horizon(cohort.outcome)}: {join_words(free, 'and')}."
+    ranges = [found.mean for found in observed.by_arm if found]
+    if max(each.low for each in ranges) < min(each.high for each in ranges):
+        words += " Among so few, the gap between arms may be chance."
     return words

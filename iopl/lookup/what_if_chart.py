@@ -9,7 +9,7 @@ import pandas as pd
 from iopl.errors import InputError
 from iopl.evidence import wording
 from iopl.outcome import Outcome
-from iopl.plots.chart import Axis, Band, Chart, Intervals, Line, Mark, Points, Reference
+from iopl.plots.chart import Axis, Band, Chart, Intervals, Line, Mark, Points, Rectangle, Reference
 from iopl.plots.scale import round_ticks
 from iopl.plots.style import LIGHT, shorten
 from iopl.policy import Column, Interval, Policy, as_text
@@ -19,7 +19,7 @@ from iopl.policy.outcome_model.prediction import Ranges, as_table, predict
 from iopl.policy.policy import NO_MODEL
 
 _STEPS = 100
-_PATIENT, _CUT_OFF = "This patient", "Cut-off in the rules"
+_PATIENT, _CUT_OFF, _SPARSE = "This patient", "Cut-off in the rules", "Few patients"
 
 
 def what_if_chart(policy: Policy, patient: Mapping[str, Any], column_name: str, link: int = 0) -> Chart:
@@ -53,6 +53,16 @@ def what_if_chart(policy: Policy, patient: Mapping[str, Any], column_name: str, 
     ranges = predict(model, table).outcomes(link)
 
     marks: list[Mark] = []
+    if len(term.knots) > 3:
+        # Beyond the outermost inner knots lie only a handful of patients.
+        for sparse in (term.knots[:2], term.knots[-2:]):
+            if np.ptp(sparse) > 0.05 * np.ptp(term.knots):
+                across = (float(sparse[0]), float(sparse[1]))
+                marks.append(
+                    Rectangle(
+                        across, (-np.inf, np.inf), fill=0.6, color=LIGHT.muted, opacity=0.2, name=_SPARSE
+                    )
+                )
     for arm in range(len(policy.arms)):
         marks += _arm_marks(policy, arm, column, x, own, names, ranges, outcome)
     for cut_off in _cut_offs(policy, column):

@@ -148,7 +148,7 @@ def test_noise_is_reported_as_a_weak_model_however_many_covariates_there_are():
 def test_a_good_model_is_seen_to_be_calibrated(kind):
     calibration = large(kind)[0].model.calibration
     assert not calibration.weak and not calibration.miscalibrated
-    for groups, count in ((calibration.outcome, 10), (calibration.benefit[0], 5)):
+    for groups, count in ((calibration.outcome, 12), (calibration.benefit[0], 5)):
         assert len(groups) == count and sum(group.patients for group in groups) == 8000
         assert sum(group.low <= group.predicted <= group.high for group in groups) >= count - 2
 

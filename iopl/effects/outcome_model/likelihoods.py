@@ -17,7 +17,7 @@ _REACH, _POINTS = 12.0, 241
 _GRID, _STEP = np.linspace(-_REACH, _REACH, _POINTS, retstep=True)
 _BEND = 0.05
 """The prior standard deviation of a link's quadratic term."""
-_LEAST_SLOPE = 0.3
+_LEAST_SLOPE = 0.6
 _MOST_INTERVALS = 12
 _POOLED_EVENTS = 10
 """Each arm's hazard is drawn towards the shape that all arms share, as if by this many events."""

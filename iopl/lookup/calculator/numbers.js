@@ -67,7 +67,8 @@ export function captionedTable(link, figures, words) {
 /** Says how much patients with the entered values still differ, if they do. */
 export function stillDiffer(link, { arms, between }, words) {
   const { rounded, span, unit } = roundingOf(link, arms);
-  if (rounded(between[0]) === rounded(between[1])) return "";
+  const isWider = between[1] - between[0] > arms[0].high - arms[0].low;
+  if (!isWider || rounded(between[0]) === rounded(between[1])) return "";
   return fill(words.stillDiffer, { span: `${span(between[0], between[1])} ${unit}`.trim(), arm: words.firstArm });
 }
 

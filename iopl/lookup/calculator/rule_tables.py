@@ -6,7 +6,7 @@ from typing import Any
 from iopl.lookup.calculator.fields import stretch_probes
 from iopl.lookup.whatif import PatientAnswer, WhatIf
 from iopl.lookup.wording import reasons
-from iopl.policy import Policy
+from iopl.policy import Arm, Policy
 from iopl.policy.boxes import MISSING, UNSEEN
 
 
@@ -17,7 +17,7 @@ def rule_tables(policy: Policy) -> dict[str, Any]:
     return {
         "axes": [_axis_table(what_if, k) for k in range(len(what_if.axes))],
         "branchArms": policy.branch_arms,
-        "gives": [f"{policy.stance.gives(arm)}." for arm in policy.arms],
+        "gives": [_gives(policy, arm) for arm in policy.arms],
         "asks": f"To {aim}, enter {{wanted}}.",
         "manyWanted": "the values marked “needed”",
         "undecided": reasons(policy, PatientAnswer(None, (), (), False))[0],
@@ -51,3 +51,10 @@ def _axis_table(what_if: WhatIf, k: int) -> dict[str, Any]:
         "missing": standing(MISSING) if axis.column.optional else None,
         "unseen": standing(UNSEEN),
     }
+
+
+def _gives(policy: Policy, arm: Arm) -> str:
+    if policy.stance.recommends and not policy.rules:
+        # It stands over one patient's values, however odd, where "Give everyone" would read as an order.
+        return f"There is no rule: overall, the trial favours {arm.title}."
+    return f"{policy.stance.gives(arm)}."

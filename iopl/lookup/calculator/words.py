@@ -39,7 +39,7 @@ def script_words(policy: Policy) -> dict[str, Any]:
         ],
         "underOne": "under 1",
         "over": "over {most}",
-        "same": "the same",
+        "same": "no difference",
         "aboutSame": "about the same",
         "firstArm": arms[0].title,
         "stillDiffer": "Such patients still differ: with {arm}, most could expect {span}.",

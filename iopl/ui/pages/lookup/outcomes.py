@@ -6,7 +6,7 @@ import streamlit as st
 
 from iopl.lookup import expected_wording
 from iopl.lookup.expected import Expected
-from iopl.lookup.observed import observed_among, observed_words
+from iopl.lookup.observed import TOO_FEW, observed_among, observed_words
 from iopl.lookup.outcome_chart import outcomes_svg
 from iopl.lookup.whatif import WhatIf
 from iopl.result import Result
@@ -41,7 +41,7 @@ def show_figures(what_if: WhatIf, expected: Expected, result: Result | None, who
     elif observed := observed_among(result, patient):
         beside.append(observed_words(observed, result.cohort, expected_wording.rounding_of(figures)))
     elif patient:
-        details.append("Too few of the trial's patients share all these values to say what happened to them.")
+        beside.append(TOO_FEW)
     beside.append(expected_wording.narrowing(expected, policy.arms))
 
     parts = []

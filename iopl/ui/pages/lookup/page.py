@@ -45,7 +45,7 @@ def show() -> None:
         links.append(("many", "Get these figures for a list of patients"))
     if source.result:
         links += [("editor", "Change the rules" if policy.rules else "Try rules of your own")]
-        links += [("results", "See the evidence")]
+        links += [("results", "See the evidence, or download a calculator")]
     if policy.rules:
         links.append(("validate", "Test the rules on another trial"))
     widgets.next_step(*links)
