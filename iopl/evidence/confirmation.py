@@ -10,6 +10,8 @@ from iopl.evidence.findings import Estimate
 POWER = 0.8
 _Z = float(ndtri(0.975))
 _BEYOND_REACH = 1_000_000
+_LARGEST_PRACTICAL = 50_000
+"""Hardly any trial has randomised more patients, so a larger number helps nobody to plan one."""
 
 
 def confirming_patients(differences: Sequence[Estimate], sign: int, patients: int) -> int | None:
@@ -27,12 +29,16 @@ def confirming_patients(differences: Sequence[Estimate], sign: int, patients: in
     return int(enough[0]) if len(enough) else None
 
 
+def is_practical(needed: int | None) -> bool:
+    return needed is not None and needed <= _LARGEST_PRACTICAL
+
+
 def confirmation_sentence(needed: int | None) -> str:
-    if needed is None:
+    if not is_practical(needed):
         return (
             "The held-out benefit is too small, or absent, for a trial of any practical size to confirm it."
         )
     return (
         f"To confirm these rules, a trial of the same design would need about {needed:,} patients, for "
-        f"{POWER:.0%} power. If the true benefit is half the held-out estimate, it would need {4 * needed:,}."
+        f"{POWER:.0%} power. Half the benefit would need four times as many."
     )

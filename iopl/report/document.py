@@ -9,7 +9,6 @@ from pathlib import Path
 
 import jinja2
 
-from iopl.evidence import wording
 from iopl.plots.flowchart import flowchart_pages
 from iopl.plots.parts import NARROW
 from iopl.policy.verdict import Verdict
@@ -20,6 +19,7 @@ from iopl.report.sections import (
     calibration,
     limits,
     methods,
+    risk,
     robustness,
     rules,
     search,
@@ -32,7 +32,7 @@ from iopl.report.sections.cohort import patients
 from iopl.report.sections.confirmation import confirmation
 from iopl.report.sections.overlay import where_patients_fall
 from iopl.report.sections.section import Figure, Section, table_html
-from iopl.report.trial_source import SIMULATED, TrialSource, extent, slug
+from iopl.report.trial_source import SIMULATED, TrialSource, slug
 from iopl.report.verdict import verdict_html
 from iopl.result import Result
 
@@ -40,6 +40,8 @@ TEMPLATES = Path(__file__).parent / "templates"
 _SUMMARY_HEIGHT = 470
 """The tallest flowchart that fits on the summary's page."""
 _PAGE_HEIGHT = 900
+_MOST_IN_FOREST = 6
+"""The characteristics whose subgroups fit on one page."""
 
 
 def report_html(
@@ -48,11 +50,12 @@ def report_html(
     source: TrialSource | None = None,
     patient_level: bool = False,
     explored: EvaluatedPolicy | None = None,
+    axes: tuple[str, str] | None = None,
 ) -> str:
     """The report of an analysis: a one-page summary, and then the evidence and the methods.
 
-    Nothing about single patients is in it, unless `patient_level` asks for the plot of them. It is always
-    of the analysis's own policy. An `explored` one is added after it, marked as such.
+    Nothing about single patients is in it, unless `patient_level` asks for the plot of them, on `axes`. It is
+    always of the analysis's own policy. An `explored` one is added after it, marked as such.
     """
     cohort, evaluated = result.cohort, EvaluatedPolicy.fitted(result)
     source = source or TrialSource.of(cohort)
@@ -62,26 +65,31 @@ def report_html(
         result.verdict == Verdict.TAILORING_HELPS
         and len(flowchart_pages(result.policy, _SUMMARY_HEIGHT, _PAGE_HEIGHT)) == 1
     )
-    outcomes, confirming = arms.outcomes(result), confirmation(evaluated)
-    findings = [variation.variation_sentence(result), confirming.lead if confirming else ""]
+    by_risk = risk.benefit_by_risk(result) if risk.leads_with_risk(result) else None
+    summary = [flowchart if fits else arms.outcomes(result), by_risk]
+    findings = ["" if by_risk else variation.variation_sentence(result), limits.why_no_rule(result)]
+    overall = arms.which_arm(result)
+    if not fits:
+        # The first figure, the arms side by side, is on the summary.
+        overall = replace(overall, figures=overall.figures[1:])
     rule_sections = rules.rule_by_rule(evaluated) if has_rules else []
     if has_rules and not fits:
         rule_sections.insert(0, flowchart)
     chapters: dict[str, Sequence[Section | None]] = {
         "The rules": rule_sections,
         "The evidence": [
-            arms.which_arm(result),
+            overall,
             values.values(evaluated),
             values.differences(evaluated),
             sizes.how_many_rules(result),
-            confirming,
+            confirmation(evaluated),
         ],
         "Further questions": [
-            variation.does_benefit_vary(result),
-            variation.forest(result),
+            None if by_risk else variation.does_benefit_vary(result),
+            variation.forest(result, columns=variation.forest_columns(result)[:_MOST_IN_FOREST]),
             worth.who_gains_enough(result, worth.costly_contrast(result), result.settings.min_benefit),
             variation.could_it_have_shown(result),
-            where_patients_fall(evaluated, shared=True) if patient_level else None,
+            where_patients_fall(evaluated, axes, shared=True) if patient_level else None,
         ],
         "Predictions for one patient": [calibration.how_well_it_predicts(result.policy)],
         "Stability": robustness.stability(result) or [robustness.why_no_stability(result)],
@@ -93,23 +101,29 @@ def report_html(
     explored_sections = []
     if explored is not None:
         explored_sections = [replace(_flowchart(explored), title=""), values.values(explored)]
+    how = [
+        methods.methods(result),
+        values.without_rules(evaluated),
+        search.how_it_ended(result),
+        methods.repeat(result, source),
+    ]
     return template("report.html").render(
         source=source,
         today=date.today(),
         result=result,
         question=result.question,
         warnings=limits.warnings(result),
-        extent=extent(cohort, result.question, simulated=source.simulated),
+        extent=evaluated.asked(simulated=source.simulated),
         simulated=SIMULATED if source.simulated else "",
-        summary=flowchart if fits else outcomes,
+        summary=list(filter(None, summary)),
         rules_follow=has_rules and not fits,
         findings=list(filter(None, findings)),
-        notes=[*cohort.design.notes, wording.tried(cohort, most=20), wording.caution(result.policy)],
+        notes=cohort.design.notes,
         chapters={title: kept for title, parts in chapters.items() if (kept := list(filter(None, parts)))},
         explored=explored,
         explored_sections=list(filter(None, explored_sections)),
         limits=limits.limits(result),
-        methods=[methods.methods(result), search.how_it_ended(result), methods.repeat(result, source)],
+        methods=list(filter(None, how)),
     )
 
 

@@ -1,6 +1,6 @@
 """One policy of an analysis, together with the evidence that belongs to that policy and no other."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,8 @@ from iopl.evidence.findings import HeldOutEvaluation
 from iopl.evidence.subgroups import Contrast
 from iopl.policy import Policy
 from iopl.policy.verdict import Finding
+from iopl.report.empirical_value import EmpiricalValue, empirical_value
+from iopl.report.trial_source import extent
 from iopl.result import Result
 
 
@@ -40,14 +42,21 @@ class EvaluatedPolicy:
         return self.policy.assign(self.cohort.covariates)
 
     @property
-    def training(self) -> float:
-        return float(np.average(self.result.scores.under(self.assigned), weights=self.cohort.weights))
+    def training(self) -> EmpiricalValue:
+        return empirical_value(self.result, self.assigned)
 
     @property
     def training_cost(self) -> float:
         """The mean least worthwhile benefit of the arms that the policy gives these patients."""
         costs = np.array(self.result.settings.costs(self.cohort.arms))
         return float(np.average(costs[self.assigned], weights=self.cohort.weights))
+
+    def asked(self, *, simulated: bool) -> str:
+        """The question, to stand above the answer. It leaves out a population that the headline names."""
+        question = self.result.question
+        if question.population in self.policy.provenance.headline:
+            question = replace(question, population="")
+        return extent(self.cohort, question, simulated=simulated)
 
     @property
     def caveat(self) -> str:

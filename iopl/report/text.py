@@ -4,13 +4,14 @@ from textwrap import fill
 
 from iopl.cohort.baseline_table import display_order
 from iopl.evidence import wording
-from iopl.evidence.findings import Estimate
 from iopl.evidence.net_scale import NetScale
 from iopl.phrases import join_words
 from iopl.policy import Policy
 from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.confirmation import confirmation
-from iopl.report.sections.values import net_title, value_rows
+from iopl.report.sections.limits import why_no_rule
+from iopl.report.sections.risk import leads_with_risk, risk_sentence
+from iopl.report.sections.values import net_title, worded_values
 from iopl.report.sections.variation import variation_sentence
 from iopl.report.trial_source import SIMULATED
 from iopl.result import Result
@@ -20,10 +21,12 @@ def summary(result: Result) -> str:
     """What `iopl fit` prints: the answer, any rules, the values, and who was analysed."""
     policy, about = result.policy, result.policy.provenance
     confirming = confirmation(EvaluatedPolicy.fitted(result))
-    parts = [f"{about.headline}.\n{about.sentence}"]
+    parts = [f"{about.headline}.\n{about.in_full}"]
     if policy.rules:
         parts.append(_rules(policy))
-    parts += [f"{about.question}\n{_values(result)}", variation_sentence(result)]
+    by_risk = risk_sentence(result) if leads_with_risk(result) else ""
+    parts += [why_no_rule(result), f"{about.question}\n{_values(result)}"]
+    parts.append(f"{by_risk} {variation_sentence(result)}".strip())
     if confirming:
         parts.append(confirming.lead)
     parts.append(_patients(result))
@@ -36,7 +39,7 @@ def summary(result: Result) -> str:
 def policy_text(policy: Policy) -> str:
     """The rules, with what a reader needs in order to judge them."""
     about = policy.provenance
-    answer = f"{about.headline}. {about.sentence}" if about.headline else about.sentence
+    answer = f"{about.headline}. {about.in_full}" if about.headline else about.in_full
     before = [fill(text, 100) for text in (about.question, answer, about.origin) if text]
     return "\n\n".join([*before, _rules(policy), fill(wording.caution(policy), 100)]) + "\n"
 
@@ -46,19 +49,9 @@ def _rules(policy: Policy) -> str:
 
 
 def _values(result: Result) -> str:
-    outcome, rows = result.cohort.outcome, value_rows(EvaluatedPolicy.fitted(result))
-    digits = wording.decimals((row.value for row in rows if isinstance(row.value, Estimate)), outcome)
-    longest, lines = max(len(row.label) for row in rows), []
-    for row in rows:
-        if isinstance(row.value, Estimate):
-            value = wording.amount(wording.possible(row.value, outcome).estimate, outcome, digits=digits)
-            value += f" (95% interval {wording.span(row.value, outcome, digits=digits)})"
-        elif isinstance(row.value, str):
-            value = row.value
-        else:
-            shown = wording.possible_value(row.value, outcome)
-            value = wording.amount(shown, outcome, digits=digits)
-        lines.append(f"  {row.label:<{longest}}  {'; '.join(filter(None, (value, row.note)))}")
+    rows = worded_values(EvaluatedPolicy.fitted(result))
+    longest = max(len(label) for label, _ in rows)
+    lines = [f"  {label:<{longest}}  {value}" for label, value in rows]
     return "\n".join([f"{net_title(NetScale(result.question))}:", *lines])
 
 

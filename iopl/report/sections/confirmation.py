@@ -1,6 +1,6 @@
 """What it would take to confirm the rules."""
 
-from iopl.evidence.confirmation import confirmation_sentence
+from iopl.evidence.confirmation import confirmation_sentence, is_practical
 from iopl.policy.verdict import Verdict
 from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.section import Section
@@ -20,5 +20,5 @@ def confirmation(evaluated: EvaluatedPolicy) -> Section | None:
     return Section(
         "What would confirm the rules?",
         confirmation_sentence(result.confirming_patients),
-        note=note if result.confirming_patients else "",
+        note=note if is_practical(result.confirming_patients) else "",
     )

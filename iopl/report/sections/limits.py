@@ -1,7 +1,10 @@
 """What an analysis cannot show."""
 
+from iopl.evidence import wording
 from iopl.policy.verdict import Verdict
 from iopl.result import Result
+
+_OUTCOME_MODELS = {"outcome_model", "mu_treated", "mu_control"}
 
 
 def warnings(result: Result) -> list[str]:
@@ -9,9 +12,25 @@ def warnings(result: Result) -> list[str]:
     return [warning for warning in result.warnings if warning not in result.cohort.design.notes]
 
 
+def why_no_rule(result: Result) -> str:
+    """Empty unless the method itself may be why no rule was found."""
+    settings = result.settings
+    has_default_model = settings.outcome_model == "default" and not result.own_models.keys() & _OUTCOME_MODELS
+    if result.policy.rules or settings.rules == 0 or settings.method != "dm" or not has_default_model:
+        return ""
+    return (
+        "The method may be why no rule was found. The direct method (DM) sees only what the outcome model "
+        "predicts, and the standard model shrinks the benefit towards the same for everyone. Where it favours "
+        "one arm for all, no M or ω gives a rule. Try the doubly robust method, or keep DM with kernel "
+        "regression or a random forest as the outcome model."
+    )
+
+
 def limits(result: Result) -> list[str]:
     cohort, design = result.cohort, result.cohort.design
     found = [
+        wording.caution(result.policy),
+        wording.tried(cohort),
         "The values are averages over similar patients. They cannot say how one patient will respond.",
         "The results hold only for patients like these, treated and followed in the same way.",
         "The intervals do not allow for trying several outcomes or settings and keeping the best.",

@@ -5,8 +5,6 @@ import math
 import pandas as pd
 
 from iopl.earlier_releases import is_first_release
-from iopl.evidence.net_scale import NetScale
-from iopl.evidence.wording import amount, possible_value
 from iopl.plots.style import count
 from iopl.report.sections.section import Section
 from iopl.result import Result
@@ -23,14 +21,8 @@ _LEAST_TELLING = 0.5
 
 
 def how_it_ended(result: Result) -> Section:
-    summary, outcome = result.search, result.cohort.outcome
-    gross = NetScale(result.question).gross_suffix
-    lines = {
-        f"Training value (the empirical policy value){gross}": amount(
-            possible_value(result.training, outcome), outcome
-        ),
-        "Empirical risk Jₙ (lower is better)": _figure(result.empirical_risk),
-    }
+    summary = result.search
+    lines = {"Empirical risk Jₙ (lower is better)": _figure(result.empirical_risk)}
     if summary.status != "no_rule":
         lines["Objective: mean gain over the control, less any penalty"] = _figure(summary.objective)
         if math.isfinite(summary.bound):

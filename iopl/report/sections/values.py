@@ -1,35 +1,61 @@
 """What the policy achieves, beside giving everyone one arm."""
 
+import pandas as pd
+
 from iopl.cohort.baseline_table import display_order
 from iopl.evidence import wording
 from iopl.evidence.conclusion import rivals
 from iopl.evidence.findings import Estimate
 from iopl.evidence.net_scale import NetScale
 from iopl.evidence.subgroups import as_benefit
-from iopl.plots.intervals import Row, intervals_svg, outcome_unit
+from iopl.plots.intervals import Row, intervals_chart, outcome_unit
 from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.section import Figure, Section
 
 
 def values(evaluated: EvaluatedPolicy) -> Section | None:
-    """None with neither a rule nor a check, when it would only repeat the arms."""
-    if evaluated.check is None and not evaluated.policy.rules:
+    """None with no rule, when the chart would show one arm's value three times."""
+    if not evaluated.policy.rules:
         return None
     result, rows, outcome = evaluated.result, value_rows(evaluated), evaluated.cohort.outcome
     scale = NetScale(result.question)
     title = f"{net_title(scale)}; {outcome.better} is better"
     return Section(
-        _title(evaluated),
-        _lead(evaluated),
-        (Figure("policy values", lambda width: intervals_svg(rows, outcome, title, width=width)),),
+        "What to expect from the rules" if evaluated.policy.stance.recommends else "How the rules did",
+        "The average outcome if all patients like these were treated in each way.",
+        (Figure.of("policy values", intervals_chart(rows, outcome, title)),),
         note=" ".join(filter(None, (_held_out_note(evaluated), scale.note))),
     )
 
 
-def _title(evaluated: EvaluatedPolicy) -> str:
-    if not evaluated.policy.rules:
-        return "Did searching for rules gain anything?"
-    return "What to expect from the rules" if evaluated.policy.stance.recommends else "How the rules did"
+def without_rules(evaluated: EvaluatedPolicy) -> Section | None:
+    """The values for the record, in place of `values`. None if there are rules."""
+    if evaluated.policy.rules:
+        return None
+    scale = NetScale(evaluated.result.question)
+    return Section(
+        "Did searching for rules gain anything?",
+        _no_rule_lead(evaluated),
+        table=pd.DataFrame(worded_values(evaluated), columns=["Policy", net_title(scale)]),
+        note=" ".join(filter(None, (_held_out_note(evaluated), scale.note))),
+    )
+
+
+def worded_values(evaluated: EvaluatedPolicy) -> list[tuple[str, str]]:
+    """Each of `value_rows` as its label and its value in words."""
+    outcome, rows = evaluated.cohort.outcome, value_rows(evaluated)
+    digits = wording.decimals((row.value for row in rows if isinstance(row.value, Estimate)), outcome)
+    lines = []
+    for row in rows:
+        if isinstance(row.value, Estimate):
+            value = wording.amount(wording.possible(row.value, outcome).estimate, outcome, digits=digits)
+            value += f" (95% interval {wording.span(row.value, outcome, digits=digits)})"
+        elif isinstance(row.value, str):
+            value = row.value
+        else:
+            value = wording.amount(wording.possible_value(row.value, outcome), outcome, digits=digits)
+        lines.append((row.label, "; ".join(filter(None, (value, row.note)))))
+    return lines
 
 
 def net_title(scale: NetScale) -> str:
@@ -65,14 +91,16 @@ def value_rows(evaluated: EvaluatedPolicy) -> list[Row]:
             notes.append("beyond the budget")
         label = f"Everyone gets {cohort.arms[k].title}"
         rows.append(Row(label, "; ".join(filter(None, notes)), scale.arm_value(arms, k), k))
-    training = evaluated.training - outcome.sign * evaluated.training_cost
+    training = evaluated.training
+    net = training.value - outcome.sign * evaluated.training_cost
     subject = "The rules" if has_rules else "The policy"
-    return [*rows, Row(f"{subject}, on training patients", "not evidence", training, in_sample=True)]
+    note = f"not evidence; empirical policy value, {training.estimator}"
+    return [*rows, Row(f"{subject}, on training patients", note, net, in_sample=True)]
 
 
-def _lead(evaluated: EvaluatedPolicy) -> str:
-    if evaluated.policy.rules or evaluated.check is None:
-        return "The average outcome if all patients like these were treated in each way."
+def _no_rule_lead(evaluated: EvaluatedPolicy) -> str:
+    if evaluated.check is None:
+        return "No rule was kept, and there was no check on held-out patients."
     if not evaluated.result.arms.clearly:
         return (
             "No rule was kept. With arms this close, even the arm that looks best in some patients can do "
@@ -105,11 +133,6 @@ def differences(evaluated: EvaluatedPolicy) -> Section | None:
     return Section(
         "Do the rules beat not tailoring?",
         "Tailoring is shown to help only if every interval lies wholly to the right of zero.",
-        (
-            Figure(
-                "held-out differences",
-                lambda width: intervals_svg(rows, outcome, title, width=width, sides=sides),
-            ),
-        ),
+        (Figure.of("held-out differences", intervals_chart(rows, outcome, title, sides=sides)),),
         note="Each compares the same patients, so it can be more precise than separate intervals suggest.",
     )

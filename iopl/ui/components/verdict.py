@@ -7,4 +7,4 @@ from iopl.report.verdict import verdict_html
 
 
 def show_verdict(provenance: Provenance, compact: bool = False, has_rules: bool = True) -> None:
-    st.html(verdict_html(provenance, compact, has_rules))
+    st.html(verdict_html(provenance, compact, has_rules, folded=True))

@@ -10,6 +10,7 @@ from iopl.report.sections.rules import for_export
 from iopl.report.text import policy_text
 from iopl.ui import session
 from iopl.ui.components import exports, policy_in_view, widgets
+from iopl.ui.components.overlay_axes import chosen_axes
 from iopl.ui.components.sql_export import sql_export
 from iopl.ui.pages.results.source import file_stem, source_of
 
@@ -39,13 +40,14 @@ def _show_files(evaluated: EvaluatedPolicy) -> None:
     patient_level = st.checkbox(
         "Plot single patients in the report", help="Otherwise the report holds only totals and averages."
     )
+    axes = chosen_axes(evaluated.result.policy) if patient_level else None
 
     def report() -> str:
         # Read afresh: stability may have arrived since the page was drawn.
         result = workspace.result(analysis.id)
         source = source_of(workspace, analysis, with_options=True)
         explored = None if evaluated.is_fitted else evaluated
-        return report_html(result, source=source, patient_level=patient_level, explored=explored)
+        return report_html(result, source=source, patient_level=patient_level, explored=explored, axes=axes)
 
     with above:
         name = f"{stem}-report.html"

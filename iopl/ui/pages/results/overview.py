@@ -1,43 +1,72 @@
-"""The first tab: the flowchart or the arms, the policy's values, and the patients."""
+"""The first tab: the flowchart, the values and the overlay, or with no rule the arms and benefit by risk."""
+
+from dataclasses import replace
 
 import streamlit as st
 
 from iopl.datasets.examples import EXAMPLES
 from iopl.datasets.scenarios import SCENARIOS
-from iopl.evidence import wording
 from iopl.plots.overlay import Truth
 from iopl.plots.projection import MOST_POINTS
 from iopl.report.evaluated_policy import EvaluatedPolicy
-from iopl.report.sections import arms, overlay, rules, values
-from iopl.report.sections.confirmation import confirmation
+from iopl.report.sections import arms, limits, overlay, risk, rules, values
+from iopl.report.sections.section import Section
 from iopl.result import Result
-from iopl.ui import session
-from iopl.ui.components import policy_in_view, widgets
+from iopl.ui import address, session
+from iopl.ui.components import widgets
+from iopl.ui.components.overlay_axes import choose_axes
 from iopl.ui.components.sections import show_body, show_heading, show_sections
 from iopl.ui.pages.results.source import file_label
 from iopl.workspace import Dataset
 
 _COLOURINGS = {"rules": "The rules' arm", "benefit": "Estimated benefit", "received": "Arm received"}
+_MOST_ABOVE_VALUES = 2
+"""A flowchart of more rules than this fills its column."""
 
 
 def show_overview(evaluated: EvaluatedPolicy) -> None:
     dataset = session.current_dataset()
     if evaluated.policy.rules:
-        show_body(rules.the_rules(evaluated), file_label())
+        _show_rules(evaluated, dataset)
     else:
-        show_sections(
-            [arms.which_arm(evaluated.result, said_above=evaluated.check is not None)], file_label()
-        )
-    _suggest_threshold(evaluated.result)
-    widgets.paragraph(wording.tried(evaluated.cohort), small=True)
+        _show_arms(evaluated)
     if dataset and dataset.example in EXAMPLES:
         truth = EXAMPLES[dataset.example].best_policy
         widgets.paragraph(f"These patients are simulated, so the truth is known. {truth}", small=True)
-    show_sections([values.values(evaluated)], file_label())
-    if confirming := confirmation(evaluated):
-        show_sections([confirming], file_label())
-        widgets.link("validate", "Test the rules on another trial")
-    _show_overlay(evaluated, dataset)
+
+
+def _show_arms(evaluated: EvaluatedPolicy) -> None:
+    result, label = evaluated.result, file_label()
+    if evaluated.is_fitted and (reason := limits.why_no_rule(result)):
+        widgets.notice(reason)
+    overall = arms.which_arm(result, said_above=evaluated.check is not None)
+    by_risk = risk.benefit_by_risk(result)
+    if by_risk is None:
+        show_sections([overall], label)
+        return
+    left, right = st.columns(2)
+    with left:
+        show_sections([replace(overall, figures=overall.figures[:2])], label)
+    with right:
+        show_sections([by_risk, Section("", figures=overall.figures[2:])], label)
+        _suggest_threshold(result)
+
+
+def _show_rules(evaluated: EvaluatedPolicy, dataset: Dataset | None) -> None:
+    result, label = evaluated.result, file_label()
+    is_short = len(evaluated.policy.rules) <= _MOST_ABOVE_VALUES
+    leads_with_risk = evaluated.is_fitted and risk.leads_with_risk(result)
+    if leads_with_risk and not is_short and (sentence := risk.risk_sentence(result)):
+        widgets.paragraph(sentence)
+    left, right = st.columns(2)
+    with left:
+        show_body(rules.the_rules(evaluated), label)
+    with left if is_short else right:
+        show_sections([values.values(evaluated)], label)
+    with right:
+        if leads_with_risk and is_short:
+            show_sections([risk.benefit_by_risk(result)], label)
+        _show_overlay(evaluated, dataset)
 
 
 def _suggest_threshold(result: Result) -> None:
@@ -47,27 +76,18 @@ def _suggest_threshold(result: Result) -> None:
         best = result.cohort.arms[result.arms.best].title
         widgets.notice(
             f"Some patients seem to gain more from {best} than others. If it has harms or costs, see "
-            "“Who gains enough?” above."
+            "“Who gains enough?” under “Who benefits?”."
         )
 
 
-@st.fragment
+# Not a fragment: the report that the page offers must learn of new axes.
 def _show_overlay(evaluated: EvaluatedPolicy, dataset: Dataset | None) -> None:
     cohort, heading = evaluated.cohort, st.container()
-    titles = [column.title for column in cohort.columns]
-    names = {
-        c.name: c.title if titles.count(c.title) == 1 else f"{c.title} ({c.name})" for c in cohort.columns
-    }
-    # Another policy has its own most used covariates, so it gets controls of its own.
-    key = f"{policy_in_view.finished_analysis().id} {session.policy_key()}"
+    offered = overlay.colourings(evaluated)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        x, y = (
-            st.selectbox(label, list(names), list(names).index(name), names.__getitem__, key=f"{label} {key}")
-            for label, name in zip(("Across", "Up"), overlay.usual_axes(evaluated), strict=True)
-        )
-        offered = overlay.colourings(evaluated)
+        x, y = choose_axes(evaluated.policy)
         colouring = st.selectbox(
-            "Colour by", offered, format_func=_COLOURINGS.__getitem__, key=f"colour {key}"
+            "Colour by", offered, format_func=_COLOURINGS.__getitem__, **address.bound("colour", offered)
         )
     everyone = cohort.patients > MOST_POINTS and st.toggle(f"Draw all {cohort.patients:,} patients")
     section = overlay.where_patients_fall(

@@ -1,26 +1,22 @@
 """The answer first, and beneath it one question at a time."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 import streamlit as st
 
-from iopl.evidence import wording
 from iopl.phrases import counted
 from iopl.report.evaluated_policy import EvaluatedPolicy
-from iopl.report.sections import arms, limits, methods, robustness, search, variation
+from iopl.report.sections import limits, methods, robustness, search, values
 from iopl.report.sections.cohort import patients
-from iopl.report.trial_source import extent
 from iopl.ui import address, session
 from iopl.ui.components import policy_in_view, policy_source, widgets
 from iopl.ui.components.sections import show_heading, show_sections
 from iopl.ui.components.verdict import show_verdict
-from iopl.ui.pages.results import rules
+from iopl.ui.pages.results import benefit, rules
 from iopl.ui.pages.results.downloads import show_downloads, show_example_download
 from iopl.ui.pages.results.overview import show_overview
 from iopl.ui.pages.results.source import file_label, open_source
-from iopl.ui.pages.results.variation import show_variation
-from iopl.ui.pages.results.worth import show_worth
+from iopl.ui.pages.results.views import View
 
 
 def show() -> None:
@@ -30,7 +26,7 @@ def show() -> None:
         st.title("Results", anchor=False)
     result, shown = policy_in_view.current_result(), policy_in_view.shown_policy()
     evaluated = EvaluatedPolicy(result, shown.policy, shown.check)
-    with st.container(width=widgets.READING_WIDTH, key="results"):
+    with st.container(key="results"):
         _show_title(evaluated)
         # One container whatever it holds, so that what follows keeps its place, and with it the focus.
         with st.container(gap="xsmall"):
@@ -43,16 +39,13 @@ def show() -> None:
                 widgets.paragraph(" ".join(notes), small=True)
             _show_warnings(limits.warnings(result))
         _show_tabs(evaluated)
-        widgets.paragraph(wording.caution(shown.policy), small=True)
         _show_next_steps(has_rules=bool(shown.policy.rules))
 
 
 def _show_next_steps(*, has_rules: bool) -> None:
-    links = [("lookup", "Look up a patient")]
+    links = [("explore", "Explore patients and rules"), ("lookup", "Look up a patient")]
     if has_rules:
-        links += [("validate", "Test the rules on another trial"), ("editor", "Edit the rules")]
-    else:
-        links.append(("editor", "Write rules of your own"))
+        links.append(("validate", "Test the rules on another trial"))
     widgets.next_step(*links, ("fit", "Fit with other settings"))
 
 
@@ -61,8 +54,7 @@ def _show_title(evaluated: EvaluatedPolicy) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.container(gap=None):
             widgets.heading(source.name, 1)
-            asked = extent(evaluated.cohort, evaluated.result.question, simulated=source.simulated)
-            widgets.paragraph(asked, small=True)
+            widgets.paragraph(evaluated.asked(simulated=source.simulated), small=True)
         show_downloads(evaluated)
     with st.container():
         if any(each.kind == "variant" for each in policy_in_view.policies()):
@@ -88,23 +80,17 @@ def _show_exploring(shown: policy_in_view.Shown, evaluated: EvaluatedPolicy) -> 
 
 
 def _show_tabs(evaluated: EvaluatedPolicy) -> None:
-    result, has_rules = evaluated.result, bool(evaluated.policy.rules)
-    detectable = variation.could_it_have_shown(result)
-    tabs: dict[str, tuple[str, Callable[[EvaluatedPolicy], None]]] = {"answer": ("Answer", show_overview)}
-    if has_rules:
-        tabs["arms"] = ("Which arm?", lambda _: show_sections([arms.which_arm(result)], file_label()))
-    if result.check is not None:
-        tabs["vary"] = ("Does benefit vary?", show_variation)
-    if result.check is not None and result.estimates is not None:
-        tabs["worth"] = ("Who gains enough?", show_worth)
-    if detectable is not None:
-        tabs["power"] = ("Was it big enough?", lambda _: show_sections([detectable], file_label()))
+    result = evaluated.result
+    tabs: dict[str, View] = {"answer": ("Answer", show_overview)}
+    if offered := benefit.views(evaluated):
+        tabs[benefit.open_view(offered)] = ("Who benefits?", benefit.show_benefit)
     if rules.views(evaluated):
         tabs["rules"] = ("The rules" if result.policy.rules else "Rules tried", rules.show_rules)
     tabs["patients"] = ("Patients", _show_patients)
     tabs["details"] = ("Details", _show_details)
     opened, container = address.tabs({name: label for name, (label, _) in tabs.items()})
-    with container:
+    # The first tab sets its pictures side by side. The others are read from top to bottom.
+    with container, st.container(width="stretch" if opened == "answer" else widgets.READING_WIDTH):
         tabs[opened][1](evaluated)
 
 
@@ -116,5 +102,6 @@ def _show_details(evaluated: EvaluatedPolicy) -> None:
     result = evaluated.result
     show_heading("Limits", "\n".join(f"• {limit}" for limit in limits.limits(result)))
     repeat = methods.repeat(result, open_source(with_options=True))
-    show_sections([methods.methods(result), search.how_it_ended(result), repeat], file_label())
+    sections = [methods.methods(result), values.without_rules(evaluated), search.how_it_ended(result), repeat]
+    show_sections(sections, file_label())
     show_example_download()

@@ -1,11 +1,10 @@
 """The tab on the rules: how they did, how many there should be, how stable they are, and whom they affect."""
 
-from collections.abc import Callable
-
 import streamlit as st
 
 from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections import robustness, rules, sizes, values
+from iopl.report.sections.confirmation import confirmation
 from iopl.result import Result
 from iopl.ui import address, session
 from iopl.ui.components import policy_in_view, widgets
@@ -13,8 +12,7 @@ from iopl.ui.components.job_progress import show_job
 from iopl.ui.components.sections import show_body, show_heading, show_sections, show_table
 from iopl.ui.pages.results.groups import show_groups
 from iopl.ui.pages.results.source import file_label
-
-View = tuple[str, Callable[[EvaluatedPolicy], None]]
+from iopl.ui.pages.results.views import View, choose_view
 
 
 def views(evaluated: EvaluatedPolicy) -> dict[str, View]:
@@ -34,21 +32,13 @@ def views(evaluated: EvaluatedPolicy) -> dict[str, View]:
 
 def show_rules(evaluated: EvaluatedPolicy) -> None:
     offered = views(evaluated)
-    chosen = next(iter(offered))
-    if len(offered) > 1:
-        chosen = st.segmented_control(
-            "About the rules",
-            list(offered),
-            format_func=lambda name: offered[name][0],
-            label_visibility="collapsed",
-            required=True,
-            **address.bound("view", offered),
-        )
+    chosen = choose_view("About the rules", offered, **address.bound("view", offered))
     offered[chosen][1](evaluated)
 
 
 def _show_evidence(evaluated: EvaluatedPolicy) -> None:
-    show_sections([values.differences(evaluated), *rules.rule_by_rule(evaluated)], file_label())
+    sections = [values.differences(evaluated), *rules.rule_by_rule(evaluated), confirmation(evaluated)]
+    show_sections(sections, file_label())
 
 
 def _key_of(result: Result, position: int) -> str:
