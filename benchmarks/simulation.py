@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.publish import FIGURES, publish, table
 from iopl.cli.output import stages_to_stderr
 from iopl.datasets.scenarios import SCENARIOS
-from iopl.experiments.simulation.boxes_chart import boxes_svg
+from iopl.experiments.simulation.boxes_chart import boxes_charts
 from iopl.experiments.simulation.design import (
     EVALUATION_POINTS,
     SIZES,
@@ -16,11 +16,13 @@ from iopl.experiments.simulation.design import (
     SimulationDesign,
     SimulationFindings,
 )
-from iopl.experiments.simulation.regret_chart import regret_svg
+from iopl.experiments.simulation.regret_chart import regret_chart
 from iopl.experiments.simulation.run import regret, simulate
 from iopl.experiments.simulation.wording import regret_words
 from iopl.learners.comparators.methods import METHODS, OURS, available
 from iopl.learners.rule_learner import RuleLearner
+from iopl.plots.chart import chart_svg
+from iopl.plots.panels import panels_svg
 
 OTHER_GAINS = (("dm", "exact"), ("ips", "exact"), ("dr", "estimated"))
 MOST = max(SIZES)
@@ -132,12 +134,12 @@ def deeper_tree(design: SimulationDesign) -> list[str]:
 
 def plots(key: str, findings: SimulationFindings) -> str:
     drawn = {
-        "regret": (regret_svg, "Regret against size"),
-        "rules": (boxes_svg, "Rules over the true boundary"),
+        "regret": (chart_svg(regret_chart(findings)), "Regret against size"),
+        "rules": (panels_svg(boxes_charts(findings)), "Rules over the true boundary"),
     }
     PLOTS.mkdir(exist_ok=True)
-    for name, (draw, _) in drawn.items():
-        (PLOTS / f"{key}-{name}.svg").write_text(draw(findings), encoding="utf-8")
+    for name, (svg, _) in drawn.items():
+        (PLOTS / f"{key}-{name}.svg").write_text(svg, encoding="utf-8")
     return "\n".join(f"![{words}: {key}](simulation/{key}-{name}.svg)" for name, (_, words) in drawn.items())
 
 

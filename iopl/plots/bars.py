@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from iopl.plots.parts import EDGE, WIDTH, Key, LabelledRows, legend, x_axis
-from iopl.plots.scale import Scale
+from iopl.plots.chart import Axis, Bars, Chart, Mark
+from iopl.plots.rows import BAR, Rows
 from iopl.plots.style import LIGHT
-from iopl.plots.svg import Canvas, text_width
+
+SHARE_TICKS = {k / 4: f"{25 * k}%" for k in range(5)}
 
 
 @dataclass(frozen=True)
@@ -17,23 +18,22 @@ class LabelledBar:
     solid: bool = True
 
 
-def bars_svg(
+def bars_chart(
     bars: Sequence[LabelledBar],
     title: str,
     *,
-    width: int = WIDTH,
-    keys: Sequence[Key] = (),
+    names: tuple[str, str] = ("", ""),
     ticks: Mapping[float, str] | None = None,
-) -> str:
-    """The axis ends at the last of `ticks`, or else at the longest bar."""
-    canvas = Canvas(width)
-    layout, top = LabelledRows(canvas), legend(canvas, 4, keys)
-    right = width - EDGE - 8 - max(text_width(bar.words, 12.5) for bar in bars)
-    scale = Scale(0, max(ticks or [bar.length for bar in bars]) or 1, layout.left, right)
-    for bar in bars:
-        y, top = layout.row(top, bar.label, pad=5)
-        edge, end = LIGHT.accent if bar.solid else LIGHT.line, scale(bar.length)
-        canvas.rect(scale.start, y - 8, end - scale.start, 16, edge if bar.solid else LIGHT.card, stroke=edge)
-        canvas.text(end + 8, y, bar.words, 12.5)
-    bottom = x_axis(canvas, scale, top + 4, title, ticks)
-    return canvas.svg(bottom + 6, title, " ".join(f"{bar.label}: {bar.words}." for bar in bars))
+) -> Chart:
+    """`names` are the legend's for solid and pale bars. The axis ends at the last tick or the longest bar."""
+    layout = Rows((0, max(ticks or [bar.length for bar in bars]) or 1))
+    places = [layout.add(bar.label, figures=bar.words) for bar in bars]
+    marks: list[Mark] = []
+    for solid, name, color in zip((True, False), names, (LIGHT.accent, LIGHT.line), strict=True):
+        own = [k for k, bar in enumerate(bars) if bar.solid == solid]
+        if own:
+            at, lengths = [places[k] for k in own], [bars[k].length for k in own]
+            hover = [f"{bars[k].label}\n{bars[k].words}" for k in own]
+            marks.append(Bars(at, lengths, True, BAR, color=color, name=name, hover=hover))
+    description = " ".join(f"{bar.label}: {bar.words}." for bar in bars)
+    return layout.chart(title, description, Axis(title, ticks=ticks), marks)

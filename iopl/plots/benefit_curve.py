@@ -1,63 +1,49 @@
 """Benefit kept against the share of patients treated."""
 
 from collections.abc import Sequence
+from dataclasses import astuple
+
+import numpy as np
 
 from iopl.cohort.cohort import Cohort
 from iopl.evidence import wording
 from iopl.evidence.benefit_curve import CurvePoint
 from iopl.evidence.subgroups import Contrast
+from iopl.plots.bars import SHARE_TICKS
+from iopl.plots.chart import Axis, Band, Chart, Line, Mark, Points, Reference
 from iopl.plots.intervals import outcome_unit
-from iopl.plots.parts import EDGE, WIDTH, Key, label_room, legend, x_axis, y_axis, y_title
 from iopl.plots.scale import Scale
 from iopl.plots.style import LIGHT, percent, shorten
-from iopl.plots.svg import Canvas
-
-_HEIGHT = 210
 
 
-def benefit_curve_svg(
-    points: Sequence[CurvePoint],
-    chosen: CurvePoint | None,
-    cohort: Cohort,
-    contrast: Contrast,
-    *,
-    label: str,
-    width: int = WIDTH,
-) -> str:
+def benefit_curve_chart(
+    points: Sequence[CurvePoint], chosen: CurvePoint | None, cohort: Cohort, contrast: Contrast, *, label: str
+) -> Chart:
     """`label` names the `chosen` point in the legend."""
-    canvas, outcome, style = Canvas(width), cohort.outcome, LIGHT.arm(contrast[0])
+    outcome, style = cohort.outcome, LIGHT.arm(contrast[0])
     arm, reference = (shorten(cohort.arms[k].title, 60) for k in contrast)
     title = f"Benefit kept, against giving everyone {reference}{outcome_unit(outcome)}"
-    keys = [
-        Key("Those predicted to gain most come first (95% band)", "solid", style.color),
-        Key("Chosen at random", "dash", LIGHT.muted),
-        *([Key(label, style.symbol, style.color)] if chosen else []),
-    ]
-    top, factor = legend(canvas, y_title(canvas, 0, title) - 6, keys) + 10, outcome.factor
+
+    def in_words(point: CurvePoint) -> str:
+        return f"{percent(point.share)} treated: {wording.with_span(point.kept, outcome, signed=True)}"
+
     points = sorted([*points, *filter(None, [chosen])], key=lambda point: point.share)
-    up = Scale.around([factor * end for p in points for end in (p.kept.low, p.kept.high)], top + _HEIGHT, top)
-    across = Scale(0, 1, label_room(up.ticks()), width - EDGE - 12)
-
-    def place(share: float, benefit: float) -> tuple[float, float]:
-        return across(share), up(factor * benefit)
-
-    y_axis(canvas, up, across)
-    band = [place(p.share, p.kept.low) for p in points] + [place(p.share, p.kept.high) for p in points[::-1]]
-    canvas.shape(
-        "polygon", points=" ".join(f"{x:.1f},{y:.1f}" for x, y in band), fill=style.color, opacity=0.13
-    )
-    canvas.line([place(0, 0), place(1, 0)], LIGHT.line)
-    canvas.line([place(0, 0), place(1, points[-1].kept.estimate)], LIGHT.muted, 1.6, "dash")
-    canvas.line([place(p.share, p.kept.estimate) for p in points], style.color, 2.6)
+    shares = [point.share for point in points]
+    kept, low, high = outcome.factor * np.array([astuple(point.kept) for point in points]).T
+    up = Scale.around([*low, *high], 0, 1)
+    name = "Those predicted to gain most come first (95% band)"
+    marks: list[Mark] = [
+        Band(shares, low, high, color=style.color, name=name),
+        Reference("y", 0, width=1, color=LIGHT.line),
+        Line((0, 1), (0, kept[-1]), "dash", 1.6, color=LIGHT.muted, name="Chosen at random"),
+        Line(shares, kept, width=2.6, color=style.color, name=name, hover=list(map(in_words, points))),
+    ]
     if chosen:
-        x, y = place(chosen.share, chosen.kept.estimate)
-        canvas.line([(x, y), (x, up.start)], style.color, 1.2, "dot")
-        canvas.marker(x, y, style.symbol, style.color, 7)
-    ticks = {k / 4: f"{25 * k}%" for k in range(5)}
-    bottom = x_axis(canvas, across, up.start, f"Share of patients given {arm}", ticks)
-    spoken = (
-        f"{percent(p.share)} treated: {wording.with_span(p.kept, outcome, signed=True)}."
-        for p in points
-        if p.share in ticks and p.share
-    )
-    return canvas.svg(bottom + 6, title, " ".join(spoken))
+        x, y = chosen.share, outcome.factor * chosen.kept.estimate
+        marks += [
+            Points([x], [y], style.symbol, 7, color=style.color, name=label, hover=[in_words(chosen)]),
+            Line((x, x), (y, up.low), "dot", 1.2, color=style.color),
+        ]
+    description = " ".join(f"{in_words(p)}." for p in points if p.share in SHARE_TICKS and p.share)
+    across = Axis(f"Share of patients given {arm}", (0, 1), SHARE_TICKS)
+    return Chart(title, description, across, Axis(title, (up.low, up.high)), marks, height=210)

@@ -10,6 +10,8 @@ from iopl.plots.svg import text_width, wrap
 _ROOM = NARROW - 56
 """The width of the narrowest plot, since one chart is shown at every width."""
 _LINE = 15
+BAR = 14
+"""The thickness of a bar that fits in a row."""
 
 
 class Rows:
@@ -33,7 +35,11 @@ class Rows:
             if k or not lines or text_width(f"{lines[-1][0]}   {text}", 12) > _ROOM:
                 self._depth += _LINE
             self._write(text, "end", LIGHT.muted if pale else LIGHT.ink)
-        self._depth += 24
+        return self.deepen(22)
+
+    def deepen(self, by: float) -> float:
+        """Makes the last row taller. Returns the position for marks at its foot."""
+        self._depth += by
         return 6 - self._depth
 
     def _divide(self) -> None:

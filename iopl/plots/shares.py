@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from iopl.plots.parts import EDGE, WIDTH, LabelledRows, arm_key, legend
+from iopl.plots.bars import SHARE_TICKS
+from iopl.plots.chart import Axis, Bars, Chart, Mark
+from iopl.plots.rows import BAR, Rows
 from iopl.plots.style import LIGHT, count, percent, shorten
-from iopl.plots.svg import Canvas
 from iopl.policy import Arm
 
 
@@ -16,24 +17,21 @@ class GroupShares:
     by_arm: tuple[float, ...]
 
 
-def shares_svg(groups: Sequence[GroupShares], arms: Sequence[Arm], title: str, *, width: int = WIDTH) -> str:
+def shares_chart(groups: Sequence[GroupShares], arms: Sequence[Arm], title: str) -> Chart:
     """The first group is all patients."""
-    canvas = Canvas(width)
-    layout, given = LabelledRows(canvas), [k for k in range(len(arms)) if groups[0].by_arm[k]]
-    top = legend(canvas, 6, [arm_key(shorten(arms[k].title, 80), k) for k in given])
-    start, spoken = EDGE if layout.stacked else layout.left, []
+    layout, given = Rows((0, 1)), [k for k in range(len(arms)) if groups[0].by_arm[k]]
+    places, spoken = [], []
     for group in groups:
-        y, top = layout.row(top, shorten(group.name, 120), count(group.patients), bold=group is groups[0])
-        x, parts = start, []
-        for k in (k for k in given if group.by_arm[k]):
-            style, length = LIGHT.arm(k), group.by_arm[k] * (width - EDGE - start)
-            parts.append(f"{percent(group.by_arm[k])} {arms[k].title}")
-            with canvas.group(tooltip=parts[-1]):
-                canvas.rect(x, y - 10, length, 21, style.tint, stroke=style.color)
-                if length > 20:
-                    canvas.marker(x + 11, y, style.symbol, style.color, 4.5)
-                if length > 56:
-                    canvas.text(x + 21, y, percent(group.by_arm[k]), 12.5)
-            x += length
+        own = [k for k in given if group.by_arm[k]]
+        figures = "  ".join(f"{LIGHT.arm(k).glyph} {percent(group.by_arm[k])}" for k in own)
+        places.append(layout.add(shorten(group.name, 120), count(group.patients), figures))
+        parts = (f"{percent(group.by_arm[k])} {arms[k].title}" for k in own)
         spoken.append(f"{group.name}: {', '.join(parts)}.")
-    return canvas.svg(top + 4, title, " ".join(spoken))
+    marks: list[Mark] = []
+    for k in given:
+        style, shares = LIGHT.arm(k), [group.by_arm[k] for group in groups]
+        starts = [sum(group.by_arm[:k]) for group in groups]
+        hover = [f"{g.name} ({count(g.patients)})\n{g.by_arm[k]:.1%} {arms[k].title}" for g in groups]
+        name = f"{style.glyph} {shorten(arms[k].title, 80)}"
+        marks.append(Bars(places, shares, True, BAR, starts, color=style.color, name=name, hover=hover))
+    return layout.chart(title, " ".join(spoken), Axis("Share of the group", ticks=SHARE_TICKS), marks)

@@ -6,61 +6,69 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iopl.evidence.findings import Stability
-from iopl.plots.bars import LabelledBar, bars_svg
-from iopl.plots.parts import EDGE, WIDTH, Key, LabelledRows, legend, x_axis
-from iopl.plots.scale import Scale
-from iopl.plots.style import LIGHT, count, percent
-from iopl.plots.svg import Canvas
+from iopl.plots.bars import SHARE_TICKS, LabelledBar, bars_chart
+from iopl.plots.chart import Axis, Bars, Chart, Line, Mark
+from iopl.plots.scale import Scale, round_ticks
+from iopl.plots.style import LIGHT, count, percent, shorten
 from iopl.policy import Column, Interval, Policy
 
 _BANDS = {"90% or more": 0.9, "75% to 89%": 0.75, "50% to 74%": 0.5, "Under 50%": 0.0}
-_SHARES = {k / 4: f"{25 * k}%" for k in range(5)}
 
 
-def usage_svg(stability: Stability, columns: Sequence[Column], policy: Policy, *, width: int = WIDTH) -> str:
+def usage_chart(stability: Stability, columns: Sequence[Column], policy: Policy) -> Chart:
     usage, used = stability.usage, policy.used
     bars = [LabelledBar(c.title, usage[c.name], percent(usage[c.name]), c.name in used) for c in columns]
-    keys = [
-        Key("In this policy", "square", LIGHT.accent),
-        Key("Not in it", "square", LIGHT.line, hollow=True),
-    ]
     title = "Share of resamples whose rules use the characteristic"
-    return bars_svg(bars, title, width=width, keys=keys, ticks=_SHARES)
+    return bars_chart(bars, title, names=("In this policy", "Not in it"), ticks=SHARE_TICKS)
 
 
-def agreement_svg(agreement: NDArray[np.float64], *, width: int = WIDTH) -> str:
+def agreement_chart(agreement: NDArray[np.float64]) -> Chart:
     at_least = [int((agreement >= floor - 1e-9).sum()) for floor in _BANDS.values()]
     bars = [
         LabelledBar(f"{band} of resamples", patients / len(agreement), count(patients))
         for band, patients in zip(_BANDS, np.diff(at_least, prepend=0).tolist(), strict=True)
     ]
-    return bars_svg(bars, "Share of patients", width=width, ticks=_SHARES)
+    return bars_chart(bars, "Share of patients", ticks=SHARE_TICKS)
 
 
-def cut_offs_svg(
-    stability: Stability, columns: Sequence[Column], policy: Policy, *, width: int = WIDTH
-) -> str:
-    """For each covariate, a histogram of the resamples' cut-offs over the trial's range."""
-    canvas = Canvas(width)
-    keys = [
-        Key("Cut-offs in the resamples", "square", LIGHT.line),
-        Key("Cut-off in this policy", "solid", LIGHT.accent),
+def cut_offs_chart(stability: Stability, column: Column, policy: Policy) -> Chart:
+    """A histogram of the resamples' cut-offs over the trial's range."""
+    found, own = stability.cut_offs[column.name], _own_cut_offs(policy, column.name)
+    limits = [end for end in (column.low, column.high) if end is not None]
+    span = Scale.around([*found, *own, *limits], 0, 1)
+    heights, edges = np.histogram(found, 48, (span.low, span.high))
+    bins, step, top = np.flatnonzero(heights), edges[1] - edges[0], 1.15 * max(1, heights.max())
+    hover = [f"{edges[k]:,.4g} to {edges[k + 1]:,.4g}: {count(heights[k], 'cut-off')}" for k in bins]
+    marks: list[Mark] = [
+        Bars(
+            edges[bins] + step / 2,
+            heights[bins],
+            thickness=0.9 * step,
+            color=LIGHT.line,
+            name="Cut-offs in the resamples",
+            hover=hover,
+        )
     ]
-    layout, top = LabelledRows(canvas), legend(canvas, 6, keys)
-    for column in columns:
-        found, own = stability.cut_offs[column.name], _own_cut_offs(policy, column.name)
-        limits = [end for end in (column.low, column.high) if end is not None]
-        y, label_end = layout.row(top + (0 if layout.stacked else 14), column.title, column.unit)
-        scale = Scale.around([*found, *own, *limits], layout.left, width - 2 * EDGE)
-        base = y + 42 if layout.stacked else top + 56
-        heights, edges = np.histogram(found, 48, (scale.low, scale.high))
-        for height, left, right in zip(44 * heights / max(1, heights.max()), edges, edges[1:], strict=False):
-            if height:
-                canvas.rect(scale(left), base - height, scale(right) - scale(left) - 1, height, LIGHT.line)
-        for cut in own:
-            canvas.line([(scale(cut), base), (scale(cut), base - 50)], LIGHT.accent, 2.5)
-        top = max(label_end, x_axis(canvas, scale, base))
-    return canvas.svg(top + 6, "Where the cut-offs fall over resamples")
+    for cut in own:
+        hover = [f"Cut-off in this policy: {cut:,.10g}"] * 3
+        marks.append(
+            Line([cut] * 3, (0, top / 2, top), width=2.5, name="Cut-off in this policy", hover=hover)
+        )
+    name = shorten(column.title, 80)
+    if column.unit:
+        name += f" ({column.unit})"
+    description = f"{count(len(found), 'cut-off')}"
+    if len(found):
+        description += f", from {min(found):,.6g} to {max(found):,.6g}"
+    whole = {value: f"{value:.0f}" for value in round_ticks(0, top, 3) if value.is_integer()}
+    return Chart(
+        f"Where the cut-offs of {name} fall over resamples",
+        f"{description}.",
+        Axis(name, (span.low, span.high)),
+        Axis("", (0, top), whole),
+        marks,
+        height=70,
+    )
 
 
 def _own_cut_offs(policy: Policy, name: str) -> list[float]:

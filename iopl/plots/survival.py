@@ -3,62 +3,61 @@
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
 from iopl.evidence.survival_curves import KaplanMeier
+from iopl.plots.chart import Axis, Chart, Line, Mark, Points, TextRow
 from iopl.plots.intervals import outcome_unit
-from iopl.plots.parts import EDGE, WIDTH, Key, legend, x_axis, y_axis, y_title
-from iopl.plots.scale import Scale, round_ticks
+from iopl.plots.parts import NARROW
+from iopl.plots.scale import round_ticks
 from iopl.plots.style import LIGHT, percent, shorten
-from iopl.plots.svg import Canvas, text_width
+from iopl.plots.svg import text_width
 
-_HEIGHT = 220
 _TICK_STEPS = {0: 25, 40: 20, 60: 10, 80: 5}
 """For each percentage at which the axis can start, the step between its ticks."""
+_MOST_STEPS = 500
+_LEAST_PLOT = NARROW - 90
 
 
-def survival_svg(curves: Mapping[int, KaplanMeier], cohort: Cohort, title: str, *, width: int = WIDTH) -> str:
+def survival_chart(curves: Mapping[int, KaplanMeier], cohort: Cohort, title: str) -> Chart:
     """`curves` is by the arm's position."""
-    canvas, keys = Canvas(width), []
+    horizon = max(curve.horizon for curve in curves.values())
+    times, ticks = _shared_times(curves, horizon), _time_ticks(curves, horizon)
+    marks: list[Mark] = []
+    names, rows = [], list[TextRow]()
     for arm, curve in curves.items():
-        end = "" if curve.at_horizon is None else f": {percent(curve.at_horizon)} at the end"
-        style = LIGHT.arm(arm)
-        keys.append(
-            Key(shorten(cohort.arms[arm].title, 80) + end, style.dash, style.color, marker=style.symbol)
-        )
-    top = legend(canvas, y_title(canvas, 0, title) - 6, keys) + 10
+        style, label = LIGHT.arm(arm), shorten(cohort.arms[arm].title, 80)
+        name = label if curve.at_horizon is None else f"{label}: {percent(curve.at_horizon)} at the end"
+        x = np.append(times[times < curve.times[-1]], curve.times[-1])
+        y = 100 * np.append(1, curve.survival)[np.searchsorted(curve.times, x, side="right")]
+        at_risk = curve.at_risk(x.tolist())
+        hover = [f"{label}: {share:.1f}%, {left:,} at risk" for share, left in zip(y, at_risk, strict=True)]
+        marks += [
+            Line(x, y, style.dash, steps=True, color=style.color, name=name, hover=hover),
+            Points(x[-1:], y[-1:], style.symbol, 4.5, color=style.color, name=name),
+        ]
+        texts = [f"{patients:,}" for patients in curve.at_risk(list(ticks))]
+        rows.append(TextRow(list(ticks), texts, style.color, arm, "" if rows else "Number at risk"))
+        names.append(name)
     # With few events the curves would all hug the top of a full axis.
     floor = max(low for low in _TICK_STEPS if low <= 100 * min(c.survival[-1] for c in curves.values()))
-    horizon = max(curve.horizon for curve in curves.values())
-    across, up = Scale(0, horizon, 58, width - EDGE - 22), Scale(floor, 100, top + _HEIGHT, top)
-    y_axis(canvas, up, across, {share: f"{share}%" for share in range(floor, 101, _TICK_STEPS[floor])})
-    for arm, curve in curves.items():
-        style, points = LIGHT.arm(arm), _steps(curve, across, up)
-        with canvas.group(data_arm=arm):
-            canvas.line(points, style.color, 2.2, style.dash)
-            canvas.marker(*points[-1], style.symbol, style.color, 4.5)
-    widest = max(
-        text_width(f"{number:,.0f}", 12) for c in curves.values() for number in (c.followed[0], horizon)
-    )
-    ticks = round_ticks(0, horizon, int(min(7, max(2, (across.end - across.start) // (widest + 16)))))
-    ticks = {time: label for time, label in ticks.items() if across.end - across(time) > widest + 12}
-    ticks[horizon] = f"{horizon:,.6g}"
-    y = x_axis(canvas, across, up.start, f"Time{outcome_unit(cohort.outcome)}", ticks) + 10
-    canvas.text(EDGE, y, "Number at risk", 12, bold=True)
-    for arm, curve in curves.items():
-        style, y = LIGHT.arm(arm), y + 19
-        canvas.marker(EDGE + 7, y, style.symbol, style.color, 4.5)
-        with canvas.group(data_at_risk=arm):
-            for time, patients in zip(ticks, curve.at_risk(list(ticks)), strict=True):
-                canvas.text(across(time), y, f"{patients:,}", 12, style.color, "middle")
-    return canvas.svg(y + 14, title, ". ".join(key.label for key in keys))
+    shares: dict[float, str] = {share: f"{share}%" for share in range(floor, 101, _TICK_STEPS[floor])}
+    across = Axis(f"Time{outcome_unit(cohort.outcome)}", (0, 1.02 * horizon), ticks)
+    up = Axis(title, (floor, 100 + 0.02 * (100 - floor)), shares)
+    return Chart(title, ". ".join(names), across, up, marks, rows, height=220, compare=True)
 
 
-def _steps(curve: KaplanMeier, across: Scale, up: Scale) -> list[tuple[float, float]]:
-    """The last step in each pixel is enough, however many patients there are."""
-    xs = np.round(np.interp(curve.times, (across.low, across.high), (across.start, across.end)))
-    last = np.append(xs[1:] != xs[:-1], True)
-    points = [(across.start, up(100))]
-    for x, share in zip(xs[last], curve.survival[last], strict=True):
-        points += [(x, points[-1][1]), (x, up(100 * share))]
-    return points
+def _shared_times(curves: Mapping[int, KaplanMeier], horizon: float) -> NDArray[np.float64]:
+    """When any curve steps. Of steps too close to tell apart, the last is enough."""
+    times = np.unique(np.concatenate([curve.times for curve in curves.values()]))
+    slots = np.round(_MOST_STEPS * times / horizon)
+    return np.union1d([0.0], times[np.append(slots[1:] != slots[:-1], True)])
+
+
+def _time_ticks(curves: Mapping[int, KaplanMeier], horizon: float) -> dict[float, str]:
+    """Far enough apart for the numbers at risk to fit on a phone. The last is the horizon."""
+    widest = max(text_width(f"{n:,.0f}", 12) for c in curves.values() for n in (c.followed[0], horizon))
+    ticks = round_ticks(0, horizon, int(min(7, max(2, _LEAST_PLOT // (widest + 8)))))
+    latest = horizon * (1 - (widest + 8) / _LEAST_PLOT)
+    return {time: label for time, label in ticks.items() if time < latest} | {horizon: f"{horizon:,.6g}"}

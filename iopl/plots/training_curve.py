@@ -1,37 +1,33 @@
 """The search's progress while a fit runs: the best training value, and the bound on it, against time."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
-from iopl.plots.parts import EDGE, NARROW, legend, x_axis, y_axis
-from iopl.plots.scale import Scale
-from iopl.plots.style import theme
-from iopl.plots.svg import Canvas, text_width
+from iopl.plots.chart import Axis, Chart, Line, Mark, Points
+from iopl.plots.style import LIGHT
 
 Steps = Sequence[tuple[float, float]]
 """The seconds at which a value changed, and what it became."""
 
-_PLOT_HEIGHT = 170
 
-
-def training_curve_svg(best: Steps, bounds: Steps, now: float, width: int = NARROW) -> str:
-    canvas, colors = Canvas(width, theme()), theme()
+def training_curve_chart(best: Steps, bounds: Steps, now: float) -> Chart:
     now = max(now, *(seconds for seconds, _ in (*best, *bounds)))
-    lines = [("Best rules so far", "solid", colors.accent, best)]
-    if bounds:
-        lines.append(("Bound for rules of this size", "dash", colors.muted, bounds))
-    top = 10 + legend(canvas, 0, [(label, dash, color, False) for label, dash, color, _ in lines])
-    y = Scale.around([value for _, value in (*best, *bounds)], top + _PLOT_HEIGHT, top)
-    left = EDGE + max(text_width(label, 12) for label in y.ticks().values())
-    x = Scale(0, max(10, 1.05 * now), left, width - EDGE)
-    y_axis(canvas, y, x)
-    for _, dash, color, steps in lines:
-        spans = pairwise([*steps, (now, 0.0)])
-        corners = [(x(at), y(value)) for (start, value), (end, _) in spans for at in (start, end)]
-        canvas.line(corners, color, 2, dash)
-        canvas.marker(*corners[-1], "square", color, 3.5, hollow=dash != "solid")
-    bottom = x_axis(canvas, x, y.start, "Seconds")
-    title = "The best training value so far"
+    title, lines = "The best training value so far", [("Best rules so far", "solid", LIGHT.accent, best)]
     if bounds:
         title += ", and its limit"
-    return canvas.svg(bottom + 4, title)
+        lines.append(("Bound for rules of this size", "dash", LIGHT.muted, bounds))
+    marks: list[Mark] = []
+    for name, dash, color, steps in lines:
+        x, y = zip(*steps, (now, steps[-1][1]), strict=True)
+        hover = [
+            f"{name}\nAfter {seconds:.1f} seconds: {value:,.5g}" for seconds, value in zip(x, y, strict=True)
+        ]
+        marks += [
+            Line(x, y, dash, 2, steps=True, color=color, name=name, hover=hover),
+            Points(x[-1:], y[-1:], radius=3.5, hollow=dash != "solid", color=color, name=name),
+        ]
+    # The axis grows in jumps, so that it holds still, and a zoom lasts, from one poll to the next.
+    end = 10
+    while end < 1.05 * now:
+        end *= 2
+    description = " ".join(f"{name}: {steps[-1][1]:,.5g}." for name, _, _, steps in lines)
+    return Chart(title, description, Axis("Seconds", (0, end)), Axis(), marks, height=170)

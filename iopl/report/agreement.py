@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iopl.evidence.net_scale import NetScale
-from iopl.plots.intervals import Row, intervals_svg, outcome_unit
-from iopl.plots.parts import WIDTH
+from iopl.plots.chart import Chart
+from iopl.plots.intervals import Row, intervals_chart, outcome_unit
 from iopl.result import Result
 
 OUTCOMES_ALONE = (
@@ -54,7 +54,7 @@ def by_question(results: Mapping[str, Result]) -> list[dict[str, Result]]:
     return list(groups.values())
 
 
-def values_svg(results: Mapping[str, Result], width: int = WIDTH) -> str:
+def values_chart(results: Mapping[str, Result]) -> Chart:
     """For analyses of one question. The single arms are the first one's estimates."""
     first = next(iter(results.values()))
     cohort, rows = first.cohort, []
@@ -70,4 +70,4 @@ def values_svg(results: Mapping[str, Result], width: int = WIDTH) -> str:
     for k, arm in enumerate(cohort.arms):
         rows.append(Row(f"Everyone on {arm.title}", "", scale.arm_value(first.arms, k), arm=k))
     title = f"{outcome.label}{outcome_unit(outcome)}{scale.suffix}; {outcome.better} is better"
-    return intervals_svg(rows, outcome, title, width=width)
+    return intervals_chart(rows, outcome, title)

@@ -12,7 +12,7 @@ from iopl.evidence.net_scale import NetScale
 from iopl.evidence.subgroups import as_benefit
 from iopl.phrases import counted
 from iopl.plots.flowchart import flowchart_svg
-from iopl.plots.intervals import Row, intervals_svg, outcome_unit
+from iopl.plots.intervals import Row, intervals_chart, outcome_unit
 from iopl.report.document import template
 from iopl.report.sections.benefits import TOO_FEW
 from iopl.report.sections.cohort import patients
@@ -81,9 +81,9 @@ def _differences(validation: Validation) -> Section | None:
         "Do the rules beat not tailoring?",
         "They are confirmed only if every interval lies wholly to the right of zero.",
         (
-            Figure(
+            Figure.of(
                 "differences",
-                lambda width: intervals_svg(rows, cohort.outcome, title, width=width, sides=sides),
+                intervals_chart(rows, cohort.outcome, title, sides=sides),
             ),
         ),
     )
@@ -96,7 +96,7 @@ def _values(validation: Validation) -> Section:
     return Section(
         "What to expect",
         "The average outcome if all patients like these were treated in each way.",
-        (Figure("policy values", lambda width: intervals_svg(rows, outcome, title, width=width)),),
+        (Figure.of("policy values", intervals_chart(rows, outcome, title)),),
         note=_scale(validation).note,
     )
 
@@ -145,11 +145,7 @@ def _rule_effects(validation: Validation) -> Section | None:
     return Section(
         "Does each rule hold?",
         "Among the patients whom a rule takes, how its arm compares with the others.",
-        (
-            Figure(
-                "rule effects", lambda width: intervals_svg(rows, outcome, title, width=width, sides=sides)
-            ),
-        ),
+        (Figure.of("rule effects", intervals_chart(rows, outcome, title, sides=sides)),),
         note="Each interval stands alone. With many, one may leave out zero by chance.",
     )
 

@@ -13,8 +13,9 @@ from iopl.experiments.comparison.score_card_picture import score_card_svg
 from iopl.experiments.comparison.tree_picture import list_svg, tree_svg
 from iopl.learners.comparators.methods import METHODS
 from iopl.phrases import counted
+from iopl.plots.chart import Chart
 from iopl.plots.flowchart import flowchart_svg
-from iopl.plots.intervals import Row, intervals_svg, outcome_unit
+from iopl.plots.intervals import Row, intervals_chart, outcome_unit
 from iopl.plots.parts import WIDTH
 from iopl.policy.verdict import Verdict
 from iopl.result import Result
@@ -99,7 +100,7 @@ def _net(result: Result) -> str:
     return NetScale(result.question).suffix
 
 
-def held_out_svg(entries: Sequence[Entry], result: Result, width: int = WIDTH) -> str:
+def held_out_chart(entries: Sequence[Entry], result: Result) -> Chart:
     outcome = result.cohort.outcome
     rows = [
         Row(
@@ -112,7 +113,7 @@ def held_out_svg(entries: Sequence[Entry], result: Result, width: int = WIDTH) -
     ]
     title = f"Held-out difference from {baseline(result)}{outcome_unit(outcome)}{_net(result)}"
     sides = ("Worse", "Better") if outcome.sign > 0 else ("Better", "Worse")
-    return intervals_svg(rows, outcome, title, width=width, sides=sides)
+    return intervals_chart(rows, outcome, title, sides=sides)
 
 
 def values_table(entries: Sequence[Entry], result: Result) -> pd.DataFrame:

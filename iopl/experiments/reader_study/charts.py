@@ -1,7 +1,6 @@
 """A study's figures: each participant as a dot, with the mean and its interval."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -9,16 +8,14 @@ import pandas as pd
 
 from iopl.experiments.reader_study.statistics import ParticipantMean
 from iopl.phrases import counted
-from iopl.plots.parts import EDGE, WIDTH, row_label, x_axis
+from iopl.plots.chart import Axis, Chart, Intervals, Line, Mark, Points
+from iopl.plots.rows import Rows
 from iopl.plots.scale import Scale
-from iopl.plots.style import theme
-from iopl.plots.svg import Canvas
+from iopl.plots.style import LIGHT
 
-_LABELS, _NUMBERS = 236, 140
-"""The room left and right of the plot. In a chart too narrow for both, they go above it."""
-_LEAST_PLOT = 300
 _DOT = 9
-"""The room that one dot takes."""
+"""The height that one dot takes."""
+_DOTS_ACROSS = 50
 _TALLEST_STACK = 54
 
 
@@ -58,32 +55,18 @@ def in_words(mean: ParticipantMean, digits: int, signed: bool = False) -> tuple[
     return middle, f"{low} to {high}"
 
 
-def by_system_svg(
-    table: pd.DataFrame, means: Mapping[str, ParticipantMean], measure: Measure, width: int = WIDTH
-) -> str:
+def by_system_chart(table: pd.DataFrame, means: Mapping[str, ParticipantMean], measure: Measure) -> Chart:
     """`table` has a row for each participant and a column for each system."""
     dots = {system: table[system].dropna().tolist() for system in means}
-    if measure.most:
-        scale = Scale(0, measure.most, *_plot_edges(width))
-    else:
-        scale = Scale.around(
-            [0, 1, *_ends(means), *(v for row in dots.values() for v in row)], *_plot_edges(width)
-        )
-    return _chart(means, dots, scale, measure.axis, measure.digits, width)
+    values = [0, measure.most or 1, *(value for row in dots.values() for value in row)]
+    if not measure.most:
+        values += _ends(means)
+    return _chart(means, dots, Scale.around(values, 0, 1), measure.axis, measure.digits)
 
 
-def differences_svg(differences: Mapping[str, ParticipantMean], measure: Measure, width: int = WIDTH) -> str:
+def differences_chart(differences: Mapping[str, ParticipantMean], measure: Measure) -> Chart:
     reach = max([1, *map(abs, _ends(differences))])
-    scale = Scale.around([-reach, reach], *_plot_edges(width))
-    return _chart(differences, None, scale, measure.difference, measure.digits, width)
-
-
-def _is_stacked(width: int) -> bool:
-    return width < _LABELS + _LEAST_PLOT + _NUMBERS
-
-
-def _plot_edges(width: int) -> tuple[float, float]:
-    return (2 * EDGE, width - 2 * EDGE) if _is_stacked(width) else (_LABELS, width - _NUMBERS)
+    return _chart(differences, None, Scale.around([-reach, reach], 0, 1), measure.difference, measure.digits)
 
 
 def _ends(means: Mapping[str, ParticipantMean]) -> list[float]:
@@ -93,53 +76,42 @@ def _ends(means: Mapping[str, ParticipantMean]) -> list[float]:
 def _chart(
     means: Mapping[str, ParticipantMean],
     dots: Mapping[str, list[float]] | None,
-    scale: Scale,
+    span: Scale,
     title: str,
     digits: int,
-    width: int,
-) -> str:
+) -> Chart:
     """Without `dots`, the means are differences."""
-    colors, right = theme(), width - EDGE
-    canvas, top, spoken = Canvas(width, colors), 22.0, []
-    canvas.text(right, 10, "Mean, and 95% interval", 12, colors.muted, "end")
+    layout, spoken = Rows((span.low, span.high)), []
+    marks: list[Mark] = []
+    name = "Mean, and 95% interval"
     for label, mean in means.items():
-        canvas.line([(EDGE, top), (right, top)], colors.grid)
-        room = min(_LABELS - 2 * EDGE, width - _NUMBERS)
-        bottom = row_label(canvas, top, room, label, counted(mean.participants, "participant"))
-        plot_top = bottom - 6 if _is_stacked(width) else top
+        participants, middle, low, high = mean
+        figures = "{} ({})".format(*in_words(mean, digits, signed=dots is None))
+        y = layout.add(label, counted(participants, "participant"), figures)
         if dots is None:
-            y = max((top + bottom) / 2, plot_top + 14)
-            canvas.line([(scale(0), plot_top), (scale(0), max(bottom, y + 16))], colors.line, 1.2)
+            marks.append(Line((0, 0), (y - 12, y + 11), width=1.2, color=LIGHT.line))
+        elif dots[label]:
+            marks.append(_stacks(layout, sorted(dots[label]), span, digits))
+            y = layout.deepen(14)
+        if participants:
+            marks += [
+                Intervals([y], [low], [high], horizontal=True, name=name),
+                Points([middle], [y], radius=5.5, name=name, hover=[f"{label}\n{figures}"]),
+            ]
+        spoken.append(f"{label}: {figures}.")
+    return layout.chart(title, f"{title}. {' '.join(spoken)}", Axis(title), marks)
+
+
+def _stacks(layout: Rows, values: list[float], span: Scale, digits: int) -> Points:
+    """Dots that would overlap stand on one another. `values` are in order."""
+    levels, foot = list[int](), -math.inf
+    for value in values:
+        if span(value) - foot < 1 / _DOTS_ACROSS:
+            levels.append(levels[-1] + 1)
         else:
-            y = _stack(canvas, plot_top + 12, scale, dots[label]) + 14
-        _mean(canvas, y, scale, mean)
-        middle, interval = in_words(mean, digits, signed=dots is None)
-        canvas.text(right, top + 19, middle, 14, anchor="end", bold=True)
-        canvas.text(right, top + 37, interval, 12, colors.muted, "end")
-        spoken.append(f"{label}: {middle} ({interval}).")
-        top = max(bottom, y + 16)
-    return canvas.svg(x_axis(canvas, scale, top, title) + 8, title, f"{title}. {' '.join(spoken)}")
-
-
-def _stack(canvas: Canvas, top: float, scale: Scale, values: list[float]) -> float:
-    """Dots that would overlap stand on one another. Returns the level of the lowest."""
-    stacks: Counter[float] = Counter()
-    x = -math.inf
-    for place in sorted(map(scale, values)):
-        x = x if place - x < _DOT else place
-        stacks[x] += 1
-    tallest = max(stacks.values(), default=1)
-    step = min(_DOT, _TALLEST_STACK / tallest)
-    base = top + max(step * (tallest - 1), _DOT)
-    for x, size in stacks.items():
-        for k in range(size):
-            canvas.marker(x, base - k * step, "circle", canvas.theme.line, 3.6)
-    return base
-
-
-def _mean(canvas: Canvas, y: float, scale: Scale, mean: ParticipantMean) -> None:
-    participants, middle, low, high = mean
-    if not math.isnan(low):
-        canvas.line([(scale(low), y), (scale(high), y)], canvas.theme.accent, 2)
-    if participants:
-        canvas.marker(scale(middle), y, "square", canvas.theme.accent, 5.5)
+            levels.append(0)
+            foot = span(value)
+    step = min(_DOT, _TALLEST_STACK / (max(levels) + 1))
+    base = layout.deepen(step * max(levels))
+    heights, hover = [base + step * level for level in levels], [f"{value:.{digits}f}" for value in values]
+    return Points(values, heights, "circle", 3.6, color=LIGHT.line, name="A participant", hover=hover)

@@ -9,44 +9,37 @@ from iopl.experiments.simulation.design import SimulationFindings
 from iopl.experiments.simulation.wording import regret_words
 from iopl.learners.comparators.methods import OURS
 from iopl.phrases import counted
-from iopl.plots.parts import EDGE, WIDTH, legend
-from iopl.plots.scale import Scale
-from iopl.plots.style import theme
-from iopl.plots.svg import Canvas, wrap
+from iopl.plots.chart import Axis, Band, Chart, Line, Mark, Points, Rectangle
+from iopl.plots.style import LIGHT
 from iopl.policy import Interval, Policy
 
-LEFT, GAP, LEAST_PANEL = 30, 18, 128
+_ARMS = ("Given control", "Given treatment")
 CELLS = 49
 SLICE = 0.5
 """The value of any covariate beyond the two that are drawn."""
 
 
-def boxes_svg(findings: SimulationFindings, width: int = WIDTH) -> str:
-    """From the first simulated trial."""
-    scenario, ours = SCENARIOS[findings.design.scenario], findings.of(OURS)
-    canvas, room = Canvas(width, theme()), width - LEFT - EDGE + GAP
-    colors, across = canvas.theme, min(room // (LEAST_PANEL + GAP), 4)
-    panel = room / across - GAP
+def boxes_charts(findings: SimulationFindings) -> list[Chart]:
+    """One for each size, from the first simulated trial."""
+    scenario, charts = SCENARIOS[findings.design.scenario], []
     fixed = " = ".join(scenario.names[2:])
     title = scenario.title + (f" (where {fixed} = {SLICE})" if fixed else "")
-    first_top = canvas.lines(EDGE, 4, wrap(title, width - 2 * EDGE, 15, bold=True), 15) + 28
-    segments = list(boundary(scenario))
-    for k, (result, policy) in enumerate(zip(ours, findings.policies, strict=True)):
-        left, top = LEFT + k % across * (panel + GAP), first_top + k // across * (panel + 76)
-        x, y = Scale(-1, 1, left, left + panel), Scale(-1, 1, top + panel, top)
-        canvas.text(left, top - 11, f"M = {result.rules}", bold=True)
-        canvas.text(left + panel, top - 11, counted(len(policy.rules), "rule"), 12, colors.muted, "end")
-        _rules(canvas, policy, scenario, x, y)
-        path = "".join(f"M{x(a):.1f} {y(b):.1f}L{x(c):.1f} {y(d):.1f}" for (a, b), (c, d) in segments)
-        canvas.shape("path", d=path, stroke=colors.ink, stroke_width=1.8, stroke_linecap="round")
-        _frame(canvas, x, y, first=k % across == 0)
-        canvas.text(x(0), y(-1) + 32, f"regret {regret_words(result.by_seed[0])}", 12.5, anchor="middle")
-    keys = [
-        ("Given treatment", "square", colors.arm(1).color, False),
-        ("Given control", "square", colors.arm(0).color, False),
-        ("True boundary of the best policy", "solid", colors.ink, False),
-    ]
-    return canvas.svg(legend(canvas, y(-1) + 50, keys) + 6, f"Rules over the true boundary. {title}")
+    corners = [point for segment in boundary(scenario) for point in (*segment, (np.nan, np.nan))]
+    x, y = np.reshape(corners, (-1, 2)).T
+    truth = Line(x, y, width=1.8, color=LIGHT.ink, name="True boundary of the best policy")
+    across, up = scenario.names[:2]
+    for result, policy in zip(findings.of(OURS), findings.policies, strict=True):
+        size = f"M = {result.rules}: {counted(len(policy.rules), 'rule')}, regret {regret_words(result.by_seed[0])}"
+        charts.append(
+            Chart(
+                f"Rules over the true boundary. {title}",
+                f"{size}.",
+                Axis(f"{across} across, {up} up" + (f", {fixed} = {SLICE}" if fixed else ""), (-1, 1)),
+                Axis(size, (-1, 1)),
+                [*_rules(policy, scenario), truth],
+            )
+        )
+    return charts
 
 
 def rectangles(policy: Policy, scenario: Scenario) -> Iterator[list[tuple[float, float]]]:
@@ -81,21 +74,14 @@ def boundary(scenario: Scenario) -> Iterator[tuple[tuple[float, float], tuple[fl
         yield from zip(crossings[: len(crossings) // 2], crossings[len(crossings) // 2 :], strict=True)
 
 
-def _rules(canvas: Canvas, policy: Policy, scenario: Scenario, x: Scale, y: Scale) -> None:
+def _rules(policy: Policy, scenario: Scenario) -> list[Mark]:
     """With two arms, every rule leads to the arm that is not the default."""
-    inner = canvas.theme.arm(1 - policy.default)
-    canvas.rect(x(-1), y(1), x(1) - x(-1), y(-1) - y(1), canvas.theme.arm(policy.default).tint)
-    boxes = [(x(a), y(d), x(b) - x(a), y(c) - y(d)) for (a, b), (c, d) in rectangles(policy, scenario)]
-    for box in boxes:
-        canvas.rect(*box, inner.tint)
-    for box in boxes:
-        canvas.rect(*box, inner.color, fill_opacity=0.12, stroke=inner.color, stroke_width=1.2)
-
-
-def _frame(canvas: Canvas, x: Scale, y: Scale, first: bool) -> None:
-    muted = canvas.theme.muted
-    canvas.rect(x(-1), y(1), x(1) - x(-1), y(-1) - y(1), "none", stroke=canvas.theme.line)
-    for value, across, up in ((-0.94, "−1", "−1"), (0, "x0", "x1"), (0.94, "1", "1")):
-        canvas.text(x(value), y(-1) + 11, across, 12, muted, "middle")
-        if first:
-            canvas.text(x(-1) - 6, y(value), up, 12, muted, "end")
+    default, inner, name = LIGHT.arm(policy.default), LIGHT.arm(1 - policy.default), _ARMS[1 - policy.default]
+    boxes, (across, up) = list(rectangles(policy, scenario)), scenario.names[:2]
+    marks: list[Mark] = [Band((-1, 1), (-1, -1), (1, 1), color=default.color, name=_ARMS[policy.default])]
+    marks += [Band(x, [y[0]] * 2, [y[1]] * 2, color=inner.tint, opacity=1, name=name) for x, y in boxes]
+    marks += [Rectangle(x, y, fill=0.12, color=inner.color, name=name) for x, y in boxes]
+    for x, y in boxes:
+        hover = [f"{name}\n{across}: {x[0]:.3g} to {x[1]:.3g}\n{up}: {y[0]:.3g} to {y[1]:.3g}"]
+        marks.append(Points([sum(x) / 2], [sum(y) / 2], inner.symbol, 2.5, color=inner.color, hover=hover))
+    return marks

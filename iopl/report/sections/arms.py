@@ -10,9 +10,9 @@ from iopl.evidence.subgroups import as_benefit, balancing_weights
 from iopl.evidence.survival_curves import KaplanMeier, survival_curve
 from iopl.phrases import join_words
 from iopl.plots.arm_cards import Card, arm_cards_svg
-from iopl.plots.intervals import Row, intervals_svg, outcome_unit
+from iopl.plots.intervals import Row, intervals_chart, outcome_unit
 from iopl.plots.style import count, percent, shorten
-from iopl.plots.survival import survival_svg
+from iopl.plots.survival import survival_chart
 from iopl.report.sections.section import Figure, Section
 from iopl.result import Result
 
@@ -31,7 +31,7 @@ def which_arm(result: Result, *, said_above: bool = False) -> Section:
     )
     if cohort.event is not None:
         curves, title = _curves(result), "Share still free of the event"
-        figures.append(Figure("survival", lambda width: survival_svg(curves, cohort, title, width=width)))
+        figures.append(Figure.of("survival", survival_chart(curves, cohort, title)))
         note += f" The Kaplan–Meier curves are {weighting(result)}."
     # With two arms, the difference is one number, which the answer or the survival curves already give.
     if result.check is not None and (len(cohort.arms) > 2 or (cohort.event is None and not said_above)):
@@ -99,9 +99,9 @@ def _differences_from_control(result: Result) -> Figure:
     least = max(costs[k] for k in others) - costs[base]
     reference = ("Least worthwhile benefit", least) if least > 0 else None
     sides = (f"Worse than {control}", f"Better than {control}")
-    return Figure(
+    return Figure.of(
         "differences between arms",
-        lambda width: intervals_svg(rows, outcome, title, width=width, sides=sides, reference=reference),
+        intervals_chart(rows, outcome, title, sides=sides, reference=reference),
     )
 
 

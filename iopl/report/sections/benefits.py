@@ -1,10 +1,12 @@
 """A figure of how much better one arm did than another. In each of them, further right is better."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from iopl.cohort.cohort import Cohort
 from iopl.evidence.subgroups import Contrast
-from iopl.plots.intervals import Row, intervals_svg, outcome_unit
+from iopl.plots.forest import forest_svg
+from iopl.plots.intervals import Row, intervals_chart, outcome_unit
 from iopl.plots.style import shorten
 from iopl.report.sections.section import Figure
 
@@ -24,9 +26,8 @@ def benefit_figure(
     arm, other = (shorten(cohort.arms[k].title, 60) for k in contrast)
     title = f"Benefit of {arm} over {other}{outcome_unit(cohort.outcome)}{suffix}"
     sides = (f"Favours {other}", f"Favours {arm}")
-    return Figure(
-        name,
-        lambda width: intervals_svg(
-            rows, cohort.outcome, title, width=width, sides=sides, reference=reference
-        ),
-    )
+    if any(row.heading for row in rows):
+        # Subgroups under headings are a table to read down, and are too many for a chart.
+        draw = partial(forest_svg, rows, cohort.outcome, title, sides, reference)
+        return Figure(name, draw)
+    return Figure.of(name, intervals_chart(rows, cohort.outcome, title, sides=sides, reference=reference))

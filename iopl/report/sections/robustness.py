@@ -1,7 +1,7 @@
 """How far the result can be leaned on: stability over resamples, and overlap between the arms."""
 
-from iopl.plots.overlap import BALANCED, balance_svg, propensity_svg
-from iopl.plots.stability import agreement_svg, cut_offs_svg, usage_svg
+from iopl.plots.overlap import BALANCED, balance_chart, propensity_chart
+from iopl.plots.stability import agreement_chart, cut_offs_chart, usage_chart
 from iopl.plots.style import count, percent
 from iopl.report.sections.section import Figure, Section
 from iopl.result import Result
@@ -35,7 +35,7 @@ def stability(result: Result) -> list[Section]:
             "How often patients keep their arm",
             f"New rules were fitted in each of {len(found.policies)} resamples of the {resampled}. On "
             f"average a patient keeps their arm in {percent(float(agreement.mean()))} of them.",
-            (Figure("stability of arms", lambda width: agreement_svg(agreement, width=width)),),
+            (Figure.of("stability of arms", agreement_chart(agreement)),),
             note="Rules that are stable are not thereby shown to help.",
         )
     ]
@@ -50,9 +50,9 @@ def stability(result: Result) -> list[Section]:
                 "A long bar does not show that a characteristic matters: one with many values, such as age, "
                 "can turn up in every resample by chance alone. A short bar is a reason for doubt.",
                 (
-                    Figure(
+                    Figure.of(
                         "stability of characteristics",
-                        lambda width: usage_svg(found, listed, policy, width=width),
+                        usage_chart(found, listed, policy),
                     ),
                 ),
                 note=f"Not shown: {count(rest, 'characteristic')} used less often, or never." if rest else "",
@@ -64,11 +64,9 @@ def stability(result: Result) -> list[Section]:
                 "Where the cut-offs fall",
                 "A narrow heap means that the data pin a cut-off down. A wide one means that it could as "
                 "well have been elsewhere.",
-                (
-                    Figure(
-                        "stability of cut-offs",
-                        lambda width: cut_offs_svg(found, numbers, policy, width=width),
-                    ),
+                tuple(
+                    Figure.of(f"stability of cut-offs {k}", cut_offs_chart(found, column, policy))
+                    for k, column in enumerate(numbers, 1)
                 ),
             )
         )
@@ -81,7 +79,7 @@ def overlap(result: Result) -> list[Section]:
         return []
 
     def chance_of(arm: int) -> Figure:
-        return Figure(f"propensity {arm}", lambda width: propensity_svg(found, cohort, arm, width=width))
+        return Figure.of(f"propensity {arm}", propensity_chart(found, cohort, arm))
 
     extreme = f"{percent(found.extreme_share)} of patients had almost no chance (under 5%) of one arm."
     finding = (
@@ -109,7 +107,7 @@ def overlap(result: Result) -> list[Section]:
             "Does weighting make the arms alike?",
             f"After weighting, the arms are within the usual limit on {len(balance) - uneven} of "
             f"{count(len(balance), 'characteristic')}.",
-            (Figure("balance", lambda width: balance_svg(balance[:_MOST_BALANCE_ROWS], width=width)),),
+            (Figure.of("balance", balance_chart(balance[:_MOST_BALANCE_ROWS])),),
             note=note,
         ),
     ]

@@ -22,10 +22,10 @@ from iopl.evidence.subgroups import (
 )
 from iopl.evidence.survival_curves import survival_curve
 from iopl.plots.flowchart import flowchart_svg
-from iopl.plots.intervals import Row, intervals_svg, outcome_unit
-from iopl.plots.shares import GroupShares, shares_svg
+from iopl.plots.intervals import Row, intervals_chart, outcome_unit
+from iopl.plots.shares import GroupShares, shares_chart
 from iopl.plots.style import count
-from iopl.plots.survival import survival_svg
+from iopl.plots.survival import survival_chart
 from iopl.policy import Column, Policy
 from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.arms import weighting
@@ -89,9 +89,7 @@ def _effects(evaluated: EvaluatedPolicy, groups: list[Group]) -> Section:
     else:
         title = f"Benefit of the rule's arm{outcome_unit(outcome)}{scale.suffix}"
         sides = ("It did worse", "It did better")
-        figure = Figure(
-            "rule by rule", lambda width: intervals_svg(rows, outcome, title, width=width, sides=sides)
-        )
+        figure = Figure.of("rule by rule", intervals_chart(rows, outcome, title, sides=sides))
     return Section("The benefit under each rule", _IN_SAMPLE, (figure,), note=scale.note)
 
 
@@ -152,7 +150,7 @@ def _survival(evaluated: EvaluatedPolicy) -> Section | None:
         name = f"survival in group {given + 1}"
         if not curves:
             return None
-        return Figure(name, lambda width: survival_svg(curves, cohort, title, width=width))
+        return Figure.of(name, survival_chart(curves, cohort, title))
 
     figures = tuple(filter(None, map(panel, dict.fromkeys(evaluated.policy.branch_arms))))
     return Section(
@@ -178,7 +176,7 @@ def who_gets_what(evaluated: EvaluatedPolicy, column: Column, values: "pd.Series
         title += f" ({column.unit})"
     return Section(
         title,
-        figures=(Figure("who gets what", lambda width: shares_svg(shares, cohort.arms, title, width=width)),),
+        figures=(Figure.of("who gets what", shares_chart(shares, cohort.arms, title)),),
         note="A policy can treat groups differently through related characteristics, even if no "
         "rule names them.",
     )

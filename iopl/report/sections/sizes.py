@@ -10,7 +10,7 @@ from iopl.evidence.net_scale import NetScale
 from iopl.evidence.subgroups import as_benefit
 from iopl.plots.intervals import outcome_unit
 from iopl.plots.style import count, shorten
-from iopl.plots.trade_off import SizeMark, trade_off_svg
+from iopl.plots.trade_off import SizeMark, trade_off_chart
 from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.section import Figure, Section
 from iopl.result import Result
@@ -34,6 +34,8 @@ def how_many_rules(result: Result, selected: int | None = None) -> Section | Non
             Estimate(*(factor * end for end in astuple(_held_out_lead(result, point)))),
             point.chosen,
             f"{size_label(point)}: {wording.with_span(_held_out_lead(result, point), outcome, signed=True)}.",
+            f"{size_label(point)}: {wording.amount(_training_lead(result, point), outcome, signed=True)} "
+            "on the patients it was fitted to, which is no evidence.",
         )
         for point in result.sizes
     ]
@@ -46,11 +48,7 @@ def how_many_rules(result: Result, selected: int | None = None) -> Section | Non
         "How many rules?",
         "More rules nearly always look better on the patients they were fitted to. Only the held-out line "
         "shows what to expect in new patients.",
-        (
-            Figure(
-                "number of rules", lambda width: trade_off_svg(marks, title, width=width, selected=selected)
-            ),
-        ),
+        (Figure.of("number of rules", trade_off_chart(marks, title, selected=selected)),),
     )
 
 

@@ -9,7 +9,7 @@ from iopl.evidence.forest import subgroup_benefits
 from iopl.evidence.net_scale import NetScale
 from iopl.evidence.subgroups import Contrast, as_benefit
 from iopl.phrases import join_words
-from iopl.plots.bars import LabelledBar, bars_svg
+from iopl.plots.bars import LabelledBar, bars_chart
 from iopl.plots.intervals import Row, outcome_unit
 from iopl.plots.style import count
 from iopl.policy import Column
@@ -189,6 +189,6 @@ def could_it_have_shown(result: Result) -> Section | None:
     return Section(
         f"Could this {'study' if cohort.observational else 'trial'} have shown it?",
         f"{lead} Smaller subgroup effects may well exist unseen.",
-        (Figure("detectable effects", lambda width: bars_svg(bars, title, width=width)),),
+        (Figure.of("detectable effects", bars_chart(bars, title)),),
         note=note,
     )

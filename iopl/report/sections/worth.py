@@ -3,7 +3,7 @@
 from iopl.evidence import wording
 from iopl.evidence.benefit_curve import BenefitCurve
 from iopl.evidence.subgroups import Contrast
-from iopl.plots.benefit_curve import benefit_curve_svg
+from iopl.plots.benefit_curve import benefit_curve_chart
 from iopl.plots.style import percent
 from iopl.report.sections.section import Figure, Section
 from iopl.result import Result
@@ -60,9 +60,9 @@ def who_gains_enough(result: Result, contrast: Contrast, least: float) -> Sectio
         TITLE,
         lead,
         (
-            Figure(
+            Figure.of(
                 "benefit kept",
-                lambda width: benefit_curve_svg(points, chosen, cohort, contrast, label=label, width=width),
+                benefit_curve_chart(points, chosen, cohort, contrast, label=label),
             ),
         ),
         note="Patients are ranked by a model that was fitted without them. The further the curve bows "

@@ -19,6 +19,7 @@ from iopl.report.agreement import OUTCOMES_ALONE
 from iopl.result import Result
 from iopl.ui import address, session
 from iopl.ui.components import exports, widgets
+from iopl.ui.components.chart import show_chart
 from iopl.ui.components.job_progress import show_job
 from iopl.ui.components.method_picker import pick_methods
 from iopl.ui.components.picture import show_picture
@@ -101,8 +102,8 @@ def _chart(entries: Sequence[Entry], result: Result, smoothed: bool) -> None:
         "The best of many tries looks better than it is: do not switch to a method because it leads here.",
         small=True,
     )
-    show_picture(
-        partial(findings.held_out_svg, entries, result),
+    show_chart(
+        findings.held_out_chart(entries, result),
         "comparison",
         file_name="comparison",
         caption=result.question.text,

@@ -1,6 +1,5 @@
 """The Simulation page: the methods on simulated trials whose best policy is known."""
 
-from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -8,17 +7,17 @@ import streamlit as st
 from iopl.codec import from_plain, to_plain
 from iopl.datasets.scenarios import SCENARIOS
 from iopl.errors import InputError
-from iopl.experiments.simulation.boxes_chart import boxes_svg
+from iopl.experiments.simulation.boxes_chart import boxes_charts
 from iopl.experiments.simulation.design import SIZES, SimulationDesign, SimulationFindings
-from iopl.experiments.simulation.regret_chart import regret_svg
+from iopl.experiments.simulation.regret_chart import regret_chart
 from iopl.experiments.simulation.wording import design_words, headline, regret_by_seed, regret_table
 from iopl.lookup.spreadsheets import spreadsheet_csv
 from iopl.settings import METHODS, OUTCOME_MODELS, titles
 from iopl.ui import address, session
 from iopl.ui.components import exports, widgets
+from iopl.ui.components.chart import show_chart
 from iopl.ui.components.job_progress import show_job
 from iopl.ui.components.method_picker import pick_methods
-from iopl.ui.components.picture import show_picture
 from iopl.workspace import Job
 
 
@@ -141,7 +140,7 @@ def _pick(done: list[Job]) -> Job:
 def _findings(findings: SimulationFindings, job_id: str) -> None:
     widgets.heading("Regret against size")
     widgets.paragraph(headline(findings))
-    show_picture(partial(regret_svg, findings), "regret", file_name="regret")
+    show_chart(regret_chart(findings), "regret", file_name="regret")
     caption = design_words(findings.design)
     if findings.design.repeats > 1:
         caption += " Bands are 95% intervals for the mean."
@@ -149,7 +148,10 @@ def _findings(findings: SimulationFindings, job_id: str) -> None:
     if findings.policies:
         widgets.heading("IOPL’s rules over the true boundary")
         widgets.paragraph("Each rectangle is a rule, learned from the first simulated trial.")
-        show_picture(partial(boxes_svg, findings), "boxes", file_name="rules")
+        with st.grid(3, min_column_width=300, gap="medium"):
+            for k, chart in enumerate(boxes_charts(findings), 1):
+                with st.container():
+                    show_chart(chart, f"boxes {k}", file_name=f"rules-{k}", caption=chart.title)
     widgets.heading("All the values")
     st.dataframe(regret_table(findings), hide_index=True, height="content", width=720)
     exports.download(

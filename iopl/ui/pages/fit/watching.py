@@ -8,9 +8,10 @@ from iopl.evidence.wording import amount
 from iopl.outcome import Outcome
 from iopl.plots.flowchart import flowchart_svg
 from iopl.plots.parts import NARROW
-from iopl.plots.training_curve import training_curve_svg
+from iopl.plots.training_curve import training_curve_chart
 from iopl.settings import Settings
 from iopl.ui.components import widgets
+from iopl.ui.components.chart import show_chart
 from iopl.ui.components.job_progress import show_job
 from iopl.ui.components.picture import show_picture
 from iopl.workspace import Analysis, Job, Progress
@@ -68,9 +69,7 @@ def _show_best(outcome: Outcome, settings: Settings, job: Job) -> None:
             [(seconds, value * outcome.factor) for seconds, value in steps]
             for steps in (progress.curve, progress.bounds)
         )
-        show_picture(
-            partial(training_curve_svg, best, bounds, progress.seconds), "search", widths=(380, NARROW)
-        )
+        show_chart(training_curve_chart(best, bounds, progress.seconds), "search")
 
 
 def search_words(progress: Progress, outcome: Outcome, settings: Settings) -> str:

@@ -40,7 +40,8 @@ def show_what_if(what_if: WhatIf, who: str) -> None:
             widgets.paragraph(f"{refusal} {expected_wording.NO_FIGURE}")
             return
         widgets.paragraph(expected_wording.WHAT_IF)
-        show_chart(what_if_chart(policy, what_if.patient, name, link), f"what if {who}")
+        chart = what_if_chart(policy, what_if.patient, name, link)
+        show_chart(chart, f"what if {who}", file_name="what-if", caption=expected_wording.WHAT_IF)
 
 
 @st.fragment
@@ -55,9 +56,10 @@ def show_calibration(policy: Policy) -> None:
         widgets.paragraph(calibration_sentence(model))
         if model.calibration is None:
             return
+        charts = [outcome_calibration_chart(model, policy.arms)]
+        charts += [benefit_calibration_chart(model, policy.arms, arm) for arm in range(1, len(policy.arms))]
         with st.grid(2, min_column_width=340, gap="medium"):
-            with st.container():
-                show_chart(outcome_calibration_chart(model, policy.arms), "calibration")
-            for arm in range(1, len(policy.arms)):
+            for k, chart in enumerate(charts):
+                file_name = f"calibration-of-benefit-{k}" if k else "calibration"
                 with st.container():
-                    show_chart(benefit_calibration_chart(model, policy.arms, arm), f"calibration {arm}")
+                    show_chart(chart, f"calibration {k}", file_name=file_name, caption=chart.title)

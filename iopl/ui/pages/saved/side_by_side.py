@@ -16,6 +16,7 @@ from iopl.report.choices import differences
 from iopl.result import Result
 from iopl.ui import session
 from iopl.ui.components import widgets
+from iopl.ui.components.chart import show_chart
 from iopl.ui.components.picture import show_picture
 from iopl.ui.components.verdict import show_verdict
 
@@ -80,7 +81,7 @@ def _values(results: dict[str, Result]) -> None:
             "Only values in the same chart can be compared."
         )
     for position, group in enumerate(groups):
-        show_picture(partial(agreement.values_svg, group), f"values {position}")
+        show_chart(agreement.values_chart(group), f"values {position}")
     if any(result.settings.budget and not result.settings.min_benefit for result in results.values()):
         widgets.notice(agreement.OUTCOMES_ALONE)
     widgets.paragraph(

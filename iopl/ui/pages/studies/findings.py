@@ -2,19 +2,18 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from iopl.experiments.reader_study import published
 from iopl.experiments.reader_study import statistics as figures
-from iopl.experiments.reader_study.charts import MEASURES, by_system_svg, differences_svg, in_words
+from iopl.experiments.reader_study.charts import MEASURES, by_system_chart, differences_chart, in_words
 from iopl.experiments.reader_study.design import SYSTEMS, Design
 from iopl.experiments.reader_study.questionnaire import BACKGROUND, Response, Step, next_step, steps
 from iopl.ui import session
 from iopl.ui.components import widgets
-from iopl.ui.components.picture import show_picture
+from iopl.ui.components.chart import show_chart
 from iopl.workspace.studies import Studies
 
 _REFRESH = 10
@@ -75,8 +74,8 @@ def _overview(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
 
 def _show_charts(table: pd.DataFrame, name: str, source: str) -> None:
     means, differences = figures.means(table, name), figures.differences(table, name)
-    show_picture(partial(by_system_svg, table, means, MEASURES[name]), f"{source} {name}")
-    show_picture(partial(differences_svg, differences, MEASURES[name]), f"{source} {name} differences")
+    show_chart(by_system_chart(table, means, MEASURES[name]), f"{source} {name}")
+    show_chart(differences_chart(differences, MEASURES[name]), f"{source} {name} differences")
 
 
 def _show_would_use(answers: Sequence[bool]) -> None:
