@@ -1,8 +1,6 @@
 """Patients as points and rules as rectangles, on any two covariates."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,157 +8,204 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
-from iopl.evidence.subgroups import Contrast
-from iopl.plots.intervals import outcome_unit
-from iopl.plots.parts import EDGE, WIDTH, Key, arm_key, label_room, legend, x_axis, y_axis, y_title
-from iopl.plots.projection import MOST_POINTS, Projection
-from iopl.plots.scale import Scale, round_ticks
-from iopl.plots.style import LIGHT, shorten
-from iopl.plots.svg import Canvas, wrap
-from iopl.policy import Policy
+from iopl.plots.chart import Axis, Chart, Label, Mark, Points, Rectangle, Reference
+from iopl.plots.projection import MOST_POINTS, SAMPLE, CovariateAxis, Projection, axis_of, remembered
+from iopl.plots.shading import Benefit, benefit_map, density_map
+from iopl.plots.style import LIGHT, count, shorten
+from iopl.policy import Condition, Policy
 
 Truth = Callable[[pd.DataFrame], NDArray[np.float64]]
 """From a frame of the two covariates on show, a number whose sign says which arm is truly better."""
 
-
-@dataclass(frozen=True, eq=False)
-class Marks:
-    """How the patients are told apart."""
-
-    title: str
-    keys: Sequence[Key]
-    key_of_row: NDArray[np.intp]
+TITLE = "Patients and rules on two characteristics"
+_MOST_IN_HOVER = 5
 
 
-def by_arm(cohort: Cohort, arms: NDArray[np.intp], title: str) -> Marks:
-    keys = [arm_key(shorten(arm.title, 80), k)._replace(opacity=0.75) for k, arm in enumerate(cohort.arms)]
-    return Marks(title, keys, arms)
-
-
-def by_benefit(cohort: Cohort, benefit: NDArray[np.float64], contrast: Contrast) -> Marks:
-    """Each patient has the mark of the arm that is estimated to suit them, stronger for a larger benefit.
-
-    The scale starts from zero, so that a benefit which hardly varies is drawn in one shade.
-    """
-    values = cohort.outcome.factor * benefit
-    low, high = np.quantile(values, [0.02, 0.98]).tolist()
-    low, high = min(low, 0), max(high, 0)
-    ticks = round_ticks(low, high, 6) if high > low else {0.0: "0"}
-    cuts, labels = list(ticks), list(ticks.values())
-    names = [f"Below {labels[0]}", *(f"{a} to {b}" for a, b in pairwise(labels)), f"Above {labels[-1]}"]
-    zero, keys = cuts.index(0), []
-    steps = max(zero + 1, len(cuts) - zero)
-    for k, name in enumerate(names):
-        strength = (k - zero if k > zero else zero + 1 - k) / steps
-        suited = contrast[0] if k > zero else contrast[1]
-        keys.append(arm_key(name, suited)._replace(opacity=0.16 + 0.84 * strength**1.4))
-    arm, reference = (shorten(cohort.arms[k].title, 60) for k in contrast)
-    title = f"Estimated benefit of {arm} over {reference}{outcome_unit(cohort.outcome)}"
-    return Marks(title, keys, np.searchsorted(cuts, values))
-
-
-def overlay_svg(
+def overlay_chart(
     policy: Policy,
     cohort: Cohort,
     x: str,
     y: str,
     *,
-    width: int = WIDTH,
+    benefit: Benefit | None = None,
     patient: Mapping[str, Any] | None = None,
-    marks: Marks | None = None,
+    highlight: int | None = None,
+    selection: Sequence[Condition] | None = None,
+    draggable: bool = False,
+    height: int = 320,
+    received: bool = False,
     truth: Truth | None = None,
     most_points: int | None = MOST_POINTS,
-) -> str:
-    """By default patients are marked by the policy's arm. Put `overlay_notes` under the picture.
+) -> Chart:
+    """Put `overlay_notes` under it. `gestures.py` reads what is selected or dragged on it.
 
-    A cohort larger than `most_points` is shown by a random sample.
+    `benefit` comes from `shading.benefit_of`. `highlight` is a branch as `Policy.branch` gives it: a rule's
+    position from 0, or `len(rules)` for everyone else. A point's id is its row of the cohort. Its colour is
+    the rules' arm, or the arm received if there is no rule or `received` is set.
     """
-    plane, canvas = Projection(policy, cohort, x, y, patient), Canvas(width)
-    marks = marks or by_arm(cohort, policy.assign(cohort.covariates), f"The rules {policy.stance.verb}")
-    rows, xs, ys = plane.points(most_points)
-    drawn = np.unique(marks.key_of_row[rows]).tolist()
-    has_boundary = truth is not None and x != y and plane.x.lanes is None and plane.y.lanes is None
-    keys = [marks.keys[k] for k in drawn]
-    if has_boundary:
-        keys.append(Key("True boundary", "solid", LIGHT.ink))
-    top = canvas.lines(EDGE, 4, wrap(marks.title, width - 2 * EDGE, 12.5, bold=True), 12.5)
-    top = y_title(canvas, legend(canvas, top + 3, keys), plane.y.title)
-    y_ticks = {place: shorten(label, max(12, width // 32)) for place, label in plane.y.ticks().items()}
-    across = Scale(*plane.x.extent, min(label_room(y_ticks), width / 2), width - EDGE - 6)
-    up = Scale(*plane.y.extent, top + min(340, 0.85 * width), top)
-    y_axis(canvas, up, across, y_ticks)
-    if len(rows) > MOST_POINTS:
-        radius = 1.5
-    elif width < 500:
-        radius = 2.2
-    else:
-        radius = 2.9
-    with canvas.group(data_patients=len(rows)):
-        for k in sorted(drawn, key=lambda k: marks.keys[k].opacity or 1):
-            key, own = marks.keys[k], marks.key_of_row[rows] == k
-            with canvas.group(opacity=key.opacity, data_key=k, data_points=int(own.sum())):
-                points = zip(map(across, xs[own].tolist()), map(up, ys[own].tolist()), strict=True)
-                canvas.cloud(points, key.symbol, key.color, radius)
-    if truth and has_boundary:
-        _boundary(canvas, plane, truth, across, up)
-    _rules(canvas, plane, policy, across, up)
-    ticks = plane.x.ticks()
-    if plane.x.lanes is not None:
-        letters = max(3, int((across.end - across.start) / len(ticks) / 7))
-        ticks = {place: shorten(label, letters) for place, label in ticks.items()}
-    bottom = x_axis(canvas, across, up.start, plane.x.title, ticks)
-    _patient(canvas, plane, across, up)
-    description = f"{marks.title}. Across: {plane.x.title}. Up: {plane.y.title}."
-    return canvas.svg(bottom + 6, "Patients and rules on two characteristics", description)
+    plane = Projection(policy, cohort, x, y, patient)
+    sampled = most_points is not None and cohort.patients > most_points
+    if highlight is not None and not 0 <= highlight <= len(policy.rules):
+        highlight = None
+    marks: list[Mark] = []
+    view = (plane.x.column, plane.y.column, plane.x.extent, plane.y.extent)
+    if benefit:
+        marks.append(remembered(cohort, (benefit, view), lambda: benefit_map(plane, cohort, benefit)))
+    elif sampled:
+        marks.append(remembered(cohort, ("density", view), lambda: density_map(plane, cohort)))
+    marks += _patients(plane, policy, cohort, sampled, highlight, received or not policy.rules)
+    if truth and x != y and plane.x.lanes is None and plane.y.lanes is None:
+        marks.append(_boundary(plane, truth))
+    if selection:
+        marks += _selection(plane, selection)
+    marks += _rules(plane, policy, highlight, draggable, height)
+    marks += _patient(plane)
+    description = f"{count(cohort.patients)}. Across: {plane.x.title}. Up: {plane.y.title}."
+    for number, rule in enumerate(policy.rules, 1):
+        description += f" Rule {number}: {policy.arms[rule.arm].title} if {rule.in_words(policy.used)}."
+    return Chart(TITLE, description, _axis(plane.x), _axis(plane.y), marks, height=height)
 
 
 def overlay_notes(
-    policy: Policy, cohort: Cohort, x: str, y: str, most_points: int | None = MOST_POINTS
+    policy: Policy,
+    cohort: Cohort,
+    x: str,
+    y: str,
+    most_points: int | None = MOST_POINTS,
+    *,
+    benefit: Benefit | None = None,
 ) -> list[str]:
+    """What the picture cannot show, as sentences to go under it."""
     notes = Projection(policy, cohort, x, y).notes()
+    if benefit and benefit.varies:
+        notes.append("The shading is for similar patients, and is shrunken: true benefits may differ more.")
+    elif benefit:
+        notes.append("Benefit was not shown to vary between patients, so it is drawn in one shade.")
     if most_points is not None and cohort.patients > most_points:
-        notes.append(f"A random {most_points:,} of the {cohort.patients:,} patients are drawn.")
+        notes.append(
+            f"A random {min(SAMPLE, cohort.patients):,} of the {cohort.patients:,} patients are drawn. "
+            "The shading and all figures use every patient."
+        )
     return notes
 
 
-def _rules(canvas: Canvas, plane: Projection, policy: Policy, across: Scale, up: Scale) -> None:
+def _axis(axis: CovariateAxis) -> Axis:
+    is_plain = axis.lanes is None and not axis.has_missing
+    return Axis(axis.title, axis.extent, None if is_plain else axis.ticks())
+
+
+def _patients(
+    plane: Projection, policy: Policy, cohort: Cohort, sampled: bool, highlight: int | None, received: bool
+) -> list[Mark]:
+    branch = policy.branch(cohort.covariates)
+    arms = cohort.arm if received else np.array(policy.branch_arms)[branch]
+    most = SAMPLE if sampled else None
+    rows = plane.shuffled[:most]
+    radius = 2.9 if len(rows) <= 600 else 2.3
+    if len(rows) > MOST_POINTS:
+        radius = 1.5
+
+    def points(own: NDArray[np.intp], **style: Any) -> Points:
+        details = _details(plane, policy, cohort, own, branch[own])
+        return Points(*plane.positions(own), ids=list(map(str, own.tolist())), details=details, **style)
+
+    marks: list[Mark] = []
+    whose = "Received" if received else f"Rules {policy.stance.verb}"
+    if highlight is not None:
+        # A small rule would have few of a sample's patients, so its own are sampled apart.
+        others, rows = rows[branch[rows] != highlight], plane.shuffled[branch[plane.shuffled] == highlight]
+        name = f"Rule {highlight + 1}" if highlight < len(policy.rules) else "Everyone else"
+        whose = f"{name}, received" if received else f"{name} ({count(len(rows))}):"
+        rows, radius = rows[:most], radius + 0.4
+        faint = {"symbol": "circle", "radius": 1.8, "color": LIGHT.line, "opacity": 0.4}
+        marks.append(points(others, name="Other patients", **faint))
+    for k, arm in enumerate(cohort.arms):
+        if len(own := rows[arms[rows] == k]):
+            style, name = LIGHT.arm(k), f"{whose} {shorten(arm.title, 60)}"
+            marks.append(
+                points(own, symbol=style.symbol, radius=radius, color=style.color, opacity=0.75, name=name)
+            )
+    return marks
+
+
+def _details(
+    plane: Projection, policy: Policy, cohort: Cohort, rows: NDArray[np.intp], branch: NDArray[np.intp]
+) -> dict[str, list[str]]:
+    """The two covariates on show, and those that the rules use out of sight."""
+    hidden = [c for name, c in policy.used.items() if name not in (plane.x.column.name, plane.y.column.name)]
+    axes = [plane.x, plane.y, *(axis_of(cohort, column) for column in hidden[: _MOST_IN_HOVER - 2])]
+    details = {axis.title: axis.words(rows) for axis in axes}
+    details["Arm received"] = [cohort.arms[arm].title for arm in cohort.arm[rows].tolist()]
+    if policy.rules:
+        names = [*(str(number) for number in range(1, len(policy.rules) + 1)), "none"]
+        details["Taken by rule"] = [names[k] for k in branch.tolist()]
+    return details
+
+
+def _rules(
+    plane: Projection, policy: Policy, highlight: int | None, draggable: bool, height: int
+) -> list[Mark]:
+    marks: list[Mark] = []
+    opacities = [1 if highlight in (None, k) else 0.35 for k in range(len(policy.rules))]
     for footprint in plane.footprints:
-        color = LIGHT.arm(policy.rules[footprint.rule - 1].arm).color
-        with canvas.group(data_rule=footprint.rule):
-            for (x0, x1), (y0, y1) in footprint.rectangles:
-                corners = [(across(x), up(y)) for x, y in ((x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0))]
-                canvas.line(corners, color, 2, "dash" if footprint.hidden else "solid")
-    for footprint, x, y in plane.labels(66 / (across.end - across.start), 24 / (up.start - up.end)):
+        position = footprint.rule - 1
+        for k, (across, up) in enumerate(footprint.rectangles):
+            marks.append(
+                Rectangle(
+                    across,
+                    up,
+                    dash="dash" if footprint.hidden else "solid",
+                    id=f"{position} {k}" if draggable else "",
+                    color=LIGHT.arm(policy.rules[position].arm).color,
+                    opacity=opacities[position],
+                )
+            )
+    for footprint, x, y in plane.labels(0.17, 28 / height):
         rule = policy.rules[footprint.rule - 1]
-        with canvas.group(tooltip=f"{rule.in_words(policy.used)}: {policy.arms[rule.arm].title}"):
-            canvas.rect(across(x) - 29, up(y) - 10, 58, 20, LIGHT.arm(rule.arm).color, rx=3)
-            canvas.text(across(x), up(y), footprint.label, 12, LIGHT.paper, "middle", bold=True)
+        marks.append(
+            Label(
+                x,
+                y,
+                footprint.label,
+                boxed=True,
+                color=LIGHT.arm(rule.arm).color,
+                opacity=opacities[footprint.rule - 1],
+                hover=[f"{rule.in_words(policy.used)}: {policy.arms[rule.arm].title}"],
+            )
+        )
+    return marks
 
 
-def _boundary(canvas: Canvas, plane: Projection, truth: Truth, across: Scale, up: Scale) -> None:
+def _selection(plane: Projection, conditions: Sequence[Condition]) -> list[Mark]:
+    name = "Selected"
+    if any(c.column not in (plane.x.column.name, plane.y.column.name) for c in conditions):
+        name = "Selected, if they meet the other conditions"
+    return [
+        Rectangle(across, up, "dot", 0.1, color=LIGHT.ink, name=name)
+        for across, up in plane.rectangles(conditions)
+    ]
+
+
+def _boundary(plane: Projection, truth: Truth) -> Points:
     """A dot wherever the true benefit changes sign on a grid so fine that the dots run together."""
-    xs = np.linspace(*plane.x.recorded, round((across.end - across.start) / 2))
-    ys = np.linspace(*plane.y.recorded, round((up.start - up.end) / 2))
+    xs, ys = np.linspace(*plane.x.recorded, 240), np.linspace(*plane.y.recorded, 140)
     grid_x, grid_y = np.meshgrid(xs, ys)
     frame = pd.DataFrame({plane.x.column.name: grid_x.ravel(), plane.y.column.name: grid_y.ravel()})
     helped = np.reshape(np.asarray(truth(frame)) > 0, grid_x.shape)
-    changes = (helped[:-1, :-1] != helped[1:, :-1]) | (helped[:-1, :-1] != helped[:-1, 1:])
-    with canvas.group(data_mark="boundary"):
-        canvas.cloud([(across(xs[j]), up(ys[i])) for i, j in np.argwhere(changes)], "circle", LIGHT.ink, 1.2)
+    up, across = np.nonzero((helped[:-1, :-1] != helped[1:, :-1]) | (helped[:-1, :-1] != helped[:-1, 1:]))
+    return Points(xs[across], ys[up], "circle", 1.2, color=LIGHT.ink, name="True boundary")
 
 
-def _patient(canvas: Canvas, plane: Projection, across: Scale, up: Scale) -> None:
+def _patient(plane: Projection) -> list[Mark]:
     """A ring, or a line across the plot if only one of the two values is known."""
-    x, y = plane.x.patient, plane.y.patient
-    if x is None and y is None:
-        return
-    with canvas.group(data_mark="patient"):
-        if x is not None and y is not None:
-            canvas.shape(
-                "circle", cx=across(x), cy=up(y), r=10, fill=LIGHT.paper, stroke=LIGHT.ink, stroke_width=3
-            )
-            canvas.marker(across(x), up(y), "circle", LIGHT.ink, 4.5)
-        elif x is not None:
-            canvas.line([(across(x), up.start), (across(x), up.end)], LIGHT.ink, 2.5, "dot")
-        elif y is not None:
-            canvas.line([(across.start, up(y)), (across.end, up(y))], LIGHT.ink, 2.5, "dot")
+    x, y, name = plane.x.patient, plane.y.patient, "This patient"
+    if x is not None and y is not None:
+        return [
+            Points([x], [y], "circle", 10, hollow=True, color=LIGHT.ink, name=name),
+            Points([x], [y], "circle", 4.5, color=LIGHT.ink, name=name, hover=[name]),
+        ]
+    if x is not None:
+        return [Reference("x", x, "dot", 2.5, color=LIGHT.ink, name=name)]
+    if y is not None:
+        return [Reference("y", y, "dot", 2.5, color=LIGHT.ink, name=name)]
+    return []

@@ -1,9 +1,11 @@
 """Where patients and rules fall on the plane of two covariates, whatever draws them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress, groupby, product
-from typing import Any
+from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -18,6 +20,23 @@ from iopl.policy import Column, Condition, Interval, Policy, as_text
 Span = tuple[float, float]
 FEW_VALUES = 8
 MOST_POINTS = 2000
+"""A larger trial is drawn as its density, under a sample of its patients."""
+SAMPLE = 1000
+
+_T = TypeVar("_T")
+_MOST_REMEMBERED = 24
+_remembered: WeakKeyDictionary[Cohort, dict[Hashable, Any]] = WeakKeyDictionary()
+
+
+def remembered(cohort: Cohort, key: Hashable, make: Callable[[], _T]) -> _T:
+    """For what does not depend on the rules. It goes when the cohort does, so it must not refer to it."""
+    known = _remembered.setdefault(cohort, {})
+    value = known.get(key)
+    if value is None:
+        if len(known) >= _MOST_REMEMBERED:
+            known.clear()
+        value = known[key] = make()
+    return cast(_T, value)
 
 
 def default_axes(policy: Policy, likely: Sequence[str] = ()) -> tuple[str, str]:
@@ -54,25 +73,44 @@ class CovariateAxis:
         known = own_missing or not np.isnan(own.values[0])
         self.patient = float(self._place(own.values, np.zeros(1))[0]) if known else None
 
+    @cached_property
+    def ordered(self) -> NDArray[np.float64]:
+        """The recorded values, from the least."""
+        return np.sort(self._values[~np.isnan(self._values)])
+
+    @cached_property
+    def is_whole(self) -> bool:
+        return bool((self.ordered == np.round(self.ordered)).all())
+
+    @cached_property
+    def centres(self) -> NDArray[np.float64]:
+        """Every row's position, before any spreading."""
+        return self._place(self._values, np.zeros(len(self._values)))
+
     @property
     def title(self) -> str:
         return shorten(self.column.title, 60) + (f" ({self.column.unit})" if self.column.unit else "")
 
-    def positions(self, rows: NDArray[np.intp], rng: np.random.Generator) -> NDArray[np.float64]:
-        return self._place(self._values[rows], rng.uniform(-0.34, 0.34, len(rows)))
+    def positions(self, rows: NDArray[np.intp], stride: float) -> NDArray[np.float64]:
+        """Multiples of an irrational `stride` spread rows evenly, and keep each still between redraws."""
+        return self._place(self._values[rows], np.round(0.68 * (rows * stride % 1 - 0.5), 3))
 
     def _place(self, values: NDArray[np.float64], spread: NDArray[np.float64]) -> NDArray[np.float64]:
         recorded = values if self.lanes is None else np.searchsorted(self.lanes, values) + spread
         return np.where(np.isnan(values), np.mean(self.missing) + spread * self._lane_width, recorded)
 
     def words(self, rows: NDArray[np.intp]) -> list[str]:
-        return [self._name(value) for value in self._values[rows].tolist()]
+        distinct, codes = np.unique(self._values[rows], return_inverse=True)
+        names = [self._name(value) for value in distinct.tolist()]
+        return [names[code] for code in codes.tolist()]
 
     def _name(self, value: float) -> str:
         if value != value:
             return "not recorded"
         column = self.column
-        return as_text(value) if column.kind == "number" else column.level_title(column.levels[int(value)])
+        if column.kind == "number":
+            return as_text(float(f"{value:.7g}"))
+        return column.level_title(column.levels[int(value)])
 
     def ticks(self) -> dict[float, str]:
         if self.lanes is None:
@@ -96,6 +134,13 @@ class CovariateAxis:
         return spans if low > high or any(c.only_missing for c in intervals) else [*spans, (low, high)]
 
 
+def axis_of(cohort: Cohort, column: Column, patient: Mapping[str, Any] | None = None) -> CovariateAxis:
+    def make() -> CovariateAxis:
+        return CovariateAxis(column, cohort.covariates[column.name], patient)
+
+    return remembered(cohort, column, make) if patient is None else make()
+
+
 @dataclass(frozen=True)
 class Footprint:
     """One rule on the plane. It takes several rectangles where its categories are not neighbours."""
@@ -115,26 +160,31 @@ class Projection:
         self, policy: Policy, cohort: Cohort, x: str, y: str, patient: Mapping[str, Any] | None = None
     ) -> None:
         columns = {c.name: c for c in (*cohort.adjust_columns, *cohort.columns, *policy.columns)}
-        self.x, self.y = (CovariateAxis(columns[name], cohort.covariates[name], patient) for name in (x, y))
-        self._patients = cohort.first_rows
+        self.x, self.y = (axis_of(cohort, columns[name], patient) for name in (x, y))
+        self.shuffled = remembered(
+            cohort, "shuffled", lambda: np.random.default_rng(0).permutation(cohort.first_rows)
+        )
+        """One row for each patient, in a random order that never changes."""
         self.footprints: list[Footprint] = []
         self.undrawn: list[int] = []
         """Rules on other covariates alone, which would cover the whole plane, and rules that miss it."""
         for number, rule in enumerate(policy.rules, 1):
             names = dict.fromkeys(c.column for c in rule.conditions)
             hidden = tuple(columns[name].title for name in names if name not in (x, y))
-            across, up = ([c for c in rule.conditions if c.column == name] for name in (x, y))
-            rectangles = list(product(self.x.spans(across), self.y.spans(up)))
-            if rectangles and (across or up or not hidden):
+            if rectangles := self.rectangles(rule.conditions):
                 self.footprints.append(Footprint(number, rectangles, hidden))
             else:
                 self.undrawn.append(number)
 
-    def points(self, most: int | None) -> tuple[NDArray[np.intp], NDArray[np.float64], NDArray[np.float64]]:
-        """The rows to draw and their positions. A fixed seed keeps points still between redraws."""
-        rng = np.random.default_rng(0)
-        rows = np.sort(rng.permutation(self._patients)[:most])
-        return rows, self.x.positions(rows, rng), self.y.positions(rows, rng)
+    def rectangles(self, conditions: Sequence[Condition]) -> list[tuple[Span, Span]]:
+        """Where the conditions can be met. Nowhere if all of them are on other covariates."""
+        across, up = ([c for c in conditions if c.column == axis.column.name] for axis in (self.x, self.y))
+        if conditions and not (across or up):
+            return []
+        return list(product(self.x.spans(across), self.y.spans(up)))
+
+    def positions(self, rows: NDArray[np.intp]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        return self.x.positions(rows, 0.7548776662), self.y.positions(rows, 0.5698402910)
 
     def labels(self, width: float, height: float) -> list[tuple[Footprint, float, float]]:
         """Where to centre labels, given a label's size as a share of the plot's.

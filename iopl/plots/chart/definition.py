@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from iopl.plots.chart.marks import Intervals, Line, Mark, Numbers, Points, Rectangle, Reference
+from iopl.plots.chart.marks import HeatMap, Intervals, Line, Mark, Numbers, Points, Rectangle, Reference
 from iopl.plots.scale import Scale, log_ticks, round_ticks
 from iopl.plots.style import LIGHT
 
@@ -98,6 +98,10 @@ class Chart:
             if mark.name and (mark.name not in entries or _rank(mark) > _rank(entries[mark.name])):
                 entries[mark.name] = mark
         return entries
+
+    @property
+    def colour_keys(self) -> list[HeatMap]:
+        return [mark for mark in self.marks if isinstance(mark, HeatMap) and mark.key]
 
     def simplified(self, mark: Mark) -> Mark:
         """Intervals and references as the lines that they are, so that no renderer need know them."""

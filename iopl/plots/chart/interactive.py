@@ -1,17 +1,20 @@
-"""A chart as a Plotly figure. Import this only to show one, because it loads Plotly."""
+"""A chart as a Plotly figure. Only `plotly_figure` loads Plotly."""
 
 import html
 import math
-from typing import Any
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from iopl.plots.chart.definition import Axis, Chart, Limits
 from iopl.plots.chart.marks import Band, Bars, HeatMap, Label, Line, Mark, Numbers, Points, Rectangle
 from iopl.plots.parts import NARROW, WIDTH
 from iopl.plots.style import FONT, LIGHT, Theme, shorten, translucent
 from iopl.plots.svg import DASHES, text_width, wrap
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 Spec = dict[str, Any]
 
@@ -25,19 +28,26 @@ def literal(text: str) -> str:
     return html.escape(text, quote=False).replace("%", "&#37;").replace("$", "&#36;").replace("\n", "<br>")
 
 
-def plotly_figure(chart: Chart, theme: Theme = LIGHT, width: int = WIDTH) -> go.Figure:
+def plotly_figure(chart: Chart, theme: Theme = LIGHT, width: int = WIDTH) -> "go.Figure":
     """`width` is the least room that it will have. A rectangle with an id gets a shape of that name."""
+    import plotly.graph_objects as go
+
+    return go.Figure(plotly_traces(chart, theme), plotly_layout(chart, theme, width))
+
+
+def plotly_traces(chart: Chart, theme: Theme) -> list[Spec]:
+    """As plotly.js takes them. A page sends these, since validating a figure costs more than making it."""
     traces, names = [], list(chart.legend)
     for mark in chart.marks:
         if isinstance(mark, Label):
             continue
         trace = _trace(chart, chart.simplified(mark), theme)
-        trace |= {"opacity": mark.opacity, "showlegend": chart.legend.get(mark.name) is mark}
+        trace |= {"opacity": float(mark.opacity), "showlegend": chart.legend.get(mark.name) is mark}
         if mark.name:
             rank = names.index(mark.name)
             trace |= {"name": _wrapped(mark.name, _NAME_WIDTH), "legendgroup": str(rank), "legendrank": rank}
         traces.append(trace)
-    return go.Figure(traces, plotly_layout(chart, theme, width))
+    return traces
 
 
 def plotly_layout(chart: Chart, theme: Theme, width: int) -> Spec:
@@ -55,6 +65,7 @@ def plotly_layout(chart: Chart, theme: Theme, width: int) -> Spec:
     tick_lines = max((text.count("<br>") for text in x_axis.get("ticktext", ())), default=0)
     axis_height = 48 + 16 * (x_title.count("<br>") + tick_lines)
     rows, bottom = _text_rows(chart, theme, axis_height)
+    keys, bottom = _colour_keys(chart, theme, width, bottom)
     labels = [_label(chart, mark, theme) for mark in chart.marks if isinstance(mark, Label)]
     shapes = [_handle(chart, mark, theme) for mark in chart.marks if isinstance(mark, Rectangle) and mark.id]
     return {
@@ -77,11 +88,12 @@ def plotly_layout(chart: Chart, theme: Theme, width: int) -> Spec:
             "align": "left",
         },
         "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": theme.muted, "activecolor": theme.ink},
-        "annotations": labels + rows,
+        "annotations": labels + rows + keys,
         "shapes": shapes,
     }
 
 
+@lru_cache(maxsize=4096)
 def _wrapped(text: str, width: float) -> str:
     lines = ["".join(words for words, _ in line).strip() for line in wrap(text, width, 12)]
     return literal("\n".join(lines))
@@ -123,13 +135,15 @@ def _trace(chart: Chart, mark: Mark, theme: Theme) -> Spec:
             if len(mark.ids):
                 # Plotly reports no click on a point that it skips.
                 trace |= {"customdata": list(mark.ids), "hoverinfo": "text" if len(mark.hover) else "none"}
+            if mark.details:
+                trace |= _details(mark)
             return trace | {"mode": "markers", "x": _listed(mark.x), "y": _listed(mark.y), "marker": marker}
         case Bars():
             del trace["mode"]
             trace |= {"orientation": "v", "x": _listed(mark.at), "y": _listed(mark.length)}
             if mark.horizontal:
                 trace |= {"orientation": "h", "x": trace["y"], "y": trace["x"]}
-            size = {"base": _listed(mark.starts()), "width": mark.thickness}
+            size = {"base": _listed(mark.starts()), "width": float(mark.thickness)}
             return trace | size | {"type": "bar", "marker": {"color": color}}
         case Rectangle():
             x0, x1, y0, y1 = chart.corners(mark)
@@ -140,6 +154,36 @@ def _trace(chart: Chart, mark: Mark, theme: Theme) -> Spec:
             del trace["mode"]
             return trace | _heat_map(mark, theme)
     raise TypeError(f"Cannot draw a {type(mark).__name__}.")
+
+
+def _details(points: Points) -> Spec:
+    """Each point's id, and then its values."""
+    columns = [list(points.ids) or [""] * len(points.x)]
+    for values in points.details.values():
+        escaped = {value: literal(shorten(value, 40)) for value in set(values)}
+        columns.append([escaped[value] for value in values])
+    lines = [f"{_hover(name)}: %{{customdata[{k}]}}" for k, name in enumerate(points.details, 1)]
+    return {
+        "customdata": list(zip(*columns, strict=True)),
+        "hoverinfo": "text",
+        "hovertemplate": "<br>".join(lines) + "<extra></extra>",
+    }
+
+
+def _colour_keys(chart: Chart, theme: Theme, width: int, depth: int) -> tuple[list[Spec], int]:
+    """Annotations from `depth` pixels below the plot, and the depth at which they end."""
+    annotations: list[Spec] = []
+    for cells in chart.colour_keys:
+        swatches = []
+        for value, label in cells.key.items():
+            color, strength = cells.shade(value)
+            paint = translucent(theme.matching(color), round(cells.opacity * strength, 3))
+            swatches.append(f'<span style="color:{paint}">██</span> {literal(label)}')
+        text = f"{_wrapped(cells.key_title, width - 60)}<br>{'  '.join(swatches)}"
+        place = {"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 0, "yanchor": "top"}
+        annotations.append(place | {"yshift": -depth, "text": text, "align": "right", "showarrow": False})
+        depth += 16 * (text.count("<br>") + 1) + 6
+    return annotations, depth
 
 
 def _heat_map(cells: HeatMap, theme: Theme) -> Spec:

@@ -3,7 +3,7 @@
 A category's position is its index. A value that is NaN is left out, and breaks a line or a band.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -71,6 +71,8 @@ class Points(Mark):
     hollow: bool = False
     ids: Sequence[str] = ()
     """For each point, what a click on it hands back."""
+    details: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """In place of `hover`, for many points: by name, a value for each point. A name is sent only once."""
 
     def extent(self) -> tuple[Numbers, Numbers]:
         return self.x, self.y
@@ -154,13 +156,22 @@ class HeatMap(Mark):
     values: NDArray[np.float64]
     """A row for each cell up, and a column for each cell across. Zero is clear."""
     negative_color: str = LIGHT.muted
+    full: float = 0
+    """The value that gets the whole colour. By default, the largest."""
+    key_title: str = ""
+    key: Mapping[float, str] = field(default_factory=dict)
+    """Values whose shades are shown beneath the chart, with their labels."""
 
     def extent(self) -> tuple[Numbers, Numbers]:
         return self.x, self.y
 
     @property
     def strongest(self) -> float:
-        return float(np.abs(np.nan_to_num(self.values)).max()) or 1.0
+        return self.full or float(np.abs(np.nan_to_num(self.values)).max()) or 1.0
+
+    def shade(self, value: float) -> tuple[str, float]:
+        """A value's colour, and its share of the mark's opacity."""
+        return self.color if value > 0 else self.negative_color, min(1.0, abs(value) / self.strongest)
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,7 +38,19 @@ def chart_svg(chart: Chart, width: int = WIDTH) -> str:
         with canvas.group(opacity=mark.opacity, data_mark=type(mark).__name__.lower()):
             plot.draw(chart.simplified(mark))
     bottom = plot.text_rows(plot.horizontal_axis())
+    for cells in chart.colour_keys:
+        bottom = _colour_key(canvas, cells, bottom)
     return canvas.svg(bottom + 6, chart.title, chart.description)
+
+
+def _colour_key(canvas: Canvas, cells: HeatMap, top: float) -> float:
+    """Returns its bottom."""
+    top = canvas.lines(EDGE, top + 4, wrap(cells.key_title, canvas.width - 2 * EDGE, 12), 12)
+    keys = []
+    for value, label in cells.key.items():
+        color, strength = cells.shade(value)
+        keys.append(Key(label, "square", color, opacity=cells.opacity * strength))
+    return legend(canvas, top, keys)
 
 
 def _key(name: str, mark: Mark) -> Key:
@@ -148,11 +160,12 @@ class _Plot:
         (left, right), (low, high) = self.chart.x_limits, self.chart.y_limits
         inside = (left <= x) & (x <= right) & (low <= y) & (y <= high)
         places = self.places(x[inside].tolist(), y[inside].tolist())
-        if len(places) > _CROWD and not points.hollow and points.symbol != "square":
-            self.canvas.cloud(places, points.symbol, points.color, points.radius)
-            return
-        for place in places:
-            self.canvas.marker(*place, points.symbol, points.color, points.radius, points.hollow)
+        with self.canvas.group(data_points=len(places)):
+            if len(places) > _CROWD and not points.hollow and points.symbol != "square":
+                self.canvas.cloud(places, points.symbol, points.color, points.radius)
+                return
+            for place in places:
+                self.canvas.marker(*place, points.symbol, points.color, points.radius, points.hollow)
 
     def _box(self, x: Numbers, y: Numbers, color: str, opacity: float | None = None) -> None:
         if np.isnan([*x, *y]).any():
@@ -161,10 +174,9 @@ class _Plot:
         self.canvas.rect(min(x0, x1), min(y0, y1), abs(x1 - x0), abs(y1 - y0), color, fill_opacity=opacity)
 
     def _heat_map(self, cells: HeatMap) -> None:
-        strengths = np.nan_to_num(cells.values) / cells.strongest
-        for i, j in np.argwhere(strengths).tolist():
-            color = cells.color if strengths[i, j] > 0 else cells.negative_color
-            self._box(cells.x[j : j + 2], cells.y[i : i + 2], color, abs(float(strengths[i, j])))
+        for i, j in np.argwhere(np.nan_to_num(cells.values)).tolist():
+            color, strength = cells.shade(float(cells.values[i, j]))
+            self._box(cells.x[j : j + 2], cells.y[i : i + 2], color, round(strength, 3))
 
     def _label(self, label: Label) -> None:
         x, y = self.place(label.x, label.y)

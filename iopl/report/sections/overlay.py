@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 from iopl.cohort.cohort import Cohort
 from iopl.evidence import wording
 from iopl.evidence.forest import estimated_benefit
-from iopl.plots.overlay import Truth, by_arm, by_benefit, overlay_notes, overlay_svg
+from iopl.evidence.group_effects import shrunken_benefit
+from iopl.plots.overlay import Truth, overlay_chart, overlay_notes
+from iopl.plots.shading import benefit_of
 from iopl.plots.projection import FEW_VALUES, MOST_POINTS, default_axes
 from iopl.report.evaluated_policy import EvaluatedPolicy, main_contrast
 from iopl.report.sections.section import Figure, Section
@@ -59,24 +61,23 @@ def where_patients_fall(
     """`shared` is for a report, whose reader may not be allowed to see single patients."""
     result, policy, cohort = evaluated.result, evaluated.policy, evaluated.cohort
     (x, y), colouring = axes or usual_axes(evaluated), colouring or colourings(evaluated)[0]
-    marks, notes = None, overlay_notes(policy, cohort, x, y, most_points)
+    benefit = benefit_of(result) if colouring == "benefit" else None
+    notes = overlay_notes(policy, cohort, x, y, most_points, benefit=benefit)
     lead = f"Each mark is a patient{', and each rectangle a rule' if policy.rules else ''}."
-    if colouring == "received":
-        marks = by_arm(cohort, cohort.arm, "The arm received")
-    elif colouring == "benefit" and result.estimates:
-        contrast = main_contrast(result)
-        benefit = estimated_benefit(cohort, result.estimates, contrast)
-        marks, lead = by_benefit(cohort, benefit, contrast), f"{lead} {_benefit_range(evaluated, benefit)}"
-        caveat = "The estimates are for similar patients, and are shrunken: true benefits may differ more."
-        if result.heterogeneity and not result.heterogeneity.varies:
-            caveat += " Benefit was not shown to vary, so any pattern here may be chance."
-        notes.insert(0, caveat)
-    figure = Figure(
-        "patients",
-        lambda width: overlay_svg(
-            policy, cohort, x, y, width=width, marks=marks, truth=truth, most_points=most_points
-        ),
+    if benefit and benefit.varies and result.estimates:
+        gross = shrunken_benefit(cohort, result.scores, result.estimates, benefit.contrast)
+        lead += f" {_benefit_range(evaluated, gross)}"
+    chart = overlay_chart(
+        policy,
+        cohort,
+        x,
+        y,
+        benefit=benefit,
+        received=colouring == "received",
+        truth=truth,
+        most_points=most_points,
     )
+    figure = Figure.of("patients", chart)
     sharing = " Share this report only with people who may see the data." if shared else ""
     return Section("Where the patients fall", lead + sharing, (figure,), note=" ".join(notes))
 

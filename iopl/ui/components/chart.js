@@ -159,8 +159,8 @@ function listen(plot, data, layout, send) {
   });
   on("plotly_deselect", data.selects, () => send("select", { cleared: true }));
   on("plotly_click", data.picks, (event) => {
-    const id = event.points[0]?.customdata;
-    if (id !== undefined) send("pick", id);
+    const [id] = [event.points[0]?.customdata].flat();
+    if (id !== undefined && id !== "") send("pick", id);
   });
   on("plotly_relayout", data.drags, (changes) => {
     const index = Object.keys(changes)[0]?.match(/^shapes\[(\d+)\]\./)?.[1];

@@ -1,6 +1,5 @@
 """The one way that a page shows a chart with axes: in Plotly, with what the user does handed back."""
 
-import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from iopl.plots.chart import Chart, chart_svg
+from iopl.plots.chart.interactive import plotly_layout, plotly_traces
 from iopl.plots.parts import NARROW, WIDTH
 from iopl.plots.style import theme
 from iopl.plots.svg import captioned
@@ -115,9 +115,6 @@ def show_chart(
 
 
 def _plotly_data(chart: Chart) -> dict[str, Any]:
-    # Imported here, so that a page without a chart does not wait for Plotly.
-    from iopl.plots.chart.interactive import plotly_figure, plotly_layout
-
     colors = theme(widgets.is_dark())
     layouts: list[dict[str, Any]] = [
         {"width": width, "layout": plotly_layout(chart, colors, width)} for width in _WIDTHS
@@ -125,7 +122,7 @@ def _plotly_data(chart: Chart) -> dict[str, Any]:
     for each in layouts:
         # It stands above the plot instead, where it wraps and can be read without turning the head.
         del each["layout"]["yaxis"]["title"]
-    return {"traces": json.loads(plotly_figure(chart, colors).to_json())["data"], "layouts": layouts}
+    return {"traces": plotly_traces(chart, colors), "layouts": layouts}
 
 
 def _ends(values: list[float]) -> tuple[float, float]:

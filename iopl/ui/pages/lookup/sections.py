@@ -11,10 +11,11 @@ from iopl.lookup.steadiness import steadiness
 from iopl.lookup.strips import strips_svg
 from iopl.lookup.whatif import WhatIf
 from iopl.plots.flowchart import flowchart_svg
-from iopl.plots.overlay import overlay_notes, overlay_svg
+from iopl.plots.overlay import overlay_chart, overlay_notes
 from iopl.plots.projection import default_axes
 from iopl.result import Result
 from iopl.ui.components import widgets
+from iopl.ui.components.chart import show_chart
 from iopl.ui.components.picture import show_picture
 from iopl.ui.pages.lookup import outcomes
 from iopl.ui.pages.lookup.outcomes import WIDTHS
@@ -93,11 +94,7 @@ def among_patients(case: Case) -> None:
                 )
                 for axis, name in zip(("Across", "Up"), default_axes(policy, entered), strict=True)
             )
-        show_picture(
-            lambda width: overlay_svg(policy, cohort, x, y, width=width, patient=patient),
-            f"overlay {case.who}",
-            widths=(460, 300) if case.who else (760, 300),
-        )
+        show_chart(overlay_chart(policy, cohort, x, y, patient=patient), f"overlay {case.who}")
         mark = "This patient is the ringed mark, or a dotted line while only one of the two values is known."
         widgets.paragraph(" ".join([mark, *overlay_notes(policy, cohort, x, y)]), small=True)
 
