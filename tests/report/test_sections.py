@@ -6,7 +6,9 @@ import pytest
 
 from iopl.evidence.findings import Estimate
 from iopl.evidence.wording import amount, decimals, tried, with_span
-from iopl.plots.intervals import Row, intervals_svg
+from iopl.plots.chart import Line, Points
+from iopl.plots.forest import forest_svg
+from iopl.plots.intervals import Row
 from iopl.plots.style import percent
 from iopl.policy import Column, Interval, Rule
 from iopl.report.evaluated_policy import EvaluatedPolicy
@@ -89,12 +91,9 @@ def test_a_hundred_patients_show_each_arms_outcome():
 def test_survival_has_a_curve_numbers_at_risk_and_a_share_at_the_horizon_for_each_arm():
     result = six_arms()
     section = arms.which_arm(result)
-    picture = parse(section.figures[1].svg())
-    starts = {
-        int(row.get("data-at-risk")): int(row[0].text) for row in picture.findall(".//*[@data-at-risk]")
-    }
-    assert starts == dict(enumerate(result.cohort.arm_sizes))
-    assert len(picture.findall(".//*[@data-arm]/{*}polyline")) == section.lead.count("% on ") == 6
+    chart = section.figures[1].chart
+    assert {row.arm: int(row.texts[0]) for row in chart.rows} == dict(enumerate(result.cohort.arm_sizes))
+    assert sum(isinstance(mark, Line) for mark in chart.marks) == section.lead.count("% on ") == 6
     assert "At 300 days" in section.lead
 
 
@@ -117,20 +116,20 @@ def test_a_rule_of_very_few_patients_gives_no_outcome_away():
 @pytest.mark.parametrize("options", [{}, {"min_benefit": 0.05}])
 def test_up_is_better_on_the_trade_off_chart(options):
     result = small_result("binary", **options)
-    columns = parse(sizes.how_many_rules(result).figures[0].svg()).findall(".//*[@data-pick]")
-    training, held_out = np.array(
-        [[float(r.get("y")) for r in column.findall("{*}rect")[1:]] for column in columns]
-    ).T
+    chart = sizes.how_many_rules(result).figures[0].chart
+    low, high = chart.y_limits
+    pixels = chart.height / (high - low)
+    training, held_out = (pixels * np.array(mark.y) for mark in chart.marks if isinstance(mark, Points))
     fitted = [point.chosen for point in result.sizes].index(True)
-    assert training[fitted] < training[0] - 50
-    assert held_out[fitted] < held_out[0] - 50
+    assert training[fitted] > training[0] + 50
+    assert held_out[fitted] > held_out[0] + 50
 
 
 def test_shares_are_those_of_each_group():
     evaluated = EvaluatedPolicy.fitted(small_result())
     groups = pd.Series(np.where(evaluated.assigned, "helped", "others"))
     shown = text(rules.who_gets_what(evaluated, Column("group", "category"), groups))
-    assert f"helped{evaluated.assigned.sum()} patients100%others" in shown
+    assert f"helped{evaluated.assigned.sum()} patients● 100%others" in shown
     assert [percent(share) for share in (0, 0.001, 0.999, 1)] == ["0%", "<1%", ">99%", "100%"]
 
 
@@ -228,7 +227,7 @@ def test_among_several_arms_a_threshold_is_set_against_the_best_of_the_others():
 def test_a_tiny_subgroup_does_not_squash_the_forest():
     rows = [Row(f"Group {k}", "", Estimate(1, 0.5, 1.5)) for k in range(12)]
     rows.append(Row("Tiny", "", Estimate(2, -98, 102)))
-    picture = parse(intervals_svg(rows, small_result().cohort.outcome, "Benefit", sides=("worse", "better")))
+    picture = parse(forest_svg(rows, small_result().cohort.outcome, "Benefit", sides=("worse", "better")))
     assert "(−98.0 to +102.0)" in words(picture)
     assert "1.5" in [each.text for each in picture.findall(".//{*}text")], "A tick of the axis."
 

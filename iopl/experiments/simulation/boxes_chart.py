@@ -29,7 +29,8 @@ def boxes_charts(findings: SimulationFindings) -> list[Chart]:
     truth = Line(x, y, width=1.8, color=LIGHT.ink, name="True boundary of the best policy")
     across, up = scenario.names[:2]
     for result, policy in zip(findings.of(OURS), findings.policies, strict=True):
-        size = f"M = {result.rules}: {counted(len(policy.rules), 'rule')}, regret {regret_words(result.by_seed[0])}"
+        regret = regret_words(result.by_seed[0])
+        size = f"M = {result.rules}: {counted(len(policy.rules), 'rule')}, regret {regret}"
         charts.append(
             Chart(
                 f"Rules over the true boundary. {title}",

@@ -8,10 +8,11 @@ from scipy import stats
 
 from iopl.experiments.reader_study import published
 from iopl.experiments.reader_study import statistics as figures
-from iopl.experiments.reader_study.charts import MEASURES, by_system_svg, differences_svg
+from iopl.experiments.reader_study.charts import MEASURES, by_system_chart, differences_chart
 from iopl.experiments.reader_study.export import answer_table
 from iopl.experiments.reader_study.pictures import description
 from iopl.lookup.spreadsheets import spreadsheet_csv
+from iopl.plots.chart import chart_svg
 from tests.experiments.reader_study.designs import response_of, small_design
 
 DESIGN = small_design()
@@ -71,10 +72,11 @@ def test_an_interrupted_patient_is_scored_but_not_timed():
 def test_charts_have_a_dot_for_each_participant(name, people):
     responses = [response_of(n, tree_rating=n % 11, tree_patient_1=("control", n / 7)) for n in range(people)]
     table = figures.measures(DESIGN, responses)[name]
-    chart = by_system_svg(table, figures.means(table, name), MEASURES[name])
-    assert chart.count("<circle") == people
-    assert "Flowchart: – (no answers yet)" in description(chart)
-    assert "nan" not in chart + differences_svg(figures.differences(table, name), MEASURES[name], width=320)
+    chart = by_system_chart(table, figures.means(table, name), MEASURES[name])
+    assert sum(len(mark.x) for mark in chart.marks if mark.name == "A participant") == people
+    assert "Flowchart: – (no answers yet)" in description(chart_svg(chart))
+    differences = differences_chart(figures.differences(table, name), MEASURES[name])
+    assert "nan" not in chart_svg(chart) + chart_svg(differences, 320)
 
 
 def test_the_csv_holds_every_answer_and_runs_no_formula():

@@ -11,11 +11,13 @@ from iopl.cli import iopl
 from iopl.codec import from_plain
 from iopl.datasets.scenarios import SCENARIOS
 from iopl.experiments.simulation import run as study
-from iopl.experiments.simulation.boxes_chart import SLICE, boundary, boxes_svg, rectangles
+from iopl.experiments.simulation.boxes_chart import SLICE, boundary, boxes_charts, rectangles
 from iopl.experiments.simulation.design import SimulationDesign, SimulationFindings
-from iopl.experiments.simulation.regret_chart import regret_svg
+from iopl.experiments.simulation.regret_chart import regret_chart
 from iopl.experiments.simulation.wording import headline, regret_by_seed
 from iopl.parallel import run_all
+from iopl.plots.chart import chart_svg
+from iopl.plots.panels import panels_svg
 from iopl.progress import Monitor
 
 STORED = Path(__file__).with_name("findings-1.json")
@@ -135,8 +137,8 @@ def test_the_rectangles_hold_whom_the_rules_hold_in_the_slice(stored):
 
 
 def test_stored_findings_can_still_be_shown(stored):
-    assert regret_svg(stored).count("data-method=") == len(stored.design.methods)
-    assert "M = 10" in boxes_svg(stored, width=320)
+    assert len(regret_chart(stored).legend) == len(stored.design.methods)
+    assert "M = 10" in panels_svg(boxes_charts(stored))
     assert len(regret_by_seed(stored)) == len(stored.results) * stored.design.repeats
 
 
@@ -146,4 +148,4 @@ def test_the_headline_names_a_comparator_that_wins(stored):
     ]
     findings = replace(stored, results=tuple(won))
     assert headline(findings).startswith("Lowest mean regret: Eligibility score (0.0000).")
-    assert "≤0.0001" in regret_svg(findings)
+    assert "≤0.0001" in chart_svg(regret_chart(findings))
