@@ -1,4 +1,4 @@
-"""How long the lookup and the editor take to answer in a browser, and what that costs each side."""
+"""How long the lookup and a typed cut-off take to answer in a browser, and what that costs each side."""
 
 import tempfile
 from collections.abc import Iterable

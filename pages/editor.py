@@ -1,3 +1,4 @@
-from iopl.ui.pages.editor.page import show
+# The address of earlier releases, which opened on the controls for typing rules.
+from iopl.ui.pages.explore.page import show
 
-show()
+show(typing=True)

@@ -62,12 +62,13 @@ def answers(address):
 
 
 class Server:
-    """`iopl app` in a process of its own, with `home` as its workspace."""
+    """`iopl app` in a process of its own, with `home` as its workspace. `source` may hold another commit."""
 
-    def __init__(self, home, port=None):
-        self.home, self.port = Path(home), port or free_port()
+    def __init__(self, home, port=None, source=ROOT):
+        self.home, self.port, self.source = Path(home), port or free_port(), source
         self.url = f"http://127.0.0.1:{self.port}"
-        self.workspace = Workspace(Database(self.home))
+        # Opening another commit's workspace would bring it to a format which that commit cannot read.
+        self.workspace = Workspace(Database(self.home)) if source == ROOT else None
         self.log = self.home.with_name(f"{self.home.name}-server.log")
 
     def __enter__(self):
@@ -81,7 +82,7 @@ class Server:
                     "NO_PROXY": "127.0.0.1",
                     "no_proxy": "127.0.0.1",
                 },
-                cwd=ROOT,
+                cwd=self.source,
                 stdout=log,
                 stderr=log,
             )
@@ -146,6 +147,27 @@ def choose(page, label, option, typed=False):
         return True
 
     wait_until(picked)
+
+
+OVERLAY = ".st-key-explore_plane .js-plotly-plot"
+_PIXELS = """(plot, [x, y]) => {
+    const {xaxis, yaxis} = plot._fullLayout, corner = plot.getBoundingClientRect();
+    return [corner.left + xaxis._offset + xaxis.l2p(x), corner.top + yaxis._offset + yaxis.l2p(y)];
+}"""
+
+
+def point_at(page, x, y, steps=1):
+    """Move the mouse to a place on Explore's overlay, given in the axes' units."""
+    page.mouse.move(*page.locator(OVERLAY).evaluate(_PIXELS, [x, y]), steps=steps)
+
+
+def hold_edge(page, edge, value):
+    """Drag the edge "x0", "x1", "y0" or "y1" of the first rule to `value`, and do not yet let go."""
+    box = page.locator(OVERLAY).evaluate("plot => plot.layout.shapes.find(shape => shape.name)")
+    place = {axis: (box[f"{axis}0"] + box[f"{axis}1"]) / 2 for axis in "xy"}
+    point_at(page, **place | {edge[0]: box[edge]})
+    page.mouse.down()
+    point_at(page, **place | {edge[0]: value}, steps=4)
 
 
 def save_result(workspace, result, table=None, name="Simulated analysis"):

@@ -9,10 +9,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from iopl.cohort.baseline_table import display_order
+from iopl.cohort.cohort import Cohort
 from iopl.evidence.findings import HeldOutEvaluation
-from iopl.evidence.intervals import mean_of
+from iopl.evidence.intervals import good_side, mean_of
 from iopl.evidence.net_scale import NetScale
-from iopl.evidence.wording import amount, comparison
+from iopl.evidence.wording import amount, comparison, possible_range
 from iopl.lookup.wording import titled
 from iopl.phrases import counted, join_words
 from iopl.plots.intervals import Row
@@ -29,6 +30,21 @@ FIXED_BEFOREHAND = (
     "That stops being true once you adjust them to improve the figures, and is never true of fitted rules."
 )
 _SAME_PATIENTS = "on the same patients: not evidence"
+
+
+def branch_account(policy: Policy, cohort: Cohort, branch: int) -> str:
+    """Whom a rule takes and what they get. The position after the last rule stands for everyone else."""
+    matches = policy.match(cohort.by_patient)
+    taken = int((matches.first_held() == branch).sum())
+    patients = f"{counted(taken, 'patient')} ({percent(taken / cohort.patients)})"
+    arm = policy.arms[policy.branch_arms[branch]].title
+    if branch == len(policy.rules):
+        return f"No rule holds {patients}, who would get {arm}."
+    conditions = policy.rules[branch].in_words(policy.used)
+    account = f"Rule {branch + 1} would give {arm} to {patients}: those whose {conditions}."
+    if above := int(matches.held[:, branch].sum()) - taken:
+        account += f" A rule above takes another {above:,} who meet it."
+    return account
 
 
 @dataclass(frozen=True)
@@ -92,13 +108,13 @@ class Edit:
         `check` is that of the rules before the edit. `fixed` rules were set before any outcome was seen.
         """
         result, fair, tuned = self.result, [], []
-        own = self._net(self.after)
+        own = self._net_after
         if fixed:
             fair.append(Row("Your rules", "fixed beforehand", mean_of(own, result.cohort.design), leads=True))
         elif len(self.changed):
             tuned.append(Row("Your rules", _SAME_PATIENTS, self._mean(own), in_sample=True))
         if self.start.rules:
-            name, start = self.start_name.capitalize(), self._mean(self._net(self.before))
+            name, start = self.start_name.capitalize(), self._mean(self._net_before)
             tuned.append(Row(name, _SAME_PATIENTS, start, in_sample=True))
             if check:
                 held_out = self.scale.policy_value(check, result.arms)
@@ -113,25 +129,31 @@ class Edit:
         if not len(self.changed):
             return f"{self.headline()}."
         outcome = self.result.cohort.outcome
-        change = self._mean(self._net(self.after) - self._net(self.before))
-        looks = f"{'better' if outcome.sign * change > 0 else 'worse'} by {amount(abs(change), outcome)}"
-        if abs(change) <= 1e-12 * np.abs(self.result.scores.by_arm).mean():
-            looks = "no different"
-        return (
-            f"{self.headline()}. On the same patients{self._aside} it looks {looks}, which is not evidence."
-        )
+        change = mean_of(self._net_after - self._net_before, self.result.cohort.design)
+        opening = f"{self.headline()}. On the same patients{self._aside}"
+        is_rounding = abs(change.estimate) <= 1e-12 * np.abs(self._net_before).mean()
+        if is_rounding or not good_side(change, outcome.sign):
+            return f"{opening} there is no clear difference."
+        way = "better" if outcome.sign * change.estimate > 0 else "worse"
+        return f"{opening} it looks {way} by {amount(abs(change.estimate), outcome)}, which is not evidence."
 
     def against_single_arms(self) -> list[str]:
         """Paired differences. They are fair only for rules that were fixed without sight of the outcomes."""
-        cohort, own = self.result.cohort, self._net(self.after)
+        cohort, own = self.result.cohort, self._net_after
         if self.result.check is None and cohort.design.cluster is not None and self.result.unchecked:
             return [self.result.unchecked]
         lines = []
         for k in display_order(len(cohort.arms)):
             if (self.after != k).any():
                 lead = mean_of(own - self._net(np.full(len(cohort), k)), cohort.design)
-                against = comparison(lead, cohort.outcome, f"giving everyone {cohort.arms[k].title}")
-                lines.append(f"Your rules{self._aside} {against}.")
+                rival = f"giving everyone {cohort.arms[k].title}"
+                if lead.low < 0 < lead.high:
+                    lines.append(
+                        f"There is no clear difference between your rules and {rival}{self.scale.suffix}: "
+                        f"the 95% interval allows {possible_range(lead, cohort.outcome)}."
+                    )
+                else:
+                    lines.append(f"Your rules{self._aside} {comparison(lead, cohort.outcome, rival)}.")
         return lines
 
     def changed_patients(self) -> pd.DataFrame:
@@ -149,6 +171,14 @@ class Edit:
                 values.astype(object).map(column.level_title) if column.levels else values
             ).to_numpy()
         return pd.DataFrame(parts)
+
+    @cached_property
+    def _net_before(self) -> NDArray[np.float64]:
+        return self._net(self.before)
+
+    @cached_property
+    def _net_after(self) -> NDArray[np.float64]:
+        return self._net(self.after)
 
     def _mean(self, values: NDArray[np.float64]) -> float:
         return float(np.average(values, weights=self.result.cohort.weights))

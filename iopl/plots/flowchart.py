@@ -23,6 +23,8 @@ LINE = leading(SIZE)
 SPINE = MARGIN + 26
 _STACKED_BELOW = 500
 """In a narrower chart each arm goes under its conditions instead of beside them."""
+_COMPACT_BELOW = 300
+"""A narrower chart has less padding and shorter keywords, to leave room for the conditions."""
 
 
 def flowchart_svg(
@@ -45,6 +47,12 @@ def flowchart_svg(
     return chart.draw(range(len(policy.rules) + 1), dark=dark, caption=caption)
 
 
+def clickable_flowchart_svg(policy: Policy, width: int, lit: int | None) -> str:
+    """Each branch has its position as `data-pick`. The one at `lit` is outlined."""
+    chart = _Flowchart(policy, None, counts=True, width=width, evidence=True, clickable=True, lit=lit)
+    return chart.draw(range(len(policy.rules) + 1))
+
+
 def flowchart_pages(policy: Policy, first_height: float, later_height: float) -> list[str]:
     """The flowchart cut between branches, so that a long one is printed over pages instead of shrunk."""
     chart = _Flowchart(policy, None, counts=True, width=WIDTH, evidence=True)
@@ -65,6 +73,7 @@ class _Branch:
     name: list[Line]
     patients: int | None
     stacked: bool
+    padding: float
 
     @property
     def text_height(self) -> float:
@@ -72,11 +81,11 @@ class _Branch:
 
     @property
     def arm_height(self) -> float:
-        return len(self.name) * LINE + 2 * PADDING + (0 if self.patients is None else 24)
+        return len(self.name) * LINE + 2 * self.padding + (0 if self.patients is None else 24)
 
     @property
     def card_height(self) -> float:
-        return max(self.text_height + 2 * PADDING, 0 if self.stacked else self.arm_height)
+        return max(self.text_height + 2 * self.padding, 0 if self.stacked else self.arm_height)
 
     @property
     def height(self) -> float:
@@ -85,23 +94,33 @@ class _Branch:
 
 class _Flowchart:
     def __init__(
-        self, policy: Policy, path: PatientPath | None, *, counts: bool, width: int, evidence: bool
+        self,
+        policy: Policy,
+        path: PatientPath | None,
+        *,
+        counts: bool,
+        width: int,
+        evidence: bool,
+        clickable: bool = False,
+        lit: int | None = None,
     ) -> None:
+        self.clickable, self.lit = clickable, lit
         self.policy, self.path, self.width, self.evidence = policy, path, width, evidence
         self.warning = policy.provenance.finding.words.stamp if evidence else ""
         self.total = sum(policy.counts) if counts else 0
-        self.stacked = width < _STACKED_BELOW
+        self.stacked, self.compact = width < _STACKED_BELOW, width < _COMPACT_BELOW
+        self.padding, self.gutter = (6, 80) if self.compact else (PADDING, GUTTER)
         longest = max(text_width(arm.title, SIZE, bold=True) for arm in policy.arms)
         self.arm_width = max(0.22 * width, 146 if self.total else 0, min(longest + 52, 0.3 * width))
         if self.stacked:
-            self.arm_width = width - 2 * MARGIN - GUTTER
+            self.arm_width = width - 2 * MARGIN - max(self.gutter, 90)
         self.arm_left = width - MARGIN - self.arm_width
         self.card_right = width - MARGIN if self.stacked else self.arm_left - ARROW
         self.branches = [self._measure(i) for i in range(len(policy.rules) + 1)]
 
     def _measure(self, i: int) -> _Branch:
         policy, columns = self.policy, self.policy.used
-        room = self.card_right - MARGIN - GUTTER - PADDING - (24 if self.path else 0)
+        room = self.card_right - MARGIN - self.gutter - self.padding - (24 if self.path else 0)
         if i == len(policy.rules):
             arm, conditions = policy.default, [wrap("everyone else", room, SIZE)]
         else:
@@ -115,7 +134,9 @@ class _Flowchart:
                 for c in policy.rules[i].conditions
             ] or [wrap("any patient", room, SIZE)]
         name = wrap(policy.arms[arm].title, self.arm_width - 46, SIZE, bold=True)
-        return _Branch(conditions, arm, name, policy.counts[i] if self.total else None, self.stacked)
+        return _Branch(
+            conditions, arm, name, policy.counts[i] if self.total else None, self.stacked, self.padding
+        )
 
     def draw(self, part: range, *, dark: bool = False, caption: bool = False) -> str:
         canvas = Canvas(self.width, theme(dark))
@@ -129,7 +150,8 @@ class _Flowchart:
             description = f"{self.warning}\n{self.policy}".strip()
             y = self._start(canvas, y, part.start)
             for i in part:
-                with canvas.group(data_branch=i + 1 if i < len(self.policy.rules) else "else"):
+                name = i + 1 if i < len(self.policy.rules) else "else"
+                with canvas.group(data_branch=name, data_pick=i if self.clickable else None):
                     y = self._branch(canvas, y, i)
             if self.path:
                 y = _key(canvas, y + 22)
@@ -177,8 +199,11 @@ class _Flowchart:
             canvas.text(SPINE + 11, (previous + top) / 2 - 2, passed, 12, colors.muted)
         if self.stacked:
             arm_top, elbow = top + branch.card_height + 10, self.arm_left - 44
-            y = arm_top + PADDING + LINE / 2
-            arrow, label = [(elbow, arm_top - 10), (elbow, y), (self.arm_left, y)], (elbow + 19, y - 13)
+            y = arm_top + self.padding + LINE / 2
+            arrow, label = (
+                [(elbow, arm_top - 10), (elbow, y), (self.arm_left, y)],
+                (elbow + 19, y - 11 if self.compact else y - 13),
+            )
         else:
             arm_top = middle - branch.arm_height / 2
             arrow = [(self.card_right, middle), (self.arm_left, middle)]
@@ -189,17 +214,19 @@ class _Flowchart:
         if path and is_rule and path.rules[i] and taken is False:
             canvas.text(self.card_right, top - 10, "also applies", 12, arm_color, "end", bold=True)
         edge = {"stroke": arm_color, "stroke_width": 2.5} if taken else {"stroke": colors.line}
+        if i == self.lit:
+            edge = {"stroke": colors.accent, "stroke_width": 3.5}
         canvas.rect(MARGIN, top, self.card_right - MARGIN, branch.card_height, colors.card, rx=9, **edge)
         self._conditions(canvas, middle - branch.text_height / 2, i)
         self._arm(canvas, arm_top, branch, taken if path else None)
         return top + branch.height
 
     def _conditions(self, canvas: Canvas, top: float, i: int) -> None:
-        colors, left = canvas.theme, MARGIN + GUTTER
+        colors, left = canvas.theme, MARGIN + self.gutter
         keyword = "ELSE"
         met: tuple[bool | None, ...] = ()
         if i < len(self.policy.rules):
-            keyword = "ELSE IF" if i else "IF"
+            keyword = "ELSE IF" if i and not self.compact else "IF"
             met = self.path.conditions[i] if self.path else ()
             canvas.marker(SPINE, top + LINE / 2, "circle", colors.accent, 12)
             canvas.text(SPINE, top + LINE / 2, str(i + 1), 12.5, colors.paper, "middle", bold=True)
@@ -228,11 +255,14 @@ class _Flowchart:
         }
         with canvas.group(data_arm=branch.arm, data_taken="yes" if taken else None):
             canvas.rect(left, top, self.arm_width, branch.arm_height, fill, rx=9, **edge)
-            canvas.marker(left + 20, top + PADDING + LINE / 2, style.symbol, mark, 6)
-            y = canvas.lines(left + 35, top + PADDING, branch.name, SIZE, color=ink)
+            canvas.marker(left + 20, top + self.padding + LINE / 2, style.symbol, mark, 6)
+            y = canvas.lines(left + 35, top + self.padding, branch.name, SIZE, color=ink)
             if branch.patients is not None:
                 share, room = branch.patients / self.total, self.arm_width - 28
-                canvas.text(left + 14, y + 9, count(branch.patients), 12, ink)
+                patients = count(branch.patients)
+                if text_width(f"{patients} {percent(share)}", 12) > room:
+                    patients = f"{branch.patients:,}"
+                canvas.text(left + 14, y + 9, patients, 12, ink)
                 canvas.text(left + 14 + room, y + 9, percent(share), 12, ink, "end")
                 canvas.rect(left + 14, y + 20, room, 4, mark, rx=2, opacity=0.2)
                 canvas.rect(left + 14, y + 20, room * share, 4, mark, rx=2)

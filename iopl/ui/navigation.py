@@ -1,5 +1,6 @@
 """The pages, by name."""
 
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
@@ -19,7 +20,7 @@ _SECTIONS = {
     "Use the rules": {
         "lookup": ("Patient lookup", "person_search"),
         "many": ("Many patients", "groups"),
-        "editor": ("Rule editor", "edit_note"),
+        "explore": ("Explore", "travel_explore"),
     },
     "For methodologists": {
         "compare": ("Compare methods", "balance"),
@@ -29,18 +30,31 @@ _SECTIONS = {
 }
 _PAGES = {name: looks for pages in _SECTIONS.values() for name, looks in pages.items()}
 PARTICIPATE = "participate"
+_FORMER_NAMES = {"editor": "explore"}
+"""Addresses of earlier releases, which still work, and the pages that they show."""
 MENU = tuple(name for pages in _SECTIONS.values() for name in pages)
 
 
 def page(name: str) -> Any:
-    source = app_folder() / "pages" / f"{name}.py"
     if name == PARTICIPATE:
-        return st.Page(source, title="Study", url_path=name, visibility="hidden")
+        return _hidden_page(name, "Study")
+    name = _FORMER_NAMES.get(name, name)
     title, icon = _PAGES[name]
-    return st.Page(source, title=title, icon=f":material/{icon}:", url_path=name, default=name == "home")
+    return st.Page(
+        _source(name), title=title, icon=f":material/{icon}:", url_path=name, default=name == "home"
+    )
 
 
 def requested_page(with_menu: bool) -> Any:
     sections = {section: [page(name) for name in pages] for section, pages in _SECTIONS.items()}
     sections[""].append(page(PARTICIPATE))
+    sections[""] += [_hidden_page(former, _PAGES[name][0]) for former, name in _FORMER_NAMES.items()]
     return st.navigation(sections, position="sidebar" if with_menu else "hidden", expanded=True)
+
+
+def _hidden_page(name: str, title: str) -> Any:
+    return st.Page(_source(name), title=title, url_path=name, visibility="hidden")
+
+
+def _source(name: str) -> Path:
+    return app_folder() / "pages" / f"{name}.py"

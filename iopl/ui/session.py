@@ -17,7 +17,13 @@ from iopl.ui.components import widgets
 from iopl.ui.server import sign_in
 from iopl.workspace import Analysis, Database, Dataset, NotFound, Workspace
 
+SIZE_PREFIX = "size-"
+"""Begins the key of another size of policy. Any other key is the id of a variant."""
 _NAMES = ("data", "analysis", "policy")
+_LOST_EDIT = (
+    "The edited rules that this link names have been deleted, or are not yours to see. "
+    "The analysis's fitted policy is shown instead."
+)
 
 
 def database() -> Database:
@@ -50,7 +56,17 @@ def follow_address() -> None:
     except NotFound as error:
         widgets.notice(str(error), "warning")
         opened = {}
+    if _names_lost_edit(opened):
+        widgets.notice(_LOST_EDIT, "warning")
+        opened = {name: value for name, value in opened.items() if name != "policy"}
     _open(opened)
+
+
+def _names_lost_edit(opened: dict[str, str]) -> bool:
+    key = opened.get("policy", "")
+    if "analysis" not in opened or not key or key.startswith(SIZE_PREFIX):
+        return False
+    return all(variant.id != key for variant in workspace().variants(opened["analysis"]))
 
 
 def current_dataset() -> Dataset | None:
@@ -95,6 +111,8 @@ def delete(item_id: str) -> None:
         open_dataset(None)
     elif item_id == _opened().get("analysis"):
         open_analysis(None)
+    elif item_id == policy_key():
+        open_analysis(_opened()["analysis"])
 
 
 def public_address() -> str:

@@ -7,7 +7,7 @@ import pytest
 from iopl.errors import InputError
 from iopl.lookup.edit_effects import Edit
 from iopl.policy import Arm, Categories, Column, Interval, Policy, Provenance, Rule, editing
-from iopl.ui.pages.editor.draft import Draft
+from iopl.ui.pages.explore.draft import Draft
 from tests.policy.random_policies import random_case
 from tests.trials import benefits, planted_trial, small_result
 

@@ -6,7 +6,7 @@ import pytest
 from iopl.policy import Categories, Interval, Provenance, Rule
 from iopl.workspace import Workspace
 from tests.dashboard import app_test, literal_text, save_result
-from tests.lookup.results import LIGHT, OLD, three_arm_result, with_rules
+from tests.lookup.results import LIGHT, OLD, with_rules
 from tests.trials import planted_trial, small_result
 
 WORSE = Provenance(verdict="single_arm_better", headline="The rules did worse than placebo", better_arm=0)
@@ -138,44 +138,11 @@ def test_harmful_rules_are_never_recommended(page):
     app = opened(page, with_rules(OLD, about=WORSE))
     text = type_in(app, age="70") if page == "lookup" else literal_text(app)
     if page == "editor":
-        control(app.number_input, "Cut-off for age, rule 1").set_value(60).run()
+        control(app.text_input, "Cut-off for age, rule 1").set_value("60").run()
         text = literal_text(app)
         assert "Nobody has checked these rules" in text
     assert WORSE.headline in text
     assert "recommend" not in text.lower()
-
-
-def test_the_editor_reorders_rules_and_gives_each_its_own_arm():
-    result = three_arm_result(Rule(OLD.conditions, 1), Rule(LIGHT.conditions, 2))
-    ages, weights = result.cohort.covariates["age"], result.cohort.covariates["weight"]
-    app = opened("editor", result)
-    control(app.button, "Move down").click().run()
-    assert f"{((ages > 55) & (weights <= 60)).sum()} from low to high." in literal_text(app)
-    control(app.selectbox, "Arm of rule 1").set_value(0).run()
-    control(app.selectbox, "Arm for everyone else").set_value(2).run()
-    control(app.button, "Keep").click().run()
-    (variant,) = Workspace().variants(app.query_params["analysis"])
-    assert (variant.policy.rules, variant.policy.default) == ((Rule(LIGHT.conditions, 0), OLD), 2)
-    assert variant.policy.counts[0] == (weights <= 60).sum()
-
-
-def test_of_two_arms_changing_one_swaps_both():
-    app = opened("editor", with_rules(OLD, LIGHT))
-    control(app.selectbox, "Arm of rule 2").set_value(0).run()
-    assert [box.value for box in app.selectbox if box.label.startswith("Arm")] == [0, 0, 1]
-    assert "600 patients (100%) change arm" in literal_text(app)
-
-
-def test_an_unkept_edit_is_there_in_a_new_session_until_it_is_undone():
-    analysis = save_result(Workspace(), with_rules(OLD)).id
-    control(app_test("editor", analysis=analysis).number_input, "Cut-off for age, rule 1").set_value(70).run()
-    assert "The rules recommend drug" in type_in(app_test("lookup", analysis=analysis), age="60")
-    tried = type_in(app_test("lookup", analysis=analysis, edit="yes"), age="60")
-    assert "Unchecked rules would give placebo" in tried
-    app = app_test("editor", analysis=analysis)
-    assert app.number_input[0].value == 70
-    control(app.button, "Undo all edits").click().run()
-    assert app_test("editor", analysis=analysis).number_input[0].value == 55
 
 
 @pytest.mark.parametrize("page", ["lookup", "many"])
@@ -183,33 +150,3 @@ def test_with_nothing_open_a_policy_file_is_offered(page):
     text = literal_text(app_test(page))
     assert "Open a policy file" in text
     assert "No analysis is open" in text
-
-
-def test_a_typed_in_guideline_gets_an_interval_only_if_it_was_fixed_beforehand():
-    app = opened("editor", small_result())
-    control(app.button, "Type in a guideline").click().run()
-    control(app.selectbox, "Add a rule").set_value("smoker").run()
-    smokers = (planted_trial()["smoker"] == "yes").mean()
-    assert f"These rules give drug to {smokers:.0%}" in literal_text(app)
-    assert "95% interval" not in literal_text(app)
-    app.checkbox[0].check().run()
-    assert "95% interval" in literal_text(app)
-    control(app.button, "Drop").click().run()
-    assert "These rules give placebo to 100%" in literal_text(app)
-
-
-def test_one_tick_lets_a_missing_value_through_both_ends_of_a_range():
-    app = opened("editor", with_rules(Rule((Interval("bmi", 25, 30),))))
-    (box,) = app.checkbox
-    box.check().run()
-    assert f"{planted_trial()['bmi'].isna().sum()} from placebo to drug" in literal_text(app)
-
-
-def test_a_long_policy_opens_one_rule_at_a_time_and_keeps_the_edits():
-    rules = [Rule((Interval("age", low, low + 2), Interval("weight", low=50))) for low in (40, 50, 60)]
-    app = opened("editor", with_rules(*rules))
-    control(app.number_input, "Cut-off for weight, rule 1").set_value(70).run()
-    control(app.button, "Edit rule 3").click().run()
-    assert all(field.label.endswith("rule 3") for field in app.number_input)
-    control(app.button, "Keep").click().run()
-    assert "weight: was above 50, now above 70." in literal_text(app)

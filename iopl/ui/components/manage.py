@@ -6,7 +6,7 @@ import streamlit as st
 
 from iopl.errors import InputError
 from iopl.ui import session
-from iopl.ui.components import widgets
+from iopl.ui.components import policy_in_view, widgets
 from iopl.ui.server import sign_in
 from iopl.workspace import Item
 
@@ -39,7 +39,13 @@ def _rename(item: Item) -> None:
     with st.form("rename", border=False):
         name = st.text_input("Name", item.name)
         if st.form_submit_button("Save", type="primary"):
-            _attempt(lambda: session.workspace().rename(item.id, name))
+            _attempt(lambda: _rename_to(item, name))
+
+
+def _rename_to(item: Item, name: str) -> None:
+    if item.kind == "variant" and item.parent:
+        policy_in_view.require_free_name(item.parent, name, renaming=item.id)
+    session.workspace().rename(item.id, name)
 
 
 @st.dialog("Share")

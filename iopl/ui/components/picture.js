@@ -35,5 +35,8 @@ export default function ({ data, parentElement, setTriggerValue }) {
   fit();
   const observer = new ResizeObserver(() => requestAnimationFrame(fit));
   observer.observe(frame);
+  // An update runs this again without cleaning up, and the last run's drawings must not come back.
+  frame.observer?.disconnect();
+  frame.observer = observer;
   return () => observer.disconnect();
 }

@@ -6,9 +6,11 @@ from typing import Literal
 
 import streamlit as st
 
+from iopl.errors import InputError
 from iopl.evidence.findings import HeldOutEvaluation
 from iopl.phrases import counted
-from iopl.policy import Policy
+from iopl.policy import Policy, Verdict
+from iopl.policy.column import fold
 from iopl.result import Result
 from iopl.ui import session
 from iopl.ui.components import widgets
@@ -53,7 +55,7 @@ def current_result() -> Result:
 
 def size_key(position: int) -> str:
     """The key of `result.sizes[position]`. A variant's key is its id."""
-    return f"size-{position}"
+    return f"{session.SIZE_PREFIX}{position}"
 
 
 def policies() -> list[Shown]:
@@ -70,8 +72,33 @@ def policies() -> list[Shown]:
     for position, size in enumerate(result.sizes):
         if not size.chosen:
             label = f"Another size: {size_words(size.policy)}"
-            found.append(Shown(size_key(position), label, "size", size.policy, size.check))
+            policy = _not_recommended(size.policy, result.policy)
+            found.append(Shown(size_key(position), label, "size", policy, size.check))
     return found
+
+
+def _not_recommended(size: Policy, fitted: Policy) -> Policy:
+    """The analysis's check is of its own choice of size, so only those rules may recommend an arm."""
+    if not size.stance.recommends or (size.rules, size.default) == (fitted.rules, fitted.default):
+        return size
+    about = replace(
+        size.provenance,
+        verdict=Verdict.NOT_CHECKED,
+        headline="This is not the policy that the analysis checked",
+        sentence=(
+            "This is another size of policy, opened for exploring. A size that is picked by its result "
+            "looks better than it is, so only the fitted policy can be recommended."
+        ),
+        better_arm=None,
+    )
+    return replace(size, provenance=about)
+
+
+def require_free_name(analysis_id: str, name: str, *, renaming: str = "") -> None:
+    """Refuse a name that another edit of the analysis has. `renaming` is the id of one that may have it."""
+    for variant in session.workspace().variants(analysis_id):
+        if variant.id != renaming and fold(variant.name) == fold(name):
+            raise InputError(f"Another edit is already called “{variant.name}”. Choose another name.")
 
 
 def shown_policy() -> Shown:

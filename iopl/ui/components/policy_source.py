@@ -14,7 +14,7 @@ from iopl.ui.components.policy_in_view import Shown
 from iopl.workspace import Analysis
 
 USE_EDIT = "edit"
-"""In a page's address, with the value "yes": use the editor's unkept rules."""
+"""In a page's address, with the value "yes": use the rules as edited on Explore, and not yet kept."""
 _ANOTHER_SIZE = "These are not the rules that the analysis arrived at. They are opened for exploring only."
 _FILE, _UPLOADER, _FAULT = "file", "policy file uploader", "policy file fault"
 _MOST_FILES = 10
@@ -102,7 +102,7 @@ def set_edit_aside() -> None:
     analysis, key = policy_in_view.finished_analysis(), session.policy_key()
     if st.session_state.pop(_EDIT_IN_USE, None) == (analysis.id, key) and unkept_edits.load(analysis, key):
         widgets.notice(
-            "Your edit is not kept yet, and waits in the Rule editor. Every page now uses the rules that "
+            "Your edit is not kept yet, and waits on the Explore page. Every page now uses the rules that "
             "are shown here."
         )
 
@@ -132,7 +132,7 @@ def offer_other_sizes() -> None:
 
 
 def _unkept_edit(analysis: Analysis, shown: Shown) -> Policy | None:
-    """The editor's unkept rules, if there are any and the user has switched them on."""
+    """The unkept edit's rules, if there are any and the user has switched them on."""
     if (edit := unkept_edits.load(analysis, shown.key)) is None:
         return None
 
@@ -152,7 +152,7 @@ def _unkept_edit(analysis: Analysis, shown: Shown) -> Policy | None:
             key=USE_EDIT,
             on_change=lambda: use(st.session_state[USE_EDIT]),
         )
-        widgets.link("editor", "Back to the editor")
+        widgets.link("explore", "Back to Explore")
     return edit.policy(shown.policy) if used else None
 
 

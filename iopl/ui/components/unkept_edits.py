@@ -40,4 +40,5 @@ def save(analysis: Analysis, key: str, start: Policy, edit: Unkept | None) -> No
 
 
 def _page(analysis: Analysis) -> str:
+    """The name is stored, so it stays as earlier releases wrote it."""
     return f"editor {analysis.id}"

@@ -23,6 +23,12 @@ NAMES = ("Patient A", "Patient B")
 _NOT_RECORDED, _ANOTHER = -1, -2
 _IN_VIEW_BESIDE_RULES, _IN_VIEW_ALONE = 2, 6
 """How many of the model's further covariates have a field that needs no click."""
+_REQUESTED = "lookup requested row"
+
+
+def request_patient(analysis_id: str, row: int) -> None:
+    """The next form starts from this row of the data, counted from 1. It passes through no address."""
+    st.session_state[_REQUESTED] = analysis_id, row
 
 
 class PatientForm:
@@ -39,6 +45,7 @@ class PatientForm:
 
     def read(self) -> dict[str, Any]:
         """The values entered. One that was not recorded is None."""
+        self._take_up_request()
         patient: dict[str, Any] = {}
         for column in self._columns:
             name, field = column.name, st.session_state.get(self._key("value", column.name))
@@ -67,6 +74,12 @@ class PatientForm:
         if self._folded:
             self._more(what_if)
         self._shortcuts()
+
+    def _take_up_request(self) -> None:
+        scope, row = st.session_state.pop(_REQUESTED, (None, None))
+        if self._source.result and scope == self._source.scope:
+            st.session_state[self._key("row")] = row
+            self._start_at_row(self._source.result)
 
     def _key(self, part: str, column: str = "") -> str:
         return f"lookup {self._source.scope} {self._name} {part} {column}"

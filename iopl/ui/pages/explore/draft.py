@@ -1,5 +1,6 @@
 """The rules while they are being edited."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from uuid import uuid4
 
@@ -13,6 +14,10 @@ _MOST_OPEN_CONDITIONS = 8
 
 def new_key() -> str:
     return uuid4().hex
+
+
+def rows_of(conditions: Iterable[Condition]) -> Rows:
+    return {new_key(): part for condition in conditions for part in one_sided(condition)}
 
 
 @dataclass
@@ -31,8 +36,6 @@ class Draft:
     default: int
     rules: dict[str, DraftRule] = field(default_factory=dict)
     from_blank: bool = False
-    stored: Unkept | None = None
-    """What the workspace held when this draft last read or wrote it."""
     key: str = field(default_factory=new_key)
     at_hand: str = ""
     """The rule last added or chosen."""
@@ -41,18 +44,32 @@ class Draft:
     def of(start: Policy | Unkept) -> "Draft":
         draft = Draft(start.default, from_blank=isinstance(start, Unkept) and start.from_blank)
         for rule in start.rules:
-            rows = {new_key(): part for condition in rule.conditions for part in one_sided(condition)}
-            draft.rules[new_key()] = DraftRule(rows, rule.arm)
+            draft.rules[new_key()] = DraftRule(rows_of(rule.conditions), rule.arm)
         draft.at_hand = next(iter(draft.rules), "")
         return draft
 
-    def add_rule(self, condition: Condition) -> None:
-        """It starts with the arm of the rule above, or else the first that is not the default."""
+    def next_arm(self) -> int:
+        """A new rule starts with the arm of the last rule, or else the first that is not the default."""
         arms = [rule.arm for rule in self.rules.values() if rule.arm != self.default]
+        return arms[-1] if arms else int(not self.default)
+
+    def add_rule(self, *conditions: Condition) -> None:
         self.at_hand = new_key()
-        self.rules[self.at_hand] = DraftRule(
-            {new_key(): condition}, arms[-1] if arms else int(not self.default)
-        )
+        self.rules[self.at_hand] = DraftRule(rows_of(conditions), self.next_arm())
+
+    def add_first_rule(self, *conditions: Condition) -> None:
+        """At the top, where it takes every patient who meets it."""
+        self.add_rule(*conditions)
+        self.move_rule(self.at_hand, -len(self.rules))
+
+    def key_at(self, branch: int) -> str | None:
+        """The key of the rule at this position, or None for everyone else."""
+        return list(self.rules)[branch] if branch < len(self.rules) else None
+
+    def set_conditions(self, rule: str, conditions: Iterable[Condition]) -> None:
+        """Their controls get new keys, and so forget what was typed before."""
+        self.rules[rule].rows = rows_of(conditions)
+        self.at_hand = rule
 
     def give(self, rule: str | None, arm: int, arms: int) -> None:
         """Set the arm of a rule, or with None the default.

@@ -1,1 +1,0 @@
-"""The Rule editor page."""

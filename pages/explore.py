@@ -1,0 +1,3 @@
+from iopl.ui.pages.explore.page import show
+
+show()
