@@ -8,6 +8,8 @@ from iopl.plots.rows import BAR, Rows
 from iopl.plots.style import LIGHT
 
 SHARE_TICKS = {k / 4: f"{25 * k}%" for k in range(5)}
+ROOM_FOR_TICK = 1.04
+"""How far an axis runs past its last tick, whose label Plotly would hide at the very edge."""
 
 
 @dataclass(frozen=True)
@@ -25,8 +27,8 @@ def bars_chart(
     names: tuple[str, str] = ("", ""),
     ticks: Mapping[float, str] | None = None,
 ) -> Chart:
-    """`names` are the legend's for solid and pale bars. The axis ends at the last tick or the longest bar."""
-    layout = Rows((0, max(ticks or [bar.length for bar in bars]) or 1))
+    """`names` are the legend's for solid and pale bars."""
+    layout = Rows((0, ROOM_FOR_TICK * max(ticks or [bar.length for bar in bars]) or 1))
     places = [layout.add(bar.label, figures=bar.words) for bar in bars]
     marks: list[Mark] = []
     for solid, name, color in zip((True, False), names, (LIGHT.accent, LIGHT.line), strict=True):

@@ -9,7 +9,7 @@ from iopl.cohort.cohort import Cohort
 from iopl.evidence import wording
 from iopl.evidence.benefit_curve import CurvePoint
 from iopl.evidence.subgroups import Contrast
-from iopl.plots.bars import SHARE_TICKS
+from iopl.plots.bars import ROOM_FOR_TICK, SHARE_TICKS
 from iopl.plots.chart import Axis, Band, Chart, Line, Mark, Points, Reference
 from iopl.plots.intervals import outcome_unit
 from iopl.plots.scale import Scale
@@ -45,5 +45,5 @@ def benefit_curve_chart(
             Line((x, x), (y, up.low), "dot", 1.2, color=style.color),
         ]
     description = " ".join(f"{in_words(p)}." for p in points if p.share in SHARE_TICKS and p.share)
-    across = Axis(f"Share of patients given {arm}", (0, 1), SHARE_TICKS)
+    across = Axis(f"Share of patients given {arm}", (0, ROOM_FOR_TICK), SHARE_TICKS)
     return Chart(title, description, across, Axis(title, (up.low, up.high)), marks, height=210)

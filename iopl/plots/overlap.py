@@ -6,6 +6,7 @@ import numpy as np
 
 from iopl.cohort.cohort import Cohort
 from iopl.evidence.findings import Balance, Overlap
+from iopl.plots.bars import ROOM_FOR_TICK
 from iopl.plots.chart import Axis, Band, Bars, Chart, Intervals, Line, Mark, Points
 from iopl.plots.rows import Rows
 from iopl.plots.scale import round_ticks
@@ -52,7 +53,7 @@ def propensity_chart(overlap: Overlap, cohort: Cohort, arm: int) -> Chart:
         name="Shaded: an arm was almost never given",
     )
     title = f"Estimated chance of receiving {name}"
-    across = Axis(title, (0, 100), {k: f"{k}%" for k in range(0, 101, 25)})
+    across = Axis(title, (0, 100 * ROOM_FOR_TICK), {k: f"{k}%" for k in range(0, 101, 25)})
     ticks = {value: f"{text.lstrip('−')}%" for value, text in round_ticks(-most, most).items()}
     return Chart(
         title, " ".join(spoken), across, Axis("", (-most, most), ticks), [*marks, shading], height=220
@@ -69,7 +70,7 @@ def balance_chart(balance: Sequence[Balance]) -> Chart:
         for each in balance
     ]
     # The limit is broken between rows, so that it crosses no name.
-    limit = [y + step for y in places for step in (-11, 11, np.nan)]
+    limit = [y + step for y in places for step in (-11, 9, np.nan)]
     marks: list[Mark] = [
         Intervals(places, before, after, horizontal=True, color=LIGHT.line),
         Points(before, places, radius=4, hollow=True, color=LIGHT.muted, name="As observed", hover=hover),

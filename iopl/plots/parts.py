@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from iopl.plots.scale import Scale
-from iopl.plots.style import LIGHT
 from iopl.plots.svg import DASHES, Canvas, leading, text_width, wrap
 
 WIDTH = 760
@@ -24,12 +23,6 @@ class Key(NamedTuple):
     color: str
     hollow: bool = False
     opacity: float | None = None
-    marker: str = ""
-    """For a line, the shape at its end."""
-
-
-def arm_key(label: str, arm: int) -> Key:
-    return Key(label, LIGHT.arm(arm).symbol, LIGHT.arm(arm).color)
 
 
 def row_label(
@@ -115,8 +108,6 @@ def legend(canvas: Canvas, top: float, keys: Iterable[Key | tuple[str, str, str,
         with canvas.group(opacity=key.opacity):
             if is_line:
                 canvas.line([(x, y), (x + 27, y)], key.color, 2.2, key.symbol)
-                if key.marker:
-                    canvas.marker(x + 24, y, key.marker, key.color, 4.5)
             else:
                 canvas.marker(x + 7, y, key.symbol, key.color, 5, key.hollow)
         lines = wrap(key.label, canvas.width - EDGE - x - indent, 12.5)

@@ -35,7 +35,7 @@ class Rows:
             if k or not lines or text_width(f"{lines[-1][0]}   {text}", 12) > _ROOM:
                 self._depth += _LINE
             self._write(text, "end", LIGHT.muted if pale else LIGHT.ink)
-        return self.deepen(22)
+        return self.deepen(24)
 
     def deepen(self, by: float) -> float:
         """Makes the last row taller. Returns the position for marks at its foot."""

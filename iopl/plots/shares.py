@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from iopl.plots.bars import SHARE_TICKS
+from iopl.plots.bars import ROOM_FOR_TICK, SHARE_TICKS
 from iopl.plots.chart import Axis, Bars, Chart, Mark
 from iopl.plots.rows import BAR, Rows
 from iopl.plots.style import LIGHT, count, percent, shorten
@@ -19,7 +19,7 @@ class GroupShares:
 
 def shares_chart(groups: Sequence[GroupShares], arms: Sequence[Arm], title: str) -> Chart:
     """The first group is all patients."""
-    layout, given = Rows((0, 1)), [k for k in range(len(arms)) if groups[0].by_arm[k]]
+    layout, given = Rows((0, ROOM_FOR_TICK)), [k for k in range(len(arms)) if groups[0].by_arm[k]]
     places, spoken = [], []
     for group in groups:
         own = [k for k in given if group.by_arm[k]]

@@ -52,6 +52,6 @@ def test_a_simulation_study_is_run_and_drawn(visit):
     settle(page)
     page.get_by_role("button", name="Run the study").click()
     expect(page.get_by_text("Lowest mean regret: IOPL")).to_be_visible()
-    expect(page.get_by_role("img", name="Rules over the true boundary")).to_be_visible()
+    expect(page.get_by_role("figure", name="Rules over the true boundary").first).to_be_visible()
     regrets = downloaded(page, "Download each trial’s regret")
     assert regrets.method.tolist() == ["iopl"] * 3 + ["linear_score"]

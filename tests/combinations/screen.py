@@ -102,8 +102,17 @@ class Screen:
 
     @property
     def pictures(self):
-        """Each picture's widest drawing, as SVG."""
-        return [data["drawings"][0]["svg"] for data in self._components if "drawings" in data]
+        """Each picture's widest drawing as SVG, and the words written on each chart."""
+        found = []
+        for data in self._components:
+            if "drawings" in data:
+                found.append(data["drawings"][0]["svg"])
+            elif "layouts" in data:
+                layout = data["layouts"][0]["layout"]
+                found.append(
+                    " ".join(each["text"] for each in (*layout["annotations"], layout["xaxis"]["title"]))
+                )
+        return found
 
     def picture(self, words):
         """The text of the first picture that holds `words`."""

@@ -89,7 +89,7 @@ def _chart(
         figures = "{} ({})".format(*in_words(mean, digits, signed=dots is None))
         y = layout.add(label, counted(participants, "participant"), figures)
         if dots is None:
-            marks.append(Line((0, 0), (y - 12, y + 11), width=1.2, color=LIGHT.line))
+            marks.append(Line((0, 0), (y - 12, y + 9), width=1.2, color=LIGHT.line))
         elif dots[label]:
             marks.append(_stacks(layout, sorted(dots[label]), span, digits))
             y = layout.deepen(14)
