@@ -121,7 +121,7 @@ def _note(card: GroupCard) -> str:
         f"Benefits are adjusted, with 95% intervals{NetScale(question).gross_suffix}; above 0 is better.",
     ]
     if card.shrunken:
-        parts.append("“Shrunken” discounts chance in this group.")
+        parts.append("“Shrunken” is a steadier estimate, from a model of all patients.")
     if question.min_benefit:
         least = question.outcome.exact_amount(question.min_benefit)
         parts.append(f"To be worth giving, {question.costly_names} must gain at least {least}.")

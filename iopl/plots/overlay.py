@@ -63,7 +63,8 @@ def overlay_chart(
     description = f"{count(cohort.patients)}. Across: {plane.x.title}. Up: {plane.y.title}."
     for number, rule in enumerate(policy.rules, 1):
         description += f" Rule {number}: {policy.arms[rule.arm].title} if {rule.in_words(policy.used)}."
-    return Chart(TITLE, description, _axis(plane.x), _axis(plane.y), marks, height=height)
+    drawn = sum(len(mark.ids) for mark in marks if isinstance(mark, Points))
+    return Chart(TITLE, description, _axis(plane.x), _axis(plane.y), marks, height=height, patients=drawn)
 
 
 def overlay_notes(
@@ -101,9 +102,12 @@ def _patients(
     arms = cohort.arm if received else np.array(policy.branch_arms)[branch]
     most = SAMPLE if sampled else None
     rows = plane.shuffled[:most]
-    radius = 2.9 if len(rows) <= 600 else 2.3
-    if len(rows) > MOST_POINTS:
-        radius = 1.5
+    if sampled or len(rows) > MOST_POINTS:
+        radius = 1.8  # The shading must show through.
+    elif len(rows) > 600:
+        radius = 2.3
+    else:
+        radius = 2.9
 
     def points(own: NDArray[np.intp], **style: Any) -> Points:
         details = _details(plane, policy, cohort, own, branch[own])
@@ -117,7 +121,7 @@ def _patients(
         name = f"Rule {highlight + 1}" if highlight < len(policy.rules) else "Everyone else"
         whose = f"{name}, received" if received else f"{name} ({count(len(rows))}):"
         rows, radius = rows[:most], radius + 0.4
-        faint = {"symbol": "circle", "radius": 1.8, "color": LIGHT.line, "opacity": 0.4}
+        faint = {"symbol": "circle", "radius": 1.8, "color": LIGHT.line, "opacity": 0.5}
         marks.append(points(others, name="Other patients", **faint))
     for k, arm in enumerate(cohort.arms):
         if len(own := rows[arms[rows] == k]):
@@ -177,13 +181,19 @@ def _rules(
 
 
 def _selection(plane: Projection, conditions: Sequence[Condition]) -> list[Mark]:
-    name = "Selected"
-    if any(c.column not in (plane.x.column.name, plane.y.column.name) for c in conditions):
-        name = "Selected, if they meet the other conditions"
-    return [
-        Rectangle(across, up, "dot", 0.1, color=LIGHT.ink, name=name)
-        for across, up in plane.rectangles(conditions)
-    ]
+    """It is labelled in place, since a new entry in the legend would move the plot under the pointer."""
+    rectangles = plane.rectangles(conditions)
+    marks: list[Mark] = [Rectangle(across, up, "dot", 0.04, color=LIGHT.ink) for across, up in rectangles]
+    if rectangles:
+        is_whole = all(c.column in (plane.x.column.name, plane.y.column.name) for c in conditions)
+        (_, right), (bottom, _) = rectangles[-1]
+        y = bottom + 0.04 * float(np.ptp(plane.y.extent))
+        text = "Selected" if is_whole else "Selected in part"
+        if right > np.mean(plane.x.extent):
+            marks.append(Label(right, y, text, "end", color=LIGHT.ink))
+        else:
+            marks.append(Label(rectangles[-1][0][0], y, text, "start", color=LIGHT.ink))
+    return marks
 
 
 def _boundary(plane: Projection, truth: Truth) -> Points:

@@ -13,7 +13,6 @@ from iopl.evidence.net_scale import NetScale
 from iopl.evidence.subgroups import Contrast
 from iopl.plots.chart import HeatMap
 from iopl.plots.projection import CovariateAxis, Projection, remembered
-from iopl.plots.scale import round_ticks
 from iopl.plots.style import LIGHT, count, shorten
 from iopl.result import Result
 
@@ -50,7 +49,7 @@ def benefit_of(result: Result) -> Benefit | None:
 
 
 def benefit_map(plane: Projection, cohort: Cohort, benefit: Benefit) -> HeatMap:
-    """In the colour of the arm that is favoured. The scale starts at zero, so little variation looks little."""
+    """In the favoured arm's colour. The scale starts at zero, so that little variation looks little."""
     outcome, grid = cohort.outcome, _Grid(plane, cohort)
     mean = float(np.average(benefit.values, weights=cohort.weights))
     means = np.full(grid.patients.shape, mean)
@@ -65,9 +64,9 @@ def benefit_map(plane: Projection, cohort: Cohort, benefit: Benefit) -> HeatMap:
     unit = f" ({outcome.unit_words})" if outcome.unit_words else ""
     key = {mean: f"{wording.number(mean, outcome, digits, signed=True)}, not shown to vary"}
     if benefit.varies and largest:
-        low, high = min(0, float(np.nanmin(means))), max(0, float(np.nanmax(means)))
-        ticks = round_ticks(outcome.factor * low, outcome.factor * high, 5)
-        key = {tick / outcome.factor: f"+{text}" if tick > 0 else text for tick, text in ticks.items()}
+        steps = np.linspace(np.nanmin(means), np.nanmax(means), 4).tolist()
+        labelled = {wording.number(step, outcome, digits, signed=True): step for step in steps}
+        key = {step: label for label, step in labelled.items()}
     hover = [
         f"{count(patients)} here\nEstimated benefit: {wording.amount(value, outcome, True, digits)}"
         if math.isfinite(value)
@@ -98,7 +97,7 @@ def density_map(plane: Projection, cohort: Cohort) -> HeatMap:
         grid.y,
         np.where(grid.patients > 0, np.round(np.sqrt(grid.patients), 1), np.nan),
         color=LIGHT.muted,
-        opacity=0.55,
+        opacity=0.75,
         hover=[f"{count(patients)} here" if patients else "" for patients in grid.patients.ravel().tolist()],
         key_title=f"Patients in each cell, of all {cohort.patients:,}",
         key={math.sqrt(step): f"{step:,}" for step in steps},

@@ -155,3 +155,24 @@ def test_on_a_phone_it_fits_and_a_finger_scrolls_the_page(address, new_page):
     touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     wait_until(lambda: page.get_by_test_id("stMain").evaluate("main => main.scrollTop") > 0, 10)
     assert x_range(page) == [0, 100]
+
+
+def test_only_the_held_edge_moves_and_an_update_outlasts_a_zoom_and_a_resize(address, page):
+    show(page, f"{address}?text=Drug&events=1")
+    plot = page.locator(".js-plotly-plot")
+    low, high = plot.evaluate("plot => [plot.layout.shapes[0].y0, plot.layout.shapes[0].y1]")
+    near_corner = low + 0.8 * (high - low)
+    drag(page, (59.8, near_corner), (72, near_corner - 0.5))
+    expect(page.get_by_text("Moved rule 1 ['x1'] to 70")).to_be_visible()
+    settle(page)
+    page.locator("[data-title=Zoom]").click()
+    drag(page, (5, 9.5), (85, 0.5))
+    wait_until(lambda: x_range(page) == pytest.approx([5, 85], abs=0.5))
+    # The axes now run from 5 to 85, so these are 70 and 50.
+    drag(page, (81.1, 5), (56, 5))
+    wait_until(lambda: plot.evaluate("plot => plot.layout.shapes[0].x1") == 50, 20)
+    page.set_viewport_size({"width": 600, "height": 700})
+    wait_until(lambda: plot.evaluate("plot => plot.layout.width") < 600)
+    settle(page)
+    assert plot.evaluate("plot => plot.layout.shapes[0].x1") == 50
+    assert x_range(page) == pytest.approx([5, 85], abs=0.5)

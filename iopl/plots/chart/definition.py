@@ -81,6 +81,8 @@ class Chart:
     """Of the plot alone, in pixels."""
     compare: bool = False
     """Whether hovering gives every series at that place across, and not only the nearest point."""
+    patients: int = 0
+    """How many single patients it draws. The still picture records this, so that a report can be checked."""
 
     @cached_property
     def x_limits(self) -> Limits:

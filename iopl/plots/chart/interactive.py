@@ -68,6 +68,9 @@ def plotly_layout(chart: Chart, theme: Theme, width: int) -> Spec:
     keys, bottom = _colour_keys(chart, theme, width, bottom)
     labels = [_label(chart, mark, theme) for mark in chart.marks if isinstance(mark, Label)]
     shapes = [_handle(chart, mark, theme) for mark in chart.marks if isinstance(mark, Rectangle) and mark.id]
+    legend = {"orientation": "h", "traceorder": "normal", "x": 0, "y": 1.02, "yanchor": "bottom"}
+    if chart.patients:
+        legend["itemsizing"] = "constant"  # Patients are drawn too small for their shapes to be told apart.
     return {
         "template": {},
         "height": _TOP + _legend_height(chart, width) + chart.height + bottom,
@@ -79,7 +82,7 @@ def plotly_layout(chart: Chart, theme: Theme, width: int) -> Spec:
         "yaxis": y_axis,
         "barmode": "overlay",
         "showlegend": bool(chart.legend),
-        "legend": {"orientation": "h", "traceorder": "normal", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "legend": legend,
         "hovermode": "x unified" if chart.compare else "closest",
         "hoverlabel": {
             "bgcolor": theme.card,
@@ -179,7 +182,7 @@ def _colour_keys(chart: Chart, theme: Theme, width: int, depth: int) -> tuple[li
             color, strength = cells.shade(value)
             paint = translucent(theme.matching(color), round(cells.opacity * strength, 3))
             swatches.append(f'<span style="color:{paint}">██</span> {literal(label)}')
-        text = f"{_wrapped(cells.key_title, width - 60)}<br>{'  '.join(swatches)}"
+        text = f"{_wrapped(cells.key_title, width - 24)}<br>{'  '.join(swatches)}"
         place = {"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 0, "yanchor": "top"}
         annotations.append(place | {"yshift": -depth, "text": text, "align": "right", "showarrow": False})
         depth += 16 * (text.count("<br>") + 1) + 6

@@ -34,9 +34,10 @@ def chart_svg(chart: Chart, width: int = WIDTH) -> str:
         top = y_title(canvas, 0, chart.y.title) - 6
     top = legend(canvas, top, [_key(name, mark) for name, mark in chart.legend.items()]) + 10
     plot = _Plot(chart, canvas, top)
-    for mark in chart.marks:
-        with canvas.group(opacity=mark.opacity, data_mark=type(mark).__name__.lower()):
-            plot.draw(chart.simplified(mark))
+    with canvas.group(data_patients=chart.patients or None):
+        for mark in chart.marks:
+            with canvas.group(opacity=mark.opacity, data_mark=type(mark).__name__.lower()):
+                plot.draw(chart.simplified(mark))
     bottom = plot.text_rows(plot.horizontal_axis())
     for cells in chart.colour_keys:
         bottom = _colour_key(canvas, cells, bottom)

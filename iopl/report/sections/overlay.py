@@ -11,8 +11,8 @@ from iopl.evidence import wording
 from iopl.evidence.forest import estimated_benefit
 from iopl.evidence.group_effects import shrunken_benefit
 from iopl.plots.overlay import Truth, overlay_chart, overlay_notes
-from iopl.plots.shading import benefit_of
 from iopl.plots.projection import FEW_VALUES, MOST_POINTS, default_axes
+from iopl.plots.shading import benefit_of
 from iopl.report.evaluated_policy import EvaluatedPolicy, main_contrast
 from iopl.report.sections.section import Figure, Section
 

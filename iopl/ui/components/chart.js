@@ -17,12 +17,16 @@ import { saveFigure } from "./download.js";
  * @property {boolean} recorded
  *
  * @typedef {(name: string, value: unknown) => void} Send
- * @typedef {HTMLElement & {layout: any, on: Function, removeAllListeners: Function}} Plot
+ * @typedef {HTMLElement & {layout: any, _fullLayout: any, retire?: () => void, on: Function, removeAllListeners: Function}} Plot
  */
 
 const page = /** @type {{Plotly?: any, ioplPlotly?: Promise<any>}} */ (/** @type {unknown} */ (window));
 /** An edge that moved by less than this share of its axis was only rounded to a pixel. */
 const LEAST_MOVE = 0.006;
+/** Within this many pixels of an edge, the pointer takes hold of it. */
+const REACH = 12;
+/** After this many milliseconds with no update, Python has refused a drag. */
+const REFUSED_AFTER = 2500;
 
 /** @param {{data: ChartData, parentElement: HTMLElement, setTriggerValue: Send}} component */
 export default function ({ data, parentElement, setTriggerValue }) {
@@ -45,6 +49,8 @@ export default function ({ data, parentElement, setTriggerValue }) {
     button.onclick = () => save(button.value);
   }
 
+  // Streamlit tidies up only when the chart goes. A resize must not bring back the data of an earlier run.
+  plot.retire?.();
   let drawnWidth = 0;
   let isCurrent = true;
   const draw = async () => {
@@ -64,15 +70,21 @@ export default function ({ data, parentElement, setTriggerValue }) {
     }
     const own = { ...structuredClone(layout), ...behaviour(data, layout), width };
     await Plotly.react(plot, structuredClone(data.traces), own, configuration(Plotly, data, save));
-    listen(plot, data, layout, setTriggerValue);
+    if (isCurrent) listen(plot, data, layout, setTriggerValue, () => setTimeout(redraw, REFUSED_AFTER));
+  };
+  const redraw = () => {
+    drawnWidth = 0;
+    if (isCurrent) draw();
   };
   draw();
   const observer = new ResizeObserver(() => requestAnimationFrame(draw));
   observer.observe(plot);
-  return () => {
+  plot.retire = () => {
     isCurrent = false;
     observer.disconnect();
-    // This also runs before an update, when the plot must stay.
+  };
+  return () => {
+    plot.retire?.();
     setTimeout(() => plot.isConnected || page.Plotly?.purge(plot));
   };
 }
@@ -106,9 +118,10 @@ function behaviour(data, layout) {
     // A finger scrolls the page, until a tool is chosen in the toolbar.
     dragmode: matchMedia("(pointer: coarse)").matches ? false : tool,
     // A zoom and hidden series outlast an update, unless the axes have changed.
-    uirevision: JSON.stringify([data.title, layout.xaxis.range, layout.yaxis.range]),
-    // Python has the last word on where a dragged rectangle stands.
+    uirevision: JSON.stringify([data.title, data.heading, layout.xaxis.range, layout.yaxis.range]),
+    // Python has the last word on where a dragged rectangle stands, and on what is selected.
     editrevision: Math.random(),
+    selectionrevision: Math.random(),
   };
 }
 
@@ -143,8 +156,14 @@ function configuration(Plotly, data, save) {
  * @param {ChartData} data
  * @param {any} layout As Python sent it.
  * @param {Send} send
+ * @param {() => void} afterDrag
  */
-function listen(plot, data, layout, send) {
+function listen(plot, data, layout, send, afterDrag) {
+  let pressed = { x: 0, y: 0 };
+  plot.onpointerdown = (event) => {
+    const { left, top } = plot.getBoundingClientRect();
+    pressed = { x: event.clientX - left, y: event.clientY - top };
+  };
   /**
    * @param {string} name
    * @param {boolean} wanted
@@ -167,7 +186,27 @@ function listen(plot, data, layout, send) {
     if (index === undefined) return;
     const before = layout.shapes[index];
     const edges = movedEdges(before, plot.layout.shapes[index], plot.layout);
+    // Plotly takes the outer thirds of an edge for corners, and moves the whole of a thin rectangle.
+    const held = heldEdges(before, pressed, plot._fullLayout);
+    for (const edge of Object.keys(edges)) if (!held.includes(edge)) delete edges[edge];
     if (Object.keys(edges).length) send("drag", { id: before.name, edges });
+    afterDrag();
+  });
+}
+
+/**
+ * The edge under the pointer, or at a corner the two.
+ * @param {Record<string, number>} shape
+ * @param {Record<string, number>} pointer In pixels from the plot's top left corner.
+ * @param {any} layout
+ */
+function heldEdges(shape, pointer, layout) {
+  return ["x", "y"].flatMap((letter) => {
+    const axis = layout[`${letter}axis`];
+    /** @param {string} edge */
+    const distance = (edge) => Math.abs(axis._offset + axis.d2p(shape[edge]) - pointer[letter]);
+    const [nearest] = [`${letter}0`, `${letter}1`].sort((a, b) => distance(a) - distance(b));
+    return distance(nearest) <= REACH ? [nearest] : [];
   });
 }
 
