@@ -72,6 +72,9 @@ def report_html(
     if not fits:
         # The first figure, the arms side by side, is on the summary.
         overall = replace(overall, figures=overall.figures[1:])
+    if predictions := calibration.how_well_it_predicts(result.policy):
+        # The sentence covers the predicted benefit too, whose charts would take one for each arm.
+        predictions = replace(predictions, figures=predictions.figures[:1])
     rule_sections = rules.rule_by_rule(evaluated) if has_rules else []
     if has_rules and not fits:
         rule_sections.insert(0, flowchart)
@@ -91,7 +94,7 @@ def report_html(
             variation.could_it_have_shown(result),
             where_patients_fall(evaluated, axes, shared=True) if patient_level else None,
         ],
-        "Predictions for one patient": [calibration.how_well_it_predicts(result.policy)],
+        "Predictions for one patient": [predictions],
         "Stability": robustness.stability(result) or [robustness.why_no_stability(result)],
         "Overlap and balance": robustness.overlap(result),
         "The patients": patients(cohort),

@@ -11,6 +11,8 @@ def test_the_report_has_the_question_the_answer_and_the_values_of_the_json(case,
     claims.assert_states_question(case, text.partition(fit["sentence"])[0])
     assert f"{fit['policy']['headline']} {fit['sentence']}" in text
     charts = [plain(svg) for svg in re.findall(r"<svg.*?</svg>", html, re.DOTALL)]
+    if not fit["policy"]["rules"]:
+        charts = [text.partition("Did searching for rules gain anything?")[2]]
     chart = next(chart for chart in charts if "Everyone gets" in chart and ", on held-out patients" in chart)
     claims.assert_shows_arms(case, chart, fit)
     claims.assert_shows(case, chart, ", on held-out patients", claims.net_policy(case, fit))

@@ -2,7 +2,7 @@ import re
 from xml.etree import ElementTree
 
 from tests.combinations import claims
-from tests.combinations.screen import plain
+from tests.combinations.screen import Screen, plain
 
 TABS = ("arms", "vary", "worth", "power", "patients", "details")
 VIEWS_OF_THE_RULES = ("evidence", "sizes", "stability", "groups")
@@ -11,7 +11,11 @@ VIEWS_OF_THE_RULES = ("evidence", "sizes", "stability", "groups")
 def test_the_answer_and_the_values_are_those_of_the_json(case, journey):
     page, fit = journey.fitted_page, journey.fit
     assert f"{fit['policy']['headline']} {fit['sentence']}" in page.text
-    chart = page.picture("on held-out patients")
+    if fit["policy"]["rules"]:
+        chart = page.picture("on held-out patients")
+    else:
+        details = Screen("results", analysis=journey.analysis, tab="details")
+        chart = details.text.partition("Did searching for rules gain anything?")[2]
     claims.assert_shows_arms(case, chart, fit)
     claims.assert_shows(case, chart, ", on held-out patients", claims.net_policy(case, fit))
 

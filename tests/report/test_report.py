@@ -57,13 +57,13 @@ def test_the_report_opens_with_a_dated_summary_of_a_named_trial(without_png):
     result, source = small_result(), TrialSource("SPRINT pilot", "pilot.csv", simulated=True)
     text = Page(report_html(result, source=source).partition("<body>")[2]).text
     parts = [f"{date.today():%B %Y}", "SPRINT pilot", "are simulated", "Tailoring helps", "ELSE"]
-    parts += ["seems to vary", "To confirm these rules"]
-    parts += ["Characteristics tried: age, weight", CAUTION, "File: pilot.csv", result.cohort.checksum]
-    parts += ["Which arm is better overall?", "How many rules?", "Does benefit vary?", "Who gains enough"]
+    parts += ["seems to vary", "File: pilot.csv", result.cohort.checksum]
+    parts += ["Which arm is better overall?", "How many rules?", "To confirm these rules"]
+    parts += ["Does benefit vary?", "Who gains enough", "Stability is missing", "Every row accounted for"]
     parts += [
-        "Stability is missing",
-        "Every row accounted for",
         "Limits",
+        CAUTION,
+        "Characteristics tried: age, weight",
         "Methods",
         "iopl fit pilot.csv",
         "numpy",
@@ -71,6 +71,27 @@ def test_the_report_opens_with_a_dated_summary_of_a_named_trial(without_png):
     places = [text.index(part) for part in parts]
     assert places == sorted(places)
     assert "simulated" not in Page(report_html(result)).text
+
+
+def test_with_no_rule_the_summary_has_the_arms_and_benefit_by_risk_and_the_report_repeats_neither(
+    without_png,
+):
+    first_page, _, rest = report_html(small_result(effect=0)).partition("<h2>The evidence</h2>")
+    for name in ("arms", "benefit-by-risk"):
+        assert (first_page.count(f'-{name}.svg"'), rest.count(f'trial-{name}.svg"')) == (1, 0)
+    assert "policy-values.svg" not in rest
+
+
+def test_the_details_of_the_answer_fold_only_on_screen(without_png):
+    result = small_result()
+    about = replace(result.policy.provenance, details="The <rest>.")
+    result = replace(result, policy=replace(result.policy, provenance=about))
+    for html in (report_html(result), result_html(result)):
+        assert "The <rest>." in Page(html).text
+        assert "details" not in Page(html).tags
+    assert "The <rest>." in summary(result)
+    assert "The <rest>." in " ".join(policy_text(result.policy).split())
+    assert "</summary>The &lt;rest&gt;.</details>" in verdict_html(about, folded=True)
 
 
 def test_only_rules_that_help_are_on_the_summary(without_png):

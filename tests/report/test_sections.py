@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from iopl.evidence.confirmation import confirmation_sentence
 from iopl.evidence.findings import Estimate
 from iopl.evidence.wording import amount, decimals, tried, with_span
 from iopl.plots.chart import Line, Points
@@ -34,7 +35,7 @@ def test_the_held_out_value_leads_and_the_training_value_is_marked():
     assert (held_out.value, (placebo.value, drug.value)) == (result.check.value, result.arms.values)
     assert (training.value, training.note, training.in_sample) == (
         pytest.approx(result.training),
-        "not evidence",
+        "not evidence; empirical policy value, doubly robust",
         True,
     )
 
@@ -53,7 +54,8 @@ def test_with_a_least_benefit_the_values_are_net_of_it_and_the_outcome_alone_is_
 
 
 def test_under_a_budget_the_rivals_are_chance_and_the_other_arm():
-    shown = text(values.differences(EvaluatedPolicy.fitted(small_result(max_share=0.2))))
+    section = values.differences(EvaluatedPolicy.fitted(small_result(max_share=0.2)))
+    shown = section.figures[0].chart.description
     assert "at random" in shown
     assert "everyone placebo" in shown
     assert "everyone drug" not in shown
@@ -69,7 +71,8 @@ def test_an_edited_policy_shows_no_held_out_value():
 def test_with_no_rule_no_narrow_interval_seems_to_rule_tailoring_out():
     evaluated = EvaluatedPolicy.fitted(small_result(effect=0))
     assert values.differences(evaluated) is None
-    assert "does not rule out" in values.values(evaluated).lead
+    assert "does not rule out" in values.without_rules(evaluated).lead
+    assert values.values(evaluated) is None
 
 
 @pytest.mark.parametrize("kind", ["continuous", "binary"])
@@ -249,3 +252,8 @@ def test_columns_that_were_not_tried_are_counted():
         "grade and smoker. Not tried: 12 other columns that may have been known at baseline "
         "(a, b, c, d, e, f, g, h and 4 more)."
     )
+
+
+def test_no_size_is_given_for_a_trial_that_nobody_could_run():
+    assert "about 4,000 patients" in confirmation_sentence(4000)
+    assert not any(character.isdigit() for character in confirmation_sentence(150_000))

@@ -6,7 +6,9 @@ import pytest
 from iopl.policy import Provenance
 from iopl.report import raster
 from iopl.report.document import report_html
+from iopl.report.text import summary
 from iopl.workspace import Workspace
+from tests.combinations.screen import Screen, plain
 from tests.dashboard import ROOT, app_test, literal_text, save_result
 from tests.report.results import as_first_released, clustered, imputed, six_arms, stopped
 from tests.trials import planted_trial, small_result
@@ -31,7 +33,7 @@ def press(app, label):
 
 TABS = {
     "answer": "Where the patients fall",
-    "arms": "overall?",
+    "arms": "Which arm is",
     "vary": "Benefit in subgroups",
     "worth": "Who gains enough",
     "power": "have shown it?",
@@ -57,11 +59,77 @@ def test_every_tab_that_has_something_to_say_opens_beneath_the_answer(make, head
     result = make()
     app = results_page(result)
     left_out = left_out | ({"power"} if result.verdict == "tailoring_helps" else set())
-    left_out |= set() if result.policy.rules else {"rules"}
-    for tab, words in TABS.items():
+    expected = dict(TABS)
+    if not result.policy.rules:
+        left_out |= {"rules"}
+        expected["answer"] = "The outcome on each arm" if result.check is None else "Benefit by baseline risk"
+    for tab, words in expected.items():
         text = opened(app, tab=tab)
+        assert len(app.tabs) <= 5
         assert headline in text
         assert (words in text) == (tab not in left_out), tab
+
+
+def test_the_views_of_who_benefits_are_kept_in_the_address():
+    app = results_page(small_result(effect=0), tab="vary")
+    assert [tab.label for tab in app.tabs] == [
+        "Answer",
+        "Who benefits?",
+        "Rules tried",
+        "Patients",
+        "Details",
+    ]
+    app.button_group(key="view of benefit").set_value("power").run()
+    assert app.query_params["tab"] in ("power", ["power"])
+    assert "have shown it?" in literal_text(app)
+
+
+def test_with_no_rule_the_values_and_the_small_print_are_under_details():
+    app = results_page(small_result(effect=0))
+    first, details = literal_text(app), opened(app, tab="details")
+    for words in (
+        "Characteristics tried",
+        "were not measured",
+        "on held-out patients",
+        "on training patients",
+    ):
+        assert (first.count(words), details.count(words)) == (0, 1), words
+    assert "Where the patients fall" not in first
+
+
+def test_unconfirmed_rules_stand_beside_benefit_by_risk_if_that_varies():
+    result = small_result(effect=0, rules=2)
+    assert "Benefit by baseline risk" not in literal_text(results_page(result))
+    varied = replace(result, heterogeneity=small_result().heterogeneity)
+    text = literal_text(results_page(varied))
+    assert "Benefit by baseline risk" in text
+    worst = varied.heterogeneity.by_risk[-1]
+    cells = text.partition("Worst outlook")[2].replace("−", "-").split()
+    assert [float(cell) for cell in cells[:2]] == pytest.approx(
+        [worst.reference, worst.effect.estimate], abs=0.051
+    )
+
+
+def test_the_population_is_said_once_above_the_tabs():
+    assert literal_text(results_page(small_result(where="smoker=no"))).count("whose smoker is no") == 1
+
+
+def test_the_direct_method_says_why_it_finds_no_rule():
+    result = small_result(effect=0, method="dm", penalty=0.5)
+    assert not result.policy.rules
+    for text in (literal_text(results_page(result)), report_html(result), summary(result)):
+        assert "Try the doubly robust method" in text
+    assert "Try the doubly robust method" not in summary(small_result(effect=0))
+
+
+def test_the_overlays_axes_outlast_a_reload_and_reach_the_report(monkeypatch):
+    monkeypatch.setattr(raster, "png", lambda svg: None)
+    analysis = save_result(Workspace(), small_result())
+    page = Screen("results", analysis=analysis.id).set("Plot single patients", True).set("Up", "bmi")
+    overlay = plain(page.download("Report").decode()).partition("Where the patients fall")[2]
+    assert "bmi" in overlay.partition("Download as")[0]
+    assert page.go(tab="details").go(tab="answer").control("Up").value == "bmi"
+    assert Screen("results", analysis=analysis.id).control("Up").value == "bmi"
 
 
 def test_analyses_stored_by_the_first_release_open_on_the_page_and_in_a_report(private_home, monkeypatch):

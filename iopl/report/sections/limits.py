@@ -20,9 +20,9 @@ def why_no_rule(result: Result) -> str:
         return ""
     return (
         "The method may be why no rule was found. The direct method (DM) sees only what the outcome model "
-        "predicts, and the standard model shrinks the benefit towards the same for everyone. Where it favours "
-        "one arm for all, no M or ω gives a rule. Try the doubly robust method, or keep DM with kernel "
-        "regression or a random forest as the outcome model."
+        "predicts, and the standard model shrinks the benefit towards the same for everyone. Where it "
+        "favours one arm for all, no M or ω gives a rule. Try the doubly robust method, or keep DM with "
+        "kernel regression or a random forest as the outcome model."
     )
 
 

@@ -112,9 +112,7 @@ def _no_rule_lead(evaluated: EvaluatedPolicy) -> str:
 def _held_out_note(evaluated: EvaluatedPolicy) -> str:
     if evaluated.check is None:
         return "A policy looks better on the patients it was made for than it will be in new ones."
-    return (
-        "Held out: the search was run again without some of the patients, and judged on those patients alone."
-    )
+    return "Held out: judged on patients that the search did not see."
 
 
 def differences(evaluated: EvaluatedPolicy) -> Section | None:

@@ -14,7 +14,8 @@ from iopl.ui.components import widgets
 from iopl.ui.components.chart import show_chart
 from iopl.ui.components.picture import show_picture
 
-_WIDTHS = (widgets.READING_WIDTH - 10, 680, 480, NARROW)
+_WIDTHS = (widgets.READING_WIDTH - 10, 680, 580, 430, NARROW)
+"""For a page, a narrow window, the two columns of Results, and a phone."""
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,8 @@ from iopl.workspace import Dataset
 _COLOURINGS = {"rules": "The rules' arm", "benefit": "Estimated benefit", "received": "Arm received"}
 _MOST_ABOVE_VALUES = 2
 """A flowchart of more rules than this fills its column."""
+_MOST_UNSCROLLED = 5
+"""A longer one scrolls within its column, so that the page stays two screens tall."""
 
 
 def show_overview(evaluated: EvaluatedPolicy) -> None:
@@ -48,7 +50,9 @@ def _show_arms(evaluated: EvaluatedPolicy) -> None:
     with left:
         show_sections([replace(overall, figures=overall.figures[:2])], label)
     with right:
-        show_sections([by_risk, Section("", figures=overall.figures[2:])], label)
+        show_sections([by_risk], label)
+        if differences := overall.figures[2:]:
+            show_sections([Section("The differences between the arms", figures=differences)], label)
         _suggest_threshold(result)
 
 
@@ -58,14 +62,16 @@ def _show_rules(evaluated: EvaluatedPolicy, dataset: Dataset | None) -> None:
     leads_with_risk = evaluated.is_fitted and risk.leads_with_risk(result)
     if leads_with_risk and not is_short and (sentence := risk.risk_sentence(result)):
         widgets.paragraph(sentence)
-    left, right = st.columns(2)
-    with left:
+    # The flowchart has the wider column, in which an arm can stand beside its rule.
+    left, right = st.columns((4, 3))
+    with left, st.container(height=1050 if len(evaluated.policy.rules) > _MOST_UNSCROLLED else "content"):
         show_body(rules.the_rules(evaluated), label)
-    with left if is_short else right:
-        show_sections([values.values(evaluated)], label)
+    if section := values.values(evaluated):
+        with left if is_short else right:
+            show_sections([replace(section, lead="")], label)
     with right:
         if leads_with_risk and is_short:
-            show_sections([risk.benefit_by_risk(result)], label)
+            show_sections([risk.risk_table(result)], label)
         _show_overlay(evaluated, dataset)
 
 
@@ -82,24 +88,31 @@ def _suggest_threshold(result: Result) -> None:
 
 # Not a fragment: the report that the page offers must learn of new axes.
 def _show_overlay(evaluated: EvaluatedPolicy, dataset: Dataset | None) -> None:
-    cohort, heading = evaluated.cohort, st.container()
-    offered = overlay.colourings(evaluated)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        x, y = choose_axes(evaluated.policy)
-        colouring = st.selectbox(
-            "Colour by", offered, format_func=_COLOURINGS.__getitem__, **address.bound("colour", offered)
-        )
-    everyone = cohort.patients > MOST_POINTS and st.toggle(f"Draw all {cohort.patients:,} patients")
-    section = overlay.where_patients_fall(
-        evaluated,
-        (x, y),
-        colouring,
-        truth=_truth(dataset, {x, y}),
-        most_points=None if everyone else MOST_POINTS,
-    )
-    with heading:
-        show_heading(section.title, section.lead)
+    cohort, offered = evaluated.cohort, overlay.colourings(evaluated)
     with st.container(gap="xsmall"):
+        heading = st.container()
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+            x, y = choose_axes(evaluated.policy)
+            with st.popover("Marks"):
+                colouring = st.radio(
+                    "Colour by",
+                    offered,
+                    format_func=_COLOURINGS.__getitem__,
+                    **address.bound("colour", offered),
+                )
+                everyone = cohort.patients > MOST_POINTS and st.toggle(
+                    f"Draw all {cohort.patients:,} patients"
+                )
+        section = overlay.where_patients_fall(
+            evaluated,
+            (x, y),
+            colouring,
+            truth=_truth(dataset, {x, y}),
+            most_points=None if everyone else MOST_POINTS,
+        )
+        with heading:
+            # The legend says all that the usual lead would.
+            show_heading(section.title, section.lead if colouring == "benefit" else "")
         show_body(section, file_label())
 
 

@@ -46,7 +46,9 @@ def _show_next_steps(*, has_rules: bool) -> None:
     links = [("explore", "Explore patients and rules"), ("lookup", "Look up a patient")]
     if has_rules:
         links.append(("validate", "Test the rules on another trial"))
-    widgets.next_step(*links, ("fit", "Fit with other settings"))
+    with st.container(horizontal=True, key="results_next"):
+        for page, label in (*links, ("fit", "Fit with other settings")):
+            widgets.link(page, label)
 
 
 def _show_title(evaluated: EvaluatedPolicy) -> None:
