@@ -106,7 +106,7 @@ def _at_least_once(chance: float, tries: int) -> float:
 
 def _enough(cohort: Cohort, rows: Mask) -> bool:
     units = cohort.design.units(len(cohort))[rows]
-    return np.count_nonzero(np.bincount(units)) >= LEAST_IN_ARM and patients_in(cohort, rows) >= LEAST_IN_ARM
+    return min(int(np.count_nonzero(np.bincount(units))), patients_in(cohort, rows)) >= LEAST_IN_ARM
 
 
 def _comparable(cohort: Cohort, rows: Mask, arm: int) -> bool:
