@@ -65,7 +65,7 @@ def test_stop_keeps_the_policy_that_was_on_screen_or_a_better_one(server, visit)
     analysis = workspace.start_analysis(dataset.id, small_result().setup, endless, "Endless")
     page = visit("fit", analysis=analysis.id)
     expect(page.get_by_role("heading", name="Not yet checked")).to_be_visible()
-    expect(page.get_by_role("img", name="The best training value so far, and its limit")).to_be_visible()
+    expect(page.get_by_role("figure", name="The best training value so far, and its limit")).to_be_visible()
     seen = workspace.job(analysis.job.id).progress.curve[-1][1]
     page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
     expect(page.locator("[data-verdict]")).to_be_visible()
