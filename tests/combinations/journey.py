@@ -111,7 +111,7 @@ class Journey:
             return {"analysis": self.analysis}
         page = Screen("editor", analysis=self.analysis).click("Type in a guideline").set("Add a rule", "age")
         page.set("Arm for everyone else", 0).set("Arm of rule 1", 1)
-        page.fill("Comparison for age", "above").set("Cut-off for age", EDITED_AGE).click("Keep")
+        page.fill("Comparison for age", "above").set("Cut-off for age", str(EDITED_AGE)).click("Keep")
         return {"analysis": self.analysis, "policy": page.address("policy")}
 
     def open(self, page, **query):

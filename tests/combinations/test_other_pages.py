@@ -5,7 +5,7 @@ from iopl.workspace import Workspace
 from tests.combinations import claims
 
 # Each of these has a file of its own. A page that is added to the menu is opened here until it has one.
-CHECKED_ELSEWHERE = {"data", "fit", "results", "validate", "lookup", "many", "editor", "compare", "studies"}
+CHECKED_ELSEWHERE = {"data", "fit", "results", "validate", "lookup", "many", "explore", "compare", "studies"}
 
 
 def test_saved_lists_the_analysis_by_its_question_and_its_headline(case, journey):

@@ -1,8 +1,8 @@
 from tests.combinations import claims
 
 
-def test_the_editor_has_the_question_and_the_values_of_the_json(case, journey):
-    page = journey.open("editor")
+def test_explore_has_the_question_and_the_values_of_the_json(case, journey):
+    page = journey.open("explore")
     assert page.verdicts == [journey.verdict]
     chart = page.picture("Everyone ")
     claims.assert_shows_arms(case, chart, journey.fit)
@@ -16,4 +16,11 @@ def test_the_editor_has_the_question_and_the_values_of_the_json(case, journey):
 def test_rules_that_break_the_budget_are_said_to(case, journey):
     share = journey.costly_share(journey.patients, journey.arms_for(journey.patients))
     over = share > (case.budget or 1) + 1e-9
-    assert (f"{share:.1%} of patients would get" in journey.open("editor").text) == over
+    assert (f"{share:.1%} of patients would get" in journey.open("explore").text) == over
+
+
+def test_a_picked_group_has_the_patients_that_pandas_counts(case, journey):
+    page = journey.open("explore").set("Pick a group by", "age").set("Cut-off for age, group", "62,5")
+    assert f"age is above 62.5 : {(journey.patients['age'] > 62.5).sum():,} patients" in page.text
+    assert all(arm in page.text.partition("Received")[2] for arm in case.arm_names)
+    assert "not evidence" in page.text
