@@ -176,3 +176,5 @@ def test_only_the_held_edge_moves_and_an_update_outlasts_a_zoom_and_a_resize(add
     settle(page)
     assert plot.evaluate("plot => plot.layout.shapes[0].x1") == 50
     assert x_range(page) == pytest.approx([5, 85], abs=0.5)
+    page.locator("[data-title='Reset axes']").click()
+    wait_until(lambda: x_range(page) == [0, 100], 20)

@@ -69,7 +69,14 @@ export default function ({ data, parentElement, setTriggerValue }) {
       return;
     }
     const own = { ...structuredClone(layout), ...behaviour(data, layout), width };
-    await Plotly.react(plot, structuredClone(data.traces), own, configuration(Plotly, data, save));
+    const hasSameAxes = plot.layout?.uirevision === own.uirevision;
+    const zoom = hasSameAxes ? ranges(plot.layout) : null;
+    if (hasSameAxes) own.dragmode = plot.layout.dragmode;
+    // Other axes are drawn afresh, so that a reset goes back to their ranges and not to the first ones.
+    const render = hasSameAxes ? Plotly.react : Plotly.newPlot;
+    await render(plot, structuredClone(data.traces), own, configuration(Plotly, data, save));
+    // Plotly does not keep a zoom through every update. Put in the layout, it would be what a reset returns to.
+    if (zoom && JSON.stringify(zoom) !== JSON.stringify(ranges(plot.layout))) await Plotly.relayout(plot, zoom);
     if (isCurrent) listen(plot, data, layout, setTriggerValue, () => setTimeout(redraw, REFUSED_AFTER));
   };
   const redraw = () => {
@@ -87,6 +94,11 @@ export default function ({ data, parentElement, setTriggerValue }) {
     plot.retire?.();
     setTimeout(() => plot.isConnected || page.Plotly?.purge(plot));
   };
+}
+
+/** @param {any} layout */
+function ranges(layout) {
+  return { "xaxis.range": [...layout.xaxis.range], "yaxis.range": [...layout.yaxis.range] };
 }
 
 /**
