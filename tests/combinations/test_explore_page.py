@@ -21,6 +21,9 @@ def test_rules_that_break_the_budget_are_said_to(case, journey):
 
 def test_a_picked_group_has_the_patients_that_pandas_counts(case, journey):
     page = journey.open("explore").set("Pick a group by", "age").set("Cut-off for age, group", "62,5")
-    assert f"age is above 62.5 : {(journey.patients['age'] > 62.5).sum():,} patients" in page.text
+    older = journey.patients.query("age > 62.5")
+    if case.design in ("imputations", "repeats"):
+        older = older.drop_duplicates("id")
+    assert f"age is above 62.5 : {len(older):,} patients" in page.text
     assert all(arm in page.text.partition("Received")[2] for arm in case.arm_names)
     assert "not evidence" in page.text
