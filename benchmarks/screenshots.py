@@ -71,7 +71,7 @@ class Camera:
         """From a heading to the foot of the first picture beneath it."""
         heading = self._page.get_by_role("heading", name=title)
         picture = heading.locator("xpath=following::*[contains(@class, 'stBidiComponent')][1]")
-        picture.get_by_role("img").wait_for()
+        picture.locator("svg").first.wait_for()
         settle(self._page)
         start, end = heading.bounding_box(), picture.bounding_box()
         assert start and end

@@ -73,14 +73,22 @@ def test_no_text_is_clipped_or_overprinted_with_ten_rules_and_long_names(page, m
     assert len(sizes) > 1
 
 
+def click_size(page, position):
+    mark = page.locator(".scatterlayer .trace:has(.point)").last.locator(".point").nth(position)
+    # Plotly listens on a layer above the marks, and takes a click only where it is hovering.
+    mark.hover(force=True)
+    expect(page.locator(".hovertext")).to_be_visible()
+    mark.click(force=True)
+
+
 def test_an_explored_size_and_its_tab_survive_a_refresh_and_its_files_say_what_it_is(server, visit):
     result = small_result(effect=0, rules=2)
     page = visit("results", analysis=save_result(server.workspace, result).id, tab="rules", view="sizes")
     other = next(k for k, point in enumerate(result.sizes) if point.policy.rules and not point.chosen)
-    page.locator("[data-pick='0']").click()
+    click_size(page, 0)
     expect(page).to_have_url(re.compile("policy=size-0"))
     settle(page)
-    page.locator(f"[data-pick='{other}']").click()
+    click_size(page, other)
     expect(page).to_have_url(re.compile(f"policy=size-{other}"))
     page.reload()
     expect(page.get_by_text("not supported by the evidence")).to_be_visible()
