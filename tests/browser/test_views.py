@@ -144,6 +144,7 @@ def test_hostile_names_stay_text_on_the_page(server, page, visit):
     page.get_by_role("tab", name="Who benefits?").click()
     settle(page)
     page.get_by_text("Who gains enough?").click()
+    settle(page)
     expect(page.get_by_text(f"got drug{TEXT}")).to_be_visible()
     page.get_by_role("tab", name="Patients").click()
     expect(page.get_by_role("rowheader", name=f"old {TEXT}")).to_be_visible()
