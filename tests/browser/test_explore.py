@@ -102,11 +102,12 @@ def test_a_click_on_a_rule_lights_its_patients_on_its_own_covariates(explore):
 
 def test_a_click_on_a_patient_looks_them_up_and_the_address_holds_nothing_of_them(explore, server, analysis):
     page, table = explore, planted_trial()
-    heaviest = table.loc[table["weight"].idxmax()]
-    point_at(page, float(heaviest["age"]), float(heaviest["weight"]), steps=2)
+    # Away from the crowd, and from the rules' edges and labels.
+    patient = table.loc[table.query("age < 50")["weight"].idxmin()]
+    point_at(page, float(patient["age"]), float(patient["weight"]), steps=2)
     expect(page.locator(f"{OVERLAY} .hoverlayer")).to_contain_text("Arm received")
     page.mouse.down()
     page.mouse.up()
-    expect(page.get_by_label("age", exact=True)).to_have_value(str(heaviest["age"]))
-    expect(page.get_by_label("weight", exact=True)).to_have_value(f"{heaviest['weight']:g}")
+    expect(page.get_by_label("age", exact=True)).to_have_value(str(patient["age"]))
+    expect(page.get_by_label("weight", exact=True)).to_have_value(f"{patient['weight']:g}")
     assert page.url == server.address("lookup", analysis=analysis.id)

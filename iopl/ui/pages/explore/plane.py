@@ -56,7 +56,10 @@ def show_plane(exploration: Exploration, policy: Policy, result: Result) -> None
     with st.container(key="explore_plane"):
         show_chart(chart, "explored patients", on_select=selected, on_drag=dragged, on_pick=clicked)
     notes = overlay_notes(policy, cohort, x, y, benefit=benefit)
-    widgets.paragraph(" ".join([*notes, "Click a patient to look them up."]), small=True)
+    # The first note is of any hidden conditions, so it stands by itself, right under the picture.
+    for text in (" ".join(notes[:1]), " ".join([*notes[1:], "Click a patient to look them up."])):
+        if text:
+            widgets.paragraph(text, small=True)
 
 
 def turn_to(exploration: Exploration, names: Iterable[str]) -> None:
