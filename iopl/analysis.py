@@ -121,6 +121,7 @@ def _analyze(cohort: Cohort, question: Question, monitor: Monitor, models: Model
         overlap=balance,
         unchecked=unchecked,
         own_models=models.own() if models else {},
+        method_scores=None if settings.method == "dr" else cross_fit.sample.scores,
     )
     if held_out is None:
         return result

@@ -64,6 +64,8 @@ class Result(ShownInNotebook):
     """Why there is no `check`, as a sentence."""
     own_models: dict[str, str] = field(default_factory=dict)
     """By argument, the estimators and exact values that a Python caller gave in place of ours."""
+    method_scores: Scores | None = None
+    """Those of the chosen method, if it is not the doubly robust one."""
 
     @property
     def question(self) -> Question:

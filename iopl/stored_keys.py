@@ -32,7 +32,7 @@ _KEYS = {
     # Results.
     "Result": (
         "setup settings cohort scores rewards policy training empirical_risk arms check sizes search "
-        "warnings versions overlap stability heterogeneity estimates unchecked own_models"
+        "warnings versions overlap stability heterogeneity estimates unchecked own_models method_scores"
     ),
     "Cohort": (
         "covariates columns arm y outcome arms rows rows_read event adjust_columns observational exclusions "

@@ -74,4 +74,4 @@ class Rows:
 def _lines(text: str) -> list[str]:
     if not text:
         return []
-    return ["".join(words for words, _ in line).strip() for line in wrap(shorten(text, 240), _ROOM, 12)]
+    return ["".join(words for words, _ in line).lstrip() for line in wrap(shorten(text, 240), _ROOM, 12)]

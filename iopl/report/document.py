@@ -32,7 +32,7 @@ from iopl.report.sections.cohort import patients
 from iopl.report.sections.confirmation import confirmation
 from iopl.report.sections.overlay import where_patients_fall
 from iopl.report.sections.section import Figure, Section, table_html
-from iopl.report.trial_source import SIMULATED, TrialSource, slug
+from iopl.report.trial_source import SIMULATED, TrialSource, extent, slug
 from iopl.report.verdict import verdict_html
 from iopl.result import Result
 
@@ -116,7 +116,7 @@ def report_html(
         result=result,
         question=result.question,
         warnings=limits.warnings(result),
-        extent=evaluated.asked(simulated=source.simulated),
+        extent=extent(result.cohort, result.question, simulated=source.simulated),
         simulated=SIMULATED if source.simulated else "",
         summary=list(filter(None, summary)),
         rules_follow=has_rules and not fits,

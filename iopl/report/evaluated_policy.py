@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from iopl.cohort.cohort import Cohort
 from iopl.evidence.findings import HeldOutEvaluation
+from iopl.evidence.group_effects import leading_contrast
 from iopl.evidence.subgroups import Contrast
 from iopl.policy import Policy
 from iopl.policy.verdict import Finding
@@ -78,7 +79,4 @@ class EvaluatedPolicy:
 
 def main_contrast(result: Result) -> Contrast:
     """The best arm besides the control, and the control."""
-    if result.heterogeneity:
-        return result.heterogeneity.contrast
-    sign, values = result.cohort.outcome.sign, result.arms.values
-    return max(range(1, len(values)), key=lambda arm: sign * values[arm].estimate), 0
+    return leading_contrast(result.arms, result.heterogeneity, result.cohort.outcome.sign)

@@ -17,6 +17,7 @@ from iopl.cohort.variables import Variables
 from iopl.evidence.answer import answer
 from iopl.evidence.cautions import cautions, reason_not_to_judge, require_enough
 from iopl.evidence.conclusion import Overspend, conclude
+from iopl.evidence.confirmation import is_practical
 from iopl.evidence.evaluator import PolicyEvaluator
 from iopl.evidence.intervals import Mean, mean_of
 from iopl.evidence.labelling import for_policy
@@ -200,7 +201,11 @@ def _other_population(policy: Policy, question: Question) -> Iterator[str]:
 
 def _too_small(policy: Policy, cohort: Cohort) -> Iterator[str]:
     needed = policy.provenance.training.get("confirming_patients")
-    if isinstance(needed, int) and cohort.patients < needed:
+    if not isinstance(needed, int) or cohort.patients >= needed:
+        return
+    if not is_practical(needed):
+        yield "The benefit first seen was too small for a trial of any practical size to confirm."
+    else:
         yield (
             f"This trial has {cohort.patients:,} patients, where about {needed:,} would be needed to "
             "confirm the benefit first seen. It could fail to confirm rules that do help."

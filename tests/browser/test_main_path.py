@@ -54,8 +54,8 @@ def test_from_actg_175_to_the_flowchart_with_a_refresh_in_mid_fit(server, visit,
     first_column = result.policy.used[result.policy.rules[0].conditions[0].column].title
     expect(page.get_by_role("img", name="Flowchart").first).to_contain_text(first_column)
     expect(page.locator("[data-verdict]")).to_contain_text(result.policy.provenance.headline)
-    overlay = page.get_by_role("img", name="Patients and rules on two characteristics")
-    expect(overlay.locator("[data-patients]")).to_have_attribute("data-patients", "1056")
+    overlay = page.get_by_role("figure", name="Patients and rules on two characteristics")
+    expect(overlay.locator(".scatterlayer .point")).to_have_count(1056)
 
 
 def test_stop_keeps_the_policy_that_was_on_screen_or_a_better_one(server, visit):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -29,7 +31,7 @@ def test_under_ips_the_training_value_is_the_weighted_mean_of_those_who_followed
         ("binary", {"strata": "smoker", "weights": "age", "covariates": "weight,site"}),
     ],
 )
-def test_the_scores_that_are_worked_back_are_those_of_the_fit(method, kind, options):
+def test_the_scores_are_those_of_the_fit(method, kind, options):
     result = small_result(kind, n=300, method=method, **options)
     scores, assigned = score(result.cohort, result.settings).sample.scores, np.arange(300) % 2
     found = empirical_value(result, assigned)
@@ -37,7 +39,7 @@ def test_the_scores_that_are_worked_back_are_those_of_the_fit(method, kind, opti
     assert method.upper() in found.estimator
 
 
-def test_where_they_cannot_be_the_value_is_called_doubly_robust():
-    result = small_result("survival", n=300, method="ips")
+def test_for_an_analysis_that_did_not_keep_them_the_value_is_called_doubly_robust():
+    result = replace(small_result("survival", n=300, method="ips"), method_scores=None)
     found = EvaluatedPolicy.fitted(result).training
     assert (found.value, found.estimator) == (pytest.approx(result.training), "doubly robust")

@@ -188,4 +188,8 @@ class _Plot:
         if label.boxed:
             self.canvas.rect(left, y - 10, width, 20, label.color, rx=3)
             color = LIGHT.paper
+        if label.anchor == "start" and not label.boxed:
+            # The width is only estimated, so centring would leave names in a column ragged.
+            self.canvas.text(left + 5, y, label.text, 12, color, "start")
+            return
         self.canvas.text(left + width / 2, y, label.text, 12, color, "middle", label.boxed)

@@ -63,7 +63,9 @@ def sizes_table(result: Result) -> pd.DataFrame:
             f"Held-out value{scale.suffix}": wording.with_span(
                 scale.policy_value(point.check, result.arms), outcome
             ),
-            f"Training value{scale.suffix}": wording.amount(_net_training(result, point), outcome),
+            f"Training value (doubly robust){scale.suffix}": wording.amount(
+                _net_training(result, point), outcome
+            ),
             "Finding": _finding(point),
         }
         for point in result.sizes

@@ -7,7 +7,6 @@ import streamlit as st
 from iopl.datasets.examples import EXAMPLES
 from iopl.datasets.scenarios import SCENARIOS
 from iopl.plots.overlay import Truth
-from iopl.plots.projection import MOST_POINTS
 from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections import arms, limits, overlay, risk, rules, values
 from iopl.report.sections.section import Section
@@ -88,7 +87,7 @@ def _suggest_threshold(result: Result) -> None:
 
 # Not a fragment: the report that the page offers must learn of new axes.
 def _show_overlay(evaluated: EvaluatedPolicy, dataset: Dataset | None) -> None:
-    cohort, offered = evaluated.cohort, overlay.colourings(evaluated)
+    offered = overlay.colourings(evaluated)
     with st.container(gap="xsmall"):
         heading = st.container()
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
@@ -100,15 +99,11 @@ def _show_overlay(evaluated: EvaluatedPolicy, dataset: Dataset | None) -> None:
                     format_func=_COLOURINGS.__getitem__,
                     **address.bound("colour", offered),
                 )
-                everyone = cohort.patients > MOST_POINTS and st.toggle(
-                    f"Draw all {cohort.patients:,} patients"
-                )
         section = overlay.where_patients_fall(
             evaluated,
             (x, y),
             colouring,
             truth=_truth(dataset, {x, y}),
-            most_points=None if everyone else MOST_POINTS,
         )
         with heading:
             # The legend says all that the usual lead would.
