@@ -92,7 +92,7 @@ def _choose_policy(result: Result) -> policy_in_view.Shown | None:
             "This analysis gives everyone the same arm. A study tests how well people read rules, not "
             "whether they help patients, so IOPL will make a few from chance differences in the trial. They "
             "are not for treating anyone. To choose the rules yourself, fit again with “At most M rules”, or "
-            "write some in the rule editor.",
+            "write some on the Explore page.",
             title="The study will use practice rules",
         )
         return None
