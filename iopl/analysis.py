@@ -15,13 +15,16 @@ from iopl.evidence.answer import STOPPED
 from iopl.evidence.cautions import cautions, reason_not_to_judge, require_enough
 from iopl.evidence.evaluator import PolicyEvaluator
 from iopl.evidence.findings import Heterogeneity, PatientEstimates, SingleArms, SizePoint
-from iopl.evidence.heterogeneity import heterogeneity
+from iopl.evidence.further import FurtherEstimates, competing_shares
+from iopl.evidence.heterogeneity import heterogeneity, quarters
 from iopl.evidence.incumbent_reporter import IncumbentReporter
 from iopl.evidence.labelling import PolicyLabeller, for_policy
 from iopl.evidence.outcome_model import outcome_model
 from iopl.evidence.overlap import overlap
 from iopl.evidence.procedure_check import ProcedureCheck, check_procedure
 from iopl.evidence.stability import stability
+from iopl.evidence.subgroups import balancing_weights
+from iopl.evidence.tipping_point import tipping_point
 from iopl.evidence.trade_off import size_points
 from iopl.learners.procedure import Procedure, ProcedureFit
 from iopl.learners.rules import Size
@@ -70,8 +73,11 @@ def _analyze(cohort: Cohort, question: Question, monitor: Monitor, models: Model
     monitor.report(Update("Estimating each patient's benefit", 0.0))
     procedure = Procedure(cohort, settings)
     cross_fit = score(cohort, settings, monitor, models)
-    evaluator = PolicyEvaluator.of(cross_fit.held_out_scores, cohort, settings)
+    evaluator = PolicyEvaluator.for_fit(cross_fit, cohort, settings)
     arms, unchecked = evaluator.single_arms(), reason_not_to_judge(cohort)
+    balance = overlap(cohort, cross_fit.propensity) if cohort.observational else None
+    arms = replace(arms, competing_shares=competing_shares(cohort, balancing_weights(cohort, balance)))
+    further = tuple(FurtherEstimates(each.scores) for each in cross_fit.further)
 
     # Effects, and a first policy.
     fit = procedure.fit(cross_fit.sample, settings.seed)
@@ -81,7 +87,7 @@ def _analyze(cohort: Cohort, question: Question, monitor: Monitor, models: Model
     # The same again, without each fold.
     held_out = None
     if unchecked:
-        arms = replace(arms, clearly=False)
+        arms = replace(arms, clearly=False, outweighed=())
     else:
         with suppress(Stopped):
             held_out = check_procedure(procedure, cross_fit, evaluator, monitor.part(0.1, 0.65))
@@ -89,20 +95,20 @@ def _analyze(cohort: Cohort, question: Question, monitor: Monitor, models: Model
 
     # Search. It leaves a core idle, on which the outcome model is fitted.
     with ThreadPoolExecutor(1) as beside:
-        model = beside.submit(outcome_model, cohort, cross_fit.scores, arms, settings.seed)
+        model = beside.submit(outcome_model, cohort, cross_fit.scores, arms, settings.seed, further)
         rules = procedure.finish(fit, settings.seed, reporter.following(monitor.part(0.65, 0.98)))
     assert rules.search is not None
 
     # Policy and evidence.
     label = PolicyLabeller(cohort, question, arms, model.result())
     check = for_policy(held_out.whole, rules.rules) if held_out else None
-    balance = overlap(cohort, cross_fit.propensity) if cohort.observational else None
     warnings = (
         *cohort.warnings,
         *cautions(cohort, balance, cross_fit.censoring_weight),
+        tipping_point(cohort, question, arms, check),
         solver_notice(settings.solver),
     )
-    raw_rewards = cross_fit.sample.scores.rewards(evaluator.costs)
+    raw_rewards = cross_fit.sample.net_scores.rewards(evaluator.costs)
     result = Result(
         setup=question.setup,
         settings=settings,
@@ -121,14 +127,33 @@ def _analyze(cohort: Cohort, question: Question, monitor: Monitor, models: Model
         overlap=balance,
         unchecked=unchecked,
         own_models=models.own() if models else {},
-        method_scores=None if settings.method == "dr" else cross_fit.sample.scores,
+        further=further,
+        method_scores=None if settings.method == "dr" else cross_fit.sample.net_scores,
     )
     if held_out is None:
         return result
     varies, estimates = _variation(cohort, procedure, cross_fit, fit, arms, held_out, settings.seed)
     fits = dict(zip(procedure.sizes, fit.by_size, strict=True))
     sizes = size_points(_own_point(result, fit.size), fits, held_out.by_size, label, evaluator)
-    return replace(result, sizes=sizes, heterogeneity=varies, estimates=estimates)
+    further = _further(cohort, procedure, cross_fit, fit, varies.contrast[0], held_out, settings.seed)
+    return replace(result, sizes=sizes, heterogeneity=varies, estimates=estimates, further=further)
+
+
+def _further(
+    cohort: Cohort,
+    procedure: Procedure,
+    cross_fit: CrossFit,
+    fit: ProcedureFit,
+    arm: int,
+    held_out: ProcedureCheck,
+    seed: int,
+) -> tuple[FurtherEstimates, ...]:
+    smoothed, found = iter(fit.weighted_effects), []
+    for each, own in zip(cohort.further, cross_fit.further, strict=True):
+        effects = next(smoothed) if each.weight else procedure.smoother.fit(own.sample.doubly_robust(), seed)
+        by_risk = quarters(cohort, own.scores, arm, held_out.risk_rank)
+        found.append(FurtherEstimates(own.scores, effects.expected, by_risk))
+    return tuple(found)
 
 
 def score(

@@ -62,7 +62,12 @@ def analyze(
     event: str | None = None,
     event_value: Values | None = None,
     censored_value: Values | None = None,
+    competing_value: Values | None = None,
     horizon: float | None = None,
+    exposure: str | None = None,
+    harms: Mapping[str, float | None] | Names | None = None,
+    benefits: Mapping[str, float | None] | Names | None = None,
+    outcome_options: ByColumn | None = None,
     start: str | None = None,
     date_order: Literal["day-first", "month-first"] | None = None,
     adjust_for: Names | None = None,
@@ -135,6 +140,16 @@ def analyze(
         For time to an event: the column that says how follow-up ended; the values that mean the event, or
         else those that mean none; and the time up to which survival is counted. Without `event`, the values
         describe a yes/no outcome.
+    competing_value
+        Values of `event` after which the event cannot happen. A value that says "death" is taken as one
+        unasked. An arm's value is then the horizon less the mean time lost to the event.
+    exposure
+        The column of time at risk, when the outcome is a count. Values are then rates.
+    harms, benefits
+        Up to four further outcomes, of which more is worse, or better: {"bleed": 0.5, "nausea": None}. One
+        unit weighs as that many units of the main outcome. With None it is shown, and does not steer.
+    outcome_options
+        How to read those, with the options of the main outcome: {"ae": {"event_value": "severe"}}.
     start, date_order
         The column of start dates, when `outcome` holds end dates; and "day-first" or "month-first".
     adjust_for
@@ -251,7 +266,12 @@ def validate(
     event: str | None = None,
     event_value: Values | None = None,
     censored_value: Values | None = None,
+    competing_value: Values | None = None,
     horizon: float | None = None,
+    exposure: str | None = None,
+    harms: Mapping[str, float | None] | Names | None = None,
+    benefits: Mapping[str, float | None] | Names | None = None,
+    outcome_options: ByColumn | None = None,
     start: str | None = None,
     date_order: Literal["day-first", "month-first"] | None = None,
     adjust_for: Names | None = None,
@@ -300,7 +320,7 @@ def validate(
         For a column of the policy, its name in this table, where the two differ.
     covariates
         Columns that sharpen the estimates. By default, those of the policy that the table has.
-    better, horizon, min_benefit, max_share, costly_arm
+    better, horizon, harms, benefits, min_benefit, max_share, costly_arm
         As for `analyze`. By default they are what the policy was fitted with.
 
     The remaining arguments are those of `analyze`.

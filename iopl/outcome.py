@@ -24,9 +24,13 @@ class Outcome:
     horizon: float | None = None
     event: str = ""
     """What counted as the event, where the label does not say: "status is 1"."""
+    competing: str = ""
+    """The endings after which the event cannot happen, in words."""
+    per: int = 1
+    """For a rate, the units of time over which it is shown."""
+    is_net: bool = False
+    """Whether other outcomes are counted into it by their weights, so that it has no bounds."""
 
-    factor: ClassVar[int] = 1
-    """What values are multiplied by to be shown."""
     counts_patients: ClassVar[bool] = False
     """Whether a value is a share of the patients, so that it can be drawn as a crowd."""
     has_follow_up: ClassVar[bool] = False
@@ -35,6 +39,16 @@ class Outcome:
     """The words for more of the outcome, and for less."""
     link_words: ClassVar[str] = ""
     """The scale on which it is modelled, if that is not its own."""
+
+    @property
+    def factor(self) -> int:
+        """What values are multiplied by to be shown."""
+        return self.per
+
+    @property
+    def needs_scores(self) -> bool:
+        """Whether a patient's own number says too little, so that a group's value is not its plain mean."""
+        return self.has_follow_up
 
     @property
     def sign(self) -> int:
@@ -125,6 +139,11 @@ class Outcome:
         """As `--json` and the policy file give it."""
         return {key: getattr(self, key) for key in ("kind", "label", "better", "unit", "horizon")}
 
+    def full_record(self) -> dict[str, Any]:
+        """With all that `recorded_outcome` needs to word it again."""
+        details = {key: getattr(self, key) for key in ("event", "competing", "per")}
+        return self.record() | {key: value for key, value in details.items() if value not in ("", 1)}
+
 
 @dataclass(frozen=True)
 class Measurement(Outcome):
@@ -139,10 +158,13 @@ class YesNo(Outcome):
 
     kind: str = field(init=False, default="binary")
 
-    factor = 100
     counts_patients = True
     directions = ("more", "fewer")
     link_words = "the log odds"
+
+    @property
+    def factor(self) -> int:
+        return 100
 
     @property
     def axis_unit(self) -> str:
@@ -202,6 +224,8 @@ class TimeToEvent(Outcome):
     def estimand_words(self) -> str:
         if not self.horizon:
             return ""
+        if self.competing:
+            return f"the horizon of {self.exact_amount(self.horizon)} less the mean time lost to the event"
         return f"restricted mean survival time to {self.exact_amount(self.horizon)}"
 
     @property
@@ -227,6 +251,8 @@ class TimeToEvent(Outcome):
         words = self.label
         if self.event:
             words += f" (the event: {self.event})"
+        if self.competing:
+            words += f", with a competing event ({self.competing})"
         if self.horizon:
             words += f", up to {self.exact_amount(self.horizon)}"
         return f"{words} ({self.good_way} is better)"
@@ -236,7 +262,59 @@ class TimeToEvent(Outcome):
         return int((event & (y <= self.most)).sum()), "events by the horizon"
 
 
-KINDS: dict[str, type[Outcome]] = {kind.kind: kind for kind in (Measurement, YesNo, TimeToEvent)}
+@dataclass(frozen=True)
+class Rate(Outcome):
+    """A count of events over each patient's time at risk. An arm's value is the mean rate."""
+
+    kind: str = field(init=False, default="rate")
+
+    directions = ("more", "fewer")
+
+    @property
+    def needs_scores(self) -> bool:
+        return True
+
+    @property
+    def is_risk(self) -> bool:
+        return self.better == "lower"
+
+    @property
+    def unit_words(self) -> str:
+        if self.per == 1:
+            return f"per {self.unit.removesuffix('s') or 'time unit'}"
+        return f"per {self.per:,} {self.unit or 'time units'}"
+
+    @property
+    def scale_words(self) -> str:
+        return f"in events {self.unit_words}"
+
+    @property
+    def axis_unit(self) -> str:
+        return f"events {self.unit_words}"
+
+    @property
+    def estimand_words(self) -> str:
+        return f"the rate of events {self.unit_words} at risk"
+
+    @property
+    def definition(self) -> str:
+        return f"{self.label}, {self.unit_words} at risk ({self.good_way} is better)"
+
+    def decimals(self, size: float) -> int:
+        return super().decimals(self.per * size)
+
+    def decimals_alone(self, size: float) -> int:
+        return self.decimals(size) + int(1 <= self.per * size < 10)
+
+    def difference_words(self, size: str, way: str) -> str:
+        events = f"{size} {way} events" if way else "about as many events"
+        return f"The outcome “{self.label}” had {events} {self.unit_words}"
+
+    def events(self, y: NDArray[np.float64], event: NDArray[np.bool_] | None) -> tuple[int, str]:
+        return int(y.sum()), "events"
+
+
+KINDS: dict[str, type[Outcome]] = {kind.kind: kind for kind in (Measurement, YesNo, TimeToEvent, Rate)}
 UNNAMED = Measurement("", "higher")
 """For plain numbers of which more is better, such as rewards."""
 
@@ -251,5 +329,9 @@ def recorded_outcome(record: Mapping[str, Any]) -> Outcome | None:
     kind, better, horizon = record.get("kind"), record.get("better"), record.get("horizon")
     if not isinstance(kind, str) or kind not in KINDS or better not in ("higher", "lower"):
         return None
-    label, unit, event = (str(record.get(key) or "") for key in ("label", "unit", "event"))
-    return outcome_of(kind, label, better, unit, horizon if isinstance(horizon, int | float) else None, event)
+    label, unit, event, competing = (
+        str(record.get(key) or "") for key in ("label", "unit", "event", "competing")
+    )
+    horizon = horizon if isinstance(horizon, int | float) else None
+    per = record["per"] if isinstance(record.get("per"), int) and record["per"] > 0 else 1
+    return outcome_of(kind, label, better, unit, horizon, event, competing, per)

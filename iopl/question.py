@@ -1,6 +1,6 @@
 """The question that an analysis asks, as one value that every page, title and export states."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from iopl.cohort.cohort import Cohort, RowFilter
@@ -12,7 +12,39 @@ from iopl.policy import Arm
 from iopl.settings import Settings
 
 # The choices that say what is measured. If one of them changes, an amount in the old units means nothing.
-_MEASURED_BY = ("outcome", "baseline", "event", "event_value", "censored_value", "start", "outcome_visit")
+_MEASURED_BY = (
+    "outcome",
+    "baseline",
+    "event",
+    "event_value",
+    "censored_value",
+    "start",
+    "outcome_visit",
+    "exposure",
+)
+
+
+@dataclass(frozen=True)
+class Further:
+    """An outcome that stands beside the main one. See `FurtherOutcome`."""
+
+    name: str
+    outcome: Outcome
+    weight: float | None
+    is_competing: bool
+
+    def weight_words(self, main: Outcome) -> str:
+        """Such as "1 patient with Bleed weighs as 0.5 patients with Stroke". Empty without a weight."""
+        if self.weight is None:
+            return ""
+        return f"{_one(self.outcome, 1)} weighs as {_one(main, self.weight)}"
+
+
+def _one(outcome: Outcome, amount: float) -> str:
+    if outcome.counts_patients:
+        return f"{amount:,.4g} {'patient' if amount == 1 else 'patients'} with {outcome.label}"
+    shown = f"{outcome.factor * amount:,.4g} {outcome.unit_words}".strip()
+    return f"{shown} of {outcome.label}"
 
 
 @dataclass(frozen=True)
@@ -33,6 +65,7 @@ class Question:
     """Of these, the least benefit, the budget and the costly arm belong to the question."""
     observational: bool = False
     filters: tuple[RowFilter, ...] = ()
+    further: tuple[Further, ...] = ()
 
     @staticmethod
     def of(cohort: Cohort, setup: Setup, settings: Settings | None = None) -> "Question":
@@ -51,11 +84,26 @@ class Question:
             settings=settings,
             observational=cohort.observational,
             filters=cohort.filters,
+            further=tuple(Further(f.name, f.outcome, f.weight, f.is_competing) for f in cohort.further),
         )
 
     @property
     def min_benefit(self) -> float:
         return self.settings.min_benefit
+
+    @property
+    def has_weights(self) -> bool:
+        return any(each.weight for each in self.further)
+
+    @property
+    def is_net(self) -> bool:
+        """Whether arms and rules are judged net of harms or costs."""
+        return bool(self.min_benefit) or self.has_weights
+
+    @property
+    def net_outcome(self) -> Outcome:
+        """The scale on which they are judged."""
+        return replace(self.outcome, is_net=True) if self.has_weights else self.outcome
 
     @property
     def budget(self) -> float | None:
@@ -83,8 +131,12 @@ class Question:
 
     @property
     def terms(self) -> str:
-        """The least benefit and the budget, in sentences. Empty if there is neither."""
+        """The further outcomes, the least benefit and the budget, in sentences. Empty if there are none."""
         parts = []
+        if weights := [each.weight_words(self.outcome) for each in self.further if each.weight is not None]:
+            parts.append(f"Weights: {'; '.join(weights)}.")
+        if shown := [f.outcome.label for f in self.further if f.weight is None and not f.is_competing]:
+            parts.append(f"Also shown: {join_words(shown, 'and')}.")
         if self.min_benefit:
             least = self.outcome.exact_amount(self.min_benefit)
             parts.append(f"Least worthwhile benefit of {self.costly_names}: {least}.")
@@ -147,10 +199,24 @@ class Question:
     def record(self) -> dict[str, Any]:
         """What a policy file keeps of the question. A validation takes its defaults from this."""
         record = {
-            **self.outcome.record(),
+            **self.outcome.full_record(),
             **{key: getattr(self.settings, key) for key in ("min_benefit", "costly_arm", "max_share")},
             "observational": self.observational,
         }
         tests = [each.test for each in self.filters if each.of_patients and each.test]
-        further = {"event": self.outcome.event, "population": self.population, "filters": tests}
+        outcomes = [
+            {
+                "name": each.name,
+                "weight": each.weight,
+                "is_competing": each.is_competing,
+                **each.outcome.full_record(),
+            }
+            for each in self.further
+        ]
+        further = {
+            "population": self.population,
+            "filters": tests,
+            "further": outcomes,
+            **{key: dict(getattr(self.setup, key, {})) for key in ("harms", "benefits", "outcome_options")},
+        }
         return record | {key: value for key, value in further.items() if value}

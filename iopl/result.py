@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from iopl.evidence.findings import (
     SizePoint,
     Stability,
 )
+from iopl.evidence.further import FurtherEstimates, net_scores
 from iopl.learners.protocol import SearchSummary
 from iopl.policy import Policy
 from iopl.question import Question
@@ -65,7 +67,14 @@ class Result(ShownInNotebook):
     own_models: dict[str, str] = field(default_factory=dict)
     """By argument, the estimators and exact values that a Python caller gave in place of ours."""
     method_scores: Scores | None = None
-    """Those of the chosen method, if it is not the doubly robust one."""
+    """The net scores of the chosen method, if it is not the doubly robust one."""
+    further: tuple[FurtherEstimates, ...] = ()
+    """For each of the cohort's further outcomes."""
+
+    @cached_property
+    def net_scores(self) -> Scores:
+        """`scores`, with the further outcomes counted by their weights. Rules are judged by these."""
+        return net_scores(self.scores, self.cohort, self.further)
 
     @property
     def question(self) -> Question:
@@ -155,6 +164,15 @@ def evidence_as_dict(
             "columns": design.sources,
         },
         "outcome": cohort.outcome.record(),
+        "outcomes": {
+            each.name: {
+                **each.outcome.record(),
+                "weight": each.weight,
+                "arms": by_name(arms.further[k].values),
+                "held_out": asdict(check.further[k]) if check else None,
+            }
+            for k, each in enumerate(cohort.further)
+        },
         "policy": policy.to_dict(),
         "values": {
             "held_out": check and asdict(check.value),

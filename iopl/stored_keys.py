@@ -22,7 +22,8 @@ _KEYS = {
         "rename units kinds order missing genuine replace value_labels treatment treated control outcome "
         "better covariates baseline observational event event_value horizon adjust_for treated_name "
         "control_name outcome_name where patient_id repeats arms cluster imputation strata weights visit "
-        "outcome_visit baseline_visit start date_order censored_value"
+        "outcome_visit baseline_visit start date_order censored_value competing_value exposure harms "
+        "benefits outcome_options"
     ),
     "Filter": "column relation values",
     "Settings": (
@@ -32,20 +33,24 @@ _KEYS = {
     # Results.
     "Result": (
         "setup settings cohort scores rewards policy training empirical_risk arms check sizes search "
-        "warnings versions overlap stability heterogeneity estimates unchecked own_models method_scores"
+        "warnings versions overlap stability heterogeneity estimates unchecked own_models method_scores "
+        "further"
     ),
     "Cohort": (
         "covariates columns arm y outcome arms rows rows_read event adjust_columns observational exclusions "
-        "warnings checksum design source simulated untried table filters"
+        "warnings checksum design source simulated untried table filters competing exposure further grades"
     ),
-    "Outcome": "kind label better unit horizon event",
+    "Outcome": "kind label better unit horizon event competing per is_net",
     "RowFilter": "words of_patients test",
+    "FurtherOutcome": "name outcome y weight event competing exposure is_competing",
+    "FurtherEstimates": "scores expected by_risk",
+    "ArmValues": "values differences",
     "Exclusion": "reason by_arm neither",
-    "TrialDesign": "cluster patient imputation stratum weight sources notes",
+    "TrialDesign": "cluster patient imputation stratum weight sources notes recording unrecorded",
     "Scores": "by_arm outcome",
-    "SingleArms": "values differences best clearly",
+    "SingleArms": "values differences best clearly further weighted competing_shares outweighed",
     "Estimate": "estimate low high",
-    "HeldOutEvaluation": "value vs_arms verdict vs_random shares",
+    "HeldOutEvaluation": "value vs_arms verdict vs_random shares further net_value outweighed",
     "SizePoint": "rules conditions policy training check chosen",
     "SearchSummary": "status objective bound seconds columns nodes certified",
     "Overlap": "propensity balance extreme_share poor",

@@ -37,7 +37,26 @@ _OPTIONS = [
         "--event-value", "VALUE", "The values that mean an event: in --event, or else in a yes/no outcome."
     ),
     _many("--censored-value", "A,B", "In place of --event-value: every other known value is an event."),
-    _one("--start", "COL", "With --event: the outcome is a date, and follow-up runs from this one, in days."),
+    _many(
+        "--competing-value", "A,B", "Values of --event after which the event cannot happen, such as death."
+    ),
+    _one("--exposure", "COL", "The outcome is a count over this much time at risk. Values are rates."),
+    _many(
+        "--harm harms",
+        "COL[=W]",
+        "A further outcome, of which more is worse. One unit weighs as W of the main.",
+    ),
+    _many("--benefit benefits", "COL[=W]", "Likewise, where more is better. Without W it is only shown."),
+    _many(
+        "--outcome-option outcome_options",
+        "COL:OPTION=VALUE",
+        "How to read one of those, as in ae:event_value=severe.",
+    ),
+    _one(
+        "--start",
+        "COL",
+        "The date on which follow-up began; or with --exposure, the time at which a row starts.",
+    ),
     _one(
         "--date-order",
         "|".join(DATE_ORDERS),

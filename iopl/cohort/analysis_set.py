@@ -6,9 +6,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from iopl.cohort.cohort import FurtherOutcome
 from iopl.cohort.groups import first_rows, renumbered, share_mixed
+from iopl.cohort.outcomes import further as further_outcomes
+from iopl.cohort.outcomes.counts import ignored_exposure_warnings
 from iopl.cohort.outcomes.horizon import settle_horizon
-from iopl.cohort.outcomes.measure import Measured, cdisc_parameter, constant_outcome, measure
+from iopl.cohort.outcomes.intervals import interval_starts, one_row_each
+from iopl.cohort.outcomes.measure import cdisc_parameter, constant_outcome, measure
+from iopl.cohort.outcomes.measured import Measured
 from iopl.cohort.rows.design import find_design, repeats_advice
 from iopl.cohort.rows.exclusions import missing_outcome_warnings
 from iopl.cohort.rows.repetition import repetition_warnings
@@ -49,6 +54,12 @@ class AnalysisSet:
     """Warnings about the rows and the design."""
     value_lines: list[str]
     """How each value of a categorical outcome was taken."""
+    unrecorded: NDArray[np.int64]
+    """Like `rows`, for the patients who were left out for want of the outcome."""
+    competing: NDArray[np.bool_] | None = None
+    exposure: NDArray[np.float64] | None = None
+    further: tuple[FurtherOutcome, ...] = ()
+    grades: tuple[tuple[float, str], ...] = ()
 
     @cached_property
     def distinct(self) -> "AnalysisSet":
@@ -85,17 +96,42 @@ def find_analysis_set(selection: Selection, setup: Setup) -> AnalysisSet:
     selection, variables = replace(selection, log=selection.log.copy()), selection.variables
     roles = _roles(selection, setup)
     _require_one_outcome_each(selection, setup)
+    others = further_outcomes.further_setups(selection, setup)
+    starts = interval_starts(selection, setup)
+    if starts:
+        # A count's rows each add their own length. A time to an event runs from the first start.
+        setup = replace(setup, start=starts.name if setup.exposure else None)
     measured = measure(selection, setup)
-    warnings = measured.warnings + _exclude_missing_outcomes(selection, measured)
+    further = [further_outcomes.measure_further(selection, name, own) for name, own, _ in others]
+    notes: list[str] = []
+    if starts or (setup.exposure and selection.repeated and setup.repeats is None):
+        selection, measured, further, notes = one_row_each(selection, starts, measured, further)
+        roles |= {starts.name: "the start of each row's follow-up"} if starts else {}
+    roles |= {column: "an outcome" for _, own, _ in others for column in _columns_of(variables, own)}
+
+    randomised = selection.log.kept.copy()
+    warnings = measured.warnings + notes + _exclude_missing_outcomes(selection, measured)
     rows = np.flatnonzero(selection.log.kept).astype(np.int64)
     arm, y = selection.log.allocation.index[rows], measured.y[rows]
     outcome, event = measured.outcome, None if measured.event is None else measured.event[rows] == 1
+    competing = None if measured.competing is None else measured.competing[rows]
     outcome_column = variables.name_of(setup.outcome, "outcome")
     warnings += _baseline_as_outcome(selection, setup, rows)
+    beside = []
     if event is None:
         _require_variation(outcome, y)
     else:
-        outcome, notes = settle_horizon(outcome, y, event, arm)
+        outcome, notes = settle_horizon(
+            outcome, y, event, arm, None if competing is None else event | competing
+        )
+        warnings += notes
+        if competing is not None and (competing & (y <= (outcome.horizon or 0))).any():
+            beside.append(further_outcomes.competing_outcome(outcome, y, event, competing))
+    if measured.event is None and measured.exposure is None and measured.baseline is None:
+        warnings += ignored_exposure_warnings(selection.outcome_variables, set(roles), rows, arm, y)
+    for (name, _, weight), read in zip(others, further, strict=True):
+        found, notes = further_outcomes.further_outcome(name, read, weight, rows, arm)
+        beside.append(found)
         warnings += notes
     design, design_warnings = find_design(selection, setup, rows)
     if design.patient is None:
@@ -122,13 +158,27 @@ def find_analysis_set(selection: Selection, setup: Setup) -> AnalysisSet:
         warnings=warnings,
         design_warnings=selection.warnings + selection.cluster_doubts + design_warnings,
         value_lines=measured.value_lines,
+        unrecorded=np.flatnonzero(randomised & ~np.isin(selection.patient, selection.patient[rows])),
+        competing=competing,
+        exposure=None if measured.exposure is None else measured.exposure[rows],
+        further=tuple(beside),
+        grades=measured.grades,
     )
+
+
+def _columns_of(variables: Variables, own: Setup) -> list[str]:
+    return [variables.name_of(name, "harms") for name in (own.outcome, own.event, own.exposure) if name]
 
 
 def _roles(selection: Selection, setup: Setup) -> dict[str, str]:
     variables, layout = selection.variables, selection.layout
     roles: dict[str, str] = {}
-    for option, role in (("treatment", "the arm"), ("outcome", "the outcome"), ("event", "the event")):
+    for option, role in (
+        ("treatment", "the arm"),
+        ("outcome", "the outcome"),
+        ("event", "the event"),
+        ("exposure", "the time at risk"),
+    ):
         if wanted := getattr(setup, option):
             name = variables.name_of(wanted, option)
             if name in roles:
@@ -199,6 +249,8 @@ def _exclude_missing_outcomes(selection: Selection, measured: Measured) -> list[
     if measured.baseline is not None:
         log.exclude(np.isnan(measured.baseline), "Baseline value not recorded", "baseline")
     log.exclude(np.isnan(measured.y), "Outcome not recorded", "outcome")
+    if measured.exposure is not None:
+        log.exclude(~(measured.exposure > 0), "No time at risk", "exposure")
     if measured.event is not None:
         log.exclude(np.isnan(measured.event), "Not recorded whether the event happened", "event")
         if (backwards := log.kept & (measured.y < 0)).any():

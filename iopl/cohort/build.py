@@ -12,12 +12,15 @@ from iopl.cohort.covariates import Covariate, read_covariate, reason_to_leave_ou
 from iopl.cohort.groups import share_mixed
 from iopl.cohort.guessing.post_baseline import Timeline
 from iopl.cohort.guessing.survey import untried_titles
+from iopl.cohort.outcomes.missingness import recording_weights
 from iopl.cohort.rows.filters import apply_filter, describe_filter, filter_record
 from iopl.cohort.rows.layout import RowLayout, find_layout
 from iopl.cohort.rows.selection import select_rows
 from iopl.cohort.setup import Setup
+from iopl.cohort.trial_design import TrialDesign
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError
+from iopl.phrases import counted
 from iopl.policy import Column
 
 
@@ -74,11 +77,41 @@ def with_covariates(
         exclusions=tuple(log.exclusions),
         warnings=tuple(dict.fromkeys(warnings)),
         checksum=whole.checksum(),
-        design=patients.design,
+        design=_with_recording(patients, [c.column.name for c in covariates]),
+        competing=patients.competing,
+        exposure=patients.exposure,
+        further=patients.further,
+        grades=patients.grades,
         source=str(attrs.get("source", "")),
         simulated=bool(attrs.get("simulated")),
         table=str(attrs.get("reading", {}).get("table") or ""),
         filters=_filters(patients.selection.layout, setup),
+    )
+
+
+def _with_recording(patients: AnalysisSet, covariates: list[str]) -> TrialDesign:
+    """The design, with weights that make up for the patients whose outcome is missing."""
+    design, selection, missing = patients.design, patients.selection, patients.unrecorded
+    if not len(missing):
+        return design
+    rows = np.concatenate([patients.rows, missing])
+    recorded, arm = np.arange(len(rows)) < len(patients.rows), selection.log.allocation.index[rows]
+    weights = 1 / np.bincount(selection.patient[rows])[selection.patient[rows]]
+    if design.weight is not None:
+        column = patients.variables[
+            next(name for name, role in patients.roles.items() if role == "the weight")
+        ]
+        sampling = np.nan_to_num(column.per_row(column.numbers)[rows], nan=design.weight.mean())
+        weights = weights * sampling.clip(min=1e-9 * design.weight.mean()) / design.weight.mean()
+    names = dict.fromkeys([*covariates, *patients.strata, *filter(None, [patients.baseline])])
+    recording = recording_weights([patients.variables[name] for name in names], rows, recorded, arm, weights)
+    shares = np.bincount(arm, weights * ~recorded) / np.bincount(arm, weights)
+    note = (
+        f"The outcome is missing for {counted(len(np.unique(selection.patient[missing])), 'patient')}. "
+        "Like patients of the same arm count for more, so the estimates speak of all who were randomised."
+    )
+    return replace(
+        design, recording=recording, unrecorded=tuple(shares.tolist()), notes=(*design.notes, note)
     )
 
 

@@ -38,6 +38,30 @@ class Exclusion:
 
 
 @dataclass(frozen=True, eq=False)
+class FurtherOutcome:
+    """A harm, a benefit or a competing event. Its arrays are as the cohort's, but `y` may be NaN."""
+
+    name: str
+    """Its column."""
+    outcome: Outcome
+    y: NDArray[np.float64]
+    weight: float | None = None
+    """What one unit of it weighs, in units of the main outcome. None if it is only shown."""
+    event: NDArray[np.bool_] | None = None
+    competing: NDArray[np.bool_] | None = None
+    exposure: NDArray[np.float64] | None = None
+    is_competing: bool = False
+    """Whether it is the main outcome's competing event, which stands beside the answer unasked."""
+
+
+_BY_ROW = ("y", "event", "competing", "exposure")
+
+
+def _rows_of(values: "FurtherOutcome | Cohort", kept: NDArray[np.bool_]) -> dict[str, Any]:
+    return {name: getattr(values, name)[kept] for name in _BY_ROW if getattr(values, name) is not None}
+
+
+@dataclass(frozen=True, eq=False)
 class Cohort:
     covariates: pd.DataFrame
     """Floats for number columns, and categoricals over `Column.levels` for the rest. Indexed from 0."""
@@ -46,7 +70,7 @@ class Cohort:
     arm: NDArray[np.intp]
     """The position in `arms` of the arm that each patient received."""
     y: NDArray[np.float64]
-    """The outcome in its own direction: a number, 1 for an event and 0 for none, or the follow-up time."""
+    """The outcome in its own direction: a number, 1 or 0 for an event, a follow-up time or a count."""
     outcome: Outcome
     arms: tuple[Arm, ...]
     """The control, or reference, comes first."""
@@ -71,6 +95,24 @@ class Cohort:
     table: str = ""
     """Which sheet or table was read, of a file that has several."""
     filters: tuple[RowFilter, ...] = ()
+    competing: NDArray[np.bool_] | None = None
+    """For time to event: whether follow-up ended in something after which the event cannot happen."""
+    exposure: NDArray[np.float64] | None = None
+    """For a count: the time at risk."""
+    further: tuple[FurtherOutcome, ...] = ()
+    grades: tuple[tuple[float, str], ...] = ()
+    """For an outcome on an ordered scale, each grade's points and name, from the lowest up."""
+
+    def with_outcome(self, position: int) -> "Cohort":
+        """The same patients with one of `further` as their outcome, which some of them may lack."""
+        other = self.further[position]
+        arrays = {name: getattr(other, name) for name in _BY_ROW}
+        return replace(self, outcome=other.outcome, **arrays, further=(), grades=())
+
+    def recorded(self) -> "Cohort":
+        """Without the patients who lack the outcome. Only a further outcome can be lacking."""
+        missing = np.isnan(self.y)
+        return self.without(missing, "Outcome not recorded") if missing.any() else self
 
     @property
     def table_name(self) -> str:
@@ -113,9 +155,9 @@ class Cohort:
             self,
             covariates=self.covariates[kept].reset_index(drop=True),
             arm=self.arm[kept],
-            y=self.y[kept],
             rows=self.rows[kept],
-            event=None if self.event is None else self.event[kept],
+            **_rows_of(self, kept),
+            further=tuple(replace(each, **_rows_of(each, kept)) for each in self.further),
             design=self.design.among(kept),
             exclusions=(*self.exclusions, Exclusion(reason, tuple(by_arm.tolist()))),
         )

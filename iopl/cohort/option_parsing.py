@@ -51,8 +51,8 @@ class _UnsplitName:
 
 _RELATION = "==|!=|>=|<=|=|>|<"
 _AFTER_COLUMN = {
-    **dict.fromkeys(("rename", "units", "kinds", "order", "missing", "genuine"), "="),
-    **dict.fromkeys(("replace", "value_labels"), ":"),
+    **dict.fromkeys(("rename", "units", "kinds", "order", "missing", "genuine", "harms", "benefits"), "="),
+    **dict.fromkeys(("replace", "value_labels", "outcome_options"), ":"),
     "where": _RELATION,
 }
 """For each option that starts with a column, the signs that can follow the column's name."""
@@ -68,6 +68,8 @@ def with_columns(options: Mapping[str, Any], table: pd.DataFrame) -> dict[str, A
     for option, signs in _AFTER_COLUMN.items():
         if (value := options.get(option)) is not None and not isinstance(value, Mapping):
             found[option] = [_split_after_name(item, signs, titles) for item in _items(value)]
+            if option in ("harms", "benefits"):
+                found[option] = [name for item in found[option] for name in _outcomes_in(item, titles)]
         if option == "rename" and value is not None:
             titles |= {fold(new) for _, new in _pairs(found[option], option, "COLUMN=VALUE")}
     for option in ("covariates", "adjust_for", "strata"):
@@ -82,6 +84,17 @@ def _split_after_name(item: Any, signs: str, titles: set[str]) -> Any:
             if fold(item[:at]) in titles:
                 return _ColumnClause(item[:at].strip(), item[at:])
     return item
+
+
+def _outcomes_in(item: Any, titles: set[str]) -> list[Any]:
+    """One item may be a column's whole name, whatever signs it holds, or a list such as "bleed=2,nausea"."""
+    text = item.column + item.rest if isinstance(item, _ColumnClause) else as_text(item)
+    if fold(text) in titles:
+        return [_UnsplitName(text)]
+    pieces = [piece.strip() for piece in text.split(",")]
+    if len(pieces) > 1 and all(fold(piece.partition("=")[0]) in titles for piece in pieces):
+        return pieces
+    return [item]
 
 
 def _names_in(listed: str, titles: set[str]) -> list[str | _UnsplitName]:
@@ -170,12 +183,47 @@ def by_column(read: Reader, otherwise: str | None = None) -> Reader:
     return read_all
 
 
+def weights_by_column(value: Any, option: str) -> dict[str, float | None]:
+    """A mapping, or texts like "COLUMN" and "COLUMN=WEIGHT"."""
+    if isinstance(value, Mapping):
+        return {as_text(column): _weight(weight, option) for column, weight in value.items()}
+    found: dict[str, float | None] = {}
+    for item in _items(value):
+        clause = None if isinstance(item, _UnsplitName) else _split(item, "=[^=]*$")
+        if clause:
+            column, weight = clause.column, _weight(clause.rest[1:], option)
+        else:
+            column, weight = item.name if isinstance(item, _UnsplitName) else as_text(item), None
+        if column in found:
+            raise InputError(f"“{column}” is named twice in “{option}”. Keep one.", option)
+        found[column] = weight
+    return found
+
+
+def _weight(value: Any, option: str) -> float | None:
+    if value is None:
+        return None
+    try:
+        weight = float(value.replace(",", ".") if isinstance(value, str) else value)
+    except (TypeError, ValueError):
+        weight = math.nan
+    if not 0 <= weight < math.inf:
+        raise InputError(
+            f"A weight in “{option}” must be a number, 0 or more; got {value!r}. An outcome of which more is "
+            "worse goes in “harms”, and one of which more is better in “benefits”.",
+            option,
+        )
+    return weight
+
+
 def by_value(value: Any, option: str) -> dict[str, dict[str, str]]:
     """A mapping of mappings, or texts like "COLUMN:OLD=NEW"."""
     found: dict[str, dict[str, str]] = {}
     if isinstance(value, Mapping):
         for column, pairs in value.items():
-            found[as_text(column)] = {old: text(new, option) for old, new in _pairs(pairs, option, "OLD=NEW")}
+            # An option of a further outcome may take a list.
+            read = (lambda new, _: ",".join(texts(new, option))) if option == "outcome_options" else text
+            found[as_text(column)] = {old: read(new, option) for old, new in _pairs(pairs, option, "OLD=NEW")}
         return found
     for item in _items(value):
         clause = _split(item, ":")

@@ -1,16 +1,31 @@
 """The user's choices that turn a table into a cohort."""
 
+import dataclasses
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from iopl.cohort import option_parsing
 from iopl.cohort.option_parsing import Filter
 from iopl.errors import InputError
+from iopl.policy.column import fold
 
 EVERY_COLUMN = "*"
 KINDS = ("number", "ordered", "category")
 REPEATS = ("first", "last", "keep")
 DATE_ORDERS = ("day-first", "month-first")
+MOST_FURTHER = 4
+OUTCOME_OPTIONS = (
+    "event_value",
+    "event",
+    "censored_value",
+    "competing_value",
+    "horizon",
+    "start",
+    "exposure",
+    "baseline",
+    "outcome_name",
+)
+"""The options that say how an outcome is read from its column."""
 OFF = "none"
 """As `cluster`, `imputation` or `visit`, this stops that design from being recognised."""
 
@@ -79,13 +94,54 @@ class Setup(Edits):
     """How to read a date such as 03/04/2020, where the column does not settle it."""
     censored_value: tuple[str, ...] = ()
     """In place of `event_value`: the values that mean no event. Every other known value is an event."""
+    competing_value: tuple[str, ...] = ()
+    """The values of `event` after which the event cannot happen. A death is taken as one unasked."""
+    exposure: str | None = None
+    """The column of time at risk. With it, `outcome` is a count. With `start` too, it is when a row stops."""
+    harms: dict[str, float | None] = field(default_factory=dict, hash=False)
+    """Further outcomes of which more is worse, each with what one unit weighs in the main outcome's units.
+
+    One without a weight is shown, and does not steer.
+    """
+    benefits: dict[str, float | None] = field(default_factory=dict, hash=False)
+    outcome_options: dict[str, dict[str, str]] = field(default_factory=dict, hash=False)
+    """By further outcome, those of `OUTCOME_OPTIONS` that it needs."""
+
+    def for_outcome(self, column: str, *, is_harm: bool, options: dict[str, str]) -> "Setup":
+        """The set-up that reads a further outcome as the main one. With an event, it is that which harms."""
+        given = {fold(name).replace("-", "_"): value for name, value in options.items()}
+        for name in given.keys() - OUTCOME_OPTIONS:
+            raise InputError(
+                f"A further outcome has no option “{name}”. It takes {', '.join(OUTCOME_OPTIONS)}.",
+                "outcome_options",
+            )
+        own = {name: getattr(Setup, name) for name in OUTCOME_OPTIONS} | _read(given)
+        more_is_better = is_harm == bool(own["event"])
+        return dataclasses.replace(
+            self, outcome=column, better="higher" if more_is_better else "lower", **own
+        )
 
     @property
     def columns(self) -> list[str]:
         """Every column that the cohort is formed from."""
-        single = (self.treatment, self.outcome, self.baseline, self.event, self.start, self.weights)
+        single = (
+            self.treatment,
+            self.outcome,
+            self.baseline,
+            self.event,
+            self.start,
+            self.weights,
+            self.exposure,
+        )
         designs = [name for name in (self.cluster, self.imputation, self.visit) if name and not is_off(name)]
-        several = (*self.covariates, *self.adjust_for, *self.strata, *(f.column for f in self.where))
+        several = (
+            *self.harms,
+            *self.benefits,
+            *self.covariates,
+            *self.adjust_for,
+            *self.strata,
+            *(f.column for f in self.where),
+        )
         return [*filter(None, single), *designs, *several]
 
     @staticmethod
@@ -97,6 +153,10 @@ class Setup(Edits):
         for name, request in _REQUIRED.items():
             if not values.get(name) and name not in excused:
                 raise InputError(f"{request}, with the option “{name}”.", name)
+        if len(values.get("harms", ())) + len(values.get("benefits", ())) > MOST_FURTHER:
+            raise InputError(
+                f"At most {MOST_FURTHER} harms and benefits can be added. Leave some out.", "harms"
+            )
         blanks: dict[str, Any] = dict.fromkeys(excused, ())
         return Setup(**blanks | values)
 
@@ -130,9 +190,11 @@ _READERS: dict[str, option_parsing.Reader] = {
     **dict.fromkeys(("treatment", "outcome", "baseline", "event", "patient_id"), option_parsing.text),
     **dict.fromkeys(("treated_name", "control_name", "outcome_name"), option_parsing.text),
     **dict.fromkeys(("treated", "control", "covariates", "adjust_for", "event_value"), option_parsing.texts),
-    **dict.fromkeys(("cluster", "imputation", "weights", "start"), option_parsing.text),
+    **dict.fromkeys(("cluster", "imputation", "weights", "start", "exposure"), option_parsing.text),
     **dict.fromkeys(("visit", "outcome_visit", "baseline_visit"), option_parsing.text),
-    **dict.fromkeys(("arms", "strata", "censored_value"), option_parsing.texts),
+    **dict.fromkeys(("arms", "strata", "censored_value", "competing_value"), option_parsing.texts),
+    **dict.fromkeys(("harms", "benefits"), option_parsing.weights_by_column),
+    "outcome_options": option_parsing.by_value,
     "date_order": option_parsing.one_of(*DATE_ORDERS),
     "better": option_parsing.one_of("higher", "lower"),
     "repeats": option_parsing.one_of(*REPEATS),

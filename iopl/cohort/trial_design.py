@@ -29,6 +29,10 @@ class TrialDesign:
     """For each of the fields above that is set, the title of the column or columns it came from."""
     notes: tuple[str, ...] = ()
     """Sentences that tell the user what was recognised or asked for."""
+    recording: NDArray[np.float64] | None = None
+    """Where some outcomes are missing: one over the chance that each row's would be recorded."""
+    unrecorded: tuple[float, ...] = ()
+    """With `recording`, the share of each arm's patients who lack the outcome."""
 
     @property
     def clusters(self) -> int | None:
@@ -45,7 +49,12 @@ class TrialDesign:
             for name in ("cluster", "patient", "imputation", "stratum")
             if getattr(self, name) is not None
         }
-        return replace(self, **codes, weight=None if self.weight is None else self.weight[kept])  # type: ignore[arg-type]
+        weights = {
+            name: getattr(self, name)[kept]
+            for name in ("weight", "recording")
+            if getattr(self, name) is not None
+        }
+        return replace(self, **codes, **weights)  # type: ignore[arg-type]
 
     def units(self, rows: int) -> Codes:
         """Each row's independent unit: its cluster, or else its patient."""
@@ -55,6 +64,8 @@ class TrialDesign:
     def row_weights(self, rows: int) -> NDArray[np.float64]:
         """What each row counts for, averaging 1. A patient's rows share that patient's weight."""
         weights = np.ones(rows) if self.weight is None else self.weight
+        if self.recording is not None:
+            weights = weights * self.recording
         if self.patient is not None:
             weights = weights / np.bincount(self.patient)[self.patient]
         return weights / weights.mean()

@@ -43,6 +43,10 @@ _LOST = re.compile(
 _QUALIFIER = re.compile(r" (at|by|after|before|during|due to|because)\b| - |[:;,(]")
 """Begins the reason or the time that can follow, as in "Unknown at day 90"."""
 _DEATH = re.compile(r"\b(dead|death|died|deceased)\b")
+_ANY_DEATH = re.compile(
+    r"\b(dead|deaths?|died|deceased|mortality|fatal|killed|suicide|tod|tot|verstorben|gestorben|deces|decedee?"
+    r"|morte?|morto|muert[eoa]|fallecid[oa]|exitus|obito|deceduto|overleden|dod)\b"
+)
 _CODE_BEFORE_LABEL = re.compile(r"^-?\d+ ?[=:.,)_ -]+(?=[a-z])")
 _CLUSTER = re.compile(
     r"(\b(clust(er)?|cent(re|er)|hosp(ital)?|clinic|practice|gp|ward|facility|institution|school|classroom"
@@ -107,6 +111,18 @@ def means_unknown(text: str) -> bool:
 def means_lost(text: str) -> bool:
     """Whether the patient left the trial, and so is censored in a time to event."""
     return means_unknown(text) and any(map(_LOST.fullmatch, (_label(text), _opening(text), *_parts(text))))
+
+
+def means_death(text: str) -> bool:
+    """True for "Died of other causes", but not "Not dead" or "Alive"."""
+    label = _label(text)
+    return bool(_ANY_DEATH.search(label)) and not re.search(
+        r"\b(not|no|without|alive|censor\w*)\b", label.split(",")[0]
+    )
+
+
+def means_recovery(text: str) -> bool:
+    return bool(re.search(r"\b(discharg|recover|cure|heal|home|wean|extubat)", _label(text)))
 
 
 def is_redcap_code(text: str) -> bool:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from iopl.evidence import wording
+from iopl.evidence import further_wording, wording
 from iopl.evidence.arm_comparison import ArmComparison
 from iopl.evidence.conclusion import Conclusion, Rival
 from iopl.phrases import counted, join_words
@@ -81,7 +81,9 @@ class _Answer:
         headline, details = self.question.among(words.headline), words.details
         if self.question.observational:
             headline, details = f"{headline} (observational data)", [*details, _NOT_RANDOMISED]
-        return _Words(headline, words.lead, details)
+        # Whatever else is said, a competing event is never folded away.
+        competing = further_wording.competing_sentence(self.question, self.conclusion.ranking.arms)
+        return _Words(headline, [*words.lead, competing], details)
 
     def _by_verdict(self) -> _Words:
         overspend, verdict, overall = self.conclusion.overspend, self.conclusion.verdict, self._overall
@@ -122,6 +124,8 @@ class _Answer:
     @property
     def _net(self) -> str:
         question = self.question
+        if question.has_weights:
+            return ", counting harms and costs by the weights given"
         if not question.min_benefit:
             return ""
         least = question.outcome.exact_amount(question.min_benefit)
@@ -138,7 +142,7 @@ class _Answer:
         return f"{limit}."
 
     def _result(self) -> str:
-        comparison = wording.comparison(self.rival.lead, self.question.outcome, self.rival.words)
+        comparison = wording.comparison(self.rival.lead, self.question.net_outcome, self.rival.words)
         return f"{self._where}, the rules {comparison}{self._net}."
 
     def _helped(self) -> _Words:
@@ -149,7 +153,7 @@ class _Answer:
             terms += ", though they slightly exceed the budget"
         elif question.budget:
             terms += " within the budget"
-        if question.min_benefit:
+        if question.is_net:
             terms += ", counting harms and costs"
 
         named = {rule.arm for rule in policy.rules}
@@ -164,7 +168,12 @@ class _Answer:
 
         lead, details, control = [self._result()], [self._budget], self.conclusion.control
         if control and control != self.rival:
-            lead.append(f"They {wording.comparison(control.lead, question.outcome, control.words)}.")
+            lead.append(f"They {wording.comparison(control.lead, question.net_outcome, control.words)}.")
+        unweighed = [f.outcome.label for f in question.further if f.weight is None and not f.is_competing]
+        if unweighed:
+            lead[0] = f"{lead[0][:-1]}, not counting {join_words(unweighed)}."
+        if question.further:
+            details.insert(0, self._overall.lead())
         if len(question.arms) > 2 and not question.budget:
             details.append("They beat every other single arm too.")
         return _Words(headline, lead, details)
@@ -186,7 +195,7 @@ class _Answer:
         # To name a rival is to call it better, which is safe only for the arm that is.
         if self.rival.arm is not None and self.rival.arm == self.conclusion.better_arm:
             headline = f"The rules did worse than {self.rival.words}"
-        if self.question.min_benefit:
+        if self.question.is_net:
             headline += ", counting harms and costs"
         if self.conclusion.overspend:
             headline += ", and they exceed the budget"
@@ -199,8 +208,10 @@ class _Answer:
 
     def _not_shown(self) -> tuple[str, str]:
         """How the rules did, and a warning against reading much into it if that looks clear."""
-        rival, lead, outcome = self.rival.words, self.rival.lead, self.question.outcome
+        rival, lead, outcome = self.rival.words, self.rival.lead, self.question.net_outcome
         opening = f"{self._where}, the rules"
+        if self.conclusion.outweighed:
+            return self._result(), "But they brought more of the competing event."
         if lead.low == lead.high:
             return f"{opening} made no difference from {rival}{self._net}.", ""
         if lead.low <= 0 <= lead.high:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from iopl.evidence import wording
+from iopl.evidence import further_wording, wording
 from iopl.evidence.conclusion import Ranking
 from iopl.phrases import join_words
 from iopl.question import Question
@@ -17,14 +17,16 @@ class ArmComparison:
         arms, costs = self.ranking.arms, self.question.costs
         best, other = self._title(arms.best), self._title(self.ranking.runner_up)
         unsettled = f"The {'study' if self.question.observational else 'trial'} does not settle"
+        if arms.outweighed:
+            return self._mixed()
         if len(costs) > 2:
             if arms.clearly:
                 return f"Overall, {best} did best of the {len(costs)} arms{self._counting}"
             return f"{unsettled} which of the {len(costs)} arms is best{self._counting}"
         if costs[0] == costs[1]:
             if arms.clearly:
-                return f"Overall, {best} did better than {other}"
-            return f"{unsettled} whether {self._title(1)} or {self._title(0)} is better"
+                return f"Overall, {best} did better than {other}{self._counting}"
+            return f"{unsettled} whether {self._title(1)} or {self._title(0)} is better{self._counting}"
         dear = costs.index(max(costs))
         enough = f"enough over {self._title(1 - dear)} to be worth giving to everyone"
         if not arms.clearly:
@@ -35,16 +37,22 @@ class ArmComparison:
 
     def lead(self) -> str:
         """One sentence on the best arm against the control, or on the control against its closest rival."""
-        best = self.ranking.arms.best
-        return self._between(best or self.ranking.runner_up, 0)
+        arm = self.ranking.arms.best or self.ranking.runner_up
+        return further_wording.trade_off(self.question, self.ranking.arms, arm, 0) or self._between(arm, 0)
 
     def details(self) -> str:
-        """How the remaining arms did. Empty with two."""
-        best, runner_up = self.ranking.arms.best, self.ranking.runner_up
-        if len(self.question.arms) == 2:
-            return ""
-        parts = [self._between(best, runner_up)] if 0 not in (best, runner_up) else []
-        return " ".join([*parts, *self._other_arms()])
+        """The intervals that a sentence on several outcomes leaves out, and how the remaining arms did."""
+        question, best, runner_up = self.question, self.ranking.arms.best, self.ranking.runner_up
+        parts = []
+        if 0 not in (best, runner_up) or any(not each.is_competing for each in question.further):
+            parts.append(self._between(best, runner_up))
+        if question.has_weights:
+            net = self.ranking.arms.net.differences[best][runner_up]
+            comparison = wording.comparison(net, question.net_outcome, self._title(runner_up))
+            parts.append(f"By the weights given, {self._title(best)} {comparison}.")
+        if len(question.arms) > 2:
+            parts += self._other_arms()
+        return " ".join(parts)
 
     def sentences(self) -> str:
         return f"{self.lead()} {self.details()}".strip()
@@ -58,21 +66,32 @@ class ArmComparison:
             first, second = second, first
         difference = self.ranking.arms.differences[first][second]
         sentence = wording.arm_difference(difference, outcome, self._title(first), self._title(second))
-        if margin := costs[first] - costs[second]:
+        if (margin := costs[first] - costs[second]) and not self.question.has_weights:
             least = outcome.exact_amount(margin)
             return f"{sentence[:-1]}; to be worth giving, {self._title(first)} must do better by {least}."
         return sentence
+
+    def _mixed(self) -> str:
+        """For an arm that led on the main outcome, and fell behind on one that has no weight."""
+        question, arms = self.question, self.ranking.arms
+        best, against = self._title(arms.best), [question.further[j] for j in arms.outweighed]
+        if any(each.is_competing for each in against):
+            return f"No arm can be called better: the lead of {best} comes with more of the competing event"
+        worse = join_words([each.outcome.label for each in against], "and")
+        return f"It is a trade-off: {best} did better on {question.outcome.label}, but worse on {worse}"
 
     def _title(self, arm: int) -> str:
         return self.question.arms[arm].title
 
     @property
     def _counting(self) -> str:
-        return ", counting harms and costs" if self.question.min_benefit else ""
+        return ", counting harms and costs" if self.question.is_net else ""
 
     def _other_arms(self) -> list[str]:
         """How the arms beyond the leading two did."""
         ranking, best = self.ranking, self._title(self.ranking.arms.best)
+        if ranking.arms.outweighed:
+            return []
         if ranking.arms.clearly:
             return [f"The other arms were clearly behind {best} too."]
         parts = []

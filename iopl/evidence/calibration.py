@@ -41,8 +41,8 @@ def check_calibration(
 
     own = predicted[rows, cohort.arm]
     expected, observed = own, cohort.y
-    if cohort.outcome.has_follow_up:
-        # A censored time says too little. The scores allow for censoring, on all arms at once.
+    if cohort.outcome.needs_scores:
+        # The scores allow for censoring and for time at risk, on all arms at once.
         shares = np.bincount(cohort.arm, cohort.weights) / cohort.weights.sum()
         expected, observed = predicted @ shares, scores.by_arm @ shares
     count = min(_OUTCOME_GROUPS, cohort.patients // _LEAST_IN_GROUP)
@@ -119,9 +119,12 @@ def _miscalibrated(groups: tuple[CalibrationGroup, ...]) -> bool:
 
 
 def _r_squared(cohort: Cohort, predicted: Array) -> float:
-    arm_means = np.bincount(cohort.arm, cohort.weights * cohort.y) / np.bincount(cohort.arm, cohort.weights)
-    total = cohort.weights @ (cohort.y - arm_means[cohort.arm]) ** 2
-    return float(1 - cohort.weights @ (cohort.y - predicted) ** 2 / total) if total else 0.0
+    time = np.ones(len(cohort)) if cohort.exposure is None else cohort.exposure
+    arm_means = np.bincount(cohort.arm, cohort.weights * cohort.y) / np.bincount(
+        cohort.arm, cohort.weights * time
+    )
+    total = cohort.weights @ (cohort.y - time * arm_means[cohort.arm]) ** 2
+    return float(1 - cohort.weights @ (cohort.y - time * predicted) ** 2 / total) if total else 0.0
 
 
 def _concordance(cohort: Cohort, predicted: Array, fold: Codes) -> float:
@@ -132,6 +135,8 @@ def _concordance(cohort: Cohort, predicted: Array, fold: Codes) -> float:
         horizon = cohort.outcome.most or np.inf
         event, risk = cohort.event & (cohort.y <= horizon), -predicted
         time = np.minimum(cohort.y, horizon)
+        if cohort.competing is not None:
+            time = np.where(cohort.competing, horizon, time)
     concordant = pairs = 0.0
     for k in np.unique(fold):
         inside = fold == k

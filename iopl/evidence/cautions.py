@@ -109,4 +109,5 @@ def _follow_up_ends_early(cohort: Cohort) -> bool:
         return False
     arms = (np.flatnonzero(cohort.arm == k) for k in range(len(cohort.arms)))
     last = [rows[cohort.y[rows].argmax()] for rows in arms]
-    return any(cohort.y[i] < cohort.outcome.horizon and not cohort.event[i] for i in last)
+    ended = cohort.event if cohort.competing is None else cohort.event | cohort.competing
+    return any(cohort.y[i] < cohort.outcome.horizon and not ended[i] for i in last)

@@ -52,6 +52,8 @@ class Conclusion:
     overspend: Overspend | None = None
     control: Rival | None = None
     """Giving everyone the first arm, if a budget allows it."""
+    outweighed: bool = False
+    """Whether the rules would have helped, but for the competing event."""
 
     @property
     def better_arm(self) -> int | None:
@@ -81,14 +83,14 @@ def conclude(
         verdict = Verdict.NOT_SHOWN
     against = rivals(question, check)
     control = next((rival for rival in against if rival.arm == 0), None)
-    return Conclusion(verdict, ranking, against[0], overspend, control)
+    return Conclusion(verdict, ranking, against[0], overspend, control, check.outweighed and has_rules)
 
 
 def rank_arms(question: Question, arms: SingleArms) -> Ranking:
     best, costs = arms.best, question.costs
     # How far the best arm is ahead of each other, in half-widths of the 95% interval.
     leads = {}
-    for arm, difference in enumerate(arms.differences[best]):
+    for arm, difference in enumerate(arms.net.differences[best]):
         if arm != best:
             net = question.outcome.sign * difference.estimate - costs[best] + costs[arm]
             leads[arm] = net / max((difference.high - difference.low) / 2, 1e-300)

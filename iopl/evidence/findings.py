@@ -23,13 +23,28 @@ class HeldOutEvaluation:
 
     value: Estimate
     vs_arms: tuple[Estimate, ...]
-    """The policy minus giving everyone each arm, net of any least worthwhile benefit."""
+    """The policy minus giving everyone each arm, net of any least worthwhile benefit and weights."""
     verdict: Verdict
     """Under a budget, the rivals are the arms that are not costly, and `vs_random`."""
     vs_random: Estimate | None = None
     """Under a budget: the policy minus giving the same share of patients the costly arm at random."""
     shares: tuple[float, ...] = ()
     """The share of held-out patients assigned each arm."""
+    further: tuple[Estimate, ...] = ()
+    """Like `value`, for each further outcome."""
+    net_value: Estimate | None = None
+    """`value` with the further outcomes counted by their weights. None if there are no weights."""
+    outweighed: bool = False
+    """Whether the rules would have helped, had they not brought more of a competing event such as death."""
+
+
+@dataclass(frozen=True)
+class ArmValues:
+    """One outcome if everyone were given the same arm."""
+
+    values: tuple[Estimate, ...]
+    differences: tuple[tuple[Estimate, ...], ...]
+    """`differences[a][b]` is arm a minus arm b."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +58,19 @@ class SingleArms:
     """By the estimates, net of any least worthwhile benefit."""
     clearly: bool
     """Whether `best` beats every other arm, allowing for the number of comparisons."""
+    further: tuple[ArmValues, ...] = ()
+    """For each further outcome."""
+    weighted: ArmValues | None = None
+    """The main outcome with the further ones counted by their weights. None if there are no weights."""
+    competing_shares: tuple[float, ...] = ()
+    """For each arm, the share who had the competing event by the horizon."""
+    outweighed: tuple[int, ...] = ()
+    """The further outcomes without a weight on which `best` did worse, so that it is not called better."""
+
+    @property
+    def net(self) -> ArmValues:
+        """What `best` was chosen by, before any least benefit is taken off."""
+        return self.weighted or ArmValues(self.values, self.differences)
 
     def versus_best(self, check: HeldOutEvaluation) -> Estimate:
         return check.vs_arms[self.best]

@@ -39,7 +39,7 @@ class Judge:
     ) -> None:
         self._cross_fit, self._monitor, self._seed = cross_fit, monitor, settings.seed
         self._procedure = Procedure(cohort, settings)
-        self._evaluator = PolicyEvaluator.of(cross_fit.held_out_scores, cohort, settings)
+        self._evaluator = PolicyEvaluator.for_fit(cross_fit, cohort, settings)
         self._X = cohort.covariates[[column.name for column in cohort.columns]]
         self._rewards: dict[tuple[int, int] | None, NDArray[np.float64]] = {}
 
@@ -48,7 +48,7 @@ class Judge:
         task = partial(self._assign, make_learner)
         [held_out] = held_out_predictions(self._cross_fit, task, self._monitor.part(0, 0.95))
         learner = self._fit(make_learner, sample, None)
-        raw = sample.scores.rewards(evaluator.costs) * sample.weights[:, None]
+        raw = sample.net_scores.rewards(evaluator.costs) * sample.weights[:, None]
         risk = empirical_risk(raw, sample.arm, learner.predict(self._X))
         return Judged(learner, risk, evaluator.check(held_out))
 

@@ -1,5 +1,6 @@
 """An analysis's outcome model: fitted, brought into line with the arms' values, and checked."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,8 +8,10 @@ from threadpoolctl import threadpool_limits
 
 from iopl.cohort.cohort import Cohort
 from iopl.effects.outcome_model.fitting import OutcomeModeller
+from iopl.effects.outcome_model.selection import MOST_COEFFICIENTS
 from iopl.evidence.calibration import check_calibration
 from iopl.evidence.findings import Estimate, SingleArms
+from iopl.evidence.further import FurtherEstimates
 from iopl.policy.outcome_model.model import OutcomeModel
 from iopl.policy.outcome_model.prediction import predict
 from iopl.policy.outcome_model.saved import as_saved
@@ -17,15 +20,30 @@ from iopl.scores.scores import Scores
 _SHIFTS = np.linspace(-3, 3, 61)
 """How far an arm's intercept may be moved, in its standard errors."""
 _MOST_VARIANCE = 9.0
+_MOST_IF_FURTHER = 72
+"""Coefficients. With four further outcomes, the calculator must still be small enough to send."""
 
 
-def outcome_model(cohort: Cohort, scores: Scores, arms: SingleArms, seed: int) -> OutcomeModel:
+def outcome_model(
+    cohort: Cohort, scores: Scores, arms: SingleArms, seed: int, further: Sequence[FurtherEstimates] = ()
+) -> OutcomeModel:
     # Threads would vary the last digits, and an older analysis must get the same model at each opening.
     with threadpool_limits(1, user_api="blas"):
-        modeller = OutcomeModeller(cohort)
-        model = _anchored(modeller.model(), arms.values)
-        calibration = check_calibration(cohort, scores, modeller, seed)
-    return as_saved(replace(model, calibration=calibration))
+        model = _checked(cohort, scores, arms.values, seed, MOST_COEFFICIENTS)
+        others = [
+            _checked(cohort.with_outcome(k), each.scores, arms.further[k].values, seed, _MOST_IF_FURTHER)
+            for k, each in enumerate(further)
+        ]
+    return as_saved(replace(model, further=tuple(others)))
+
+
+def _checked(
+    cohort: Cohort, scores: Scores, values: tuple[Estimate, ...], seed: int, size: int
+) -> OutcomeModel:
+    scores, cohort = replace(scores, by_arm=scores.by_arm[~np.isnan(cohort.y)]), cohort.recorded()
+    modeller = OutcomeModeller(cohort, size)
+    calibration = check_calibration(cohort, scores, modeller, seed)
+    return replace(_anchored(modeller.model(), values), calibration=calibration)
 
 
 def _anchored(model: OutcomeModel, values: tuple[Estimate, ...]) -> OutcomeModel:

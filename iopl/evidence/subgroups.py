@@ -72,12 +72,15 @@ def balancing_weights(cohort: Cohort, overlap: Overlap | None) -> NDArray[np.flo
 
 
 def observed_mean(cohort: Cohort, rows: Mask, weights: NDArray[np.float64]) -> float | None:
-    """The weighted mean outcome, or the area under the Kaplan–Meier curve up to the horizon.
+    """The weighted mean outcome, the rate, or the area under the curve of those free of the event.
 
     None for very few patients, whose mean says little and would give their own outcomes away.
     """
+    rows = rows & ~np.isnan(cohort.y)
     if patients_in(cohort, rows) < LEAST_IN_ARM:
         return None
+    if cohort.exposure is not None:
+        return float(weights[rows] @ cohort.y[rows] / (weights[rows] @ cohort.exposure[rows]))
     if cohort.event is None:
         return float(np.average(cohort.y[rows], weights=weights[rows]))
     return survival_curve(cohort, rows, weights).restricted_mean

@@ -16,7 +16,7 @@ class KaplanMeier:
 
     times: Array
     survival: Array
-    """The share still free of the event just after each time."""
+    """The share who have not had the event just after each time: one less its cumulative incidence."""
     followed: Array
     """The patients at risk at each time, without sampling weights."""
     horizon: float
@@ -45,9 +45,26 @@ def survival_curve(cohort: Cohort, rows: NDArray[np.bool_], weights: Array | Non
     def remaining(counts: Array) -> Array:
         return np.bincount(position, counts)[::-1].cumsum()[::-1]
 
-    events = np.bincount(position, weights * (cohort.event[rows] & (time <= horizon)))
-    survival = np.cumprod(np.maximum(0, 1 - events / remaining(weights)))
     followed = remaining(np.ones(len(time)) if patient is None else 1 / np.bincount(patient)[patient[rows]])
+    events = np.bincount(position, weights * (cohort.event[rows] & (time <= horizon)))
+    hazard = events.astype(float) / remaining(weights)
+    survival: Array = np.cumprod(np.maximum(0.0, 1 - hazard))
+    if cohort.competing is not None:
+        # Aalen and Johansen's estimate: the event can befall only those who are still free of both.
+        other = np.bincount(position, weights * (cohort.competing[rows] & (time <= horizon))) / remaining(
+            weights
+        )
+        free = np.cumprod(np.maximum(0, 1 - hazard - other))
+        survival = 1 - np.cumsum(np.insert(free[:-1], 0, 1.0) * hazard)
+        if free[-1] < 1e-12 and times[-1] < horizon:
+            # Nobody is left to have it, so the curve is known up to the horizon.
+            return _curve(
+                np.append(times, horizon), np.append(survival, survival[-1]), np.append(followed, 0), horizon
+            )
+    return _curve(times, survival, followed, horizon)
+
+
+def _curve(times: Array, survival: Array, followed: Array, horizon: float) -> KaplanMeier:
     return KaplanMeier(
         np.insert(times, 0, 0.0), np.insert(survival, 0, 1.0), np.insert(followed, 0, followed[0]), horizon
     )

@@ -56,7 +56,7 @@ def difference_decimals(difference: Estimate, outcome: Outcome) -> int:
 def possible(estimate: Estimate, outcome: Outcome, difference: bool = False) -> Estimate:
     """Clipped to what can occur: 0 to 100 in 100, or a time from 0 to the horizon."""
     most = outcome.most
-    if most is None:
+    if most is None or outcome.is_net:
         return estimate
     least = -most if difference else 0.0
     return Estimate(*(min(most, max(least, value)) for value in astuple(estimate)))

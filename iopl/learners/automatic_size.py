@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from iopl.effects import SmoothedEffects
 from iopl.learners.rules import FittedRules, Size
 
 MOST_RULES = 5
@@ -29,11 +28,11 @@ def candidate_sizes(max_conditions: int | None) -> list[Size]:
     ]
 
 
-def choose_size(candidates: Sequence[FittedRules], effects: SmoothedEffects) -> int:
+def choose_size(candidates: Sequence[FittedRules], standard_error: float) -> int:
     """The position of the candidate that gains most over the first, which has no rule, net of its size."""
     gains = np.array([candidate.objective for candidate in candidates]) - candidates[0].objective
-    if gains.max() <= LEAST_GAIN * effects.standard_error:
+    if gains.max() <= LEAST_GAIN * standard_error:
         return 0
-    scale = gains.max() + NOISE_ALLOWANCE * effects.standard_error
+    scale = gains.max() + NOISE_ALLOWANCE * standard_error
     price = [RULE_SHARE * each.rules + CONDITION_SHARE * each.conditions for each in candidates]
     return int(np.argmax((gains / scale - price).round(9)))

@@ -4,7 +4,7 @@ The held-out check refits all of it without each fold, so it judges just what th
 """
 
 from dataclasses import dataclass
-from math import ceil
+from math import ceil, hypot
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +34,8 @@ class ProcedureFit:
     size: Size
     """The one that was asked for, or that the sample chose."""
     rules: FittedRules
+    weighted_effects: tuple[SmoothedEffects, ...] = ()
+    """Of each further outcome that steers."""
 
 
 class Procedure:
@@ -60,18 +62,23 @@ class Procedure:
 
     def fit(self, sample: TrainingSample, seed: int) -> ProcedureFit:
         """A quick fit, by annealing. Without smoothing, the effects only describe how benefit varies."""
-        effects = self.smoother.fit(sample if self._smoothed else sample.doubly_robust(), seed)
+        smoothed = sample if self._smoothed else sample.doubly_robust()
+        effects, *others = self._smooth(smoothed, seed)
         checkpoint()
-        rewards = self._rewards(Scores(effects.fitted, sample.outcome) if self._smoothed else sample.scores)
+        rewards = self._rewards(_net(sample, effects, others) if self._smoothed else sample.net_scores)
+        errors = [
+            weight * each.standard_error for (weight, _), each in zip(sample.weighted, others, strict=True)
+        ]
+        error = hypot(effects.standard_error, *errors)
         by_size = self._search.fit(
             sample.rows, rewards, self.sizes, seed=seed, effort=self._effort, penalty=0.0
         )
-        size = self._asked or self.sizes[self._choose(sample, effects, rewards, by_size, seed)]
+        size = self._asked or self.sizes[self._choose(sample, error, rewards, by_size, seed)]
         if size in self.sizes and not self._penalty:
             rules = by_size[self.sizes.index(size)]
         else:
             [rules] = self._search.fit(sample.rows, rewards, [size], seed=seed, effort=self._effort)
-        return ProcedureFit(effects, rewards, by_size, size, rules)
+        return ProcedureFit(effects, rewards, by_size, size, rules, tuple(others))
 
     def finish(self, fit: ProcedureFit, seed: int, monitor: Monitor = SILENT) -> FittedRules:
         """Branch-and-price, from a quick fit to all patients."""
@@ -89,12 +96,17 @@ class Procedure:
     def refit(self, sample: TrainingSample, draws: NDArray[np.intp], size: Size, seed: int) -> FittedRules:
         """Rules of one size for a bootstrap sample, in which each row occurs `draws` times."""
         drawn = sample.resampled(draws)
-        scores = (
-            Scores(self.smoother.fit(drawn, seed).fitted, drawn.outcome) if self._smoothed else drawn.scores
-        )
+        scores = drawn.net_scores
+        if self._smoothed:
+            effects, *others = self._smooth(drawn, seed)
+            scores = _net(drawn, effects, others)
         repeated = np.repeat(np.arange(len(drawn.rows)), draws[draws > 0])
         rewards = self._rewards(scores)[repeated]
         return self._search.fit(drawn.rows[repeated], rewards, [size], seed=seed, effort=self._effort)[0]
+
+    def _smooth(self, sample: TrainingSample, seed: int) -> list[SmoothedEffects]:
+        """Each outcome that steers, on its own scale and with its own prognosis. The main one comes first."""
+        return [self.smoother.fit(each, seed) for each in (sample, *(other for _, other in sample.weighted))]
 
     def _rewards(self, scores: Scores) -> NDArray[np.float64]:
         rewards = scores.rewards(self._costs)
@@ -104,19 +116,25 @@ class Procedure:
     def _choose(
         self,
         sample: TrainingSample,
-        effects: SmoothedEffects,
+        standard_error: float,
         rewards: NDArray[np.float64],
         by_size: list[FittedRules],
         seed: int,
     ) -> int:
         if self._smoothed:
-            return choose_size(by_size, effects)
+            return choose_size(by_size, standard_error)
         return cross_validated_size(
             self._search,
             self.sizes,
             sample,
             rewards=rewards,
-            robust_rewards=self._rewards(sample.doubly_robust().scores),
+            robust_rewards=self._rewards(sample.doubly_robust().net_scores),
             single_arm=int(by_size[0].assigned[0]),
             seed=seed,
         )
+
+
+def _net(sample: TrainingSample, effects: SmoothedEffects, others: list[SmoothedEffects]) -> Scores:
+    pairs = zip(sample.weighted, others, strict=True)
+    weighted = [(weight, Scores(each.fitted, other.outcome)) for (weight, other), each in pairs]
+    return Scores(effects.fitted, sample.outcome).plus(weighted)

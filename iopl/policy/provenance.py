@@ -40,6 +40,17 @@ class Provenance:
         return Finding.of(self.verdict, has_better_arm=self.better_arm is not None)
 
     @property
+    def is_net(self) -> bool:
+        """Whether the evidence counts a least benefit, or further outcomes by their weights."""
+        further = self.outcome.get("further")
+        weights = (
+            [each.get("weight") for each in further if isinstance(each, dict)]
+            if isinstance(further, list)
+            else []
+        )
+        return bool(self.outcome.get("min_benefit")) or any(weights)
+
+    @property
     def population(self) -> str:
         """Such as "patients whose sex is female". Empty if the evidence is of all the trial's patients."""
         return str(self.outcome.get("population") or "")

@@ -96,7 +96,7 @@ def _overall(policy: RuleList, better: Arm | None) -> str:
     """Which arm is best for everyone. Empty if the policy does not record it."""
     about = policy.provenance
     best = "better" if len(policy.arms) == 2 else "best"
-    counting = ", counting harms and costs" if about.outcome.get("min_benefit") else ""
+    counting = ", counting harms and costs" if about.is_net else ""
     if better:
         whom = about.population or "patients overall"
         return f"For {whom}, {better.title} is the {best} choice{counting}."

@@ -12,7 +12,14 @@ from iopl.policy import as_text
 from iopl.report.trial_source import TrialSource
 from iopl.settings import DESCRIPTIONS, Count, Settings
 
-_FLAGS = {"kinds": "kind", "units": "unit", "value_labels": "value-label"}
+_FLAGS = {
+    "kinds": "kind",
+    "units": "unit",
+    "value_labels": "value-label",
+    "harms": "harm",
+    "benefits": "benefit",
+    "outcome_options": "outcome-option",
+}
 _ONE_AT_A_TIME = ("as_written", "join", "join_table", "labels")
 """Options whose values are not split at commas, and are repeated instead."""
 _LINE = 88
@@ -56,6 +63,8 @@ def option_values(name: str, value: Any) -> Iterator[str]:
         for column, given in value.items():
             if isinstance(given, Mapping):
                 yield from (f"{column}:{old}={new}" for old, new in given.items())
+            elif name in ("harms", "benefits"):
+                yield column if given is None else f"{column}={_text(given)}"
             elif given:
                 yield _text(given) if column == EVERY_COLUMN else f"{column}={_text(given)}"
     elif name == "where" or name in _ONE_AT_A_TIME:

@@ -13,7 +13,7 @@ _ESTIMATORS = {"dr": "doubly robust", "ips": "weighting (IPS)", "dm": "outcome m
 @dataclass(frozen=True)
 class EmpiricalValue:
     value: float
-    """In the outcome's own units and direction, before any harms and costs."""
+    """In the outcome's own units and direction, net of weighted outcomes but not of a least benefit."""
     estimator: str
 
 
@@ -21,6 +21,6 @@ def empirical_value(result: Result, assigned: NDArray[np.intp]) -> EmpiricalValu
     """Earlier releases kept only doubly robust scores, so for their analyses it is that, and named so."""
     method, scores = result.settings.method, result.method_scores
     if scores is None:
-        method, scores = "dr", result.scores
+        method, scores = "dr", result.net_scores
     value = np.average(scores.under(assigned), weights=result.cohort.weights)
     return EmpiricalValue(float(value), _ESTIMATORS[method])

@@ -1,7 +1,7 @@
 """The repeated split into training and held-out patients, with scores that keep the two apart."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -42,14 +42,16 @@ class CrossFit:
         seed: int = 0,
         repeats: int = REPEATS,
         stopped: Callable[[], bool] = SILENT.stopped,
+        parts: list[Rows] | None = None,
     ) -> None:
+        """`parts` are the held-out parts of another outcome of the same patients, for each repeat."""
         self._arm, self._method, self._seed, self._stopped = data.arm, method, seed, stopped
         self._outcome = data.outcome
         self._models, rows = NuisanceModels(data, models, seed), len(data.y)
         self._units, self._weights = data.design.units(rows), data.design.row_weights(rows)
         is_large = min(self._units.max(), _informative_rows(data)) >= _LARGE
-        rng, parts = np.random.default_rng(seed), NUISANCE_FOLDS * (1 if is_large else 2)
-        self._parts = [assign_folds(data.arm, self._units, parts, rng) for _ in range(repeats)]
+        rng, count = np.random.default_rng(seed), NUISANCE_FOLDS * (1 if is_large else 2)
+        self._parts = parts or [assign_folds(data.arm, self._units, count, rng) for _ in range(repeats)]
         self._labels = [each % NUISANCE_FOLDS for each in self._parts]
         self._predictions = [
             self._gather(predicted, labels)
@@ -63,13 +65,30 @@ class CrossFit:
         mean = np.empty(rows, dtype=self._models.dtype)
         for name in mean.dtype.names or ():
             mean[name] = np.mean([each[name] for each in self._predictions], axis=0)
-        self.sample = self._sample(mean, everyone, method)
+        self.further: list[CrossFit] = [
+            CrossFit(
+                each,
+                models.for_another_outcome(),
+                method=method,
+                seed=seed,
+                stopped=stopped,
+                parts=self._parts,
+            )
+            for each in data.further
+        ]
+        self._weighted = [
+            (each.weight, fit) for each, fit in zip(data.further, self.further, strict=True) if each.weight
+        ]
+        weighted = tuple((weight, fit.sample) for weight, fit in self._weighted)
+        self.sample: TrainingSample = replace(self._sample(mean, everyone, method), weighted=weighted)
         """All patients, for the final fit."""
         self.propensity, self.censoring_weight = mean["propensity"].copy(), mean["censoring_weight"].copy()
 
     def folds(self) -> list[Fold]:
         """The held-out parts. The first call fits the nuisance models that `training_sample` needs."""
         self._nested = self._nested or self._predict_without(2)
+        for _, fit in self._weighted:
+            fit.folds()
         parts = [(repeat, int(part)) for repeat, each in enumerate(self._parts) for part in np.unique(each)]
         return [
             Fold(repeat, part, np.flatnonzero(self._parts[repeat] == part), (self._seed + k + 1) % 2**32)
@@ -82,7 +101,8 @@ class CrossFit:
         predictions = self._gather({k: v for k, v in self._nested[fold.repeat].items() if held in k}, labels)
         predictions[labels == held] = self._predictions[fold.repeat][labels == held]
         train = np.flatnonzero(self._parts[fold.repeat] != fold.part)
-        return self._sample(predictions[train], train, self._method)
+        weighted = tuple((weight, fit.training_sample(fold)) for weight, fit in self._weighted)
+        return replace(self._sample(predictions[train], train, self._method), weighted=weighted)
 
     def _sample(self, predictions: Predictions, rows: Rows, method: str) -> TrainingSample:
         arm, y, expected = self._arm[rows], predictions["y"].copy(), predictions["expected"].copy()

@@ -14,6 +14,7 @@ from iopl.outcome import UNNAMED, Outcome
 from iopl.scores.censoring import RestrictedTime
 from iopl.scores.features import flexible_features, linear_features
 from iopl.scores.models import predict_outcomes, predict_propensity
+from iopl.scores.rates import expected_exposure, pseudo_outcomes
 
 Array = NDArray[np.float64]
 Rows = NDArray[np.intp]
@@ -63,6 +64,11 @@ class Models:
             given["propensity_model"] = type(self.propensity).__name__
         return given
 
+    def for_another_outcome(self) -> "Models":
+        """A caller's own estimator and exact means are for the main outcome. Propensities serve all."""
+        outcome = self.outcome if isinstance(self.outcome, str) else "default"
+        return Models(outcome, self.propensity, Nuisance(propensity=self.exact.propensity))
+
     def for_rows(self, table_rows: int, rows: Rows) -> "Models":
         """With the exact values, which were given for a whole table, of just the cohort's `rows`."""
         return replace(self, exact=self.exact.checked(table_rows, rows))
@@ -79,9 +85,17 @@ class Observations:
     design: TrialDesign = field(default_factory=TrialDesign)
     event: NDArray[np.bool_] | None = None
     outcome: Outcome = UNNAMED
+    competing: NDArray[np.bool_] | None = None
+    exposure: Array | None = None
+    further: tuple["Observations", ...] = ()
+    weight: float | None = None
+    """Of a further outcome, what one unit weighs in the main one's. Its `y` may be NaN."""
 
     @staticmethod
-    def of(cohort: Cohort) -> "Observations":
+    def of(cohort: Cohort, weight: float | None = None) -> "Observations":
+        further = [
+            Observations.of(cohort.with_outcome(k), each.weight) for k, each in enumerate(cohort.further)
+        ]
         return Observations(
             cohort.covariates,
             cohort.arm,
@@ -90,6 +104,10 @@ class Observations:
             design=cohort.design,
             event=cohort.event,
             outcome=cohort.outcome,
+            competing=cohort.competing,
+            exposure=cohort.exposure,
+            further=tuple(further),
+            weight=weight,
         )
 
 
@@ -122,10 +140,17 @@ class NuisanceModels:
             self._known_propensity = np.column_stack([1 - treated, treated])
         elif not data.observational and models.propensity is None:
             self._known_propensity = _allocation_ratios(data.arm, design.stratum, self._weights)
-        self._y, self._event = data.y, None
+        # A missing time to an event is censored at 0. Any other missing outcome has no exposure.
+        self._y, self._event, self._exposure = np.nan_to_num(data.y), None, data.exposure
         if data.event is not None:
-            self._horizon = data.outcome.horizon or float(data.y.max())
-            self._y, self._event = np.minimum(data.y, self._horizon), data.event & (data.y < self._horizon)
+            self._horizon = data.outcome.horizon or float(self._y.max())
+            before = self._y < self._horizon
+            self._y, self._event = np.minimum(self._y, self._horizon), data.event & before
+            self._competing = (
+                np.zeros(rows, dtype=bool) if data.competing is None else data.competing & before
+            )
+        elif data.exposure is None and np.isnan(data.y).any():
+            self._exposure = np.isfinite(data.y).astype(float)
 
     def predict(self, train: Rows, test: Rows) -> NDArray[np.void]:
         predictions = np.ones(len(test), dtype=self.dtype)
@@ -133,6 +158,26 @@ class NuisanceModels:
         y, predictions["y"] = self._y[train], self._y[test]
         if self._event is not None:
             y = self._undo_censoring(train, test, predictions)
+        self._predict_outcomes(train, test, y, predictions)
+        if self._exposure is not None:
+            self._allow_for_exposure(train, test, predictions)
+        if self._known_propensity is None:
+            X, new = self._linear[train], self._linear[test]
+            predictions["propensity"] = predict_propensity(
+                self._models.propensity, X, arm, weights, new, arms=self.arms
+            )
+        else:
+            predictions["propensity"] = self._known_propensity[test]
+        return predictions
+
+    def _predict_outcomes(self, train: Rows, test: Rows, y: Array, predictions: NDArray[np.void]) -> None:
+        weights = self._weights[train]
+        if self._exposure is not None:
+            exposure = self._exposure[train]
+            watched = exposure > 0
+            train, exposure = train[watched], exposure[watched]
+            y, weights = y[watched] / exposure, weights[watched] * exposure / exposure.mean()
+        arm = self._arm[train]
         exact = {
             k: mu for k, mu in enumerate((self._exact.mu_control, self._exact.mu_treated)) if mu is not None
         }
@@ -143,14 +188,16 @@ class NuisanceModels:
             )
         for k, mu in exact.items():
             predictions["expected"][:, k] = np.asarray(mu)[test]
-        if self._known_propensity is None:
-            X, new = self._linear[train], self._linear[test]
-            predictions["propensity"] = predict_propensity(
-                self._models.propensity, X, arm, weights, new, arms=self.arms
-            )
-        else:
-            predictions["propensity"] = self._known_propensity[test]
-        return predictions
+
+    def _allow_for_exposure(self, train: Rows, test: Rows, predictions: NDArray[np.void]) -> None:
+        assert self._exposure is not None
+        X, new, own = self._features[train], self._features[test], (np.arange(len(test)), self._arm[test])
+        usual = expected_exposure(
+            X, self._arm[train], self._exposure[train], self._weights[train], new, arms=self.arms
+        )
+        predictions["y"] = pseudo_outcomes(
+            self._y[test], self._exposure[test], predictions["expected"][own], usual[own]
+        )
 
     def clipped(self, propensity: Array) -> Array:
         """A known propensity is used as it is."""
@@ -163,13 +210,20 @@ class NuisanceModels:
         for k in np.unique(self._arm[train]):
             own, held = self._arm[train] == k, self._arm[test] == k
             rows, new = train[own], test[held]
-            censored = ~event[rows] & (time[rows] < self._horizon)
+            competing = self._competing
+            censored = ~event[rows] & ~competing[rows] & (time[rows] < self._horizon)
             model = RestrictedTime(
-                X[rows], time[rows], event[rows], censored, self._weights[rows], self._horizon
+                X[rows],
+                time[rows],
+                event[rows],
+                censored,
+                self._weights[rows],
+                self._horizon,
+                competing[rows],
             )
-            y[own] = model.pseudo_outcomes(X[rows], time[rows], event[rows])[0]
+            y[own] = model.pseudo_outcomes(X[rows], time[rows], event[rows], competing[rows])[0]
             predictions["y"][held], predictions["censoring_weight"][held] = model.pseudo_outcomes(
-                X[new], time[new], event[new]
+                X[new], time[new], event[new], competing[new]
             )
         return y
 

@@ -29,6 +29,12 @@ class TrainingSample:
     """What each row counts for. They average about 1."""
     units: NDArray[np.intp]
     """Rows with the same code belong to one cluster or patient. The codes may have gaps."""
+    weighted: tuple[tuple[float, "TrainingSample"], ...] = ()
+    """The same rows for each further outcome that steers, with its weight."""
+
+    @property
+    def net_scores(self) -> Scores:
+        return self.scores.plus([(weight, other.scores) for weight, other in self.weighted])
 
     @property
     def outcome(self) -> Outcome:
@@ -38,7 +44,8 @@ class TrainingSample:
         if self.method == "dr":
             return self
         scores = scores_by("dr", self.arm, self.y, self.expected, self.propensity, self.outcome)
-        return replace(self, method="dr", scores=scores)
+        weighted = tuple((weight, other.doubly_robust()) for weight, other in self.weighted)
+        return replace(self, method="dr", scores=scores, weighted=weighted)
 
     def resampled(self, draws: NDArray[np.intp]) -> "TrainingSample":
         """The rows that were drawn at least once, each weighted by its number of `draws`."""
@@ -54,4 +61,5 @@ class TrainingSample:
             propensity=self.propensity[kept],
             weights=weights / weights.mean(),
             units=self.units[kept],
+            weighted=tuple((weight, other.resampled(draws)) for weight, other in self.weighted),
         )

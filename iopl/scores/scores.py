@@ -1,7 +1,7 @@
 """Per-patient scores whose means estimate the outcome under each arm."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -25,6 +25,13 @@ class Scores:
     def rewards(self, costs: ArrayLike = 0.0) -> NDArray[np.float64]:
         """What a learner maximises, net of each arm's cost."""
         return np.asarray(self.outcome.sign * self.by_arm - np.asarray(costs))
+
+    def plus(self, weighted: Sequence[tuple[float, "Scores"]]) -> "Scores":
+        """In this outcome's units and direction, with each of the others counted by its weight."""
+        if not weighted:
+            return self
+        gained = sum(weight * other.rewards() for weight, other in weighted)
+        return Scores(self.by_arm + self.outcome.sign * gained, replace(self.outcome, is_net=True))
 
     @staticmethod
     def average(several: Sequence["Scores"]) -> "Scores":

@@ -21,6 +21,8 @@ class RuleEffect:
     patients: int
     versus: dict[int, Estimate]
     """Their outcome on `arm` minus that on each other arm. An arm that too few of them had is left out."""
+    further: tuple[dict[int, Estimate], ...] = ()
+    """The same for each further outcome."""
 
 
 @dataclass(frozen=True)

@@ -19,15 +19,17 @@ from iopl.evidence.cautions import cautions, reason_not_to_judge, require_enough
 from iopl.evidence.conclusion import Overspend, conclude
 from iopl.evidence.confirmation import is_practical
 from iopl.evidence.evaluator import PolicyEvaluator
+from iopl.evidence.further import competing_shares
 from iopl.evidence.intervals import Mean, mean_of
 from iopl.evidence.labelling import for_policy
 from iopl.evidence.overlap import overlap
+from iopl.evidence.subgroups import balancing_weights
+from iopl.evidence.tipping_point import tipping_point
 from iopl.phrases import quoted
 from iopl.policy import Policy, as_text
 from iopl.question import Question
 from iopl.scores.cross_fitting import CrossFit
 from iopl.scores.nuisance import Models, Observations
-from iopl.scores.scores import Scores
 from iopl.settings import Settings
 from iopl.validation import matching
 from iopl.validation.findings import RuleEffect, Validation
@@ -86,10 +88,12 @@ def validate_policy(
     question.require_possible_amounts()
     with threadpool_limits(1, user_api="blas"):
         cross_fit = CrossFit(Observations.of(cohort), Models(settings.outcome_model), seed=settings.seed)
-    evaluator = replace(PolicyEvaluator.of(cross_fit.held_out_scores, cohort, settings), learned=False)
-    arms, check = evaluator.single_arms(), None
+    evaluator = replace(PolicyEvaluator.for_fit(cross_fit, cohort, settings), learned=False)
+    balance = overlap(cohort, cross_fit.propensity) if cohort.observational else None
+    shares = competing_shares(cohort, balancing_weights(cohort, balance))
+    arms, check = replace(evaluator.single_arms(), competing_shares=shares), None
     if unchecked := reason_not_to_judge(cohort):
-        arms = replace(arms, clearly=False)
+        arms = replace(arms, clearly=False, outweighed=())
     else:
         check = for_policy(evaluator.check(np.tile(assigned, (len(evaluator.scores), 1))), len(policy.rules))
 
@@ -99,9 +103,10 @@ def validate_policy(
     conclusion = conclude(question, arms, check, has_rules=bool(policy.rules), overspend=overspend)
     found = answer(question, judged, conclusion, unchecked=unchecked, validation=True)
     kept = {name: getattr(policy.provenance, name) for name in ("origin", "training")}
-    balance = overlap(cohort, cross_fit.propensity) if cohort.observational else None
     warnings += _other_question(policy, cohort)
     warnings += _other_population(policy, question)
+    warnings += _other_weights(policy, question)
+    warnings += filter(None, [tipping_point(cohort, question, arms, check)])
     warnings += _too_small(policy, cohort)
     if overspend:
         warnings.append(
@@ -114,7 +119,7 @@ def validate_policy(
         policy=replace(judged, provenance=replace(found, **kept)),
         arms=arms,
         check=check,
-        rules=tuple(_rule_effects(policy, cohort, cross_fit.scores, branch)) if check else (),
+        rules=tuple(_rule_effects(policy, cohort, cross_fit, branch)) if check else (),
         populations=populations(policy, patients, judged.counts),
         confirming_patients=policy.provenance.training.get("confirming_patients"),
         warnings=(*warnings, *cohort.warnings, *cautions(cohort, balance, cross_fit.censoring_weight)),
@@ -134,10 +139,40 @@ def _setup(
         defaults["better"] = aim.get("better")
     if given.event and not given.horizon:
         defaults["horizon"] = aim.get("horizon")
+    if not (given.harms or given.benefits):
+        defaults |= _further_outcomes(aim, variables, given)
     if given.treatment and not (given.arms or given.treated or given.control):
         column = variables.edited(given, given.treatment).get(given.treatment, "treatment")
         defaults["arms"] = list(matching.default_arms(policy, column))
     return Setup.of(require_covariates=False, **{**options, **defaults})
+
+
+def _further_outcomes(aim: Mapping[str, Any], variables: Variables, given: Setup) -> dict[str, Any]:
+    """The policy's harms and benefits, as far as this table has their columns."""
+    found = {}
+    for option in ("harms", "benefits", "outcome_options"):
+        recorded = aim[option] if isinstance(aim.get(option), dict) else {}
+        found[option] = {
+            name: own for name, own in recorded.items() if variables.has(name) and name != given.outcome
+        }
+    return found | ({"outcome_options": given.outcome_options} if given.outcome_options else {})
+
+
+def _other_weights(policy: Policy, question: Question) -> Iterator[str]:
+    recorded = policy.provenance.outcome.get("further")
+    before = (
+        [each for each in recorded if isinstance(each, dict) and each.get("weight")]
+        if isinstance(recorded, list)
+        else []
+    )
+    if sorted(str(each["weight"]) for each in before) != sorted(
+        str(f.weight) for f in question.further if f.weight
+    ):
+        counted = quoted([str(each.get("name")) for each in before]) if before else "no further outcome"
+        yield (
+            f"The rules were made counting {counted}, and are judged here with other weights, or none. "
+            "To ask the same question, name this trial's columns as harms or benefits, with the same weights."
+        )
 
 
 def _settings(policy: Policy, cohort: Cohort, asked: ValidationSettings) -> Settings:
@@ -154,20 +189,23 @@ def _settings(policy: Policy, cohort: Cohort, asked: ValidationSettings) -> Sett
 
 
 def _rule_effects(
-    policy: Policy, cohort: Cohort, scores: Scores, branch: NDArray[np.intp]
+    policy: Policy, cohort: Cohort, cross_fit: CrossFit, branch: NDArray[np.intp]
 ) -> Iterator[RuleEffect]:
     first = cohort.first_rows
     for position, arm in enumerate(policy.branch_arms):
         among = branch == position
         sizes = np.bincount(cohort.arm[first][among[first]], minlength=len(cohort.arms))
-        effects = {
-            other: mean_of(scores.difference(arm, other), cohort.design, among)
-            for other in range(len(sizes))
-            if other != arm and min(sizes[arm], sizes[other]) >= _LEAST_IN_ARM
-        }
-        versus = {other: effect for other, effect in effects.items() if np.isfinite(effect.low)}
+        others = [k for k in range(len(sizes)) if k != arm and min(sizes[arm], sizes[k]) >= _LEAST_IN_ARM]
+        by_outcome = []
+        for fit in (cross_fit, *cross_fit.further):
+            effects = {k: mean_of(fit.scores.difference(arm, k), cohort.design, among) for k in others}
+            by_outcome.append({k: effect for k, effect in effects.items() if np.isfinite(effect.low)})
         yield RuleEffect(
-            position + 1 if position < len(policy.rules) else None, arm, int(sizes.sum()), versus
+            position + 1 if position < len(policy.rules) else None,
+            arm,
+            int(sizes.sum()),
+            by_outcome[0],
+            tuple(by_outcome[1:]),
         )
 
 

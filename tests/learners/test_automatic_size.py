@@ -12,7 +12,7 @@ from tests.effects.samples import normal_covariates, smooth, two_arms
 def chosen_rules(X, sample):
     effects, search = smooth(X, sample), RuleSearch(X, None, (Arm(0, "A"), Arm(1, "B")), min_patients=10)
     candidates = search.fit(sample.rows, effects.fitted, candidate_sizes(3), seed=0)
-    return candidates[choose_size(candidates, effects)]
+    return candidates[choose_size(candidates, effects.standard_error)]
 
 
 @pytest.mark.parametrize("limit", [1, 2, 3, 5, None])
@@ -36,7 +36,7 @@ def test_candidates_start_without_a_rule_and_respect_the_limit(limit):
 )
 def test_each_rule_must_earn_its_place(objectives, error, position):
     candidates = [SimpleNamespace(objective=each, rules=k, conditions=k) for k, each in enumerate(objectives)]
-    assert choose_size(candidates, SimpleNamespace(standard_error=error)) == position
+    assert choose_size(candidates, error) == position
 
 
 def test_a_clear_box_gets_one_rule_of_two_conditions():

@@ -12,10 +12,18 @@ from iopl.policy import as_text
 
 
 def settle_horizon(
-    outcome: Outcome, time: NDArray[np.float64], event: NDArray[np.bool_], arm: NDArray[np.intp]
+    outcome: Outcome,
+    time: NDArray[np.float64],
+    event: NDArray[np.bool_],
+    arm: NDArray[np.intp],
+    ended: NDArray[np.bool_] | None = None,
 ) -> tuple[Outcome, list[str]]:
-    """Choose or check the horizon. Every arm must still have patients in follow-up by then."""
-    arms = [(time[arm == k], event[arm == k]) for k in np.unique(arm)]
+    """Choose or check the horizon. Every arm must still have patients in follow-up by then.
+
+    `ended` marks those who were not censored, where that is more than those who had the event.
+    """
+    ended = event if ended is None else ended
+    arms = [(time[arm == k], ended[arm == k]) for k in np.unique(arm)]
     usual = _rounded_down(min(float(np.quantile(times, 0.8)) for times, _ in arms))
     horizon, warnings = outcome.horizon or usual, []
     said = f"{as_text(float(horizon))} {outcome.unit}".strip()

@@ -1,12 +1,15 @@
 """Each row's outcome: an amount, a grade, yes or no, or the time to an event."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from iopl.cohort.kinds import is_measured, yes_and_no
+from iopl.cohort.outcomes.competing import competing_values
+from iopl.cohort.outcomes.counts import amounts_of, rate_of
 from iopl.cohort.outcomes.dates import holds_dates
+from iopl.cohort.outcomes.measured import Measured
 from iopl.cohort.outcomes.time_to_event import follow_up_time
 from iopl.cohort.outcomes.values import (
     take_values,
@@ -28,20 +31,9 @@ from iopl.policy.column import as_text, fold
 Numbers = NDArray[np.float64]
 _CDISC_VALUES = {"AVAL": "{}", "CHG": "Change in {}", "PCHG": "Percent change in {}"}
 _MOST_EVENTS_NAMED = 3
+_MOST_GRADES = 11
 MOST_LISTED = 20
 """A scored outcome with more values than this is a measurement, whose values are not listed."""
-
-
-@dataclass(frozen=True, eq=False)
-class Measured:
-    """Arrays have an entry for each row of the table, and NaN where nothing was recorded."""
-
-    outcome: Outcome
-    y: Numbers
-    warnings: list[str]
-    event: Numbers | None = None
-    baseline: Numbers | None = None
-    value_lines: list[str] = field(default_factory=list)
 
 
 def measure(selection: Selection, setup: Setup) -> Measured:
@@ -53,6 +45,8 @@ def measure(selection: Selection, setup: Setup) -> Measured:
     if setup.event:
         start = at_baseline.get(setup.start, "start").only(wanted) if setup.start else None
         measured = _time_to_event(column.only(wanted), start, at_outcome.get(setup.event, "event"), setup)
+    elif setup.exposure:
+        measured = _count(selection, column, setup)
     elif names_events or (not setup.baseline and column.chosen_kind in ("", "category") and _answers(column)):
         measured = _yes_or_no(column, setup)
     elif setup.baseline:
@@ -64,7 +58,9 @@ def measure(selection: Selection, setup: Setup) -> Measured:
     else:
         y, warnings = _amounts(column, wanted, "outcome")
         outcome = Measurement(column.title, setup.better, column.unit)
-        measured = Measured(outcome, y, warnings + _two_codes_warnings(column))
+        measured = Measured(
+            outcome, y, warnings + _two_codes_warnings(column), grades=_grades(column, y, wanted)
+        )
     label = _cdisc_label(selection, setup, column) or measured.outcome.label
     label = setup.outcome_name or label + _when(selection, setup)
     return replace(
@@ -104,8 +100,16 @@ def _check_options(column: Variable, setup: Setup) -> None:
         raise InputError(f"Column “{column.name}” is empty. Choose another outcome.", "outcome")
     if len(column) == 1 and not setup.start and not (column.is_flag and (names_events or yes_and_no(column))):
         raise constant_outcome(column.name, f"it is {column.listing()} for every patient")
-    for option, what in (("horizon", "A horizon"), ("start", "A start date")):
-        if getattr(setup, option) is not None and not setup.event:
+    if setup.exposure and (setup.event or setup.baseline):
+        raise InputError(
+            "A count takes neither an event column nor a baseline. Omit those, or the exposure.",
+            "exposure",
+        )
+    for_times = {"horizon": "A horizon", "competing_value": "A competing value"}
+    if not setup.exposure:
+        for_times["start"] = "A start date"
+    for option, what in for_times.items():
+        if getattr(setup, option) and not setup.event:
             raise InputError(f"{what} is for a time to event. Name the event column too, or omit it.", option)
     if setup.baseline and (setup.event or names_events):
         raise InputError(
@@ -118,7 +122,12 @@ def _value_lines(selection: Selection, setup: Setup, measured: Measured) -> list
     rows = selection.log.kept if selection.attended is None else selection.log.kept & selection.attended
     column = variables.before_recoding(variables.name_of(setup.event or setup.outcome, "outcome")).among(rows)
     if measured.event is not None:
-        return value_lines(column, measured.event[rows], ("censored", "event"))
+        endings = (
+            measured.event if measured.competing is None else np.where(measured.competing, 2, measured.event)
+        )
+        return value_lines(column, endings[rows], ("censored", "event", "competing"))
+    if measured.exposure is not None:
+        return []
     if measured.outcome.counts_patients:
         return value_lines(column, measured.y[rows], ("no event", "event"))
     is_scale = len(column) <= (MOST_LISTED if column.value_labels or column.spellings else MOST_LISTED // 2)
@@ -194,6 +203,37 @@ def _amounts(column: Variable, wanted: NDArray[np.bool_], option: str) -> tuple[
     return y, [f"“{column.name}” was scored in points, and “higher” means more points: {scale}.", *unknown]
 
 
+def _grades(column: Variable, y: Numbers, wanted: NDArray[np.bool_]) -> tuple[tuple[float, str], ...]:
+    """The points and names of an ordered scale. Empty for a measurement."""
+    rows = np.flatnonzero(wanted & np.isfinite(y))
+    points, first = np.unique(y[rows], return_index=True)
+    if not 3 <= len(points) <= _MOST_GRADES or (points % 1).any() or np.ptp(points) > 2 * _MOST_GRADES:
+        return ()
+    return tuple(zip(points.tolist(), map(column.shown, column.codes[rows[first]]), strict=True))
+
+
+def _count(selection: Selection, column: Variable, setup: Setup) -> Measured:
+    variables, wanted = selection.outcome_variables, selection.log.kept
+    exposure = variables.get(str(setup.exposure), "exposure")
+    if exposure.name == column.name:
+        raise InputError("The exposure is the outcome column itself. Choose the time at risk.", "exposure")
+    time, warnings = amounts_of(exposure, wanted, "exposure", "A time at risk")
+    if setup.start:
+        start = variables.get(setup.start, "start")
+        time = time - amounts_of(start, wanted, "start", "A start")[0]
+        if (time < 0).any():
+            raise InputError(
+                f"Some rows stop (“{exposure.name}”) before they start. Check “{start.name}”.", "start"
+            )
+    # In a file with a row for each interval, each row says whether it ended in an event.
+    if setup.event_value or (not column.is_numeric and _answers(column)):
+        read = _yes_or_no(column, setup)
+        y, notes = read.y, read.warnings
+    else:
+        y, notes = amounts_of(column, wanted, "outcome", "A count")
+    return Measured(rate_of(column, exposure, y, time, setup.better), y, warnings + notes, exposure=time)
+
+
 def _change(column: Variable, baseline: Variable, setup: Setup, wanted: NDArray[np.bool_]) -> Measured:
     if len(baseline) == 0:
         raise InputError(f"Column “{baseline.name}” has no baseline values. Choose another.", "baseline")
@@ -266,12 +306,11 @@ def _time_to_event(time: Variable, start: Variable | None, status: Variable, set
     flags, event, warnings = _flags(status, setup)
     if fold(status.name) == "cnsr" and 0 not in status.numbers[flags == 1]:
         warnings.append("In CDISC files “CNSR” is 0 for an event and 1 for censored. Check the event value.")
-    censored = np.flatnonzero(flags == 0).tolist()
-    if setup.event_value and sum(not means_lost(status.shown(i)) for i in censored) > 1:
-        warnings.append(
-            f"In “{status.name}”, {status.listing(censored)} all count as censored. "
-            "If one is a competing event, such as death from another cause, consider counting it as an event."
-        )
+    competing, notes = competing_values(status, flags, setup)
+    flags[competing] = 0
+    is_competing = np.isin(status.codes, competing)
+    event[is_competing] = 0
+    warnings += notes
     found = follow_up_time(time, start, setup)
     y, outcome = found.times, _named_by_event(found.label, found.unit, status, flags, setup)
     if (event == 0).any() and not np.isfinite(y[event == 0]).any() and np.isfinite(y[event == 1]).any():
@@ -280,7 +319,14 @@ def _time_to_event(time: Variable, start: Variable | None, status: Variable, set
             "when the others were last seen.",
             "outcome",
         )
-    return Measured(outcome, y, found.warnings + warnings, event)
+    if not is_competing[np.isfinite(y)].any():
+        return Measured(outcome, y, found.warnings + warnings, event)
+    words = join_words([status.shown(i) for i in competing])
+    if any(not np.isnan(as_number(status.shown(i))) for i in competing):
+        words = f"{status.title} is {words}"
+    return Measured(
+        replace(outcome, competing=words), y, found.warnings + warnings, event, competing=is_competing
+    )
 
 
 def _named_by_event(label: str, unit: str, status: Variable, flags: Numbers, setup: Setup) -> Outcome:

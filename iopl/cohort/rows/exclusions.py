@@ -79,6 +79,7 @@ def missing_outcome_warnings(
     ]
     worry = "The loss is uneven between the arms" if lopsided else "That is many"
     return [
-        f"The outcome is missing for {join_words([*counts[1:], counts[0]], 'and')}, who were left out. "
-        f"{worry}: if they differ from the other patients, the comparison is biased."
+        f"The outcome is missing for {join_words([*counts[1:], counts[0]], 'and')}, and like patients "
+        f"stand in for them. {worry}: if they differ in ways that the covariates do not show, the comparison "
+        "is biased."
     ]

@@ -32,8 +32,8 @@ class _Fit:
 class OutcomeModeller:
     """Codes a cohort's covariates once, and fits the model to any of its rows."""
 
-    def __init__(self, cohort: Cohort) -> None:
-        self._cohort = cohort
+    def __init__(self, cohort: Cohort, most_coefficients: int) -> None:
+        self._cohort, self._most = cohort, most_coefficients
         self._candidates = Candidates(code_covariates(cohort), len(cohort))
         weights = cohort.weights * _allocation_weights(cohort)
         self._weights = weights * cohort.patients / weights.sum()
@@ -87,7 +87,7 @@ class OutcomeModeller:
         likelihood = likelihood_of(cohort, rows, weights)
         residual, _ = likelihood.working(np.full(len(rows), likelihood.start))
         patients = max(1, round(cohort.patients * len(rows) / len(cohort)))
-        selection = select(self._candidates, rows, arm, weights * residual, patients)
+        selection = select(self._candidates, rows, arm, weights * residual, patients, self._most)
         design = ArmDesign(selection.features(self._candidates, rows), arm, len(cohort.arms))
         posterior = fit_posterior(design, selection, likelihood, weights)
         return _Fit(selection, likelihood, design, posterior, likelihood.links())

@@ -43,6 +43,8 @@ class Likelihood(Protocol):
 def likelihood_of(cohort: Cohort, rows: Rows, weights: Array) -> Likelihood:
     if cohort.outcome.has_follow_up:
         return Bent(ProportionalHazards(cohort, rows, weights), weights)
+    if cohort.exposure is not None:
+        return Bent(Poisson(cohort, rows, weights), weights)
     if cohort.outcome.counts_patients:
         return Bent(Logistic(cohort, rows, weights), weights)
     return Normal(cohort, rows, weights)
@@ -87,11 +89,32 @@ class Logistic:
         return (Link(self._cohort.outcome, -_REACH, _REACH, values),)
 
 
+class Poisson:
+    """The predictor is the log of the rate, relative to the whole trial's."""
+
+    start, unit, is_linear = 0.0, 1.0, False
+
+    def __init__(self, cohort: Cohort, rows: Rows, weights: Array) -> None:
+        assert cohort.exposure is not None
+        self._cohort, self._y = cohort, cohort.y[rows]
+        self._rate = float((weights @ self._y + 0.5) / (weights @ cohort.exposure[rows]))
+        self._usual = self._rate * cohort.exposure[rows]
+
+    def working(self, predictor: Array) -> tuple[Array, Array]:
+        expected = self._usual * np.exp(np.minimum(predictor, _REACH))
+        return self._y - expected, expected
+
+    def links(self) -> tuple[Link, ...]:
+        values = np.tile(self._rate * np.exp(_GRID), (len(self._cohort.arms), 1))
+        return (Link(self._cohort.outcome, -_REACH, _REACH, values),)
+
+
 class ProportionalHazards:
     """The predictor is the log of the cumulative hazard at the horizon.
 
     The hazard is constant within a few intervals, and each arm has its own shape over time. So the arms'
-    hazards need not be proportional.
+    hazards need not be proportional. Those who have a competing event stay at risk for as long as they would
+    probably have been followed, which makes this a model of the cumulative incidence (Fine and Gray).
     """
 
     unit, is_linear = 1.5, False
@@ -109,6 +132,10 @@ class ProportionalHazards:
         self._widths = np.diff(edges)
         self._interval = np.searchsorted(edges, time).clip(1) - 1
         self._partial = time - edges[self._interval]
+        competed = np.zeros(len(rows), dtype=bool) if cohort.competing is None else cohort.competing[rows]
+        self._competed = np.flatnonzero(competed)
+        censored = ~competed & (self._event == 0) & (time < horizon)
+        self._afterwards = _time_after_competing(time, censored, self._competed, edges)
         self._events = self._by_interval(weights * self._event)
         self._hazard = np.full(self._events.shape, 1 / horizon)
         self.start = float(np.log((weights @ self._event + 0.5) * horizon / (weights @ time)))
@@ -119,7 +146,11 @@ class ProportionalHazards:
         whole = self._hazard * self._widths
         before = np.cumsum(whole, axis=1) - whole
         where = self._arm, self._interval
-        expected = relative * (before[where] + self._hazard[where] * self._partial)
+        cumulative = before[where] + self._hazard[where] * self._partial
+        cumulative[self._competed] += np.sum(
+            self._hazard[self._arm[self._competed]] * self._afterwards, axis=1
+        )
+        expected = relative * cumulative
         return self._event - expected, expected
 
     def links(self) -> tuple[Link, ...]:
@@ -143,10 +174,21 @@ class ProportionalHazards:
         ending = self._by_interval(risk)
         staying = ending.sum(axis=1, keepdims=True) - np.cumsum(ending, axis=1)
         exposure = np.maximum(staying, 0) * self._widths + self._by_interval(risk * self._partial)
+        np.add.at(exposure, self._arm[self._competed], risk[self._competed, None] * self._afterwards)
         pooled = _POOLED_EVENTS / max(self._events.sum(), 1.0)
         events = self._events + pooled * self._events.sum(axis=0) + 1e-6
         hazard = events / (exposure + pooled * exposure.sum(axis=0) + 1e-6 * self._widths.sum())
         self._hazard = hazard / (hazard @ self._widths)[:, None]
+
+
+def _time_after_competing(time: Array, censored: NDArray[np.bool_], competed: Rows, edges: Array) -> Array:
+    """For each of the `competed` rows and each interval, the follow-up that censoring would have left."""
+    times, position = np.unique(time, return_inverse=True)
+    at_risk = np.bincount(position)[::-1].cumsum()[::-1]
+    followed = np.maximum(np.cumprod(1 - np.bincount(position, censored) / at_risk), 1e-3)
+    area = np.concatenate([[0.0], np.cumsum(np.diff(np.append(times, edges[-1] + 1)) * followed)])
+    ends = np.interp(np.maximum(edges, time[competed, None]), np.append(times, edges[-1] + 1), area)
+    return np.asarray(np.diff(ends, axis=1) / followed[position[competed], None])
 
 
 class Bent:

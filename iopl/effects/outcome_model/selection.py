@@ -52,7 +52,9 @@ class Selection:
         return np.column_stack([kept, *(kept[:, a] * kept[:, b] for a, b in self.products)])
 
 
-def select(candidates: Candidates, rows: Rows, arm: Rows, residual: Array, patients: int) -> Selection:
+def select(
+    candidates: Candidates, rows: Rows, arm: Rows, residual: Array, patients: int, most: int
+) -> Selection:
     """`arm` and `residual` follow `rows`. The residuals are weighted, and of a model without covariates."""
     X, arms = candidates.features[rows], int(arm.max()) + 1
     by_arm = (np.eye(arms)[arm] * residual[:, None]).astype(np.float32)
@@ -65,7 +67,7 @@ def select(candidates: Candidates, rows: Rows, arm: Rows, residual: Array, patie
     shares = np.bincount(arm).clip(1)[:, None] / len(arm)
     modifying = np.sum(sums**2 / shares, axis=0) / scale - prognostic
 
-    room, factors = MOST_COEFFICIENTS // arms - 1, []
+    room, factors = most // arms - 1, []
     if patients >= _LEAST_FOR_PRODUCTS:
         factors = _strongest(candidates, prognostic, _PROGNOSTIC_FACTORS, [])
         factors = _strongest(candidates, modifying, _MODIFYING_FACTORS, factors)

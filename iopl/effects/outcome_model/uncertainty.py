@@ -28,6 +28,9 @@ def posterior_covariance(
     residual, variance = likelihood.working(predictor)
     if likelihood.is_linear:
         variance = _variance_by_band(predictor, residual, cohort.patients, posterior.determined)
+    elif cohort.exposure is not None:
+        # Some patients have events again and again, so counts vary more than a Poisson model allows.
+        variance = variance * max(1.0, float(weights @ residual**2 / (weights @ variance)))
     patient, cluster = cohort.design.patient, cohort.design.cluster
     whole_weight = weights if patient is None else np.bincount(patient, weights)[patient]
     filling = design.gram(weights * whole_weight * variance)

@@ -15,7 +15,7 @@ def practice_policy(result: Result) -> Policy:
     from iopl.learners.rules import RuleSearch, Size  # Loads numba, which the page must not wait for.
 
     cohort = result.cohort
-    rewards = result.scores.rewards(cohort.outcome.sign)
+    rewards = result.net_scores.rewards()
     # Without its mean, an arm that is better for everyone cannot crowd out the others.
     rewards = rewards - np.average(rewards, axis=0, weights=cohort.weights)
     search = RuleSearch(

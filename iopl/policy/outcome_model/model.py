@@ -124,6 +124,8 @@ class OutcomeModel:
     """The squared Mahalanobis distance beyond which a patient's numbers are unlike anybody's in the trial."""
     calibration: Calibration | None = None
     """None if the trial was too small to hold patients out."""
+    further: tuple["OutcomeModel", ...] = ()
+    """A model for each further outcome, in the order of the question's."""
 
     @property
     def arms(self) -> int:

@@ -19,8 +19,7 @@ MODEL_VERSION = 1
 
 def as_saved(model: OutcomeModel) -> OutcomeModel:
     """Rounded as the file rounds it, so that saving and loading changes no answer."""
-    columns = iter(model.columns)
-    return read_model(write_model(model, lambda _: None), lambda _: next(columns))
+    return read_model(write_model(model, lambda column: column), lambda column: column)
 
 
 def write_model(model: OutcomeModel, write_column: Callable[[Column], Any]) -> dict[str, Any]:
@@ -50,6 +49,7 @@ def write_model(model: OutcomeModel, write_column: Callable[[Column], Any]) -> d
         "arm_misfit": _rounded(model.arm_misfit),
         "farthest": model.farthest,
         "calibration": model.calibration and _write_calibration(model.calibration),
+        "further": [write_model(each, write_column) for each in model.further],
     }
 
 
@@ -75,8 +75,11 @@ def read_model(saved: Any, read_column: Callable[[Any], Column]) -> OutcomeModel
         arm_misfit=float(saved["arm_misfit"]),
         farthest=float(saved["farthest"]),
         calibration=saved["calibration"] and _read_calibration(saved["calibration"]),
+        further=tuple(read_model(each, read_column) for each in saved.get("further", ())),
     )
     np.linalg.cholesky(model.covariance)  # Its error is a ValueError.
+    if any(each.arms != model.arms for each in model.further):
+        raise ValueError("A further outcome has other arms.")
     if not model.links or model.patients < 1 or any(not 0 <= j < plain for pair in products for j in pair):
         raise ValueError("The model's parts do not fit together.")
     return model
@@ -100,7 +103,7 @@ def _read_term(saved: dict[str, Any], column: Column) -> Term:
 def _write_link(link: Link) -> dict[str, Any]:
     # Rounding a measurement's two ends to single precision would cost a large level its last digits.
     values = link.values.tolist() if link.values.shape[1] == 2 else _packed(link.values)
-    outcome = link.outcome.record() | {"event": link.outcome.event}
+    outcome = link.outcome.full_record()
     return {"outcome": outcome, "first": link.first, "last": link.last, "values": values}
 
 
