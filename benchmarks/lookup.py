@@ -74,11 +74,7 @@ def time_pages(server: Server, page: Any, result: Result, changes: int) -> list[
     page.locator(".iopl-basis").nth(1).wait_for()
     settle(page)
     rows.append([f"{size}: two patients", *time_changes(server, page, field, changes)])
-    page.goto(server.address("editor", analysis=analysis))
-    field = page.get_by_label("Cut-off for").first
-    field.wait_for()
-    settle(page)
-    return [*rows, [f"{size}: moving a cut-off", *time_changes(server, page, field, changes, press=True)]]
+    return rows
 
 
 @click.command()
@@ -99,7 +95,7 @@ def main(changes: int) -> None:
         page.set_default_timeout(PATIENCE * 1000)
         rows = [row for result in (small, large) for row in time_pages(server, page, result, changes)]
     method = (
-        "Median (95th percentile) from the keystroke, which in the lookup includes the field's pause of "
+        "Median (95th percentile) from the keystroke, which includes the field's pause of "
         "150 ms, and processor time for each change. The smaller trial is simulated, and the larger is IST."
     )
     publish("lookup", f"{table(HEADER, rows)}\n\n{method}")

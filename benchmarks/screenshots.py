@@ -117,6 +117,9 @@ def simulated_trial(camera: Camera) -> None:
     camera.visit("results", TALL, analysis=analysis, tab="rules", view="sizes")
     camera.section("sizes", "How many rules?")
 
+    camera.visit("explore", 768, analysis=analysis).locator(".scatterlayer .point").first.wait_for()
+    camera.screen("explore")
+
     page = camera.visit("lookup", 860, analysis=analysis)
     for name, value in PATIENT.items():
         page.get_by_label(name).and_(page.locator("input")).first.fill(value)

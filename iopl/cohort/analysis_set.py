@@ -106,12 +106,14 @@ def find_analysis_set(selection: Selection, setup: Setup) -> AnalysisSet:
     notes: list[str] = []
     if starts or (setup.exposure and selection.repeated and setup.repeats is None):
         selection, measured, further, notes = one_row_each(selection, starts, measured, further)
-        roles |= {starts.name: "the start of each row's follow-up"} if starts else {}
+    if starts:
+        roles[starts.name] = "the start of each row's follow-up"
     roles |= {column: "an outcome" for _, own, _ in others for column in _columns_of(variables, own)}
 
     randomised = selection.log.kept.copy()
     warnings = measured.warnings + notes + _exclude_missing_outcomes(selection, measured)
     rows = np.flatnonzero(selection.log.kept).astype(np.int64)
+    unrecorded = np.flatnonzero(randomised & ~np.isin(selection.patient, selection.patient[rows]))
     arm, y = selection.log.allocation.index[rows], measured.y[rows]
     outcome, event = measured.outcome, None if measured.event is None else measured.event[rows] == 1
     competing = None if measured.competing is None else measured.competing[rows]
@@ -132,7 +134,7 @@ def find_analysis_set(selection: Selection, setup: Setup) -> AnalysisSet:
     for (name, _, weight), read in zip(others, further, strict=True):
         found, notes = further_outcomes.further_outcome(name, read, weight, rows, arm)
         beside.append(found)
-        warnings += notes
+        warnings += notes + further_outcomes.left_out_warnings(name, read, rows, unrecorded)
     design, design_warnings = find_design(selection, setup, rows)
     if design.patient is None:
         design_warnings += repetition_warnings(variables, rows, outcome_column, design.cluster is not None)
@@ -158,7 +160,7 @@ def find_analysis_set(selection: Selection, setup: Setup) -> AnalysisSet:
         warnings=warnings,
         design_warnings=selection.warnings + selection.cluster_doubts + design_warnings,
         value_lines=measured.value_lines,
-        unrecorded=np.flatnonzero(randomised & ~np.isin(selection.patient, selection.patient[rows])),
+        unrecorded=unrecorded,
         competing=competing,
         exposure=None if measured.exposure is None else measured.exposure[rows],
         further=tuple(beside),

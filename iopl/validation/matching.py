@@ -89,7 +89,11 @@ def with_policy_arms(cohort: Cohort, policy: Policy, order: Sequence[int]) -> tu
     exclusions = tuple(
         replace(each, by_arm=tuple(each.by_arm[k] for k in order)) for each in cohort.exclusions
     )
-    matched = replace(cohort, arms=policy.arms, arm=np.argsort(order)[cohort.arm], exclusions=exclusions)
+    design = cohort.design
+    if design.unrecorded:
+        design = replace(design, unrecorded=tuple(design.unrecorded[k] for k in order))
+    arm = np.argsort(order)[cohort.arm]
+    matched = replace(cohort, arms=policy.arms, arm=arm, exclusions=exclusions, design=design)
     if not pairs:
         return matched, []
     return matched, [f"This trial's arms were taken as follows: {'; '.join(pairs)}."]

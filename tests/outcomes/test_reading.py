@@ -61,6 +61,16 @@ def test_a_time_at_risk_that_is_ignored_is_pointed_out_only_if_the_arms_differ_i
     assert not is_pointed_out(COUNTS.table.assign(years_at_risk=np.linspace(1, 2, 300)))
 
 
+def test_a_harm_that_hides_the_main_outcome_is_pointed_out():
+    def is_pointed_out(lost):
+        table = BLEEDS.table.assign(stroke=BLEEDS.table["stroke"].mask(lost))
+        return any("who lack the main outcome" in warning for warning in cohort(table, BLEEDS).warnings)
+
+    every_other = np.arange(300) % 2 == 0
+    assert is_pointed_out(every_other & (BLEEDS.table["bleed"] == 1))
+    assert not is_pointed_out(np.arange(300) % 5 == 0)
+
+
 def test_further_outcomes_may_be_of_any_kind_and_are_no_covariates():
     details = {"years": {"event": "ending", "event_value": ["relapse", "death"], "horizon": 1}}
     found = cohort(

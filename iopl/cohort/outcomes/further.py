@@ -101,6 +101,22 @@ def further_outcome(
     return FurtherOutcome(name, outcome, y, weight, event, competing, exposure), warnings
 
 
+def left_out_warnings(name: str, measured: Measured, rows: Rows, unrecorded: Rows) -> list[str]:
+    """Warn if the patients who lack the main outcome differ in this one, as when the dead have no score."""
+    values = measured.y if measured.event is None else measured.event
+    kept, lost = (values[some][np.isfinite(values[some])] for some in (rows, unrecorded))
+    if min(len(kept), len(lost)) < 2:
+        return []
+    error = np.concatenate([kept, lost]).std() * np.sqrt(1 / len(kept) + 1 / len(lost))
+    if abs(lost.mean() - kept.mean()) <= 3 * error:
+        return []
+    return [
+        f"“{name}” averages {lost.mean():.3g} among the patients who lack the main outcome, and "
+        f"{kept.mean():.3g} among the rest. Only the rest are analysed, so the figures for both outcomes may "
+        "mislead. Analyse it as the main outcome too, or give those patients a value."
+    ]
+
+
 def competing_outcome(
     main: Outcome, y: NDArray[np.float64], event: NDArray[np.bool_], competing: NDArray[np.bool_]
 ) -> FurtherOutcome:
