@@ -1,4 +1,4 @@
-"""How long the lookup and a typed cut-off take to answer in a browser, and what that costs each side."""
+"""How long the lookup takes to answer in a browser, and what that costs each side."""
 
 import tempfile
 from collections.abc import Iterable
@@ -46,13 +46,13 @@ def processor_time(processes: Iterable[psutil.Process]) -> float:
     return sum(sum(process.cpu_times()[:2]) for process in processes if process.is_running())
 
 
-def time_changes(server: Server, page: Any, field: Any, changes: int, press: bool = False) -> list[str]:
+def time_changes(server: Server, page: Any, field: Any, changes: int) -> list[str]:
     """Young and old ages alternate, so that each changes the answer. The first two are not counted."""
     browser = [child for child in psutil.Process().children(recursive=True) if "chrom" in child.name()]
     sides, laps, used = ([psutil.Process(server.process.pid)], browser), [], []
     for k in range(changes + 2):
         used.append([processor_time(side) for side in sides])
-        laps.append(field.evaluate(TYPE_AND_TIME, [str((35, 70)[k % 2] + k // 2 % 15), press]))
+        laps.append(field.evaluate(TYPE_AND_TIME, [str((35, 70)[k % 2] + k // 2 % 15), False]))
         page.wait_for_timeout(500)
     each = 1000 * (np.array([processor_time(side) for side in sides]) - used[2]) / changes
     waits = np.quantile(laps[2:], [0.5, 0.95], axis=0).T

@@ -79,7 +79,9 @@ def overlay_notes(
     """What the picture cannot show, as sentences to go under it."""
     notes = Projection(policy, cohort, x, y).notes()
     if benefit and benefit.varies:
-        notes.append("The shading is for similar patients, and is shrunken: true benefits may differ more.")
+        notes.append(
+            "The shading is a model's estimate, not evidence. True benefits may differ more, or less."
+        )
     elif benefit:
         notes.append("Benefit was not shown to vary between patients, so it is drawn in one shade.")
     if most_points is not None and cohort.patients > most_points:

@@ -212,10 +212,7 @@ class Projection:
         notes = []
         if partial := [f for f in self.footprints if f.hidden]:
             uses = "; ".join(f"rule {f.rule} also uses {join_words(list(f.hidden), 'and')}" for f in partial)
-            notes.append(
-                "* A dashed rectangle is only a projection of its rule: a patient inside it must also meet "
-                f"conditions that these two axes cannot show ({uses})."
-            )
+            notes.append(f"* A dashed rule takes only some of the patients inside it ({uses}).")
         if self.undrawn:
             numbers = join_words([str(number) for number in self.undrawn], "and")
             subject = f"Rules {numbers} have" if len(self.undrawn) > 1 else f"Rule {numbers} has"

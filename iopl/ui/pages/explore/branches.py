@@ -43,6 +43,7 @@ def show_flowchart(exploration: Exploration, policy: Policy, result: Result) -> 
     with st.container(key="explore_lit"):
         if lit is not None:
             widgets.notice(branch_account(policy, result.cohort, lit))
+            _show_outcomes(policy, result, lit)
     show_picture(
         lambda width: clickable_flowchart_svg(policy, width, lit),
         "explored rules",
@@ -51,6 +52,13 @@ def show_flowchart(exploration: Exploration, policy: Policy, result: Result) -> 
     )
     if not policy.rules:
         widgets.paragraph("To try a rule of your own, select a group and make it a rule.", small=True)
+
+
+def _show_outcomes(policy: Policy, result: Result, branch: int) -> None:
+    happened = st.popover("What happened to them", key="explore lit card", on_change="rerun", width="stretch")
+    if happened.open:
+        with happened:
+            group.show_card(group_card(result, policy.branch(result.cohort.covariates) == branch))
 
 
 def show_lit_branch(exploration: Exploration, policy: Policy, result: Result) -> None:
@@ -62,7 +70,3 @@ def show_lit_branch(exploration: Exploration, policy: Policy, result: Result) ->
         if rule and (remark := editing.rule_remarks(policy, cohort.covariates)[branch]):
             widgets.notice(remark, "warning")
         choose_arm("Arm", "Arm of the lit patients", exploration.draft, rule, cohort)
-        happened = st.expander("What happened to them", key="explore lit card", on_change="rerun")
-        if happened.open:
-            with happened:
-                group.show_card(group_card(result, policy.branch(cohort.covariates) == branch))

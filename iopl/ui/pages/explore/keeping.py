@@ -71,8 +71,10 @@ def about_variant(analysis: Analysis, shown: Shown) -> None:
 
 def _hint(draft: Draft) -> str:
     if draft.rules:
-        return "Drag across the patients to see a group. Drag a rule's edge to move its cut-off."
-    return "Drag across the patients, or pick a group, to see what happened to them."
+        return (
+            "Drag across patients for a group, or a rule's edge to move it. Click a patient to look them up."
+        )
+    return "Drag across the patients, or pick a group, to see what happened. Click one to look them up."
 
 
 def _usual_name(exploration: Exploration) -> str:

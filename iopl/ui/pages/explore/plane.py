@@ -57,7 +57,7 @@ def show_plane(exploration: Exploration, policy: Policy, result: Result) -> None
         show_chart(chart, "explored patients", on_select=selected, on_drag=dragged, on_pick=clicked)
     notes = overlay_notes(policy, cohort, x, y, benefit=benefit)
     # The first note is of any hidden conditions, so it stands by itself, right under the picture.
-    for text in (" ".join(notes[:1]), " ".join([*notes[1:], "Click a patient to look them up."])):
+    for text in (" ".join(notes[:1]), " ".join(notes[1:])):
         if text:
             widgets.paragraph(text, small=True)
 
