@@ -7,7 +7,8 @@ from tests.combinations.cases import POPULATION
 NET = "counting harms and costs"
 
 _NUMBER = r"[+−]?\d[\d,]*(?:\.\d+)?"
-_INTERVAL = re.compile(rf"({_NUMBER})(?: in 100| days)? \((?:95% interval )?({_NUMBER}) to ({_NUMBER})\)")
+_UNIT = r"(?: in 100| days| weeks| (?:events )?per 100 \w+)?"
+_INTERVAL = re.compile(rf"({_NUMBER}){_UNIT} \((?:95% interval )?({_NUMBER}) to ({_NUMBER})\)")
 _ENDS = ("estimate", "low", "high")
 
 
@@ -16,35 +17,61 @@ def assert_states_question(case, text):
     assert not lacking, f"{lacking} is not named in: {text}"
 
 
+def _read(shown):
+    return float(shown.replace("−", "-").replace(",", ""))
+
+
 def assert_rounds_to(shown, value):
     decimals = len(shown.partition(".")[2])
-    number = float(shown.replace("−", "-").replace(",", ""))
-    assert abs(number - value) <= 0.5001 * 10**-decimals, f"{shown} is shown for {value}"
+    assert abs(_read(shown) - value) <= 0.5001 * 10**-decimals, f"{shown} is shown for {value}"
 
 
 def assert_shows(case, text, label, estimate, difference=False):
-    """The first interval after `label`, a regular expression, is `estimate` in the units of the screen."""
+    """The first interval after `label`, a regular expression, is `estimate` in the units of the screen.
+
+    `estimate` may lack its ends. A value that is net of weights has no bounds.
+    """
     labelled = re.search(label, text)
     assert labelled, f"No “{label}” in: {text}"
     shown = _INTERVAL.search(text, labelled.end())
     assert shown, f"No interval after “{label}” in: {text}"
     most = {"yes_no": 1, "time": case.setup.get("horizon")}.get(case.outcome)
-    for figure, end in zip(shown.groups(), _ENDS, strict=True):
-        value = estimate[end]
-        if most:
+    figures = dict(zip(_ENDS, shown.groups(), strict=True))
+    for end, value in estimate.items():
+        if most and not case.weighted:
             value = min(most, max(-most if difference else 0, value))
-        assert_rounds_to(figure, case.factor * value)
+        assert_rounds_to(figures[end], case.factor * value)
+    assert _read(figures["low"]) <= _read(figures["estimate"]) <= _read(figures["high"])
 
 
 def assert_shows_arms(case, text, numbers):
     """Each arm's value is on the scale of the verdict, which is named if it is not the outcome's own."""
     for arm in case.arm_names:
         assert_shows(case, text, f"Everyone (gets|on) {arm}", net_arm(case, numbers, arm))
-    assert (NET in text) == bool(case.least_benefit)
+    assert (NET in text) == case.is_net
 
 
-def _shifted(estimate, by):
-    return {end: estimate[end] + by for end in _ENDS}
+def _net(case, gross, net):
+    """The interval moves with the estimate. Under weights it is another one, which the JSON does not hold."""
+    ends = _ENDS[:1] if case.weighted else _ENDS
+    return {end: gross[end] + net - gross["estimate"] for end in ends}
+
+
+def _half_width(estimate):
+    return (estimate["high"] - estimate["low"]) / 2
+
+
+def _sign(outcome):
+    return 1 if outcome["better"] == "higher" else -1
+
+
+def weighed(case, numbers, arm=None):
+    """What the weights add to the main outcome on an arm, or else under the rules."""
+    total = 0.0
+    for each in numbers["outcomes"].values():
+        value = each["arms"][arm] if arm else each["held_out"]
+        total += case.sign * _sign(each) * (each["weight"] or 0) * value["estimate"]
+    return total
 
 
 def as_benefit(case, difference):
@@ -53,15 +80,26 @@ def as_benefit(case, difference):
 
 
 def net_arm(case, numbers, arm):
-    return _shifted(numbers["values"]["arms"][arm], -case.sign * case.cost(arm))
+    value = numbers["values"]["arms"][arm]
+    return _net(case, value, value["estimate"] + weighed(case, numbers, arm) - case.sign * case.cost(arm))
 
 
 def net_policy(case, numbers):
     """The first arm costs nothing, and the policy's difference from it is net."""
     control, value = case.arm_names[0], numbers["values"]["held_out"]
     lead = numbers["differences"]["policy_vs_arms"][control]
-    net = numbers["values"]["arms"][control]["estimate"] + lead["estimate"]
-    return _shifted(value, net - value["estimate"])
+    return _net(case, value, net_arm(case, numbers, control)["estimate"] + lead["estimate"])
+
+
+def assert_differences_are_net(case, numbers):
+    """Once the weights are counted, all that is left of a difference is what the rules' arms cost."""
+    value = numbers["values"]["held_out"]["estimate"] + weighed(case, numbers)
+    costs = [
+        case.sign * (value - net_arm(case, numbers, arm)["estimate"] - lead["estimate"])
+        for arm, lead in numbers["differences"]["policy_vs_arms"].items()
+    ]
+    assert max(costs) - min(costs) < 1e-9
+    assert -1e-9 < costs[0] < case.least_benefit + 1e-9
 
 
 def best_arm(case, numbers):
@@ -81,6 +119,8 @@ def leads(case, numbers):
 def _best_is_clear(case, numbers):
     """None where the printed numbers cannot tell: beyond two arms they hold no difference between arms."""
     best = best_arm(case, numbers)
+    if case.weighted:
+        return _best_is_clear_by_weights(case, numbers, best)
     if len(case.arm_names) == 2:
         gain = as_benefit(case, numbers["differences"]["treated_vs_control"])
         return not gain["low"] <= case.least_benefit <= gain["high"]
@@ -91,6 +131,32 @@ def _best_is_clear(case, numbers):
     if any(own["estimate"] < other["high"] for other in values.values()):
         return False
     return None
+
+
+def _best_is_clear_by_weights(case, numbers, best):
+    """The error of a weighted sum lies between the difference and the sum of its terms' errors."""
+    parts = [(1, numbers["values"]), *((each["weight"] or 0, each) for each in numbers["outcomes"].values())]
+    net = {arm: case.sign * net_arm(case, numbers, arm)["estimate"] for arm in case.arm_names}
+    main = {arm: _half_width(value) for arm, value in numbers["values"]["arms"].items()}
+    whole = {arm: sum(weight * _half_width(each["arms"][arm]) for weight, each in parts) for arm in net}
+    others = [arm for arm in net if arm != best]
+    if all(net[best] - net[arm] > whole[best] + whole[arm] for arm in others):
+        return True
+    if any(net[best] - net[arm] < main[arm] - (whole[arm] - main[arm]) for arm in others):
+        return False
+    return None
+
+
+def _worse_on(outcome, arm):
+    """Whether `arm` is clearly behind another on a further outcome. None where the intervals cannot tell."""
+    own = outcome["arms"][arm]
+    gaps = [
+        (_sign(outcome) * (other["estimate"] - own["estimate"]), _half_width(own), _half_width(other))
+        for other in outcome["arms"].values()
+    ]
+    if any(gap > first + second for gap, first, second in gaps):
+        return True
+    return None if any(gap > min(first, second) for gap, first, second in gaps) else False
 
 
 def assert_answer_follows(case, numbers, costly_share):
@@ -105,6 +171,18 @@ def assert_answer_follows(case, numbers, costly_share):
     lost_to = [rival for rival, lead in against.items() if lead["high"] < 0]
     overspent = bool(case.budget) and costly_share > case.budget + 1e-9
     best, clear = best_arm(case, numbers), _best_is_clear(case, numbers)
+    worse = {name: _worse_on(each, best) for name, each in numbers["outcomes"].items() if not each["weight"]}
+    unopposed = not any(worse.values())
+
+    def is_trade_off(arm, main, others):
+        named = [name for name in worse if numbers["outcomes"][name]["label"] in others]
+        return (
+            (arm, main) == (best, numbers["outcome"]["label"])
+            and clear is not False
+            and named
+            and all(worse[name] is not False for name in named)
+            and all(name in named for name in worse if worse[name])
+        )
 
     if verdict == "tailoring_helps":
         assert wins
@@ -123,9 +201,13 @@ def assert_answer_follows(case, numbers, costly_share):
         r"exceed\w* the budget|budget is exceeded|over (?:the )?budget": lambda: overspent,
         r"rules did worse": lambda: has_rules and lost_to,
         r"rules did worse than (giving everyone \w+)": lambda rival: rival in lost_to,
-        r"(\w+) did (?:better than|best of)": lambda arm: arm == best and clear is not False,
-        r"(\w+) gained enough": lambda arm: arm == best and clear,
-        r"(\w+) did not gain enough": lambda arm: arm != best and clear,
+        r"(\w+) did (?:better than|best of)": lambda arm: arm == best and clear is not False and unopposed,
+        r"(\w+) gained enough": lambda arm: arm == best and clear is not False and unopposed,
+        r"(\w+) did not gain enough": lambda arm: arm != best and clear is not False and unopposed,
+        r"is a trade-off: (\w+) did better on (.*), but worse on (.*)": is_trade_off,
+        r"no arm can be called better: the lead of (\w+) comes with more of the competing": lambda arm: (
+            arm == best and clear is not False and worse.get("death", False) is not False
+        ),
         r"does not settle": lambda: not clear,
         r"who should have it first": lambda: case.budget and best in case.costly_arms and not wins,
     }
@@ -138,5 +220,10 @@ def assert_answer_follows(case, numbers, costly_share):
     assert (POPULATION in headline) == case.filtered
     if wins and overspent:
         assert "budget" in headline
+    if verdict == "tailoring_helps" or re.search(
+        r"did (better than|best of|worse than)|is be(st|tter)", headline
+    ):
+        assert (NET in headline) == case.is_net
     if verdict == "tailoring_helps":
-        assert (NET in headline) == bool(case.least_benefit)
+        assert all(each.word in numbers["sentence"].partition("not counting")[2] for each in case.shown)
+    assert ("competing event (death)" in numbers["sentence"]) == (case.variant == "competing")

@@ -2,9 +2,11 @@
 
 import json
 from functools import cached_property
+from io import BytesIO
 from unittest.mock import patch
 
 import numpy as np
+import pandas as pd
 from click.testing import CliRunner
 
 import iopl
@@ -18,14 +20,20 @@ from tests.combinations.cases import ARMS, EDITED_AGE, POPULATION
 from tests.combinations.screen import Screen
 from tests.combinations.simulation import simulated_trial
 
+_FLAGS = {"harms": "harm", "benefits": "benefit", "outcome_options": "outcome_option"}
+
 
 def command(*arguments, **options):
     """Run `iopl`, with options named as in Python. Returns click's record of the run."""
     words = [str(argument) for argument in arguments]
     for name, value in options.items():
-        words.append(f"--{name.replace('_', '-')}")
-        if value is not True:
-            words.append(str(value))
+        flag = f"--{_FLAGS.get(name, name).replace('_', '-')}"
+        if value is True:
+            words.append(flag)
+        elif isinstance(value, list):
+            words += [word for each in value for word in (flag, each)]
+        else:
+            words += [flag, str(value)]
     run = CliRunner().invoke(cli.iopl, words, catch_exceptions=False)
     assert run.exit_code == 0, run.output
     return run
@@ -54,9 +62,12 @@ class Journey:
     def in_population(self, table):
         return table[table["region"] == POPULATION] if self.case.filtered else table
 
+    def analysed(self, table):
+        return self.in_population(table).dropna(subset=self.case.setup["outcome"])
+
     @cached_property
     def patients(self):
-        return self.in_population(self.trial)
+        return self.analysed(self.trial)
 
     # The command line, whose numbers every other place is held to.
 
@@ -123,6 +134,15 @@ class Journey:
         return self.open("results")
 
     @cached_property
+    def explore_page(self):
+        """For reading only."""
+        return self.open("explore")
+
+    @cached_property
+    def report(self):
+        return self.results_page.download("Report").decode()
+
+    @cached_property
     def fitted_page(self):
         """Results with the fitted rules on show."""
         return Screen("results", analysis=self.analysis) if self.case.policy == "edit" else self.results_page
@@ -175,6 +195,17 @@ class Journey:
     @cached_property
     def list_file(self):
         return self.write("list.csv", self.patient_list.to_csv(index=False).encode())
+
+    @cached_property
+    def list_page(self):
+        """Many patients, with the list uploaded. For reading only."""
+        return self.open("many").upload("List of patients", self.list_file)
+
+    @cached_property
+    def answered_lists(self):
+        """From `iopl apply`, and from the page."""
+        applied = command("apply", self.policy_file, self.list_file).stdout_bytes
+        return [pd.read_csv(BytesIO(content)) for content in (applied, self.list_page.download("(CSV)"))]
 
 
 def _arm_by(policy, patient):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tests.combinations.cases import ARMS, POPULATION
+from tests.combinations.cases import ARMS, BLEED, FALLS, POPULATION, SLEEP, ULCER
 
 _PATIENTS_PER_ARM = 100
 
@@ -25,20 +25,56 @@ def simulated_trial(case, seed=1, youngest=30):
     table = _with_outcome(table, case, rng)
     if repeat := _FURTHER_ROWS.get(case.design):
         table = repeat(table, case, rng)
+    patients = table.drop_duplicates("id").set_index("id")
+    if case.missing:
+        is_lost = rng.random(len(patients)) < np.where(patients["smoker"] == "yes", 0.2, 0.05)
+        column = case.setup["outcome"]
+        table[column] = table[column].mask(table["id"].isin(patients.index[is_lost]))
+    for further in case.further_outcomes:
+        columns = _FURTHER_COLUMNS[further]((patients["arm"] == ARMS[1]).to_numpy(), rng)
+        table = table.join(pd.DataFrame(columns, index=patients.index), on="id")
     return table
 
 
 def _with_outcome(table, case, rng):
     count = len(table)
-    gain = {"some": np.where(table["age"] > 60, 3.5, -2.5), "all": 2.0, "none": 0.0, "harm": -2.0}[case.truth]
+    gains = {"some": np.where(table["age"] > 60, 3.5, -2.5), "all": 2.0, "none": 0, "harm": -2.0, "lethal": 0}
     acts = table["arm"].isin(ARMS[1:] if case.truth == "harm" else [ARMS[1]])
-    health = gain * (acts - 0.5) - 0.01 * (table["age"] - 55)
+    health = gains[case.truth] * (acts - 0.5) - 0.01 * (table["age"] - 55)
+    if case.variant == "grades":
+        return table.assign(mobility=(3 + health + rng.normal(size=count)).round().clip(0, 6).astype(int))
     if case.outcome == "measurement":
         return table.assign(mobility=(20 + health + rng.normal(size=count)).round(2))
     if case.outcome == "yes_no":
         return table.assign(relapse=(rng.logistic(size=count) > 1.5 * health).astype(int))
+    if case.outcome == "count":
+        days = rng.integers(100, 400, count)
+        return table.assign(attacks=rng.poisson(0.01 * days * np.exp(-0.5 * health)), days_at_risk=days)
     stroke, loss = rng.exponential(200 * np.exp(health)), rng.exponential(1500, count)
+    if case.variant == "competing":
+        death = rng.exponential(np.where(acts & (case.truth == "lethal"), 80, 1500))
+        times = np.array([stroke, death, loss])
+        endings = np.array(["stroke", "death", "censored"])
+        return table.assign(days=np.ceil(times.min(axis=0)), ending=endings[times.argmin(axis=0)])
     return table.assign(days=np.ceil(np.minimum(stroke, loss)), stroke=(stroke <= loss).astype(int))
+
+
+def _bleeds(on_drug, rng):
+    return {"bleed": rng.binomial(1, 0.15 + BLEED.worse_by * on_drug)}
+
+
+def _sleep(on_drug, rng):
+    return {"sleep": rng.normal(8 - SLEEP.worse_by * on_drug).round(2)}
+
+
+def _ulcers(on_drug, rng):
+    ulcer, loss = rng.exponential(np.where(on_drug, 25, 80)), rng.exponential(300, len(on_drug))
+    return {"weeks": np.ceil(np.minimum(ulcer, loss)), "ulcer": (ulcer <= loss).astype(int)}
+
+
+def _falls(on_drug, rng):
+    months = rng.integers(6, 25, len(on_drug))
+    return {"falls": rng.poisson(months * (0.05 + FALLS.worse_by * on_drug)), "months_watched": months}
 
 
 def _more_often_placebo(table, among, rng):
@@ -86,4 +122,5 @@ _ALLOCATIONS = {
     "strata": _by_centre,
     "weights": _weighted,
 }
+_FURTHER_COLUMNS = {BLEED: _bleeds, SLEEP: _sleep, ULCER: _ulcers, FALLS: _falls}
 _FURTHER_ROWS = {"imputations": _imputed, "repeats": _seen_again}

@@ -38,7 +38,8 @@ def test_a_comparison_has_the_values_of_the_json_in_its_chart_table_and_file(cas
     values = pd.read_csv(BytesIO(content))
     own = values.set_index("method").loc["This analysis"]
     saved = {"estimate": own["held_out"], "low": own["held_out_low"], "high": own["held_out_high"]}
-    assert saved == pytest.approx(claims.net_policy(case, fit))
+    net = claims.net_policy(case, fit)
+    assert {end: saved[end] for end in net} == pytest.approx(net)
 
     against = "vs_random" if case.budget else "vs_better_arm"
     above, below = (values[f"{against}_low"] > 0).sum(), (values[f"{against}_high"] < 0).sum()

@@ -16,6 +16,7 @@ def test_the_pages_fit_what_the_command_line_does(journey):
         "patients",
         "design",
         "outcome",
+        "outcomes",
         "policy",
         "values",
         "differences",

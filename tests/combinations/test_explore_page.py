@@ -2,7 +2,7 @@ from tests.combinations import claims
 
 
 def test_explore_has_the_question_and_the_values_of_the_json(case, journey):
-    page = journey.open("explore")
+    page = journey.explore_page
     assert page.verdicts == [journey.verdict]
     chart = page.picture("Everyone ")
     claims.assert_shows_arms(case, chart, journey.fit)
@@ -16,7 +16,7 @@ def test_explore_has_the_question_and_the_values_of_the_json(case, journey):
 def test_rules_that_break_the_budget_are_said_to(case, journey):
     share = journey.costly_share(journey.patients, journey.arms_for(journey.patients))
     over = share > (case.budget or 1) + 1e-9
-    assert (f"{share:.1%} of patients would get" in journey.open("explore").text) == over
+    assert (f"{share:.1%} of patients would get" in journey.explore_page.text) == over
 
 
 def test_a_picked_group_has_the_patients_that_pandas_counts(case, journey):

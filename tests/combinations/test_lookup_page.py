@@ -1,8 +1,6 @@
 import re
-from io import BytesIO
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from iopl.lookup.observed import observed_among
@@ -10,7 +8,6 @@ from iopl.policy import Policy
 from iopl.workspace import Workspace
 from tests.combinations import claims
 from tests.combinations.cases import POPULATION
-from tests.combinations.journey import command
 from tests.combinations.screen import Screen
 from tests.released.backups import RELEASES, expected, restore
 
@@ -28,27 +25,23 @@ def test_a_patient_of_the_trial_gets_their_arm_in_words_that_suit_the_verdict(ca
     claims.assert_states_question(case, page.text)
 
 
-def test_the_policy_file_opens_without_its_analysis(case, journey):
-    page = Screen("lookup").upload("Policy file", journey.policy_file)
-    assert page.verdicts == [journey.verdict]
-    claims.assert_states_question(case, page.text)
-
-
 def assert_shows(page, policy, patient):
     """The page's sentence gives each arm Python's figure, to its last digit."""
     (sentence,) = re.findall("data-expected>(.*?)<", " ".join(page.html))
     counted = re.match(r"In ([\d,]+) such", sentence)
-    factor = int(counted[1].replace(",", "")) if counted else 1
-    means = policy.expected(patient).iloc[0]
+    factor = int(counted[1].replace(",", "")) if counted else policy.provenance.outcome.get("per", 1)
+    means, figures = policy.expected(patient).iloc[0], re.sub(r" per 100 \w+", "", sentence)
     for arm in policy.arms:
-        shown = re.search(rf"(−?\d[\d,]*\.?(\d*))[^\d]*? with {re.escape(arm.title)}(,|\.| and)", sentence)
+        shown = re.search(rf"(−?\d[\d,]*\.?(\d*))[^\d]*? with {re.escape(arm.title)}(,|\.| and)", figures)
         number = float(shown[1].replace(",", "").replace("−", "-"))
         assert number == round(factor * means[arm.name], len(shown[2])), sentence
 
 
-def test_the_expected_outcomes_agree_on_the_page_from_the_file_and_in_python(case, journey):
+def test_the_question_and_the_expected_outcomes_agree_on_the_page_from_the_file_and_in_python(case, journey):
     fitted = Policy.from_dict(journey.fit["policy"])
     for page in (journey.open("lookup"), Screen("lookup").upload("Policy file", journey.policy_file)):
+        assert page.verdicts == [journey.verdict]
+        claims.assert_states_question(case, page.text)
         assert_shows(page, fitted, {})
         if case.filtered:
             assert f"What to expect for patients whose region is {POPULATION}" in page.text
@@ -63,29 +56,30 @@ def test_what_happened_to_all_ages_is_the_trials_own_result_whatever_the_design(
     observed = observed_among(result, {"age": ">0"})
     assert tuple(each.patients for each in observed.by_arm) == result.cohort.arm_sizes
     for name, found, value in zip(case.arm_names, observed.by_arm, result.arms.values, strict=True):
-        if case.outcome == "time" or case.design in ("observational", "strata"):
+        if case.outcome in ("time", "count") or case.design in ("observational", "strata"):
             assert found.mean.estimate == pytest.approx(value.estimate)
             continue
         rows = journey.patients[journey.patients["arm"] == name]
         weights = rows["sampling_weight"] if case.design == "weights" else None
         if case.design in ("imputations", "repeats"):
             weights = 1 / rows.groupby("id")["id"].transform("size")
+        if case.missing:
+            weights = result.cohort.design.recording[result.cohort.arm == case.arm_names.index(name)] * (
+                1 if weights is None else weights
+            )
         assert found.mean.estimate == pytest.approx(np.average(rows[case.setup["outcome"]], weights=weights))
 
 
 def test_a_list_gets_pythons_expected_outcomes_after_the_released_columns(case, journey):
-    page = journey.open("many").upload("List of patients", journey.list_file)
-    applied = command("apply", journey.policy_file, journey.list_file)
     means = Policy.from_dict(journey.fit["policy"]).expected(journey.patient_list)
-    for content in (page.download("(CSV)"), applied.stdout_bytes):
-        table = pd.read_csv(BytesIO(content))
+    for table in journey.answered_lists:
         assert list(table.columns[3:7]) == ["recommendation", "rule", "note", "evidence"]
         for name in means.columns:
             (found,) = (each for each in table.columns if each.startswith(f"expected with {name} ("))
             digits = max(len(f"{value:g}".partition(".")[2]) for value in table[found])
             assert list(table[found]) == pytest.approx(list(case.factor * means[name]), abs=0.51 / 10**digits)
         assert any(name.startswith("event-free") for name in table.columns) == (case.outcome == "time")
-    assert ("The list does not show whether" in page.text) == case.filtered
+    assert ("The list does not show whether" in journey.list_page.text) == case.filtered
 
 
 @pytest.mark.parametrize("release", RELEASES)

@@ -6,18 +6,12 @@ import pandas as pd
 
 from tests.combinations import claims
 from tests.combinations.cases import POPULATION
-from tests.combinations.journey import command
 
 
 def test_a_list_gets_the_same_arms_from_the_page_and_the_command(case, journey):
-    page = journey.open("many").upload("List of patients", journey.list_file)
+    page = journey.list_page
     assert page.verdicts == [journey.verdict]
-    applied = command("apply", journey.policy_file, journey.list_file)
-    lists = [
-        pd.read_csv(BytesIO(applied.stdout_bytes)),
-        pd.read_csv(BytesIO(page.download("(CSV)"))),
-        pd.read_excel(BytesIO(page.download("(Excel)")), engine="openpyxl"),
-    ]
+    lists = [*journey.answered_lists, pd.read_excel(BytesIO(page.download("(Excel)")), engine="openpyxl")]
     for answers in lists:
         assert list(answers["id"]) == list(journey.patient_list["id"])
         assert list(answers["recommendation"]) == journey.arms_for(journey.patient_list)

@@ -6,7 +6,7 @@ from tests.combinations.screen import plain
 
 
 def test_the_report_has_the_question_the_answer_and_the_values_of_the_json(case, journey):
-    html, fit = journey.results_page.download("Report").decode(), journey.fit
+    html, fit = journey.report, journey.fit
     text = plain(html)
     claims.assert_states_question(case, text.partition(fit["sentence"])[0])
     assert f"{fit['policy']['headline']} {fit['sentence']}" in text

@@ -21,10 +21,15 @@ def validated(case, journey):
 
 
 def test_the_page_the_reports_and_the_command_agree_on_an_answer_that_follows_from_the_numbers(case, journey):
-    patients, report = journey.in_population(journey.second_trial), journey.folder / "validation.html"
+    patients, report = journey.analysed(journey.second_trial), journey.folder / "validation.html"
     arguments = ("validate", journey.policy_file, journey.second_trial_file)
-    numbers = json.loads(command(*arguments, **case.setup, json=True, report=report).stdout)
+    numbers = json.loads(command(*arguments, **case.main_setup, json=True, report=report).stdout)
     assert numbers["patients"]["analyzed"] == patients["id"].nunique()
+    weights = [
+        {name: each["weight"] for name, each in found["outcomes"].items()} for found in (numbers, journey.fit)
+    ]
+    assert weights[0] == weights[1]
+    claims.assert_differences_are_net(case, numbers)
     claims.assert_answer_follows(case, numbers, journey.costly_share(patients, journey.arms_for(patients)))
 
     page = validated(case, journey)
@@ -34,7 +39,7 @@ def test_the_page_the_reports_and_the_command_agree_on_an_answer_that_follows_fr
         "its report": plain(page.download("Report of this validation").decode()),
         "the command's report": plain(report.read_text(encoding="utf-8")),
     }
-    printed = " ".join(command(*arguments, **case.setup).stdout.split())
+    printed = " ".join(command(*arguments, **case.main_setup).stdout.split())
     for place, text in (with_charts | {"the command's text": printed}).items():
         assert numbers["policy"]["headline"] in text, place
         assert numbers["sentence"] in text, place
