@@ -131,6 +131,10 @@ class Outcome:
             return f"{subject} was about the same"
         return " ".join(filter(None, (subject, "was", size, self.unit_words, way)))
 
+    def change_words(self, size: str, way: str) -> str:
+        """A difference as one item of a list."""
+        return " ".join(filter(None, (f"“{self.label}”", size, self.unit_words, way)))
+
     def events(self, y: NDArray[np.float64], event: NDArray[np.bool_] | None) -> tuple[int, str] | None:
         """The count that limits what these patients can teach, and its name. None if all of them count."""
         return None
@@ -309,6 +313,9 @@ class Rate(Outcome):
     def difference_words(self, size: str, way: str) -> str:
         events = f"{size} {way} events" if way else "about as many events"
         return f"The outcome “{self.label}” had {events} {self.unit_words}"
+
+    def change_words(self, size: str, way: str) -> str:
+        return f"{size} {way} “{self.label}” {self.unit_words}"
 
     def events(self, y: NDArray[np.float64], event: NDArray[np.bool_] | None) -> tuple[int, str]:
         return int(y.sum()), "events"

@@ -169,6 +169,7 @@ def evidence_as_dict(
                 **each.outcome.record(),
                 "weight": each.weight,
                 "arms": by_name(arms.further[k].values),
+                "vs_first_arm": by_name([row[0] for row in arms.further[k].differences]),
                 "held_out": asdict(check.further[k]) if check else None,
             }
             for k, each in enumerate(cohort.further)
@@ -179,11 +180,13 @@ def evidence_as_dict(
             "all_treated": two_arm(arms.values, 1),
             "all_control": two_arm(arms.values, 0),
             "arms": by_name(arms.values),
+            "weighted_arms": arms.weighted and by_name(arms.weighted.values),
         },
         "differences": {
             "policy_vs_treated": two_arm(vs_arms, 1),
             "policy_vs_control": two_arm(vs_arms, 0),
             "treated_vs_control": two_arm(arms.differences[1], 0),
+            "weighted_vs_first_arm": arms.weighted and by_name([row[0] for row in arms.weighted.differences]),
             "policy_vs_arms": vs_arms and by_name(vs_arms),
             "policy_vs_random": check and check.vs_random and asdict(check.vs_random),
         },

@@ -8,7 +8,7 @@ from iopl.question import Question
 
 
 def change(difference: Estimate, outcome: Outcome, *, interval: bool = False) -> str:
-    """Such as "5 fewer with Stroke" (in 1,000 patients), or "Pain 1.2 points lower"."""
+    """Such as "5 fewer with Stroke" (in 1,000 patients), or "“Pain” 1.2 points lower"."""
     more, less = outcome.directions
     way = more if difference.estimate > 0 else less
     if outcome.counts_patients:
@@ -19,7 +19,8 @@ def change(difference: Estimate, outcome: Outcome, *, interval: bool = False) ->
         span = f"{low:+,} to {high:+,}".replace("-", "−").replace("+0", "0")
     else:
         digits = wording.decimals([difference], outcome)
-        words = f"{outcome.label} {wording.amount(abs(difference.estimate), outcome, digits=digits)} {way}"
+        amount = wording.number(abs(difference.estimate), outcome, digits)
+        words = outcome.change_words(amount, way)
         span = wording.span(difference, outcome, signed=True, digits=digits)
     if interval:
         return f"{words} ({span})"

@@ -1,6 +1,6 @@
 """What a validation found."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from iopl.cohort.cohort import Cohort
@@ -23,6 +23,8 @@ class RuleEffect:
     """Their outcome on `arm` minus that on each other arm. An arm that too few of them had is left out."""
     further: tuple[dict[int, Estimate], ...] = ()
     """The same for each further outcome."""
+    net: dict[int, Estimate] = field(default_factory=dict)
+    """The same with the further outcomes counted by their weights."""
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from iopl.evidence.cautions import cautions, reason_not_to_judge, require_enough
 from iopl.evidence.conclusion import Overspend, conclude
 from iopl.evidence.confirmation import is_practical
 from iopl.evidence.evaluator import PolicyEvaluator
-from iopl.evidence.further import competing_shares
+from iopl.evidence.further import FurtherEstimates, competing_shares, net_scores
 from iopl.evidence.intervals import Mean, mean_of
 from iopl.evidence.labelling import for_policy
 from iopl.evidence.overlap import overlap
@@ -191,21 +191,23 @@ def _settings(policy: Policy, cohort: Cohort, asked: ValidationSettings) -> Sett
 def _rule_effects(
     policy: Policy, cohort: Cohort, cross_fit: CrossFit, branch: NDArray[np.intp]
 ) -> Iterator[RuleEffect]:
-    first = cohort.first_rows
+    first, further = cohort.first_rows, tuple(FurtherEstimates(fit.scores) for fit in cross_fit.further)
+    net = net_scores(cross_fit.scores, cohort, further)
     for position, arm in enumerate(policy.branch_arms):
         among = branch == position
         sizes = np.bincount(cohort.arm[first][among[first]], minlength=len(cohort.arms))
         others = [k for k in range(len(sizes)) if k != arm and min(sizes[arm], sizes[k]) >= _LEAST_IN_ARM]
         by_outcome = []
-        for fit in (cross_fit, *cross_fit.further):
-            effects = {k: mean_of(fit.scores.difference(arm, k), cohort.design, among) for k in others}
+        for scores in (cross_fit.scores, net, *(fit.scores for fit in cross_fit.further)):
+            effects = {k: mean_of(scores.difference(arm, k), cohort.design, among) for k in others}
             by_outcome.append({k: effect for k, effect in effects.items() if np.isfinite(effect.low)})
         yield RuleEffect(
             position + 1 if position < len(policy.rules) else None,
             arm,
             int(sizes.sum()),
             by_outcome[0],
-            tuple(by_outcome[1:]),
+            tuple(by_outcome[2:]),
+            by_outcome[1],
         )
 
 
