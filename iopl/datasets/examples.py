@@ -67,8 +67,8 @@ _BLOOD_PRESSURE = Example(
 _STROKE = Example(
     "risk",
     "Simulated stroke prevention trial",
-    "8,000 simulated patients on an anticoagulant or placebo. It helps all, but is worth its harms only to "
-    "those at high risk.",
+    "8,000 simulated patients on an anticoagulant or placebo. It prevents strokes and causes bleeds, and is "
+    "worth it only to those at high risk.",
     stroke_trial,
     Setup.of(
         treatment="arm",
@@ -78,6 +78,8 @@ _STROKE = Example(
         event_value="yes",
         outcome_name="Stroke within five years",
         better="lower",
+        harms={"bleed": 0.5},
+        outcome_options={"bleed": {"event_value": "yes", "outcome_name": "Major bleed"}},
         covariates="age,sex,earlier_stroke,diabetes,sbp,weight",
         rename={
             **_capitalized("age", "sex", "earlier_stroke", "diabetes", "weight"),
@@ -85,10 +87,10 @@ _STROKE = Example(
         },
         units={"age": "years", "sbp": "mmHg", "weight": "kg"},
     ),
-    "The anticoagulant cuts everyone's odds of a stroke by 60%. That prevents at least 5 strokes in 100 "
-    "among patients at high risk: mostly the old, and those who have had a stroke.",
+    "The anticoagulant cuts everyone's odds of a stroke by 60%, and causes 10 more bleeds in 100. If two "
+    "bleeds are as bad as one stroke, it must prevent 5 strokes in 100. It does so among patients at high "
+    "risk: mostly the old, and those who have had a stroke.",
     lesson="Benefit rises with risk",
-    settings=Settings(min_benefit=0.05),
 )
 
 _HEART_FAILURE = Example(

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 STROKE_ODDS_RATIO = 0.4
+BLEEDING_RISK = {"Placebo": 0.02, "Anticoagulant": 0.12}
 HEART_FAILURE_HAZARD_RATIO = 0.6
 
 
@@ -52,7 +53,7 @@ def stroke_risk(patients: pd.DataFrame, on_drug: bool | NDArray[np.bool_]) -> ND
 
 
 def stroke_trial(patients: int = 8000, seed: int = 0) -> pd.DataFrame:
-    """A yes/no outcome. The drug cuts everyone's odds alike, so those at high risk gain most."""
+    """A yes/no outcome. The drug cuts everyone's odds alike and causes bleeds, so it suits high risk."""
     rng = np.random.default_rng(seed)
     table = _simulated(
         age=rng.normal(68, 11, patients).clip(40, 92).round(),
@@ -65,6 +66,7 @@ def stroke_trial(patients: int = 8000, seed: int = 0) -> pd.DataFrame:
     )
     risk = stroke_risk(table, (table["arm"] == "Anticoagulant").to_numpy())
     table["stroke"] = np.where(rng.random(patients) < risk, "yes", "no")
+    table["bleed"] = np.where(rng.random(patients) < table["arm"].map(BLEEDING_RISK), "yes", "no")
     return table
 
 

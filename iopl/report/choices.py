@@ -30,6 +30,9 @@ _SETUP_LABELS = {
     "weights": "Sampling weights",
     "visit": "Column of the visit",
     "start": "Start of follow-up",
+    "competing_value": "Values that compete with the event",
+    "exposure": "Time at risk",
+    "outcome_options": "How further outcomes are read",
     "rename": "Names of columns",
     "kinds": "Kinds of columns",
     "order": "Order of categories",
@@ -59,7 +62,8 @@ def differences(results: Sequence[Result]) -> list[dict[str, str]]:
 
 def analysis_name(question: Question, taken: Mapping[str, Setup], titles: Mapping[str, str]) -> str:
     """The question and the settings. `taken` holds the names in use, and `titles` the columns' titles."""
-    name = f"{question.title} ({', '.join(_settings_in_brief(question))})"
+    brief = [*_settings_in_brief(question), *_further_in_brief(question)]
+    name = f"{question.title} ({', '.join(brief)})"
     if name in taken:
         name = ", ".join([name, *_what_is_new(taken[name], question.setup, titles)])
     numbered, number = name, 1
@@ -79,8 +83,28 @@ def _rows(result: Result) -> dict[str, str]:
     }
     rows |= _setup_rows(question.setup)
     del rows["Better"]  # The outcome's definition says it.
+    rows["Harms"], rows["Benefits"] = (_further_words(question, role) for role in ("harms", "benefits"))
     rows["Covariates"] = join_words([column.title for column in cohort.columns], "and")
     return rows | setting_rows(question)
+
+
+def _further_words(question: Question, role: str) -> str:
+    """The "harms" or the "benefits", each with its weight."""
+    chosen = [each for each in question.further if not each.is_competing]
+    harms = len(question.setup.harms)  # The cohort lists them first.
+    words = [
+        f"{each.outcome.label} ({each.weight_words(question.outcome) or 'no weight'})"
+        for each in (chosen[:harms] if role == "harms" else chosen[harms:])
+    ]
+    return "; ".join(words) or "none"
+
+
+def _further_in_brief(question: Question) -> list[str]:
+    chosen = [each for each in question.further if not each.is_competing]
+    parts = [f"{each.outcome.label} weighs {each.weight:.3g}" for each in chosen if each.weight]
+    if shown := [each.outcome.label for each in chosen if not each.weight]:
+        parts.append(f"showing {_named(shown, 'further outcome')}")
+    return parts
 
 
 def _setup_rows(setup: Setup) -> dict[str, str]:

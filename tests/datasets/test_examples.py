@@ -46,6 +46,13 @@ def test_in_the_stroke_example_the_drug_goes_to_those_at_high_risk():
     assert result.heterogeneity.varies and effects[-1] == min(effects)
 
 
+def test_the_stroke_example_weighs_real_bleeds_in_place_of_a_least_benefit():
+    question, table = fitted("risk", 0).question, stroke_trial()
+    assert (question.min_benefit, [each.weight for each in question.further]) == (0, [0.5])
+    bled = (table["bleed"] == "yes").groupby(table["arm"]).mean()
+    assert 0.5 * (bled["Anticoagulant"] - bled["Placebo"]) == pytest.approx(0.05, abs=0.01)
+
+
 def test_the_analysis_finds_the_policy_planted_in_the_default_example():
     result = fitted("simulated", 0)
     assert result.verdict == "tailoring_helps"

@@ -3,11 +3,15 @@ from dataclasses import fields, replace
 import pytest
 
 from iopl.cli import fit
+from iopl.cohort.build import build_cohort
 from iopl.cohort.option_parsing import Filter
-from iopl.report.choices import differences, setting_rows
+from iopl.cohort.setup import Setup
+from iopl.question import Question
+from iopl.report.choices import analysis_name, differences, setting_rows
 from iopl.report.command import fit_arguments
 from iopl.report.trial_source import TrialSource
 from iopl.settings import DESCRIPTIONS, Settings
+from tests.cohort.trial import OPTIONS, trial
 from tests.trials import small_result
 
 OTHER_VALUES = {
@@ -37,6 +41,18 @@ def test_a_setting_that_differs_is_listed_alone_and_repeated_by_the_command(name
         "fit", ["trial.csv", *(word for each in options for word in each)]
     ).params
     assert Settings(**{each: given[each] for each in DESCRIPTIONS}) == other.settings
+
+
+def test_further_outcomes_and_their_weights_tell_analyses_apart():
+    setups = [Setup.of(**OPTIONS, harms={"bleed": weight}) for weight in (0.5, None)]
+    cohorts = [build_cohort(trial(bleed=[0, 1]), setup) for setup in setups]
+    weighed, shown = (analysis_name(Question.of(*each), {}, {}) for each in zip(cohorts, setups, strict=True))
+    assert weighed.endswith("bleed weighs 0.5)") and shown.endswith("showing bleed)")
+    results = [replace(small_result(), setup=s, cohort=c) for s, c in zip(setups, cohorts, strict=True)]
+    assert differences(results) == [
+        {"Harms": "bleed (1 patient with bleed weighs as 0.5 of score)"},
+        {"Harms": "bleed (no weight)"},
+    ]
 
 
 def test_every_setting_has_a_row_of_its_own():

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from iopl.cohort.guessing.follow_up import looks_like_count, start_and_stop
 from iopl.cohort.guessing.timing_words import Clue, wording_of
 from iopl.cohort.kinds import kind_of, unusable, yes_and_no
 from iopl.cohort.outcomes.measure import grades_of
@@ -14,7 +15,7 @@ from iopl.cohort.variables import Variables
 from iopl.cohort.vocabulary import means_unknown, words_of
 from iopl.io.identifiers import names_an_occasion
 
-OutcomeKind = Literal["measurement", "yes_no", "grades", "time"]
+OutcomeKind = Literal["measurement", "yes_no", "grades", "time", "count"]
 MOST_ARMS = 50
 MOST_GRADES = 20
 _GLIMPSE = 5000
@@ -110,7 +111,10 @@ def suggest_outcome(variables: Variables, arm_column: str | None) -> str | None:
     """Of several that sound like follow-up, none is offered: a wrong outcome is worse than no guess."""
     usable = [v for v in variables if v.name != arm_column and not unusable(v) and not _sounds_early(v)]
     named = [v for v in usable if _OUTCOME.search(words_of(v.name)) or _OUTCOME.search(words_of(v.label))]
-    times = [v for v in usable if _is_time(v)] if suggest_event_column(variables, arm_column) else []
+    times = []
+    if suggest_event_column(variables, arm_column):
+        intervals = start_and_stop(variables)
+        times = [variables[intervals[1]]] if intervals else [v for v in usable if _is_time(v)]
     late = [v for v in usable if _wording(v).is_late]
     likeliest = named or times or (late if len(late) == 1 else [])
     return likeliest[0].name if likeliest else None
@@ -124,10 +128,17 @@ def suggest_event_column(variables: Variables, *taken: str | None) -> str | None
 
 
 def suggest_outcome_kind(variables: Variables, column: Variable) -> OutcomeKind:
+    intervals = start_and_stop(variables)
+    if intervals and column.name == intervals[1]:
+        return "time"
+    if intervals and _EVENT.search(words_of(column.name)) and yes_and_no(column):
+        return "count"  # Each row says whether it ended in an event.
     if yes_and_no(column) or len(column) == 2:
         return "yes_no"
     if _is_time(column) and suggest_event_column(variables, column.name):
         return "time"
+    if looks_like_count(variables, column):
+        return "count"
     if (
         kind_of(column) == "number"
         or 2 * np.isfinite(column.numbers).sum() >= len(column)

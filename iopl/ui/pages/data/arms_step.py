@@ -58,7 +58,7 @@ def show(form: Form) -> None:
     )
     with st.container():
         _recognised(form)
-        if not form.review.visits:
+        if not (form.review.visits or form.review.intervals):
             row_controls.repeats(form)
         row_controls.filters(form)
     design_controls.show(form)
@@ -126,6 +126,12 @@ def _recognised(form: Form) -> None:
         widgets.notice(
             f"This file has a row for each visit (“{review.visits.column.name}”). Each patient is counted "
             "once, and the next step asks which visit holds the outcome."
+        )
+    if review.intervals:
+        start, stop = review.intervals
+        widgets.notice(
+            f"Each patient's follow-up is in several rows, from “{start}” to “{stop}”. For a time to an "
+            "event or a count, they are joined and each patient is counted once."
         )
     for note in review.design_notes:
         widgets.notice(note)

@@ -40,6 +40,7 @@ def settle_values(form: Form, names: Sequence[str], as_number: bool | None = Non
         if 1 < len(unsettled) <= _MOST_AT_ONCE:
             st.button(
                 f"All {len(unsettled):,} mean “not recorded”",
+                key=form.key(("all missing", names)),
                 on_click=form.update,
                 args=(_all_missing, unsettled),
             )

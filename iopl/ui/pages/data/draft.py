@@ -1,26 +1,32 @@
 """The Data page's choices so far, as plain JSON: the options of `Setup.of`, and a few of the page's own."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from iopl.codec import to_plain
 from iopl.cohort.guessing import suggest
+from iopl.cohort.guessing.follow_up import start_and_stop, suggest_exposure
 from iopl.cohort.kinds import kind_of
 from iopl.cohort.option_parsing import Filter
 from iopl.cohort.outcomes.dates import holds_dates
 from iopl.cohort.outcomes.measure import grades_of
 from iopl.cohort.outcomes.values import unknown_values, without_unknown
-from iopl.cohort.setup import Setup, unfinished_setup
+from iopl.cohort.setup import OUTCOME_OPTIONS, Setup, unfinished_setup
 from iopl.cohort.suspect_values import doubts_in
 from iopl.cohort.variable import Variable
 from iopl.cohort.variables import Variables
+from iopl.cohort.vocabulary import means_death
 from iopl.policy import MOST_ARMS
+from iopl.ui.pages.data import further_draft
 
 Draft = dict[str, Any]
 Path = tuple[str, ...]
 """An option, and for those that are mappings the keys within it."""
 
 FILE, ARMS, OUTCOME, COVARIATES, CHECK = range(5)
+OVER_TIME = ("time", "count")
+"""The kinds of outcome for which a patient's rows from start to stop are joined."""
 _START = re.compile(r"rand|start|enrol|entry|incl|base|admis|index|trtsdt|begin", re.IGNORECASE)
 
 
@@ -38,21 +44,44 @@ def of_setup(variables: Variables, setup: Setup) -> Draft:
     draft["filters"] = {str(number): _as_drafted(rule) for number, rule in enumerate(setup.where, 1)}
     edited = variables.edited(setup)
     draft |= _drafted_arms(edited.get(setup.treatment, "treatment"), setup)
+    draft |= _drafted_kind(draft, edited, setup)
+    for option in ("harms", "benefits", "outcome_options"):
+        del draft[option]
+    add_further(draft, edited, setup)
+    return draft
+
+
+def add_further(draft: Draft, edited: Variables, setup: Setup) -> None:
+    """Add the set-up's harms and benefits, whose weights are taken to be for the draft's main outcome."""
+    options = {edited.name_of(name, "outcome_options"): own for name, own in setup.outcome_options.items()}
+    for role, chosen in (("harms", setup.harms), ("benefits", setup.benefits)):
+        for wanted, weight in chosen.items():
+            name = edited.name_of(wanted, role)
+            own = setup.for_outcome(name, is_harm=role == "harms", options=options.get(name, {}))
+            entry = {key: value for key, value in to_plain(own).items() if key in OUTCOME_OPTIONS and value}
+            entry |= {"outcome": name, "role": role, **_drafted_kind(draft, edited, own)}
+            further_draft.set_weight(draft, further_draft.add(draft, entry), weight)
+
+
+def _drafted_kind(draft: Draft, edited: Variables, setup: Setup) -> Draft:
+    """The kind of the set-up's outcome, with its events. The draft's edits of the column are made to suit."""
     column = edited.get(setup.outcome, "outcome")
-    draft["kinds"].pop(column.name, None)
+    write(draft, ("kinds", column.name), None)
     if setup.event:
-        return draft | {"outcome_kind": "time"}
+        return {"outcome_kind": "time"}
+    if setup.exposure:
+        return {"outcome_kind": "count"}
     if setup.censored_value:
-        return draft | {"outcome_kind": "yes_no"}
+        return {"outcome_kind": "yes_no"}
     is_measured = setup.baseline or column.chosen_kind == "number"
     if events := setup.event_value or (
         not is_measured and suggest.suggest_events(without_unknown(column)[0])
     ):
-        return draft | {"outcome_kind": "yes_no", "event_value": list(events)}
+        return {"outcome_kind": "yes_no", "event_value": list(events)}
     if not is_measured and kind_of(column) == "ordered":
-        draft["order"][column.name] = [column.text(i) for i in grades_of(column) or []]
-        return draft | {"outcome_kind": "grades"}
-    return draft | {"outcome_kind": "measurement"}
+        write(draft, ("order", column.name), [column.text(i) for i in grades_of(column) or []])
+        return {"outcome_kind": "grades"}
+    return {"outcome_kind": "measurement"}
 
 
 def _drafted_arms(column: Variable, setup: Setup) -> Draft:
@@ -75,9 +104,12 @@ def as_setup(draft: Draft) -> Setup:
     if draft.get("separate") and len(arms) > 2 and draft.get("control"):
         options |= {"arms": arms, **dict.fromkeys(("treated", "control", "treated_name", "control_name"))}
     options["horizon"] = options["horizon"] or None
-    if draft.get("outcome_kind") == "measurement" and draft.get("outcome"):
-        options["kinds"] = {**draft.get("kinds", {}), draft["outcome"]: "number"}
-    return unfinished_setup(**options)
+    for each in (draft, *further_draft.entries(draft).values()):
+        if each.get("outcome_kind") == "measurement" and each.get("outcome"):
+            options["kinds"] = {**(options["kinds"] or {}), each["outcome"]: "number"}
+    for option in ("covariates", "adjust_for"):
+        options[option] = [name for name in draft.get(option, []) if name not in further_draft.columns(draft)]
+    return unfinished_setup(**options | further_draft.setup_options(draft))
 
 
 def filters(draft: Draft) -> dict[str, dict[str, Any]]:
@@ -104,16 +136,37 @@ def choose_every_arm(draft: Draft, column: Variable) -> None:
 
 def take_value(draft: Draft, column: str, value: str, doubtful: bool, how: str) -> None:
     """Say how one value of the outcome is taken. A `doubtful` one would otherwise be read as unknown."""
-    if how == "unknown":
-        settle(draft, column, value, "missing")
-    else:
-        settle(draft, column, value, "genuine" if doubtful else None)
+    _settle_as_taken(draft, column, value, doubtful, how)
     option, listed = (
         ("censored_value", "no event") if draft.get("censored_value") else ("event_value", "event")
     )
     if how == "no event" and not draft.get(option):
         option, listed = "censored_value", how  # The first answer may well be which value is not the event.
     _set_listed(draft, (option,), value, how == listed)
+
+
+def take_ending(
+    draft: Draft, column: Variable, shown: Mapping[str, str | None], value: str, doubtful: bool, how: str
+) -> None:
+    """Like `take_value`, for an ending of follow-up. `shown` is how the page had each one, if it had."""
+    _settle_as_taken(draft, column.name, value, doubtful, how)
+    taken = {**shown, value: how}
+    events, censored, competing = (
+        [each for each in taken if taken[each] == wanted] for wanted in ("event", "no event", "competing")
+    )
+    # A death is censored only if it is named so, and then all that is not named is an event.
+    censors_death = any(means_death(column.shown(i)) for each in censored for i in column.find(each))
+    names_events = bool(events) and not censors_death
+    write(draft, ("event_value",), events if names_events else None)
+    write(draft, ("censored_value",), None if names_events else censored)
+    write(draft, ("competing_value",), competing)
+
+
+def _settle_as_taken(draft: Draft, column: str, value: str, doubtful: bool, how: str) -> None:
+    if how == "unknown":
+        settle(draft, column, value, "missing")
+    else:
+        settle(draft, column, value, "genuine" if doubtful else None)
 
 
 def _set_listed(draft: Draft, path: Path, value: str, is_listed: bool) -> None:
@@ -174,10 +227,13 @@ def choose(draft: Draft, variables: Variables, path: Path, value: Any) -> None:
     elif option == "baseline":
         _forget(draft, "outcome_name")
     elif option == "event":
-        _forget(draft, "event_value", "censored_value")
+        _forget(draft, "event_value", "censored_value", "competing_value")
+    elif option == "exposure":
+        _renew_start_of_rows(draft, variables)
     elif option in ("event_value", "censored_value"):
         _forget(draft, "censored_value" if option == "event_value" else "event_value")
         for event in value:
+            _set_listed(draft, ("competing_value",), event, False)
             settle(draft, draft.get("event") or draft["outcome"], event, None)
     elif option in ("covariates", "adjust_for"):
         other = "adjust_for" if option == "covariates" else "covariates"
@@ -229,7 +285,7 @@ def _likely_start(variables: Variables, end: str) -> str | None:
 def _renew_outcome(draft: Draft, variables: Variables) -> None:
     """Forget what was said of the old outcome, its direction included, and suggest anew."""
     _forget(draft, "better", "baseline", "event", "event_value", "censored_value", "horizon", "outcome_name")
-    _forget(draft, "start", "date_order")
+    _forget(draft, "start", "date_order", "competing_value", "exposure")
     name, kind = draft.get("outcome"), draft.get("outcome_kind")
     if not name:
         return
@@ -243,12 +299,21 @@ def _renew_outcome(draft: Draft, variables: Variables) -> None:
     elif kind == "time":
         write(draft, ("start",), _likely_start(variables, name) if holds_dates(column) else None)
         write(draft, ("event",), suggest.suggest_event_column(variables, name, draft.get("treatment")))
+    elif kind == "count":
+        write(draft, ("exposure",), suggest_exposure(variables, name))
+        _renew_start_of_rows(draft, variables)
     elif kind == "grades" and len(column) <= suggest.MOST_GRADES:
         write(draft, ("order", name), [column.text(i) for i in grades_of(column) or []])
     if kind != "yes_no":
         for i in unknown_values(column):
             if not settled(draft, name, column.text(i)):
                 settle(draft, name, column.text(i), "missing")
+
+
+def _renew_start_of_rows(draft: Draft, variables: Variables) -> None:
+    """Where a count's time at risk is the stop of each row, it runs from the row's start."""
+    start, stop = start_and_stop(variables) or (None, None)
+    write(draft, ("start",), start if stop == draft.get("exposure") else None)
 
 
 def _forget(draft: Draft, *options: str) -> None:

@@ -15,6 +15,7 @@ from iopl.ui import next_fit, session
 from iopl.ui.components import widgets
 from iopl.ui.pages.data import draft as drafts
 from iopl.ui.pages.data.draft import Draft, Path
+from iopl.ui.pages.data.page_words import in_page_words
 from iopl.ui.pages.data.review import Review
 from iopl.workspace import Dataset
 
@@ -40,9 +41,12 @@ class Form:
     def choose(self, path: Path, value: Any) -> None:
         self.update(drafts.choose, self.plain, path, value)
 
+    def key(self, name: Any) -> str:
+        return hashlib.sha256(repr((self.dataset.revision, name)).encode()).hexdigest()[:20]
+
     def bind(self, name: Any, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
         """A widget's arguments. `name` includes any options, as a browser knows a choice by its text."""
-        key = hashlib.sha256(repr((self.dataset.revision, name)).encode()).hexdigest()[:20]
+        key = self.key(name)
         # Setting an unchanged value would wipe out what the user is typing.
         if key not in st.session_state or st.session_state[key] != value:
             st.session_state[key] = value
@@ -90,7 +94,11 @@ class Form:
     def show_fault(self, *options: str) -> None:
         """Show the fault once, if it lies with one of these options, or with any if none is given."""
         if self._fault and (not options or self._fault.field in options):
-            widgets.notice(str(self._fault), "error")
+            widgets.notice(in_page_words(str(self._fault)), "error")
+            self._fault = None
+
+    def dismiss_fault(self, *options: str) -> None:
+        if self._fault and self._fault.field in options:
             self._fault = None
 
     def columns(self, names: Iterable[str] | None = None) -> dict[str, str]:
@@ -142,4 +150,4 @@ def harmless(text: str) -> str:
 
 def show_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        widgets.notice(warning, "warning")
+        widgets.notice(in_page_words(warning), "warning")

@@ -7,6 +7,7 @@ import numpy as np
 from iopl.cohort.analysis_set import AnalysisSet, find_analysis_set
 from iopl.cohort.build import with_covariates
 from iopl.cohort.cohort import Cohort
+from iopl.cohort.guessing.follow_up import patient_intervals
 from iopl.cohort.outcomes.dates import holds_dates, needs_date_order
 from iopl.cohort.outcomes.values import without_unknown
 from iopl.cohort.rows.arms import arm_column
@@ -19,7 +20,8 @@ from iopl.cohort.setup import Setup, is_off
 from iopl.cohort.suspect_values import doubts_in
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError
-from iopl.ui.pages.data.draft import ARMS, CHECK, COVARIATES, OUTCOME, Draft, as_setup, filters
+from iopl.ui.pages.data import further_draft
+from iopl.ui.pages.data.draft import ARMS, CHECK, COVARIATES, OUTCOME, OVER_TIME, Draft, as_setup, filters
 
 _OF_THE_DESIGN = ("cluster", "imputation", "strata", "weights")
 
@@ -36,7 +38,11 @@ class Review:
         self.selection: Selection | None = None
         self.patients: AnalysisSet | None = None
         self.cohort: Cohort | None = None
+        self.intervals: tuple[str, str] | None = None
+        """The start and stop columns, in a table with several rows of follow-up for a patient."""
         self.design_notes: list[str] = []
+        self.main_warnings: list[str] = []
+        """Those of `patients` that are about the main outcome."""
         self.reached = ARMS
         """The first step that is not complete."""
         self.fault: InputError | None = None
@@ -69,8 +75,11 @@ class Review:
             return "Choose the column that holds the arm."
         arm_column(self.whole, self.setup.treatment)
         self.layout = find_layout(self.whole, self.setup)
+        has_arms = self.setup.arms or (self.setup.treated and self.setup.control)
+        if has_arms:
+            self.intervals = patient_intervals(self.layout, self.setup)
         setup = self.setup = self._with_visits(self.layout)
-        if not (setup.arms or (setup.treated and setup.control)):
+        if not has_arms:
             return "Choose the arms to compare."
         # The outcome decides which of a patient's visits is used, and who needs a weight.
         early = replace(setup, outcome="", outcome_visit=None, repeats=None) if self.visits else setup
@@ -79,7 +88,7 @@ class Review:
         design, _ = find_design(selection, replace(early, weights=None, repeats="keep"), rows)
         elsewhere = (selection.repeats_sentence, selection.visit_note or selection.repeats_sentence)
         self.design_notes = [note for note in design.notes if not note.startswith(elsewhere)]
-        if selection.repeated and not (setup.repeats or self.visits):
+        if selection.repeated and not (setup.repeats or self.visits or self.intervals):
             return "Say which row to use for each patient."
         if any("column" in rule and "values" not in rule for rule in filters(self._draft).values()):
             return "Finish the filter, or remove it."
@@ -89,7 +98,7 @@ class Review:
     def _with_visits(self, layout: RowLayout) -> Setup:
         """The set-up with the recognised visit column, unless the rows have been settled in another way."""
         setup, visits = self.setup, layout.visits
-        if visits is None or is_off(setup.visit):
+        if visits is None or is_off(setup.visit) or self.intervals:
             return setup
         filtered = any(could_name_visits(self.whole.get(rule.column, "where")) for rule in setup.where)
         if not (setup.visit or setup.outcome_visit) and (filtered or setup.repeats):
@@ -109,19 +118,49 @@ class Review:
             self.selection = select_rows(self.layout, setup)
             if not self.rows_settled:
                 return "Say which row holds the outcome."
-        if lacking := self._lacking_for_outcome():
+        if self.intervals and not setup.repeats and self._draft.get("outcome_kind") not in OVER_TIME:
+            return "Say which row to use for each patient, or choose a time to an event or a count."
+        if lacking := self._lacking_for_outcome(setup, self._draft.get("outcome_kind")):
             return lacking
         assert self.selection is not None
-        self.patients = find_analysis_set(self.selection, setup)
+        # The main outcome is read alone first, so that its figures stay while a further one is unfinished.
+        alone = replace(setup, harms={}, benefits={}, outcome_options={})
+        self.patients = find_analysis_set(self.selection, alone)
+        self.main_warnings = self.patients.warnings
         if doubtful := self._doubtful_outcome():
             return f"Say whether “{doubtful}” is a real value."
         if not setup.better:
             return "Say what is better for the patient."
+        if lacking := self._further_outcomes(self.selection):
+            return lacking
         self.reached = COVARIATES
         return ""
 
-    def _lacking_for_outcome(self) -> str:
-        setup, kind, column = self.setup, self._draft.get("outcome_kind"), self.whole[self.setup.outcome]
+    def _further_outcomes(self, selection: Selection) -> str:
+        entries = further_draft.entries(self._draft)
+        for number, entry in entries.items():
+            if not (name := entry.get("outcome")):
+                return "Choose the column of the further outcome, or remove it."
+            own = as_setup(further_draft.as_main(self._draft, number))
+            own = replace(own, order=self.setup.order)
+            if lacking := self._lacking_for_outcome(own, entry.get("outcome_kind")):
+                return f"For “{name}”: {lacking}"
+            if not entry.get("role"):
+                return f"Say whether “{name}” is a harm or a benefit."
+        if entries:
+            try:
+                self.patients = find_analysis_set(selection, self.setup)
+            except InputError as error:  # Or it would stand under the main outcome's control of that name.
+                raise InputError(str(error), "harms") from error
+        for entry in entries.values():
+            if entry.get("refused") is not None:
+                return f"The weight of “{entry['outcome']}” needs a number above 0, or none."
+        return ""
+
+    def _lacking_for_outcome(self, setup: Setup, kind: str | None) -> str:
+        column = self.whole[setup.outcome]
+        if kind == "count" and not setup.exposure:
+            return "Choose the column that holds the time at risk."
         if kind == "time":
             if not setup.start and holds_dates(column):
                 return "Choose the date on which follow-up began."

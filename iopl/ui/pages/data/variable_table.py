@@ -16,6 +16,7 @@ from iopl.cohort.variable import Variable
 from iopl.cohort.variables import Variables
 from iopl.io.hints import other_tables
 from iopl.ui.pages.data import draft as drafts
+from iopl.ui.pages.data import further_draft
 from iopl.ui.pages.data.form import Form
 
 ROLES = ("covariates", "adjust_for")
@@ -89,7 +90,7 @@ def roles_of(form: Form) -> dict[str, str]:
         form.variables.name_of(name, option): option
         for option in ROLES
         for name in form.draft.get(option, [])
-        if form.variables.has(name)
+        if form.variables.has(name) and name not in further_draft.columns(form.draft)
     }
 
 

@@ -31,6 +31,13 @@ _SIZES = Choice(
     },
 )
 
+_ON_HARMS = {
+    False: "If the file records a harm, add it and its weight on the Data page, under Outcome. "
+    "A least benefit supposes that the harm is the same for every patient.",
+    True: "The weighted outcomes are counted already. Give a least benefit only for what they leave out, "
+    "such as cost or burden.",
+}
+
 
 class Controls:
     """`faults` are the last fit's error messages by setting, each shown beside its control."""
@@ -59,6 +66,8 @@ class Controls:
         if (self._start.changed().keys() | self._faults.keys()) & set(names):
             st.session_state[key] = True
         with st.expander(label, expanded=st.session_state.get(key, False)):
+            if panel == "costs":
+                widgets.paragraph(_ON_HARMS[self._preview.question.has_weights], small=True)
             cells = st.grid(columns, min_column_width=260)
             for name in names:
                 with cells.container(gap="xxsmall"):

@@ -23,6 +23,8 @@ GLOSSARY = {
     "each other, so the evidence depends more on the number of clusters than of patients.",
     "Cohort": "The patients who are analysed: those in the chosen arms, with a known outcome, who pass any "
     "filter.",
+    "Competing event": "An ending after which the event can no longer happen, such as death before "
+    "discharge. It is not censored, and it is always shown beside the answer.",
     "Condition": "One test on one covariate, such as “age above 60”.",
     "Covariate": "A characteristic of the patient that was known before treatment: age, sex, a test result.",
     "Cut-off": "The number in a condition. IOPL takes a round one where that costs next to nothing.",
@@ -32,6 +34,8 @@ GLOSSARY = {
     "are poor.",
     "Empirical risk (Jₙ)": "The paper's measure of a policy on its training patients. Lower is better. Like "
     "any training value, it is not evidence.",
+    "Further outcome": "A harm or another benefit that is shown beside the main outcome. With a weight, it "
+    "also counts in the answer.",
     "Held-out patients": "Patients who played no part in finding the rules that they are used to check. IOPL "
     "sets part of the trial aside, finds rules in the rest, and repeats this until everyone has had a turn.",
     "Horizon": "For a time to an event, the time up to which arms are compared, such as five years.",
@@ -45,13 +49,16 @@ GLOSSARY = {
     "Observational data": "Data in which treatment was chosen, not randomised. IOPL adjusts for the "
     "covariates, but differences that were not recorded can still mislead it.",
     "Omega (ω)": "What each rule must add to the mean outcome of all patients in order to be kept.",
-    "Outcome": "What the arms are judged by: a measurement, a yes or no, or the time to an event.",
+    "Outcome": "What the arms are judged by: a measurement, a yes or no, a grade, the time to an event, "
+    "or a count over time at risk.",
     "Outcome model (DM)": "The direct method: benefit is estimated from predicted outcomes alone. It is "
     "steady, but wrong wherever the predictions are.",
     "Overlap": "In observational data, whether every kind of patient was seen on every arm. Without it, the "
     "arms cannot be compared.",
     "Policy": "A way of choosing each patient's arm: a list of rules, read from the top, and a default arm.",
     "Propensity": "A patient's chance of receiving an arm. In a trial it is set by the randomisation.",
+    "Rate": "The number of events for each unit of time at risk, such as infections per year. It is fair "
+    "when some patients were watched for longer than others.",
     "Regret": "In a simulated trial, how far a policy's mean outcome falls short of the best possible.",
     "Restricted mean survival": "The average time that patients stay free of the event, counting up to the "
     "horizon only.",
@@ -74,6 +81,8 @@ GLOSSARY = {
     "Value": "The mean outcome to expect if every patient were treated by a policy.",
     "Verdict": "What the held-out check found: that tailoring helps, that it was not shown to, or that the "
     "rules did worse than one arm for everyone.",
+    "Weight of an outcome": "How much a further outcome counts against the main one. If two bleeds are as "
+    "bad as one stroke, a bleed weighs 0.5. It is your judgement, made before seeing the result.",
     "Weighting (IPS)": "Inverse propensity scoring: benefit is estimated from observed outcomes alone, each "
     "weighted by the patient's chance of the arm they had. It is fair, but noisy.",
 }

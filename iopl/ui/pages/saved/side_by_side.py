@@ -77,8 +77,8 @@ def _values(results: dict[str, Result]) -> None:
     groups = agreement.by_question(results)
     if len(groups) > 1:
         widgets.notice(
-            "These analyses differ in their outcome, their patients or their least worthwhile benefit. "
-            "Only values in the same chart can be compared."
+            "These analyses differ in their outcome, their patients, their weights or their least "
+            "worthwhile benefit. Only values in the same chart can be compared."
         )
     for position, group in enumerate(groups):
         show_chart(agreement.values_chart(group), f"values {position}")

@@ -1,17 +1,28 @@
 """Controls that match the policy's arms and columns to those of the second trial."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
+from iopl.cohort.setup import MOST_FURTHER, unfinished_setup
+from iopl.errors import InputError
+from iopl.outcome import recorded_outcome
 from iopl.policy import Policy
+from iopl.question import Further
 from iopl.ui import session
 from iopl.ui.components import widgets
+from iopl.ui.pages.data import draft as drafts
+from iopl.ui.pages.data import further_draft
 from iopl.ui.pages.data.form import Form, harmless
 from iopl.validation import ValidationSettings
 from iopl.validation.matching import arm_order, find_columns
 
 _PAGE = "validate"
+_STARTED_FROM = "further outcomes of the policy"
+"""The draft's entry for those that it has been given, so that the user's changes to them stay."""
 
 
 def matched(form: Form, policy: Policy) -> tuple[ValidationSettings, str]:
@@ -42,6 +53,7 @@ def matched(form: Form, policy: Policy) -> tuple[ValidationSettings, str]:
 
 def show_matching(form: Form, policy: Policy, settings: ValidationSettings) -> None:
     assert form.review.selection is not None
+    _start_from_further_outcomes(form, policy.provenance.outcome)
     arms = form.review.selection.log.allocation.arms
     with st.container(border=True):
         widgets.heading("What stands for what?", 2, size=3)
@@ -52,6 +64,75 @@ def show_matching(form: Form, policy: Policy, settings: ValidationSettings) -> N
         for name, column in policy.used.items():
             title = f"{column.title} ({column.unit})" if column.unit else column.title
             _row(form, "columns", name, title=title, options=form.columns(), value=settings.match.get(name))
+        _say_what_was_weighed(form, policy.provenance.outcome)
+
+
+def _start_from_further_outcomes(form: Form, aim: Mapping[str, Any]) -> None:
+    """Once, give the trial the policy's harms and benefits, as far as it has their columns."""
+    assert form.review.patients is not None
+    recorded = {role: aim[role] for role in ("harms", "benefits", "outcome_options") if aim.get(role)}
+    if not recorded or form.draft.get(_STARTED_FROM) == recorded:
+        return
+    outcome = form.review.patients.outcome
+    same_scale = (aim.get("kind"), aim.get("unit") or "") == (outcome.kind, outcome.unit)
+
+    def add(draft: drafts.Draft) -> None:
+        draft[_STARTED_FROM] = recorded
+        with suppress(InputError):  # A policy file may have been written by hand.
+            theirs = unfinished_setup(**recorded)
+            for role in ("harms", "benefits"):
+                for name, weight in getattr(theirs, role).items():
+                    _add_further(
+                        form, draft, role, name, weight if same_scale else None, theirs.outcome_options
+                    )
+
+    form.update(add)
+    st.rerun()
+
+
+def _add_further(
+    form: Form,
+    draft: drafts.Draft,
+    role: str,
+    name: str,
+    weight: float | None,
+    options: Mapping[str, dict[str, str]],
+) -> None:
+    own = options.get(name, {})
+    needed = [name, *(own[key] for key in ("event", "start", "exposure", "baseline") if key in own)]
+    is_new = name != draft.get("outcome") and name not in further_draft.columns(draft)
+    has_room = len(further_draft.entries(draft)) < MOST_FURTHER
+    if is_new and has_room and set(needed) <= set(form.plain.names):
+        one: dict[str, Any] = {
+            "harms": {},
+            "benefits": {},
+            role: {name: weight},
+            "outcome_options": {name: own},
+        }
+        drafts.add_further(draft, form.review.whole, replace(form.review.setup, **one))
+
+
+def _say_what_was_weighed(form: Form, aim: Mapping[str, Any]) -> None:
+    """Name the policy's weights, if this trial's are others."""
+    main, recorded = recorded_outcome(aim), aim.get("further")
+    if main is None or not isinstance(recorded, list):
+        return
+    weighed = [
+        Further(str(each.get("name")), outcome, each["weight"], False)
+        for each in recorded
+        if isinstance(each, dict)
+        and isinstance(each.get("weight"), int | float)
+        and (outcome := recorded_outcome(each))
+    ]
+    setup = form.review.setup
+    here = [weight for weight in (*setup.harms.values(), *setup.benefits.values()) if weight]
+    if (theirs := [each.weight for each in weighed if each.weight]) and sorted(theirs) != sorted(here):
+        words = "; ".join(each.weight_words(main) for each in weighed)
+        widgets.notice(
+            f"The rules were made with these weights: {words}. To ask the same question, add this trial's "
+            "columns for them under Outcome, with the same weights.",
+            "warning",
+        )
 
 
 def _row(

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import fields, replace
+from typing import Any
 
 import streamlit as st
 
@@ -100,4 +101,6 @@ def _within(setup: Setup, names: set[str]) -> Setup:
     lists = {
         each: tuple(n for n in getattr(setup, each) if n in names) for each in ("covariates", "adjust_for")
     }
-    return replace(setup, where=(), **edits, **lists)  # type: ignore[arg-type]
+    # The further outcomes come from the policy, once the main outcome is settled. See `matching`.
+    further: dict[str, dict[str, Any]] = {"harms": {}, "benefits": {}, "outcome_options": {}}
+    return replace(setup, where=(), **edits, **lists, **further)  # type: ignore[arg-type]
