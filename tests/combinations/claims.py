@@ -17,13 +17,14 @@ def assert_states_question(case, text):
     assert not lacking, f"{lacking} is not named in: {text}"
 
 
-def _read(shown):
+def read(shown):
     return float(shown.replace("−", "-").replace(",", ""))
 
 
-def assert_rounds_to(shown, value):
+def assert_rounds_to(shown, value, slack=0.0):
+    """`slack` allows for a `value` that was rounded itself."""
     decimals = len(shown.partition(".")[2])
-    assert abs(_read(shown) - value) <= 0.5001 * 10**-decimals, f"{shown} is shown for {value}"
+    assert abs(read(shown) - value) <= 0.5001 * 10**-decimals + slack, f"{shown} is shown for {value}"
 
 
 def assert_shows(case, text, label, estimate, difference=False):
@@ -41,7 +42,7 @@ def assert_shows(case, text, label, estimate, difference=False):
         if most and not case.weighted:
             value = min(most, max(-most if difference else 0, value))
         assert_rounds_to(figures[end], case.factor * value)
-    assert _read(figures["low"]) <= _read(figures["estimate"]) <= _read(figures["high"])
+    assert read(figures["low"]) <= read(figures["estimate"]) <= read(figures["high"])
 
 
 def assert_shows_arms(case, text, numbers):
@@ -49,6 +50,40 @@ def assert_shows_arms(case, text, numbers):
     for arm in case.arm_names:
         assert_shows(case, text, f"Everyone (gets|on) {arm}", net_arm(case, numbers, arm))
     assert (NET in text) == case.is_net
+
+
+def assert_shows_outcomes(case, text, numbers, has_rules):
+    """The table of outcomes has each on every arm and under the rules, and under weights their net value."""
+    _, found, table = text.partition("The outcomes side by side")
+    assert bool(found) == bool(numbers["outcomes"])
+    if not found:
+        return
+    arms = [*case.arm_names[1:], case.arm_names[0]]
+    main = numbers["outcome"] | numbers["values"]
+    rows = [
+        (re.escape(each["label"]), each, [*(each["arms"][arm] for arm in arms), each["held_out"]])
+        for each in (main, *numbers["outcomes"].values())
+    ]
+    if case.weighted:
+        net = [*(net_arm(case, numbers, arm) for arm in arms), net_policy(case, numbers)]
+        rows.append((f"All together, as {rows[0][0]}", main | {"is_net": True}, net))
+    assert ("All together" in table) == bool(case.weighted)
+    for label, outcome, values in rows:
+        row = re.search(rf"{label}(, in 1,000| \(mean[^)]*\))? ({arms[0]} )?(?={_INTERVAL.pattern})", table)
+        assert row, f"No row for “{label}” in: {table}"
+        cells = _INTERVAL.findall(table, row.end())
+        for cell, value in zip(cells, values if has_rules else values[:-1], strict=False):
+            _assert_cell(dict(zip(_ENDS, cell, strict=True)), value, outcome)
+        assert len(cells) >= len(arms) + has_rules
+
+
+def _assert_cell(figures, estimate, outcome):
+    factor = {"binary": 1000, "rate": 100}.get(outcome["kind"], 1)
+    most = {"binary": 1, "survival": outcome["horizon"]}.get(outcome["kind"])
+    for end, value in estimate.items():
+        if most and not outcome.get("is_net"):
+            value = min(most, max(0, value))
+        assert_rounds_to(figures[end], factor * value)
 
 
 def _net(case, gross, net):

@@ -20,6 +20,7 @@ def calculator(request, journey, tmp_path):
 def test_the_calculator_states_its_question_and_claims_no_more_than_was_found(case, journey, calculator):
     text = plain(calculator)
     claims.assert_states_question(case, text)
+    assert all(word in text for word in case.further_words)
     if case.policy == "edit":
         assert "not been checked" in text or "Nobody has checked" in text
     else:

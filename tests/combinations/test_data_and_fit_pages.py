@@ -5,6 +5,7 @@ from tests.combinations import claims
 def test_the_data_page_states_the_question_and_counts_the_patients(case, journey):
     text = journey.data_page.text
     claims.assert_states_question(case, text)
+    assert all(word in text for word in case.further_words)
     assert f"{journey.fit['patients']['analyzed']} patients will be analysed" in text
 
 

@@ -26,4 +26,7 @@ def test_a_picked_group_has_the_patients_that_pandas_counts(case, journey):
         older = older.drop_duplicates("id")
     assert f"age is above 62.5 : {len(older):,} patients" in page.text
     assert all(arm in page.text.partition("Received")[2] for arm in case.arm_names)
+    card = page.text.partition("Received")[2]
+    assert all(word in card for word in case.further_words)
+    assert ("on all outcomes, by the weights given" in card) == bool(case.weighted)
     assert "not evidence" in page.text

@@ -61,4 +61,5 @@ def test_the_text_has_the_answer_and_the_values_of_the_json(case, journey):
     assert journey.fit["answer"] in text
     claims.assert_states_question(case, text)
     claims.assert_shows_arms(case, text, journey.fit)
+    claims.assert_shows_outcomes(case, text, journey.fit, bool(journey.fit["policy"]["rules"]))
     claims.assert_shows(case, text, ", on held-out patients", claims.net_policy(case, journey.fit))

@@ -48,7 +48,8 @@ def test_the_question_and_the_expected_outcomes_agree_on_the_page_from_the_file_
             assert "patients overall" not in page.text
         page.set("age", "66,5")
         assert_shows(page, fitted, {"age": 66.5})
-        assert ("Still free of the event at 300" in page.text) == (case.outcome == "time")
+        is_free = case.outcome == "time" and case.variant != "competing"  # The dead are not free of it.
+        assert ("Still free of the event at 300" in page.text) == is_free
 
 
 def test_what_happened_to_all_ages_is_the_trials_own_result_whatever_the_design(case, journey):
@@ -78,7 +79,8 @@ def test_a_list_gets_pythons_expected_outcomes_after_the_released_columns(case, 
             (found,) = (each for each in table.columns if each.startswith(f"expected with {name} ("))
             digits = max(len(f"{value:g}".partition(".")[2]) for value in table[found])
             assert list(table[found]) == pytest.approx(list(case.factor * means[name]), abs=0.51 / 10**digits)
-        assert any(name.startswith("event-free") for name in table.columns) == (case.outcome == "time")
+        state = "has not had the event" if case.variant == "competing" else "event-free"
+        assert any(name.startswith(state) for name in table.columns) == (case.outcome == "time")
     assert ("The list does not show whether" in journey.list_page.text) == case.filtered
 
 

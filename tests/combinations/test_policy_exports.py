@@ -23,6 +23,7 @@ def test_a_download_states_its_question_and_claims_no_more_than_was_found(case, 
     content = journey.results_page.download(label).decode()
     text = plain(content) if label == "Flowchart" else " ".join(content.split())
     claims.assert_states_question(case, text)
+    assert all(word in text for word in case.further_words)
     if case.policy == "edit":
         assert "not been checked" in text or "Nobody has checked" in text
     else:

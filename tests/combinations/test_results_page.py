@@ -18,11 +18,14 @@ def test_the_answer_and_the_values_are_those_of_the_json(case, journey):
         chart = details.text.partition("Did searching for rules gain anything?")[2]
     claims.assert_shows_arms(case, chart, fit)
     claims.assert_shows(case, chart, ", on held-out patients", claims.net_policy(case, fit))
+    claims.assert_shows_outcomes(case, page.text, fit, bool(fit["policy"]["rules"]))
 
 
 def test_every_tab_stands_under_the_question_and_the_verdict_of_the_rules_in_view(case, journey):
     page = journey.open("results")
     others = [{"tab": tab} for tab in TABS] + [{"tab": "rules", "view": view} for view in VIEWS_OF_THE_RULES]
+    if case.further_outcomes:
+        others.append({"tab": "weights"})
     for query in ({"tab": "answer"}, *others):
         page.go(**query)
         assert page.verdicts == [journey.verdict], query

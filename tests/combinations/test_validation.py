@@ -44,6 +44,7 @@ def test_the_page_the_reports_and_the_command_agree_on_an_answer_that_follows_fr
         assert numbers["policy"]["headline"] in text, place
         assert numbers["sentence"] in text, place
         claims.assert_states_question(case, text)
+        claims.assert_shows_outcomes(case, text, numbers, bool(journey.policy["rules"]))
         if journey.policy["rules"]:
             claims.assert_shows_arms(case, text, numbers)
     if journey.policy["rules"]:
