@@ -34,6 +34,15 @@ class NetScale:
         return ", before harms and costs" if self.question.is_net else ""
 
     @property
+    def weighted_suffix(self) -> str:
+        """For a mean of `Result.net_scores`, from which no least benefit has been taken off."""
+        if not self.question.has_weights:
+            return self.gross_suffix
+        if self.question.min_benefit:
+            return ", counting the weights but not the least worthwhile benefit"
+        return self.suffix
+
+    @property
     def note(self) -> str:
         """A sentence that says what is counted."""
         question, parts = self.question, []

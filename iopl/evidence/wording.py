@@ -12,11 +12,20 @@ from iopl.policy import Policy
 _HARMS_NOT_MEASURED = (
     "Harms and costs outside the chosen outcome were not measured. The decision is the clinician's."
 )
-CAUTION = f"These rules are exploratory and need confirming in new patients. {_HARMS_NOT_MEASURED}"
+_EXPLORATORY = "These rules are exploratory and need confirming in new patients."
+CAUTION = f"{_EXPLORATORY} {_HARMS_NOT_MEASURED}"
 
 
 def caution(policy: Policy) -> str:
-    return CAUTION if policy.rules else _HARMS_NOT_MEASURED
+    harms, recorded = _HARMS_NOT_MEASURED, policy.provenance.outcome.get("further")
+    further = [each for each in recorded if isinstance(each, dict)] if isinstance(recorded, list) else []
+    if further:
+        names = ["the competing event" if f.get("is_competing") else str(f.get("label")) for f in further]
+        harms = (
+            f"Beside the main outcome, the analysis looked at {join_words(names, 'and')}, and at no other "
+            "harm or cost. The decision is the clinician's."
+        )
+    return f"{_EXPLORATORY} {harms}" if policy.rules else harms
 
 
 def tried(cohort: Cohort, most: int = 40) -> str:

@@ -1,4 +1,4 @@
-"""Kaplan–Meier curves by arm, with numbers at risk."""
+"""Kaplan–Meier or cumulative incidence curves by arm, with numbers at risk."""
 
 from collections.abc import Mapping
 
@@ -21,16 +21,21 @@ _LEAST_PLOT = NARROW - 90
 
 
 def survival_chart(curves: Mapping[int, KaplanMeier], cohort: Cohort, title: str) -> Chart:
-    """`curves` is by the arm's position."""
+    """`curves` is by the arm's position. With a competing event they rise, as cumulative incidences."""
+    rises = cohort.competing is not None
     horizon = max(curve.horizon for curve in curves.values())
     times, ticks = _shared_times(curves, horizon), _time_ticks(curves, horizon)
     marks: list[Mark] = []
     names, rows = [], list[TextRow]()
     for arm, curve in curves.items():
         style, label = LIGHT.arm(arm), shorten(cohort.arms[arm].title, 80)
-        name = label if curve.at_horizon is None else f"{label}: {percent(curve.at_horizon)} at the end"
+        name = label
+        if curve.at_horizon is not None:
+            name += f": {percent(1 - curve.at_horizon if rises else curve.at_horizon)} at the end"
         x = np.append(times[times < curve.times[-1]], curve.times[-1])
         y = 100 * np.append(1, curve.survival)[np.searchsorted(curve.times, x, side="right")]
+        if rises:
+            y = 100 - y
         at_risk = curve.at_risk(x.tolist())
         hover = [f"{label}: {share:.1f}%, {left:,} at risk" for share, left in zip(y, at_risk, strict=True)]
         marks += [
@@ -40,12 +45,17 @@ def survival_chart(curves: Mapping[int, KaplanMeier], cohort: Cohort, title: str
         texts = [f"{patients:,}" for patients in curve.at_risk(list(ticks))]
         rows.append(TextRow(list(ticks), texts, style.color, arm, "" if rows else "Number at risk"))
         names.append(name)
-    # With few events the curves would all hug the top of a full axis.
-    floor = max(low for low in _TICK_STEPS if low <= 100 * min(c.survival[-1] for c in curves.values()))
-    shares: dict[float, str] = {share: f"{share}%" for share in range(floor, 101, _TICK_STEPS[floor])}
     across = Axis(f"Time{outcome_unit(cohort.outcome)}", (0, 1.02 * horizon), ticks)
-    up = Axis(title, (floor, 100 + 0.02 * (100 - floor)), shares)
+    up = _share_axis(title, min(curve.survival[-1] for curve in curves.values()), rises)
     return Chart(title, ". ".join(names), across, up, marks, rows, height=220, compare=True)
+
+
+def _share_axis(title: str, least_free: float, rises: bool) -> Axis:
+    # With few events the curves would all hug one edge of a full axis.
+    floor = max((low for low in _TICK_STEPS if low <= 100 * least_free), default=0)
+    low, high = (0, 100 - floor) if rises else (floor, 100)
+    ticks: dict[float, str] = {share: f"{share}%" for share in range(low, high + 1, _TICK_STEPS[floor])}
+    return Axis(title, (low, high + 0.02 * (high - low)), ticks)
 
 
 def _shared_times(curves: Mapping[int, KaplanMeier], horizon: float) -> NDArray[np.float64]:

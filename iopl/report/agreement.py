@@ -38,7 +38,7 @@ def _arms(result: Result) -> NDArray[np.str_]:
 
 
 def by_question(results: Mapping[str, Result]) -> list[dict[str, Result]]:
-    """Values can share an axis only if their outcome, least benefit and patients are the same."""
+    """Values can share an axis only if their outcome, least benefit, weights and patients are the same."""
     groups: dict[tuple[object, ...], dict[str, Result]] = {}
     for name, result in results.items():
         cohort = result.cohort
@@ -46,8 +46,10 @@ def by_question(results: Mapping[str, Result]) -> list[dict[str, Result]]:
             _trial(result),
             cohort.outcome,
             frozenset(zip((str(arm.value) for arm in cohort.arms), result.question.costs, strict=True)),
+            frozenset((f.outcome, f.weight, f.y.tobytes()) for f in cohort.further if f.weight),
             cohort.rows.tobytes(),
             cohort.y.tobytes(),
+            None if cohort.exposure is None else cohort.exposure.tobytes(),
             cohort.weights.tobytes(),
         )
         groups.setdefault(key, {})[name] = result
@@ -63,10 +65,10 @@ def values_chart(results: Mapping[str, Result]) -> Chart:
         value = own.policy_value(result.check, result.arms) if result.check else _UNCHECKED
         rows.append(Row(name, "on held-out patients", value, leads=True))
         if result.policy.rules:
-            earned = own.scores_under(result.scores, result.policy.assign(result.cohort.covariates))
+            earned = own.scores_under(result.net_scores, result.policy.assign(result.cohort.covariates))
             training = float(np.average(earned, weights=result.cohort.weights))
             rows.append(Row(name, "on its training patients: not evidence", training, in_sample=True))
-    scale, outcome = NetScale(first.question), cohort.outcome
+    scale, outcome = NetScale(first.question), first.question.net_outcome
     for k, arm in enumerate(cohort.arms):
         rows.append(Row(f"Everyone on {arm.title}", "", scale.arm_value(first.arms, k), arm=k))
     title = f"{outcome.label}{outcome_unit(outcome)}{scale.suffix}; {outcome.better} is better"

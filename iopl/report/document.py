@@ -17,6 +17,7 @@ from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections import (
     arms,
     calibration,
+    further,
     limits,
     methods,
     risk,
@@ -26,6 +27,7 @@ from iopl.report.sections import (
     sizes,
     values,
     variation,
+    weights,
     worth,
 )
 from iopl.report.sections.cohort import patients
@@ -66,10 +68,11 @@ def report_html(
         and len(flowchart_pages(result.policy, _SUMMARY_HEIGHT, _PAGE_HEIGHT)) == 1
     )
     by_risk = risk.benefit_by_risk(result) if risk.leads_with_risk(result) else None
-    summary = [flowchart if fits else arms.outcomes(result), by_risk]
+    all_outcomes = further.all_outcomes(evaluated)
+    summary = [flowchart, all_outcomes, by_risk] if fits else [all_outcomes or arms.outcomes(result), by_risk]
     findings = ["" if by_risk else variation.variation_sentence(result), limits.why_no_rule(result)]
     overall = arms.which_arm(result)
-    if not fits:
+    if not (fits or all_outcomes):
         # The first figure, the arms side by side, is on the summary.
         overall = replace(overall, figures=overall.figures[1:])
     if predictions := calibration.how_well_it_predicts(result.policy):
@@ -87,6 +90,7 @@ def report_html(
             sizes.how_many_rules(result),
             confirmation(evaluated),
         ],
+        "Benefit against harm": [further.by_risk(result), *weights.every_weight(result)],
         "Further questions": [
             None if by_risk else variation.does_benefit_vary(result),
             variation.forest(result, columns=variation.forest_columns(result)[:_MOST_IN_FOREST]),

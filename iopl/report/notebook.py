@@ -4,8 +4,11 @@ from html import escape
 
 from iopl.evidence import wording
 from iopl.plots.flowchart import flowchart_svg
+from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.arms import side_by_side
+from iopl.report.sections.further import all_outcomes
 from iopl.report.sections.limits import warnings
+from iopl.report.sections.section import table_html
 from iopl.report.trial_source import SIMULATED, extent
 from iopl.report.verdict import verdict_html
 from iopl.result import Result
@@ -17,6 +20,8 @@ def result_html(result: Result) -> str:
     picture = flowchart_svg(policy)
     if not policy.rules:
         picture += side_by_side(result).svg()
+    if (section := all_outcomes(EvaluatedPolicy.fitted(result))) and section.table is not None:
+        picture += table_html(section.table)
     notes = [extent(cohort, result.question)]
     if cohort.simulated:
         notes.append(SIMULATED)

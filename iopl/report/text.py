@@ -8,8 +8,10 @@ from iopl.evidence.net_scale import NetScale
 from iopl.phrases import join_words
 from iopl.policy import Policy
 from iopl.report.evaluated_policy import EvaluatedPolicy
+from iopl.report.sections import further, weights
 from iopl.report.sections.confirmation import confirmation
 from iopl.report.sections.limits import why_no_rule
+from iopl.report.sections.observed import events_table
 from iopl.report.sections.risk import leads_with_risk, risk_sentence
 from iopl.report.sections.values import net_title, worded_values
 from iopl.report.sections.variation import variation_sentence
@@ -26,6 +28,10 @@ def summary(result: Result) -> str:
         parts.append(_rules(policy))
     by_risk = risk_sentence(result) if leads_with_risk(result) else ""
     parts += [why_no_rule(result), f"{about.question}\n{_values(result)}"]
+    if (events := events_table(result.cohort)) is not None:
+        parts.append(events.to_string(index=False))
+    parts.append(further.as_lines(further.all_outcomes(EvaluatedPolicy.fitted(result))))
+    parts += [f"{section.lead} {section.note}" for section in weights.every_weight(result)]
     parts.append(f"{by_risk} {variation_sentence(result)}".strip())
     if confirming:
         parts.append(confirming.lead)

@@ -14,9 +14,10 @@ from iopl.phrases import counted
 from iopl.plots.flowchart import flowchart_svg
 from iopl.plots.intervals import Row, intervals_chart, outcome_unit
 from iopl.report.document import template
+from iopl.report.sections import further, observed
 from iopl.report.sections.benefits import TOO_FEW
 from iopl.report.sections.cohort import patients
-from iopl.report.sections.methods import design_methods
+from iopl.report.sections.methods import design_methods, outcome_methods
 from iopl.report.sections.section import Figure, Section
 from iopl.report.sections.values import net_title
 from iopl.report.trial_source import SIMULATED, TrialSource, extent
@@ -25,7 +26,16 @@ from iopl.validation.populations import population_sentence
 
 
 def sections(validation: Validation) -> list[Section]:
-    makers = (_differences, _values, _rules, _rule_effects, _populations)
+    makers = (
+        _all_outcomes,
+        _differences,
+        _values,
+        _events,
+        _rules,
+        _rule_effects,
+        _further_by_rule,
+        _populations,
+    )
     return [section for make in makers if (section := make(validation))]
 
 
@@ -50,7 +60,8 @@ def validation_text(validation: Validation) -> str:
     """What `iopl validate` prints."""
     cohort, table = validation.cohort, _population_table(validation)
     values = [
-        f"  {name}: {wording.with_span(value, cohort.outcome)}" for name, _, value in _value_rows(validation)
+        f"  {name}: {wording.with_span(value, validation.question.net_outcome)}"
+        for name, _, value in _value_rows(validation)
     ]
     rows = [f"{cohort.patients:,} patients analysed, from {cohort.rows_read:,} rows."]
     rows += [f"  Left out {each.total:,}: {each.reason}" for each in cohort.exclusions]
@@ -60,11 +71,40 @@ def validation_text(validation: Validation) -> str:
     parts.append("\n".join([f"{net_title(_scale(validation))}, with 95% intervals:", *values]))
     if validation.policy.rules:
         parts.append("\n".join(_rule_sentence(validation, each) for each in validation.rules))
+    parts += [further.as_lines(make(validation)) for make in (_all_outcomes, _events, _further_by_rule)]
     parts.append(population_sentence(validation.populations))
     if len(table):
         parts.append(table.to_string(index=False))
     parts.append("\n".join([*rows, *cohort.design.notes]))
     return "\n\n".join(filter(None, parts))
+
+
+def _all_outcomes(validation: Validation) -> Section | None:
+    check = validation.check if validation.policy.rules else None
+    return further.side_by_side(validation.question, validation.arms, check, "The rules")
+
+
+def _events(validation: Validation) -> Section | None:
+    table = observed.events_table(validation.cohort)
+    return None if table is None else Section("Events and time at risk", table=table)
+
+
+def _further_by_rule(validation: Validation) -> Section | None:
+    if not (validation.policy.rules and validation.question.further):
+        return None
+    arms = validation.policy.arms
+    groups: list[further.GroupChanges] = [
+        (
+            f"{_who(each)}: {arms[each.arm].title} rather than {arms[other].title}",
+            [difference, *(own.get(other) for own in each.further)],
+        )
+        for each in validation.rules
+        for other, difference in each.versus.items()
+    ]
+    if not groups:
+        return None
+    table = further.changes_table(validation.question, groups)
+    return Section("Every outcome, by rule", table=table, note="In brackets are 95% intervals.")
 
 
 def _differences(validation: Validation) -> Section | None:
@@ -83,14 +123,14 @@ def _differences(validation: Validation) -> Section | None:
         (
             Figure.of(
                 "differences",
-                intervals_chart(rows, cohort.outcome, title, sides=sides),
+                intervals_chart(rows, validation.question.net_outcome, title, sides=sides),
             ),
         ),
     )
 
 
 def _values(validation: Validation) -> Section:
-    outcome = validation.cohort.outcome
+    outcome = validation.question.net_outcome
     rows = [Row(name, "", value, arm, leads=arm is None) for name, arm, value in _value_rows(validation)]
     title = f"{net_title(_scale(validation))}; {outcome.better} is better"
     return Section(
@@ -130,17 +170,18 @@ def _rule_effects(validation: Validation) -> Section | None:
     policy, outcome = validation.policy, validation.cohort.outcome
     if not (policy.rules and validation.rules):
         return None
-    scale, rows = _scale(validation), []
+    rows = []
     for each in validation.rules:
+        findings = _rule_findings(validation, each)
         for other, arm in enumerate(policy.arms):
             if other == each.arm:
                 continue
             benefit: Estimate | str = TOO_FEW
-            if other in each.versus:
-                benefit = scale.benefit(as_benefit(each.versus[other], outcome.sign), each.arm, other)
+            if other in findings:
+                benefit = as_benefit(findings[other], outcome.sign)
             label = f"{policy.arms[each.arm].title} against {arm.title}"
             rows.append(Row(label, "", benefit, each.arm, heading=_who(each)))
-    title = f"Benefit of the rule's arm{outcome_unit(outcome)}{scale.suffix}"
+    title = f"Benefit of the rule's arm{outcome_unit(outcome)}{_rule_suffix(validation)}"
     sides = ("It does worse", "It does better")
     return Section(
         "Does each rule hold?",
@@ -150,20 +191,36 @@ def _rule_effects(validation: Validation) -> Section | None:
     )
 
 
+def _rule_findings(validation: Validation, effect: RuleEffect) -> dict[int, Estimate]:
+    """Net of any least benefit. With weights it is the main outcome alone, as a rule has no net interval."""
+    if validation.question.has_weights:
+        return effect.versus
+    scale = _scale(validation)
+    return {
+        other: scale.charged(difference, scale.costs[effect.arm] - scale.costs[other])
+        for other, difference in effect.versus.items()
+    }
+
+
+def _rule_suffix(validation: Validation) -> str:
+    scale = _scale(validation)
+    return scale.gross_suffix if validation.question.has_weights else scale.suffix
+
+
 def _who(effect: RuleEffect) -> str:
     name = f"Rule {effect.rule}" if effect.rule else "Everyone else"
     return f"{name} ({counted(effect.patients, 'patient')})"
 
 
 def _rule_sentence(validation: Validation, effect: RuleEffect) -> str:
-    arms, outcome, scale = validation.policy.arms, validation.cohort.outcome, _scale(validation)
+    arms, outcome = validation.policy.arms, validation.cohort.outcome
     if not effect.versus:
         return f"{_who(effect)}: too few to compare the arms."
-    findings = []
-    for other, difference in effect.versus.items():
-        net = scale.charged(difference, scale.costs[effect.arm] - scale.costs[other])
-        findings.append(wording.comparison(net, outcome, arms[other].title))
-    return f"{_who(effect)}: {arms[effect.arm].title} {', and '.join(findings)}{scale.suffix}."
+    findings = [
+        wording.comparison(difference, outcome, arms[other].title)
+        for other, difference in _rule_findings(validation, effect).items()
+    ]
+    return f"{_who(effect)}: {arms[effect.arm].title} {', and '.join(findings)}{_rule_suffix(validation)}."
 
 
 def _populations(validation: Validation) -> Section:
@@ -189,4 +246,6 @@ def _methods(validation: Validation) -> Section:
         "count as confirmed only if the 95% interval of each comparison lies wholly on the side of benefit. "
         "Validating several policies, or on several outcomes, until one passes undoes that."
     )
-    return Section("Methods", "\n\n".join(filter(None, [judging, design_methods(cohort)])))
+    return Section(
+        "Methods", "\n\n".join(filter(None, [judging, design_methods(cohort), outcome_methods(cohort)]))
+    )

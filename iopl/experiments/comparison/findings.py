@@ -85,7 +85,7 @@ def held_out_words(entry: Entry, result: Result) -> str:
     if entry.check is None:
         return "Not checked on held-out patients."
     difference = lead(entry.check, result)
-    outcome, rival = result.cohort.outcome, baseline(result)
+    outcome, rival = result.question.net_outcome, baseline(result)
     if good_side(difference, outcome.sign):
         finding = comparison(difference, outcome, rival)
     elif difference.low == difference.high:
@@ -101,7 +101,7 @@ def _net(result: Result) -> str:
 
 
 def held_out_chart(entries: Sequence[Entry], result: Result) -> Chart:
-    outcome = result.cohort.outcome
+    outcome = result.question.net_outcome
     rows = [
         Row(
             entry.label,
@@ -118,7 +118,7 @@ def held_out_chart(entries: Sequence[Entry], result: Result) -> Chart:
 
 def values_table(entries: Sequence[Entry], result: Result) -> pd.DataFrame:
     """Text, ready to show. The single arms come last, as what there is to beat."""
-    outcome, scale = result.cohort.outcome, NetScale(result.question)
+    outcome, scale = result.question.net_outcome, NetScale(result.question)
     digits = decimals(result.arms.values, outcome)
 
     def cell(estimate: Estimate) -> str:
@@ -137,8 +137,8 @@ def values_table(entries: Sequence[Entry], result: Result) -> pd.DataFrame:
     ]
     for k, arm in enumerate(result.cohort.arms):
         rows.append((f"Everyone on {arm.title}", "–", "–", cell(scale.arm_value(result.arms, k)), "–", "–"))
-    # A comparison does not keep whom each method treated in training, so that value cannot be made net.
-    columns = ["Method", "M", "Size", f"Held-out{scale.suffix}", f"Training{scale.gross_suffix}"]
+    # A comparison does not keep whom each method treated in training, so no least benefit can be taken off.
+    columns = ["Method", "M", "Size", f"Held-out{scale.suffix}", f"Training{scale.weighted_suffix}"]
     return pd.DataFrame(rows, columns=[*columns, "Training Jₙ"])
 
 
@@ -148,7 +148,7 @@ def values_frame(entries: Sequence[Entry], result: Result) -> pd.DataFrame:
     measured = result.cohort.outcome.measure
     about = {
         "held_out_scale": f"{measured}{scale.suffix}. {scale.note}".strip(),
-        "training_scale": f"{measured}{scale.gross_suffix}.",
+        "training_scale": f"{measured}{scale.weighted_suffix}.",
         "question": result.question.text,
     }
     for entry in entries:

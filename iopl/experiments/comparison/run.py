@@ -31,7 +31,7 @@ class Entry:
     method: str
     size: int | None
     training: Estimate
-    """In-sample, so it is no evidence."""
+    """In-sample, so it is no evidence. It is net of weights, but not of a least benefit."""
     empirical_risk: float
     check: HeldOutEvaluation | None
     policy: Policy | None = None
@@ -137,7 +137,7 @@ def _comparator(result: Result, key: str, size: int | None) -> Callable[[], Lear
 
 
 def _training(result: Result, assigned: Assigned) -> Estimate:
-    return mean_of(result.scores.under(assigned), result.cohort.design)
+    return mean_of(result.net_scores.under(assigned), result.cohort.design)
 
 
 def _entry(result: Result, key: str, size: int | None, judged: Any) -> Entry:

@@ -1,20 +1,19 @@
 """Which arm is better overall?"""
 
-import numpy as np
-
 from iopl.cohort.baseline_table import display_order
 from iopl.evidence.arm_comparison import ArmComparison
 from iopl.evidence.conclusion import rank_arms
 from iopl.evidence.net_scale import NetScale
 from iopl.evidence.subgroups import as_benefit, balancing_weights
-from iopl.evidence.survival_curves import KaplanMeier, survival_curve
 from iopl.phrases import join_words
 from iopl.plots.arm_cards import Card, arm_cards_svg
 from iopl.plots.intervals import Row, intervals_chart, outcome_unit
 from iopl.plots.style import count, percent, shorten
-from iopl.plots.survival import survival_chart
+from iopl.report.sections import observed
 from iopl.report.sections.section import Figure, Section
 from iopl.result import Result
+
+DIFFERENCES = "differences between arms"
 
 
 def which_arm(result: Result, *, said_above: bool = False) -> Section:
@@ -29,17 +28,23 @@ def which_arm(result: Result, *, said_above: bool = False) -> Section:
         "The figures are adjusted for baseline characteristics, so they can differ a little from plain "
         "averages."
     )
-    if cohort.event is not None:
-        curves, title = _curves(result), "Share still free of the event"
-        figures.append(Figure.of("survival", survival_chart(curves, cohort, title)))
-        note += f" The Kaplan–Meier curves are {weighting(result)}."
+    weights = balancing_weights(cohort, result.overlap)
+    if curves := observed.curve_figures(cohort, weights):
+        figures += curves
+        kind = "Kaplan–Meier" if cohort.competing is None else "cumulative incidence"
+        note += f" The {kind} curves are {weighting(result)}."
+    # A change from baseline can take few values too, but they are no grades.
+    if not result.setup.baseline and (grades := observed.grades_figure(cohort, weights)):
+        figures.append(grades)
+        note += f" The shares in each grade are {weighting(result)}."
     # With two arms, the difference is one number, which the answer or the survival curves already give.
     if result.check is not None and (len(cohort.arms) > 2 or (cohort.event is None and not said_above)):
         figures.append(_differences_from_control(result))
     if len(cohort.arms) > 2:
         note += " Each interval stands alone; calling an arm the best allows for the number of comparisons."
     question = f"Which arm is {'better' if len(cohort.arms) == 2 else 'best'} overall?"
-    return Section(question if result.check else section.title, lead, tuple(figures), note=note)
+    title = question if result.check else section.title
+    return Section(title, lead, tuple(figures), observed.events_table(cohort), note)
 
 
 def outcomes(result: Result) -> Section:
@@ -60,6 +65,8 @@ def weighting(result: Result) -> str:
     weights = []
     if design.weight is not None:
         weights.append("the sampling weights")
+    if design.recording is not None:
+        weights.append("the inverse chance of being recorded")
     if result.overlap is not None:
         weights.append("the inverse chance of the arm received")
     elif design.stratum is not None:
@@ -100,29 +107,23 @@ def _differences_from_control(result: Result) -> Figure:
     reference = ("Least worthwhile benefit", least) if least > 0 else None
     sides = (f"Worse than {control}", f"Better than {control}")
     return Figure.of(
-        "differences between arms",
+        DIFFERENCES,
         intervals_chart(rows, outcome, title, sides=sides, reference=reference),
     )
 
 
-def _curves(result: Result) -> dict[int, KaplanMeier]:
-    cohort, weights = result.cohort, balancing_weights(result.cohort, result.overlap)
-    return {
-        k: survival_curve(cohort, np.asarray(cohort.arm == k), weights)
-        for k in display_order(len(cohort.arms))
-    }
-
-
 def _at_horizon(result: Result) -> str:
-    """The share on each arm who are still free of the event. Empty for other kinds of outcome."""
+    """The share on each arm who are free of the event, or have had it. Empty for other kinds of outcome."""
     cohort = result.cohort
-    curves = {} if cohort.event is None else _curves(result)
-    shares = [
-        f"{percent(curve.at_horizon)} on {cohort.arms[k].title}"
-        for k, curve in curves.items()
-        if curve.at_horizon is not None
-    ]
+    if cohort.event is None:
+        return ""
+    curves = observed.curves_by_arm(cohort, balancing_weights(cohort, result.overlap))
+    shares = {k: curve.at_horizon for k, curve in curves.items() if curve.at_horizon is not None}
     if not shares:
         return ""
+    state = "were still free of the event"
+    if cohort.competing is not None:
+        shares, state = {k: 1 - share for k, share in shares.items()}, "had had the event"
+    parts = [f"{percent(share)} on {cohort.arms[k].title}" for k, share in shares.items()]
     horizon = cohort.outcome.exact_amount(next(iter(curves.values())).horizon)
-    return f"At {horizon}, {join_words(shares, 'and')} were still free of the event."
+    return f"At {horizon}, {join_words(parts, 'and')} {state}."

@@ -1,6 +1,7 @@
 """What an analysis cannot show."""
 
 from iopl.evidence import wording
+from iopl.phrases import join_words
 from iopl.policy.verdict import Verdict
 from iopl.result import Result
 
@@ -26,6 +27,35 @@ def why_no_rule(result: Result) -> str:
     )
 
 
+def _of_outcomes(result: Result) -> list[str]:
+    cohort, found = result.cohort, []
+    if result.question.has_weights:
+        found.append(
+            "The answer holds for the weights given. They are a judgement, the intervals do not allow for "
+            "doubt about them, and a patient may weigh the outcomes differently."
+        )
+    unweighted = [each.outcome.label for each in cohort.further if not (each.weight or each.is_competing)]
+    if unweighted:
+        found.append(f"Shown, but not counted in the search for rules: {join_words(unweighted, 'and')}.")
+    if cohort.competing is not None:
+        found.append(
+            "A patient who has the competing event can no longer have the event, so an arm can have fewer "
+            "events because it has more of the other. Read the two together."
+        )
+    if cohort.exposure is not None:
+        found.append("Each patient's rate of events is taken to be steady over time.")
+    if cohort.grades:
+        found.append(
+            "Grades are averaged as points, so a step of one point counts the same all along the scale."
+        )
+    if cohort.design.recording is not None:
+        found.append(
+            "Patients whose outcome is missing are taken to have fared like those of the same arm and "
+            "characteristics whose outcome is known. The data cannot show whether they did."
+        )
+    return found
+
+
 def limits(result: Result) -> list[str]:
     cohort, design = result.cohort, result.cohort.design
     found = [
@@ -48,6 +78,7 @@ def limits(result: Result) -> list[str]:
         )
     if cohort.outcome.has_follow_up:
         found.append("Patients lost to follow-up are taken to have fared like similar patients who stayed.")
+    found += _of_outcomes(result)
     if design.cluster is not None:
         found.append(
             "Whole clusters were randomised. Giving different arms within one cluster was never tried, and "

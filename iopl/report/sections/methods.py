@@ -22,6 +22,7 @@ def methods(result: Result) -> Section:
         _patients(result),
         design_methods(result.cohort),
         _scores(result),
+        outcome_methods(result.cohort),
         _rules(result),
         _judging(result),
         _predictions(result),
@@ -105,6 +106,47 @@ def design_methods(cohort: Cohort) -> str:
     return " ".join([*parts, *design.notes])
 
 
+def outcome_methods(cohort: Cohort) -> str:
+    """What was done for a competing event, a count, grades, missing outcomes and further outcomes."""
+    parts = []
+    if cohort.competing is not None:
+        parts.append(
+            f"The competing event ({cohort.outcome.competing}) was not censored. Time lost to the event is "
+            "the area under its cumulative incidence, and curves are Aalen–Johansen estimates. The competing "
+            "event was estimated as an outcome of its own, and no arm or policy was called better for a lead "
+            "that it owed to more of a harmful one."
+        )
+    if cohort.exposure is not None:
+        parts.append(
+            "Counts were analysed as rates over each patient's time at risk, by doubly robust scores that "
+            "allow for differences in that time. An arm's value is the mean of its patients' rates."
+        )
+    if cohort.grades:
+        parts.append("Grades were scored as points, and the arms were compared by their mean.")
+    if cohort.design.recording is not None:
+        parts.append(
+            "Patients with a recorded outcome were weighted by the inverse of their chance of being "
+            "recorded, which was logistic in the covariates and fitted in each arm so that they matched all "
+            "the patients. No weight exceeded 20."
+        )
+    if further := [each for each in cohort.further if not each.is_competing]:
+        terms = [f"“{each.outcome.label}” ({_weight_words(each.weight)})" for each in further]
+        parts.append(
+            f"We also analysed {join_words(terms, 'and')}, each by its own doubly robust scores on the same "
+            "folds. A patient who lacked one was kept, with an augmented inverse probability score."
+        )
+    if any(each.weight for each in further):
+        parts.append(
+            "The weights were chosen by the analyst, in units of the main outcome. Arms and rules were "
+            "judged by the weighted sum of the unsmoothed scores."
+        )
+    return " ".join(parts)
+
+
+def _weight_words(weight: float | None) -> str:
+    return "without a weight" if weight is None else f"weight {weight:,.6g}"
+
+
 def _scores(result: Result) -> str:
     settings, cohort, old = result.settings, result.cohort, is_first_release(result)
     propensity = "the arms' shares as the propensity"
@@ -133,9 +175,10 @@ def _scores(result: Result) -> str:
     if cohort.outcome.has_follow_up and old:
         text += " Censoring was allowed for by inverse probability of censoring weights."
     elif cohort.outcome.has_follow_up:
+        endings = "the event" if cohort.competing is None else "the event, of the competing event"
         text += (
             " Censoring was allowed for by augmented inverse probability of censoring weighting, with Cox "
-            "models of the event and of censoring."
+            f"models of {endings} and of censoring."
         )
     if settings.smoothed and not old:
         text += (
@@ -164,6 +207,13 @@ def _rules(result: Result) -> str:
         )
     if not is_first_release(result):
         text += " Cut-offs were rounded before the rules were judged."
+    if result.question.has_weights:
+        text += (
+            " Each outcome was smoothed on its own, with its own prognosis, and the rules were fitted to the "
+            "weighted sum."
+            if settings.smoothed
+            else " The rules were fitted to the weighted sum of the outcomes' scores."
+        )
     if settings.penalty:
         text += f" A rule had to add {cohort.outcome.exact_amount(settings.penalty)} to be kept."
     costly = result.question.costly_names

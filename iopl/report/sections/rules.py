@@ -30,6 +30,7 @@ from iopl.policy import Column, Policy
 from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.arms import weighting
 from iopl.report.sections.benefits import TOO_FEW, benefit_figure
+from iopl.report.sections.further import GroupChanges, changes_table
 from iopl.report.sections.section import Figure, Section
 
 _MOST_SPELT_OUT = 5
@@ -64,13 +65,19 @@ def rule_by_rule(evaluated: EvaluatedPolicy) -> list[Section]:
     branch = policy.branch(cohort.covariates)
     names = [*(f"Rule {k + 1}" for k in range(len(policy.rules))), "Everyone else"]
     groups = [Group(name, branch == k) for k, name in enumerate(names)]
-    return [_effects(evaluated, groups), _outcomes(evaluated, groups), *filter(None, [_survival(evaluated)])]
+    sections = [
+        _effects(evaluated, groups),
+        _further(evaluated, groups),
+        _outcomes(evaluated, groups),
+        _survival(evaluated),
+    ]
+    return list(filter(None, sections))
 
 
 def _effects(evaluated: EvaluatedPolicy, groups: list[Group]) -> Section:
     """With two arms, the same comparison in each branch. With more, each branch's arm against its rival."""
     cohort, policy, result = evaluated.cohort, evaluated.policy, evaluated.result
-    outcome, two_arms, rows = cohort.outcome, len(cohort.arms) == 2, []
+    outcome, two_arms, rows = result.question.net_outcome, len(cohort.arms) == 2, []
     scale = NetScale(result.question)
     for k, (group, arm) in enumerate(zip(groups, policy.branch_arms, strict=True)):
         contrast = (1, 0) if two_arms else (arm, _rival(evaluated, arm))
@@ -79,13 +86,13 @@ def _effects(evaluated: EvaluatedPolicy, groups: list[Group]) -> Section:
             note = f"{cohort.arms[arm].title} against {cohort.arms[contrast[1]].title}; {note}"
         elif k < len(policy.rules) <= _MOST_SPELT_OUT:
             note += f": {policy.rules[k].in_words(policy.used)}"
-        benefit = benefit_among(cohort, result.scores, group.rows, contrast)
+        benefit = benefit_among(cohort, result.net_scores, group.rows, contrast)
         net = scale.benefit(benefit, *contrast) if benefit else TOO_FEW
         rows.append(Row(group.name, note, net, arm, in_sample=True))
     if two_arms:
-        overall = as_benefit(result.arms.differences[1][0], outcome.sign)
+        overall = as_benefit(result.arms.net.differences[1][0], outcome.sign)
         rows.append(Row("All patients", count(cohort.patients), scale.benefit(overall, 1, 0)))
-        figure = benefit_figure("rule by rule", rows, cohort, (1, 0), suffix=scale.suffix)
+        figure = benefit_figure("rule by rule", rows, cohort, (1, 0), suffix=scale.suffix, outcome=outcome)
     else:
         title = f"Benefit of the rule's arm{outcome_unit(outcome)}{scale.suffix}"
         sides = ("It did worse", "It did better")
@@ -93,11 +100,32 @@ def _effects(evaluated: EvaluatedPolicy, groups: list[Group]) -> Section:
     return Section("The benefit under each rule", _IN_SAMPLE, (figure,), note=scale.note)
 
 
+def _further(evaluated: EvaluatedPolicy, groups: list[Group]) -> Section | None:
+    """Each outcome on its own, for the same comparisons as `_effects`."""
+    cohort, result = evaluated.cohort, evaluated.result
+    if not result.further:
+        return None
+    outcomes = [(cohort, result.scores)]
+    outcomes += [(cohort.with_outcome(k), each.scores) for k, each in enumerate(result.further)]
+    lines: list[GroupChanges] = []
+    for group, arm in zip(groups, evaluated.policy.branch_arms, strict=True):
+        contrast = (1, 0) if len(cohort.arms) == 2 else (arm, _rival(evaluated, arm))
+        changes = []
+        for own, scores in outcomes:
+            benefit = benefit_among(own, scores, group.rows, contrast)
+            # Turning a benefit round once more gives the difference in the outcome's own direction.
+            changes.append(as_benefit(benefit, own.outcome.sign) if benefit else None)
+        first, second = (cohort.arms[k].title for k in contrast)
+        lines.append((f"{group.name}: {first} rather than {second}", changes))
+    table = changes_table(result.question, lines)
+    return Section("Every outcome, by rule", table=table, note=f"In brackets are 95% intervals. {_IN_SAMPLE}")
+
+
 def _rival(evaluated: EvaluatedPolicy, arm: int) -> int:
     """What a branch's arm is compared with: the default arm, or for the default, the best of the others."""
     if arm != evaluated.policy.default:
         return evaluated.policy.default
-    sign, values = evaluated.cohort.outcome.sign, evaluated.result.arms.values
+    sign, values = evaluated.cohort.outcome.sign, evaluated.result.arms.net.values
     return max((k for k in range(len(values)) if k != arm), key=lambda k: sign * values[k].estimate)
 
 
@@ -147,15 +175,16 @@ def _survival(evaluated: EvaluatedPolicy) -> Section | None:
             f"Patients {evaluated.policy.stance.participle} {cohort.arms[given].title}, by the arm they "
             "received"
         )
-        name = f"survival in group {given + 1}"
+        name = f"{'survival' if cohort.competing is None else 'incidence'} in group {given + 1}"
         if not curves:
             return None
         return Figure.of(name, survival_chart(curves, cohort, title))
 
     figures = tuple(filter(None, map(panel, dict.fromkeys(evaluated.policy.branch_arms))))
+    share = "still free of the event" if cohort.competing is None else "who have had the event"
     return Section(
         "Time to the event, under the rules",
-        f"The share still free of the event, {weighting(evaluated.result)}.",
+        f"The share {share}, {weighting(evaluated.result)}.",
         figures,
         note=_IN_SAMPLE,
     )

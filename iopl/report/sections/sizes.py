@@ -2,6 +2,7 @@
 
 from dataclasses import astuple
 
+import numpy as np
 import pandas as pd
 
 from iopl.evidence import wording
@@ -11,7 +12,6 @@ from iopl.evidence.subgroups import as_benefit
 from iopl.plots.intervals import outcome_unit
 from iopl.plots.style import count, shorten
 from iopl.plots.trade_off import SizeMark, trade_off_chart
-from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.section import Figure, Section
 from iopl.result import Result
 
@@ -24,7 +24,7 @@ def has_other_rules(result: Result) -> bool:
 def how_many_rules(result: Result, selected: int | None = None) -> Section | None:
     if not has_other_rules(result):
         return None
-    outcome, base = result.cohort.outcome, _baseline(result)
+    outcome, base = result.question.net_outcome, _baseline(result)
     factor = outcome.factor
     marks = [
         SizeMark(
@@ -53,7 +53,7 @@ def how_many_rules(result: Result, selected: int | None = None) -> Section | Non
 
 
 def sizes_table(result: Result) -> pd.DataFrame:
-    outcome, scale = result.cohort.outcome, NetScale(result.question)
+    outcome, scale = result.question.net_outcome, NetScale(result.question)
     return pd.DataFrame(
         {
             "Size": size_label(point),
@@ -102,7 +102,7 @@ def _baseline(result: Result) -> int:
     if not settings.budget:
         return result.arms.best
     allowed = [k for k, costly in enumerate(settings.costly(arms)) if not costly]
-    return max(allowed, key=lambda k: sign * result.arms.values[k].estimate)
+    return max(allowed, key=lambda k: sign * result.arms.net.values[k].estimate)
 
 
 def _held_out_lead(result: Result, point: SizePoint) -> Estimate:
@@ -110,10 +110,11 @@ def _held_out_lead(result: Result, point: SizePoint) -> Estimate:
 
 
 def _net_training(result: Result, point: SizePoint) -> float:
-    if not result.settings.min_benefit:
+    if not result.question.is_net:
         return point.training
-    cost = EvaluatedPolicy(result, point.policy, point.check).training_cost
-    return point.training - result.cohort.outcome.sign * cost
+    assigned = point.policy.assign(result.cohort.covariates)
+    earned = NetScale(result.question).scores_under(result.net_scores, assigned)
+    return float(np.average(earned, weights=result.cohort.weights))
 
 
 def _training_lead(result: Result, point: SizePoint) -> float:

@@ -17,7 +17,7 @@ def values(evaluated: EvaluatedPolicy) -> Section | None:
     """None with no rule, when the chart would show one arm's value three times."""
     if not evaluated.policy.rules:
         return None
-    result, rows, outcome = evaluated.result, value_rows(evaluated), evaluated.cohort.outcome
+    result, rows, outcome = evaluated.result, value_rows(evaluated), evaluated.result.question.net_outcome
     scale = NetScale(result.question)
     title = f"{net_title(scale)}; {outcome.better} is better"
     return Section(
@@ -43,7 +43,7 @@ def without_rules(evaluated: EvaluatedPolicy) -> Section | None:
 
 def worded_values(evaluated: EvaluatedPolicy) -> list[tuple[str, str]]:
     """Each of `value_rows` as its label and its value in words."""
-    outcome, rows = evaluated.cohort.outcome, value_rows(evaluated)
+    outcome, rows = evaluated.result.question.net_outcome, value_rows(evaluated)
     digits = wording.decimals((row.value for row in rows if isinstance(row.value, Estimate)), outcome)
     lines = []
     for row in rows:
@@ -63,13 +63,13 @@ def net_title(scale: NetScale) -> str:
 
 
 def value_rows(evaluated: EvaluatedPolicy) -> list[Row]:
-    """Held out, each arm, and last in training. Like the answer, all are net of any least benefit."""
+    """Held out, each arm, and last in training. Like the answer, all are net of harms and costs."""
     result, cohort, check = evaluated.result, evaluated.cohort, evaluated.check
     outcome, arms, settings = cohort.outcome, result.arms, result.settings
     scale, has_rules = NetScale(evaluated.result.question), bool(evaluated.policy.rules)
 
     def alone(value: Estimate, cost: float) -> str:
-        if not cost:
+        if not (cost or result.question.has_weights):
             return ""
         shown = wording.possible_value(value.estimate, outcome)
         digits = wording.decimals(arms.values, outcome)
@@ -117,10 +117,10 @@ def _held_out_note(evaluated: EvaluatedPolicy) -> str:
 
 def differences(evaluated: EvaluatedPolicy) -> Section | None:
     """The comparisons behind the verdict. With no rule they are all but zero, and would only mislead."""
-    cohort, check = evaluated.cohort, evaluated.check
+    check = evaluated.check
     if check is None or not evaluated.policy.rules:
         return None
-    outcome = cohort.outcome
+    outcome = evaluated.result.question.net_outcome
     rows = [
         Row(f"Against {rival.words}", "", as_benefit(rival.lead, outcome.sign), rival.arm)
         for rival in rivals(evaluated.result.question, check)

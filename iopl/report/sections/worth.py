@@ -15,6 +15,11 @@ NOT_FOR_TUNING = (
 )
 
 
+def applies(result: Result) -> bool:
+    """Not with weights: patients are ranked by the main outcome, and a threshold applies to the net one."""
+    return result.check is not None and result.estimates is not None and not result.question.has_weights
+
+
 def costly_contrast(result: Result) -> Contrast:
     """The best of the arms that carry harms and costs, and the one that patients would get otherwise."""
     costly = result.settings.costly(result.cohort.arms)
@@ -35,7 +40,7 @@ def _best_of(result: Result, arms: list[int]) -> int:
 
 def who_gains_enough(result: Result, contrast: Contrast, least: float) -> Section | None:
     """`least` is the least worthwhile benefit of the contrast's first arm. 0 stands for none chosen."""
-    if result.estimates is None or result.check is None:
+    if result.estimates is None or not applies(result):
         return None
     cohort = result.cohort
     curve = BenefitCurve(cohort, result.scores, result.estimates, contrast)

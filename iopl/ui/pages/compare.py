@@ -157,7 +157,7 @@ def _table(entries: Sequence[Entry], result: Result, comparison: Comparison) -> 
         f"{outcome.label}{outcome_unit(outcome)}, with 95% intervals. "
         f"{outcome.better.capitalize()} is better."
     )
-    if result.settings.min_benefit:
+    if result.question.is_net:
         widgets.notice(NetScale(result.question).note)
     elif result.settings.budget:
         widgets.notice(OUTCOMES_ALONE)

@@ -3,12 +3,13 @@
 import streamlit as st
 
 from iopl.report.evaluated_policy import EvaluatedPolicy
-from iopl.report.sections import arms, variation
+from iopl.report.sections import arms, variation, weights, worth
 from iopl.ui import address
 from iopl.ui.components.sections import show_sections
 from iopl.ui.pages.results.source import file_label
 from iopl.ui.pages.results.variation import show_variation
 from iopl.ui.pages.results.views import View, choose_view
+from iopl.ui.pages.results.weights import show_weights
 from iopl.ui.pages.results.worth import show_worth
 
 _KEY = "view of benefit"
@@ -18,11 +19,13 @@ def views(evaluated: EvaluatedPolicy) -> dict[str, View]:
     """Those that have something to say. Each is a `tab` of the address in its own right."""
     result, detectable = evaluated.result, variation.could_it_have_shown(evaluated.result)
     offered: dict[str, View] = {}
-    if evaluated.policy.rules:
+    if weights.weighable(result):
+        offered["weights"] = ("Your weights", show_weights)
+    if evaluated.policy.rules or weights.weighable(result):
         offered["arms"] = ("Which arm?", lambda _: show_sections([arms.which_arm(result)], file_label()))
     if result.check is not None:
         offered["vary"] = ("Does benefit vary?", show_variation)
-    if result.check is not None and result.estimates is not None:
+    if worth.applies(result):
         offered["worth"] = ("Who gains enough?", show_worth)
     if detectable is not None:
         offered["power"] = ("Was it big enough?", lambda _: show_sections([detectable], file_label()))

@@ -8,7 +8,7 @@ from iopl.datasets.examples import EXAMPLES
 from iopl.datasets.scenarios import SCENARIOS
 from iopl.plots.overlay import Truth
 from iopl.report.evaluated_policy import EvaluatedPolicy
-from iopl.report.sections import arms, limits, overlay, risk, rules, values
+from iopl.report.sections import arms, further, limits, overlay, risk, rules, values, variation, weights
 from iopl.report.sections.section import Section
 from iopl.result import Result
 from iopl.ui import address, session
@@ -27,13 +27,32 @@ _MOST_UNSCROLLED = 5
 
 def show_overview(evaluated: EvaluatedPolicy) -> None:
     dataset = session.current_dataset()
+    # A competing event alone has its curves beside the main one's, unless rules take their place.
+    if evaluated.policy.rules or any(not each.is_competing for each in evaluated.cohort.further):
+        show_sections([further.all_outcomes(evaluated)], file_label())
     if evaluated.policy.rules:
         _show_rules(evaluated, dataset)
+    elif weights.weighable(evaluated.result):
+        _show_trade_off(evaluated)
     else:
         _show_arms(evaluated)
     if dataset and dataset.example in EXAMPLES:
         truth = EXAMPLES[dataset.example].best_policy
         widgets.paragraph(f"These patients are simulated, so the truth is known. {truth}", small=True)
+
+
+def _show_trade_off(evaluated: EvaluatedPolicy) -> None:
+    result, label = evaluated.result, file_label()
+    if evaluated.is_fitted and (reason := limits.why_no_rule(result)):
+        widgets.notice(reason)
+    left, right = st.columns(2)
+    with left:
+        section = weights.by_weight(result, weights.leading(result))
+        show_sections([replace(section, figures=section.figures[:1])], label)
+        st.button("Try other weights", icon=":material/tune:", on_click=address.keep, args=("tab", "weights"))
+    with right:
+        show_sections([further.by_risk(result)], label)
+        widgets.paragraph(variation.variation_sentence(result))
 
 
 def _show_arms(evaluated: EvaluatedPolicy) -> None:
@@ -50,8 +69,9 @@ def _show_arms(evaluated: EvaluatedPolicy) -> None:
         show_sections([replace(overall, figures=overall.figures[:2])], label)
     with right:
         show_sections([by_risk], label)
-        if differences := overall.figures[2:]:
-            show_sections([Section("The differences between the arms", figures=differences)], label)
+        for figure in overall.figures[2:]:
+            title = "The differences between the arms" if figure.name == arms.DIFFERENCES else ""
+            show_sections([Section(title, figures=(figure,))], label)
         _suggest_threshold(result)
 
 

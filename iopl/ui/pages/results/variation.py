@@ -3,7 +3,7 @@
 import streamlit as st
 
 from iopl.report.evaluated_policy import EvaluatedPolicy, main_contrast
-from iopl.report.sections import variation
+from iopl.report.sections import further, variation
 from iopl.result import Result
 from iopl.ui.components import policy_in_view
 from iopl.ui.components.sections import show_body, show_heading, show_sections
@@ -13,8 +13,9 @@ _FIRST_IN_FOREST = 6
 
 
 def show_variation(evaluated: EvaluatedPolicy) -> None:
-    show_sections([variation.does_benefit_vary(evaluated.result)], file_label())
-    _show_forest(evaluated.result)
+    result = evaluated.result
+    show_sections([variation.does_benefit_vary(result), further.by_risk(result)], file_label())
+    _show_forest(result)
 
 
 @st.fragment
