@@ -43,8 +43,8 @@ def command(
     number of the first rule that applies, or "else"), `note` (why a row is undecided, or what to check in
     it) and `evidence` (how far the rules can be trusted). A list with semicolons goes back with semicolons.
 
-    If the policy has an outcome model, the outcome to expect on each arm follows, with its 95% range and
-    `expected_note`. It uses every column of the model that the list has.
+    If the policy has an outcome model, the outcome to expect on each arm follows, with its 95% range, then
+    any further outcomes, and `expected_note`. It uses every column of the model that the list has.
     """
     check_writable(output, inputs=[policy_file, file])
     suffix = output.suffix.lower() if output else ""

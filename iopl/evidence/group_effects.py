@@ -43,7 +43,8 @@ class OutcomeFigures:
     effects: tuple[GroupEffect, ...]
     """For each arm but the control."""
     adjusted: bool
-    """Whether the arms' outcomes are means of scores, which allow for confounding and censoring."""
+    """Whether the arms' outcomes are means of scores, which allow for confounding, censoring, time at risk
+    and outcomes that were not recorded."""
 
 
 @dataclass(frozen=True)
@@ -65,17 +66,32 @@ def leading_contrast(arms: SingleArms, heterogeneity: Heterogeneity | None, sign
 
 def outcome_figures(cohort: Cohort, scores: Scores, rows: Mask) -> OutcomeFigures:
     """All that is said of one outcome in a group. `rows` is a mask over the cohort."""
-    adjusted = cohort.observational or cohort.design.stratum is not None or cohort.outcome.has_follow_up
-    by_arm = []
+    return OutcomeFigures(
+        arm_figures(cohort, scores, rows), effects_in(cohort, scores, rows), _is_adjusted(cohort)
+    )
+
+
+def effects_in(cohort: Cohort, scores: Scores, rows: Mask) -> tuple[GroupEffect, ...]:
+    return tuple(_effect(cohort, scores, rows, arm) for arm in range(1, len(cohort.arms)))
+
+
+def _is_adjusted(cohort: Cohort) -> bool:
+    is_confounded = cohort.observational or cohort.design.stratum is not None
+    return is_confounded or cohort.outcome.needs_scores or bool(np.isnan(cohort.y).any())
+
+
+def arm_figures(cohort: Cohort, scores: Scores, rows: Mask) -> tuple[ArmFigures, ...]:
+    adjusted, by_arm = _is_adjusted(cohort), []
     for arm in range(len(cohort.arms)):
         own, outcome = rows & (cohort.arm == arm), None
-        if _enough(cohort, own):
+        if _enough(cohort, own & ~np.isnan(cohort.y)):
             values, among = (scores.by_arm[:, arm], rows) if adjusted else (cohort.y, own)
             mean = float(np.average(values[among], weights=cohort.weights[among]))
             outcome = possible_value(mean, cohort.outcome)
+            if cohort.exposure is not None:
+                outcome = max(0.0, outcome)
         by_arm.append(ArmFigures(patients_in(cohort, own), outcome))
-    effects = (_effect(cohort, scores, rows, arm) for arm in range(1, len(cohort.arms)))
-    return OutcomeFigures(tuple(by_arm), tuple(effects), adjusted)
+    return tuple(by_arm)
 
 
 def shrunken_benefit(
@@ -110,6 +126,7 @@ def _enough(cohort: Cohort, rows: Mask) -> bool:
 
 
 def _comparable(cohort: Cohort, rows: Mask, arm: int) -> bool:
+    rows = rows & ~np.isnan(cohort.y)
     treated, controls = rows & (cohort.arm == arm), rows & (cohort.arm == 0)
     if not (_enough(cohort, treated) and _enough(cohort, controls)):
         return False

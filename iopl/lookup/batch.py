@@ -8,7 +8,7 @@ from unicodedata import normalize
 import pandas as pd
 
 from iopl.cohort.baseline_table import display_order
-from iopl.lookup.expected import further_columns
+from iopl.lookup.expected import further_columns, telling_columns
 from iopl.lookup.expected_columns import expected_columns
 from iopl.lookup.patient_list import PatientList
 from iopl.lookup.spreadsheets import spreadsheet_csv, spreadsheet_xlsx
@@ -164,7 +164,7 @@ def _outside_words(policy: Policy, table: pd.DataFrame, outside: int) -> str:
 def _basis(policy: Policy, sources: Mapping[str, str]) -> str:
     if policy.model is None:
         return ""
-    telling = [term.column for term in policy.model.terms if term.size]
+    telling = telling_columns(policy.model)
     found = [column.title for column in telling if column.name in sources]
     absent = [column.title for column in telling if column.name not in sources]
     words = "The expected outcomes are the same on every row."

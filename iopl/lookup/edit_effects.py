@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from iopl.cohort.baseline_table import display_order
 from iopl.cohort.cohort import Cohort
 from iopl.evidence.findings import HeldOutEvaluation
+from iopl.evidence.further_wording import changes_sentence
 from iopl.evidence.intervals import good_side, mean_of
 from iopl.evidence.net_scale import NetScale
 from iopl.evidence.wording import amount, comparison, possible_range
+from iopl.lookup.competing import is_owed_to_competing
 from iopl.lookup.wording import titled
 from iopl.phrases import counted, join_words
 from iopl.plots.intervals import Row
@@ -30,6 +32,7 @@ FIXED_BEFOREHAND = (
     "That stops being true once you adjust them to improve the figures, and is never true of fitted rules."
 )
 _SAME_PATIENTS = "on the same patients: not evidence"
+_OWED = "That lead comes with more of the competing event."
 
 
 def branch_account(policy: Policy, cohort: Cohort, branch: int) -> str:
@@ -128,32 +131,55 @@ class Edit:
         """Without an interval, which would make a tuned figure look like evidence."""
         if not len(self.changed):
             return f"{self.headline()}."
-        outcome = self.result.cohort.outcome
+        outcome = self.result.question.net_outcome
         change = mean_of(self._net_after - self._net_before, self.result.cohort.design)
         opening = f"{self.headline()}. On the same patients{self._aside}"
         is_rounding = abs(change.estimate) <= 1e-12 * np.abs(self._net_before).mean()
         if is_rounding or not good_side(change, outcome.sign):
             return f"{opening} there is no clear difference."
         way = "better" if outcome.sign * change.estimate > 0 else "worse"
-        return f"{opening} it looks {way} by {amount(abs(change.estimate), outcome)}, which is not evidence."
+        words = f"{opening} it looks {way} by {amount(abs(change.estimate), outcome)}, which is not evidence."
+        if way == "better" and is_owed_to_competing(self.result, self.after, self.before):
+            return f"{words} {_OWED}"
+        return words
+
+    def by_outcome(self) -> str:
+        """What the edit does to each outcome. Empty if there is only one, or no patient changes arm."""
+        result = self.result
+        if not result.further or not len(self.changed):
+            return ""
+        changes = [
+            (
+                mean_of(scores.under(self.after) - scores.under(self.before), result.cohort.design),
+                scores.outcome,
+            )
+            for scores in (result.scores, *(each.scores for each in result.further))
+        ]
+        sentence = changes_sentence(changes, "treatment by your rules", "as before")
+        return f"{sentence} That is {_SAME_PATIENTS}."
 
     def against_single_arms(self) -> list[str]:
         """Paired differences. They are fair only for rules that were fixed without sight of the outcomes."""
         cohort, own = self.result.cohort, self._net_after
         if self.result.check is None and cohort.design.cluster is not None and self.result.unchecked:
             return [self.result.unchecked]
-        lines = []
+        lines, outcome = [], self.result.question.net_outcome
         for k in display_order(len(cohort.arms)):
             if (self.after != k).any():
-                lead = mean_of(own - self._net(np.full(len(cohort), k)), cohort.design)
+                everyone = np.full(len(cohort), k)
+                lead = mean_of(own - self._net(everyone), cohort.design)
                 rival = f"giving everyone {cohort.arms[k].title}"
                 if lead.low < 0 < lead.high:
                     lines.append(
                         f"There is no clear difference between your rules and {rival}{self.scale.suffix}: "
-                        f"the 95% interval allows {possible_range(lead, cohort.outcome)}."
+                        f"the 95% interval allows {possible_range(lead, outcome)}."
                     )
                 else:
-                    lines.append(f"Your rules{self._aside} {comparison(lead, cohort.outcome, rival)}.")
+                    lines.append(f"Your rules{self._aside} {comparison(lead, outcome, rival)}.")
+                    if good_side(lead, outcome.sign) > 0 and is_owed_to_competing(
+                        self.result, self.after, everyone
+                    ):
+                        lines[-1] += f" {_OWED}"
         return lines
 
     def changed_patients(self) -> pd.DataFrame:
@@ -184,7 +210,7 @@ class Edit:
         return float(np.average(values, weights=self.result.cohort.weights))
 
     def _net(self, assigned: NDArray[np.intp]) -> NDArray[np.float64]:
-        return self.scale.scores_under(self.result.scores, assigned)
+        return self.scale.scores_under(self.result.net_scores, assigned)
 
     @property
     def _aside(self) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from iopl.evidence.findings import Estimate
 from iopl.evidence.wording import possible
+from iopl.lookup.further_outcomes import FurtherModel, further_models
 from iopl.outcome import Outcome
 from iopl.policy import Column, Policy
 from iopl.policy.outcome_model.model import OutcomeModel
@@ -33,6 +34,28 @@ class Expected:
     """On the values for which the ranges were widened."""
     most_telling: Column | None = None
     """The value not entered yet that would narrow the answer most."""
+
+
+@dataclass(frozen=True)
+class FurtherFigures:
+    about: FurtherModel
+    figures: Figures | None
+    """None if the patient is too unlike those in whom this outcome was recorded."""
+
+
+def further_for(policy: Policy, patient: Mapping[str, Any]) -> list[FurtherFigures]:
+    """Show them only if the main model gives figures for this patient."""
+    found = []
+    for each in further_models(policy):
+        prediction = predict(each.model, patient)
+        found.append(FurtherFigures(each, None if prediction.refusals else _figures(prediction, 0)))
+    return found
+
+
+def telling_columns(model: OutcomeModel) -> list[Column]:
+    """The covariates that change the figures of any outcome."""
+    terms = [term for each in (model, *model.further) for term in each.terms]
+    return list({term.column.name: term.column for term in terms if term.size}.values())
 
 
 def expected_for(model: OutcomeModel, patient: Mapping[str, Any]) -> Expected:
@@ -72,7 +95,8 @@ def further_columns(policy: Policy) -> list[Column]:
     if policy.model is None:
         return []
     telling = [column for column, _ in worth_entering(policy.model, {})]
-    columns = {column.name: column for column in (*telling, *policy.model.columns)}
+    known = (*telling, *policy.model.columns, *telling_columns(policy.model))
+    columns = {column.name: column for column in known}
     # The policy's own description has the trial's exact range.
     own = {column.name: column for column in policy.columns}
     used = policy.used

@@ -8,7 +8,8 @@ from iopl.cohort.baseline_table import display_order
 from iopl.errors import InputError
 from iopl.evidence import wording
 from iopl.evidence.findings import Estimate
-from iopl.lookup.expected import Expected, Figures
+from iopl.lookup.expected import Expected, Figures, FurtherFigures, telling_columns
+from iopl.lookup.further_outcomes import further_models
 from iopl.outcome import Outcome
 from iopl.phrases import counted, join_words
 from iopl.policy import Arm, Policy
@@ -39,7 +40,7 @@ class Rounding:
     @staticmethod
     def of(outcome: Outcome, estimates: Sequence[Estimate]) -> "Rounding":
         if not outcome.counts_patients:
-            return Rounding(outcome, 1, wording.decimals(estimates, outcome))
+            return Rounding(outcome, outcome.factor, wording.decimals(estimates, outcome))
         common = all(RARE <= each.estimate <= 1 - RARE for each in estimates)
         return Rounding(outcome, 100 if common else 1000, 0)
 
@@ -100,12 +101,17 @@ def expectation(figures: Figures, arms: Sequence[Arm]) -> str:
 def differences(figures: Figures, arms: Sequence[Arm]) -> str:
     """Each arm against the first, with the 95% range."""
     if len(arms) == 2:
-        return f"With {arms[1].title} that is {_difference(figures, 1)}."
-    parts = [f"{arms[k].title}, {_difference(figures, k)}" for k in range(1, len(arms))]
+        return f"With {arms[1].title} that is {difference_words(figures, 1)}."
+    parts = [f"{arms[k].title}, {difference_words(figures, k)}" for k in range(1, len(arms))]
     return f"Against {arms[0].title}: {'; '.join(parts)}."
 
 
-def _difference(figures: Figures, arm: int) -> str:
+def counts_events(outcome: Outcome) -> bool:
+    """Whether a difference is so many more or fewer, and its unit comes last."""
+    return outcome.directions == ("more", "fewer")
+
+
+def difference_words(figures: Figures, arm: int) -> str:
     """Such as "3 fewer in 100 (6 fewer to 1 more)". It is the gap between the figures as they are shown."""
     rounding, (up, down) = rounding_of(figures), figures.outcome.directions
     gap = rounding.rounded(figures.by_arm[arm].estimate) - rounding.rounded(figures.by_arm[0].estimate)
@@ -119,7 +125,7 @@ def _difference(figures: Figures, arm: int) -> str:
 
     if not gap:
         size = "about the same"
-    elif figures.outcome.counts_patients:
+    elif counts_events(figures.outcome):
         size = f"{sized(gap)} {rounding.unit}"
     else:
         size = " ".join(filter(None, (rounding.text(abs(gap)), rounding.unit, up if gap > 0 else down)))
@@ -130,7 +136,7 @@ def _difference(figures: Figures, arm: int) -> str:
 
 
 def free_of_event(expected: Expected, arms: Sequence[Arm]) -> str:
-    """For a time to an event, the share free of it at the horizon. Otherwise empty."""
+    """For a time to an event, the share who have not had it by the horizon. Otherwise empty."""
     if len(expected.figures) < 2:
         return ""
     time, free = expected.figures
@@ -138,7 +144,9 @@ def free_of_event(expected: Expected, arms: Sequence[Arm]) -> str:
     for k in display_order(len(arms)):
         share, low, high = astuple(free.by_arm[k])
         values.append(f"{rounding.amount(share)} ({rounding.span(low, high)}) with {arms[k].title}")
-    sentence = f"Still free of the event {at_horizon(time.outcome)}: {join_words(values, 'and')}."
+    # Some of those who have not had the event may have died.
+    state = "Has not had the event" if time.outcome.competing else "Still free of the event"
+    sentence = f"{state} {at_horizon(time.outcome)}: {join_words(values, 'and')}."
     return f"{sentence} {differences(free, arms)}" if len(arms) == 2 else sentence
 
 
@@ -174,18 +182,54 @@ def reliability(model: OutcomeModel) -> str:
     return ""
 
 
-def disagreement(figures: Figures, policy: Policy, arm: Arm | None) -> str:
-    """Says so, and why, if the figures favour another arm than `arm`, which the policy gives."""
-    if arm is None or not (policy.rules or policy.stance.recommends):
+def disagreement(
+    figures: Figures, policy: Policy, arm: Arm | None, further: Sequence[FurtherFigures] = ()
+) -> str:
+    """Says so, and why, if the figures favour another arm than `arm`, which the policy gives.
+
+    The `further` outcomes count by their weights.
+    """
+    if arm is None:
         return ""
     rounding, own = rounding_of(figures), policy.arms.index(arm)
-    values = [figures.outcome.sign * each.estimate for each in figures.by_arm]
+    values = _rewards(figures)
+    for each in further:
+        if weight := each.about.weight:
+            if each.figures is None:
+                return ""
+            values = [a + weight * b for a, b in zip(values, _rewards(each.figures), strict=True)]
     best = values.index(max(values))
     if rounding.rounded(values[best]) == rounding.rounded(values[own]):
         return ""
-    ahead = f"These figures favour {policy.arms[best].title} over {arm.title}"
+    unweighted = [each.figures for each in further if each.figures and each.about.weight is None]
+    is_mixed = any(_is_behind(each, best, own) for each in unweighted)
+    return disagreement_words(policy, own, best, values[best] - values[own], is_mixed=is_mixed)
+
+
+def _rewards(figures: Figures) -> list[float]:
+    return [figures.outcome.sign * each.estimate for each in figures.by_arm]
+
+
+def _is_behind(figures: Figures, arm: int, other: int) -> bool:
+    rounding, values = rounding_of(figures), _rewards(figures)
+    return rounding.rounded(values[arm]) < rounding.rounded(values[other])
+
+
+def disagreement_words(policy: Policy, own: int, best: int, lead: float, *, is_mixed: bool = False) -> str:
+    """For figures that put the arm `best` ahead of the policy's `own` by `lead`.
+
+    They are mixed if an outcome without a weight, such as a competing event, is worse on `best`.
+    """
+    if not (policy.rules or policy.stance.recommends):
+        return ""
+    subject = "These figures"
+    if any(each.weight for each in further_models(policy)):
+        subject = "By the weights given, these figures"
+    ahead = f"{subject} favour {policy.arms[best].title} over {policy.arms[own].title}"
+    if is_mixed:
+        return f"{ahead} in part, but another outcome points the other way."
     costs, rationed = limits(policy)
-    if values[best] - values[own] < costs[best] - costs[own]:
+    if lead < costs[best] - costs[own]:
         return f"{ahead}, but by less than the least worthwhile benefit."
     if rationed[best]:
         return f"{ahead}, but only a limited share of patients can have it."
@@ -223,6 +267,7 @@ def basis(policy: Policy, model: OutcomeModel, patient: Mapping[str, Any]) -> li
         "The figures are the same whatever the rules, and they never choose the arm.",
         "What is not entered is taken to be typical of patients with the values that are.",
     ]
-    if idle := [term.column.title for term in model.terms if not term.size and term.column.name in patient]:
+    unused = set(patient) - {column.name for column in telling_columns(model)}
+    if idle := [column.title for column in model.columns if column.name in unused]:
         details.append(f"The model makes no use of {join_words(idle, 'or')}.")
     return [line, *details]

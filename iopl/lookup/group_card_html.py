@@ -5,9 +5,9 @@ from html import escape
 from iopl.cohort.baseline_table import display_order
 from iopl.evidence import wording
 from iopl.evidence.findings import Estimate
-from iopl.evidence.group_effects import Chance
+from iopl.evidence.group_effects import ArmFigures, Chance
 from iopl.evidence.net_scale import NetScale
-from iopl.lookup.group_card import GroupCard
+from iopl.lookup.group_card import FurtherInGroup, GroupCard
 from iopl.outcome import Outcome
 from iopl.plots.style import DARK, LIGHT, count, percent
 
@@ -31,6 +31,8 @@ def card_html(card: GroupCard, title: str = "") -> str:
         if card.chance:
             finding, reason = chance_words(card.chance)
             parts.append(f"<div data-chance><strong>{finding}</strong> {reason}</div>")
+        if card.further:
+            parts += [_further(card, arm) for arm in range(1, len(card.question.arms))]
         parts.append(f'<div style="font-size:.92em;opacity:.8">{escape(_note(card))}</div>')
     return (
         f'<div role="status" data-group-card data-patients="{card.patients}" style="display:grid;gap:.35em;'
@@ -106,6 +108,56 @@ def _effects(card: GroupCard) -> str:
     return _table(head, rows)
 
 
+def _further(card: GroupCard, arm: int) -> str:
+    """Each further outcome on one arm against the control, and then all outcomes by their weights."""
+    question = card.question
+    rows = [_further_row(each, arm) for each in card.further]
+    if card.net:
+        outcome, net = question.net_outcome, card.net[arm - 1]
+        digits = wording.decimals([each for each in (net.inside, net.outside) if each], outcome)
+        title = _with_unit("Benefit on all outcomes, by the weights given", outcome)
+        rows.append([title, _interval(net.inside, outcome, digits), _interval(net.outside, outcome, digits)])
+    if card.patients == card.of_patients:
+        rows = [[title, inside, "nobody"] for title, inside, _ in rows]
+    head = [f"{_arm(card, arm)} against {escape(question.arms[0].title)}", "This group", "Everyone else"]
+    return f"<div data-further>{_table(head, rows)}</div>"
+
+
+def _with_unit(title: str, outcome: Outcome) -> str:
+    return escape(f"{title} ({outcome.unit_words})" if outcome.unit_words else title)
+
+
+def _further_row(further: FurtherInGroup, arm: int) -> list[str]:
+    outcome, effect = further.outcome, further.figures.effects[arm - 1]
+    digits = wording.decimals([each for each in (effect.inside,) if each], outcome)
+
+    def cell(benefit: Estimate | None, by_arm: tuple[ArmFigures, ...]) -> str:
+        means = [by_arm[k].outcome for k in (arm, 0)]
+        pair = " against ".join(
+            _TOO_FEW if mean is None else wording.number(mean, outcome, digits) for mean in means
+        )
+        if benefit is None:
+            return _TOO_FEW
+        return f'{_change(benefit, outcome, digits)}<div style="font-size:.92em;opacity:.8">{pair}</div>'
+
+    return [
+        _with_unit(outcome.label, outcome),
+        cell(effect.inside, further.figures.by_arm),
+        cell(effect.outside, further.elsewhere),
+    ]
+
+
+def _change(benefit: Estimate, outcome: Outcome, digits: int) -> str:
+    """In the outcome's own direction, since "3.7 more" bleeds is plainer than a benefit of −3.7."""
+    low, high = sorted((outcome.sign * benefit.low, outcome.sign * benefit.high))
+    change = wording.possible(Estimate(outcome.sign * benefit.estimate, low, high), outcome, True)
+    more, less = outcome.directions
+    size = wording.number(abs(change.estimate), outcome, digits)
+    span = wording.span(change, outcome, True, digits)
+    way = more if change.estimate > 0 else less
+    return f'{size}&nbsp;{way} <span style="white-space:nowrap;font-size:.92em">({span})</span>'
+
+
 def _interval(benefit: Estimate | None, outcome: Outcome, digits: int) -> str:
     if benefit is None:
         return _TOO_FEW
@@ -116,10 +168,13 @@ def _interval(benefit: Estimate | None, outcome: Outcome, digits: int) -> str:
 
 def _note(card: GroupCard) -> str:
     question = card.question
-    parts = [
-        "A group found by looking is an idea to test, not evidence.",
-        f"Benefits are adjusted, with 95% intervals{NetScale(question).gross_suffix}; above 0 is better.",
-    ]
+    scale = f"Benefits are adjusted, with 95% intervals{NetScale(question).gross_suffix}; above 0 is better."
+    if card.further:
+        scale = (
+            f"Differences are adjusted, with 95% intervals. A benefit above 0 is better, and the first is on "
+            f"{question.outcome.label} alone."
+        )
+    parts = ["A group found by looking is an idea to test, not evidence.", scale]
     if card.shrunken:
         parts.append("“Shrunken” is a steadier estimate, from a model of all patients.")
     if question.min_benefit:

@@ -43,6 +43,8 @@ class ArmOutcome(NamedTuple):
     mean: Estimate
     free_of_event: float | None
     """For a time to an event, the Kaplan–Meier share at the horizon, where it can be given."""
+    competing: float | None = None
+    """Likewise, the share who had the competing event."""
 
 
 @dataclass(frozen=True)
@@ -103,24 +105,35 @@ def _on_arm(result: Result, rows: Flags, arm: int) -> ArmOutcome | None:
         return None
     if design.cluster is not None and len(np.unique(design.cluster[own])) < _LEAST_CLUSTERS:
         return None
-    if _is_confounded(cohort) or cohort.outcome.has_follow_up:
-        # The scores allow for who got which arm, and for censoring. A plain mean does not.
+    if _is_confounded(cohort) or cohort.outcome.needs_scores:
+        # The scores allow for who got which arm, for censoring and for time at risk. A plain mean does not.
         mean = mean_of(result.scores.by_arm[:, arm], design, rows)
     else:
         mean = mean_of(cohort.y, design, own)
     mean = possible(mean, cohort.outcome)
+    if cohort.exposure is not None:
+        mean = Estimate(*(max(0.0, rate) for rate in astuple(mean)))
     if cohort.outcome.counts_patients:
         low, high = wilson_interval(mean.estimate, patients)
         mean = Estimate(mean.estimate, min(mean.low, low), max(mean.high, high))
-    free = None
+    free = competing = None
     if cohort.outcome.has_follow_up and not _is_confounded(cohort):
         free = survival_curve(cohort, own).at_horizon
-    return ArmOutcome(patients, mean, free)
+        competing = _competing_share(cohort, own)
+    return ArmOutcome(patients, mean, free, competing)
+
+
+def _competing_share(cohort: Cohort, rows: Flags) -> float | None:
+    for position, further in enumerate(cohort.further):
+        if further.is_competing:
+            without = survival_curve(cohort.with_outcome(position), rows).at_horizon
+            return None if without is None else max(0.0, 1 - without)
+    return None
 
 
 def observed_words(observed: Observed, cohort: Cohort, rounding: Rounding) -> str:
     """`rounding` is that of the model's figures, which these stand beside."""
-    parts, free, patients = [], [], 0
+    parts, free, competing, patients = [], [], [], 0
     for k in display_order(len(cohort.arms)):
         found, arm = observed.by_arm[k], cohort.arms[k].title
         if found is None:
@@ -131,17 +144,24 @@ def observed_words(observed: Observed, cohort: Cohort, rounding: Rounding) -> st
         parts.append(f"{rounding.amount(mean)} ({rounding.span(low, high)}) with {arm}")
         if found.free_of_event is not None:
             free.append(f"{100 * found.free_of_event:.0f} in 100 with {arm}")
+        if found.competing is not None:
+            competing.append(f"{100 * found.competing:.0f} in 100 with {arm}")
     allowed = []
     if _is_confounded(cohort):
         allowed.append("who got which treatment")
     if cohort.outcome.has_follow_up:
         allowed.append("follow-up that ended early")
+    if cohort.exposure is not None:
+        allowed.append("time at risk")
     whom = f"{counted(patients, 'patient')} with {join_words(list(observed.traits), 'and')}"
     if allowed:
         whom += f", allowing for {join_words(allowed, 'and')}"
     words = f"What happened in the trial to {whom}: {join_words(parts, 'and')}."
     if free:
-        words += f" Free of the event {at_horizon(cohort.outcome)}: {join_words(free, 'and')}."
+        state = "Had not had the event" if cohort.outcome.competing else "Free of the event"
+        words += f" {state} {at_horizon(cohort.outcome)}: {join_words(free, 'and')}."
+    if competing:
+        words += f" Had the competing event ({cohort.outcome.competing}): {join_words(competing, 'and')}."
     ranges = [found.mean for found in observed.by_arm if found]
     if max(each.low for each in ranges) < min(each.high for each in ranges):
         words += " Among so few, the gap between arms may be chance."

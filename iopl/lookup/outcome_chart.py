@@ -1,6 +1,7 @@
 """The outcome to expect on each arm: a share as a crowd of 100, and anything else along a line."""
 
 from collections.abc import Sequence
+from dataclasses import astuple
 
 from iopl.cohort.baseline_table import display_order
 from iopl.evidence.findings import Estimate
@@ -16,7 +17,8 @@ _EDGE = 4
 
 def outcomes_svg(figures: Figures, arms: Sequence[Arm], width: int) -> str:
     canvas, outcome, rounding = Canvas(width, LIGHT), figures.outcome, rounding_of(figures)
-    scale = Scale.around([end for e in figures.by_arm for end in (e.low, e.high)], _EDGE, width - _EDGE)
+    ends = [outcome.factor * end for each in figures.by_arm for end in (each.low, each.high)]
+    scale = Scale.around(ends, _EDGE, width - _EDGE)
     title = f"{outcome.measure} ({outcome.good_way} is better)"
     key = ". A mark is 10 patients" if rounding.factor == 1000 else ""
     heading = wrap(f"{title}, with the 95% range{key}", width - 2 * _EDGE, 12.5)
@@ -29,7 +31,8 @@ def outcomes_svg(figures: Figures, arms: Sequence[Arm], width: int) -> str:
         if outcome.counts_patients:
             y = _hundred(canvas, y + 2, arm, estimate.estimate)
         else:
-            y = _range(canvas, y + 2, arm, estimate, scale)
+            shown = Estimate(*(outcome.factor * value for value in astuple(estimate)))
+            y = _range(canvas, y + 2, arm, shown, scale)
     if not outcome.counts_patients:
         y = _ticks(canvas, y, scale)
     return canvas.svg(y + 4, title, " ".join(spoken))

@@ -1,7 +1,7 @@
 """The overlay's background, from every patient: the estimated benefit, or how many patients there are."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,9 @@ from iopl.evidence.subgroups import Contrast
 from iopl.plots.chart import HeatMap
 from iopl.plots.projection import CovariateAxis, Projection, remembered
 from iopl.plots.style import LIGHT, count, shorten
+from iopl.policy.verdict import Verdict
 from iopl.result import Result
+from iopl.scores.scores import Scores
 
 Array = NDArray[np.float64]
 _CELLS = 24
@@ -34,18 +36,32 @@ class Benefit:
 
 
 def benefit_of(result: Result) -> Benefit | None:
-    """What to shade an analysis's overlay by, net of any least benefit. None if it has no estimates."""
+    """What to shade an analysis's overlay by, net of costs and weights. None without estimates."""
     cohort, estimates, scale = result.cohort, result.estimates, NetScale(result.question)
     if estimates is None:
         return None
 
     def make() -> Benefit:
         arm, other = leading_contrast(result.arms, result.heterogeneity, cohort.outcome.sign)
-        gross = shrunken_benefit(cohort, result.scores, estimates, (arm, other))
+        net = replace(estimates, expected=_net_expected(result, estimates.expected))
+        gross = shrunken_benefit(cohort, result.net_scores, net, (arm, other))
         varies = result.heterogeneity is not None and result.heterogeneity.varies
+        # That test is of the main outcome alone. Rules that beat every arm show that the net benefit varies.
+        if result.question.has_weights and result.policy.provenance.verdict is Verdict.TAILORING_HELPS:
+            varies = True
         return Benefit(gross - scale.costs[arm] + scale.costs[other], (arm, other), varies, scale.suffix)
 
     return remembered(cohort, (estimates, scale.costs), make)
+
+
+def _net_expected(result: Result, expected: Array) -> Array:
+    """The main outcome's smoothed values, with each further outcome's counted by its weight."""
+    weighted = [
+        (each.weight, Scores(found.expected, each.outcome))
+        for each, found in zip(result.cohort.further, result.further, strict=True)
+        if each.weight and found.expected is not None
+    ]
+    return Scores(expected, result.cohort.outcome).plus(weighted).by_arm
 
 
 def benefit_map(plane: Projection, cohort: Cohort, benefit: Benefit) -> HeatMap:

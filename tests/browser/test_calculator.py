@@ -14,12 +14,14 @@ from iopl.errors import InputError
 from iopl.lookup import expected_wording
 from iopl.lookup.calculator.document import calculator_html
 from iopl.lookup.calculator.fields import fields_of
-from iopl.lookup.expected import expected_for
+from iopl.lookup.expected import expected_for, further_for
+from iopl.lookup.further_wording import further_row
 from iopl.lookup.whatif import WhatIf
 from iopl.lookup.wording import typed_number
 from iopl.policy import Arm, Categories, Column, Interval, Policy, Rule
 from iopl.policy.editing import with_rules
 from iopl.policy.provenance import Provenance
+from tests.lookup.results import with_further_outcomes
 from tests.outcome_model import fitted
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("calculator")]
@@ -45,6 +47,8 @@ ANSWERS = """(patients) => patients.map((patient) => {
         steps: all("#path li").map((step) => step.className),
         errors: all(".error:not(:empty)").map((error) => error.textContent),
         tables: all("#outcomes table").map((table) => [...table.rows].map((row) => row.cells[1].textContent)),
+        others: all("#further tr").map(
+            (row) => [...row.querySelectorAll("th, b, span")].map((part) => part.textContent)),
     };
 })"""
 
@@ -140,7 +144,7 @@ def assert_same_outcomes(policy, patient, arm, shown):
     expected, frame = expected_for(policy.model, patient), policy.expected(patient)
     assert bool(shown["refusal"]) == frame.isna().all(axis=None), patient
     if expected.refusal:
-        assert not shown["tables"]
+        assert not shown["tables"] and not shown["others"]
         assert OTHER in expected.refusal or shown["refusal"].startswith(expected.refusal), patient
         return
     assert shown["notes"] == " ".join(expected.notes), patient
@@ -156,7 +160,10 @@ def assert_same_outcomes(policy, patient, arm, shown):
     assert [each.estimate for each in expected.figures[0].by_arm] == frame.iloc[0, ::3].tolist()
     narrowing = f"{shown['differ']} {shown['narrow']}".strip()
     assert narrowing == expected_wording.narrowing(expected, policy.arms), patient
-    assert shown["disagreement"] == expected_wording.disagreement(expected.figures[0], policy, arm), patient
+    further = further_for(policy, patient)
+    assert shown["others"] == [list(further_row(each, policy.arms)) for each in further], patient
+    apart = expected_wording.disagreement(expected.figures[0], policy, arm, further)
+    assert shown["disagreement"] == apart, patient
 
 
 @pytest.mark.parametrize(
@@ -173,6 +180,18 @@ def test_the_arm_and_the_outcomes_are_those_of_python(show, kind, arms, rules):
     for patient, shown in zip(map(as_values, typed), answers, strict=True):
         assert_same_outcomes(policy, patient, assert_same_arm(policy, patient, shown), shown)
     assert 20 < sum(bool(shown["tables"]) for shown in answers) < len(answers)
+
+
+@pytest.mark.parametrize(("main", "arms", "others"), [("rate", 2, 3), ("competing", 3, 5)])
+def test_further_outcomes_are_those_of_python(show, main, arms, others):
+    rng = np.random.default_rng(arms)
+    policy = random_rules(rng, with_further_outcomes(main, arms).policy, 2)
+    typed = [{}, *(random_patient(rng, policy) for _ in range(50))]
+    answers = show(policy).evaluate(ANSWERS, typed)
+    for patient, shown in zip(map(as_values, typed), answers, strict=True):
+        assert_same_outcomes(policy, patient, assert_same_arm(policy, patient, shown), shown)
+    assert len(answers[0]["others"]) == others
+    assert any(shown["disagreement"].startswith("By the weights given") for shown in answers)
 
 
 def test_rules_without_a_model_give_the_arm_of_python_and_say_what_they_lack(show):
@@ -260,9 +279,11 @@ def test_text_stays_text_and_nothing_is_requested_or_kept(show, page):
     assert page.locator("input").input_value() == ""
 
 
-def test_it_fits_a_phone_passes_axe_and_prints_on_one_page(show, page):
+@pytest.mark.parametrize("has_further", [False, True])
+def test_it_fits_a_phone_passes_axe_and_prints_on_one_page(show, page, has_further):
+    policy = with_further_outcomes("competing", 3).policy if has_further else modelled("survival", 6)
     page.set_viewport_size({"width": 340, "height": 700})
-    show(random_rules(np.random.default_rng(0), modelled("survival", 6), 8))
+    show(random_rules(np.random.default_rng(0), policy, 8))
     page.evaluate(files("axe_playwright_python").joinpath("axe.min.js").read_text("utf-8"))
     for scheme, age in (("dark", "old"), ("dark", "70"), ("light", "70")):
         page.emulate_media(color_scheme=scheme)

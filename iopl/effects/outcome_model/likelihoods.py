@@ -159,7 +159,9 @@ class ProportionalHazards:
         at_start = np.exp(within - np.cumsum(within, axis=2))
         restricted_mean = np.sum(at_start * self._widths * -np.expm1(-within) / within, axis=2)
         outcome = self._cohort.outcome
-        event_free = YesNo(f"Free of the event at {outcome.exact_amount(outcome.most or 0)}", outcome.better)
+        # Some of those who have not had the event may have died of the competing one.
+        state = "Has not had the event" if outcome.competing else "Free of the event"
+        event_free = YesNo(f"{state} at {outcome.exact_amount(outcome.most or 0)}", outcome.better)
         return (
             Link(outcome, -_REACH, _REACH, restricted_mean),
             Link(event_free, -_REACH, _REACH, np.exp(-within.sum(axis=2))),

@@ -13,6 +13,7 @@ from iopl.lookup.calculator.fields import field_table, fields_of
 from iopl.lookup.calculator.model_tables import model_tables
 from iopl.lookup.calculator.rule_tables import rule_tables
 from iopl.lookup.expected_wording import NO_MODEL, reliability
+from iopl.lookup.further_wording import further_reliability
 from iopl.lookup.wording import range_words, titled
 from iopl.phrases import counted
 from iopl.policy import Policy
@@ -40,6 +41,7 @@ def calculator_html(policy: Policy) -> str:
         tables=tables,
         no_model=NO_MODEL,
         reliability=reliability,
+        further_reliability=further_reliability(policy),
         limits=words.limits(policy),
         version=__version__,
         style=style,

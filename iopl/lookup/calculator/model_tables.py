@@ -5,16 +5,24 @@ from typing import Any
 import numpy as np
 
 from iopl.lookup.calculator.words import link_words
+from iopl.lookup.further_outcomes import further_models
 from iopl.policy import Column, Policy, as_text
 from iopl.policy.outcome_model import prediction, reading
-from iopl.policy.outcome_model.model import Term
+from iopl.policy.outcome_model.model import OutcomeModel, Term
 from iopl.policy.outcome_model.saved import write_model
 
 
 def model_tables(policy: Policy, fields: list[Column]) -> dict[str, Any] | None:
-    model = policy.model
-    if model is None:
+    if policy.model is None:
         return None
+    further = [
+        _tables(each.model, fields) | {"title": each.title, "weight": each.weight}
+        for each in further_models(policy)
+    ]
+    return _tables(policy.model, fields) | {"further": further}
+
+
+def _tables(model: OutcomeModel, fields: list[Column]) -> dict[str, Any]:
     saved, names = write_model(model, lambda _: None), [column.name for column in fields]
     terms = [
         _term_table(term, written) | {"field": names.index(term.column.name), "positions": list(where)}

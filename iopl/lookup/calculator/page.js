@@ -1,6 +1,6 @@
 // Reads the fields and writes the answer. Every sentence comes from Python, and is only ever set as text.
 import { openModel, outcomes, predict } from "./model.js";
-import { captionedTable, disagreement, stillDiffer } from "./numbers.js";
+import { captionedTable, disagreement, furtherTable, joined, stillDiffer } from "./numbers.js";
 import { follow, optionsOf } from "./rules.js";
 import { admits, fill, readNumber, stretchOf } from "./typed.js";
 
@@ -8,6 +8,7 @@ import { admits, fill, readNumber, stretchOf } from "./typed.js";
 const byId = (id) => document.getElementById(id);
 const { fields, rules, words, model: savedModel } = JSON.parse(byId("tables").textContent);
 const model = savedModel && openModel(savedModel);
+const furtherModels = savedModel?.further.map(openModel) ?? [];
 const MOST_NAMED = 3;
 const LETTERS_ON_A_PAGE = 3000;
 
@@ -16,10 +17,6 @@ fields.forEach((field, k) => {
   field.control = byId(`value-${k}`);
   field.unrecorded = field.box.querySelector(".unrecorded input");
 });
-
-function joined(names) {
-  return names.length < 2 ? names.join("") : `${names.slice(0, -1).join(", ")} and ${names[names.length - 1]}`;
-}
 
 /** What was entered in a field, with `said` as it is printed. It is empty if nothing was. */
 function entryOf({ control, unrecorded, codes, unit }) {
@@ -78,16 +75,27 @@ function strangeNote({ title, low, high, span }, { value, bound, unseen, said })
   return outside ? fill(words.outside, { title, said, span }) : null;
 }
 
+/** Its `figures` are null if the patient is too unlike those in whom this outcome was recorded. */
+function furtherFigures(own, entries) {
+  const [link] = own.links;
+  const { mean, spread, error } = predict(own, entries);
+  const figures = mean ? outcomes(own, link, { mean, spread, error }) : null;
+  return { title: own.title, weight: own.weight, link, figures };
+}
+
 function showOutcomes(prediction, entries, arm) {
   say("expected", entries.some((entry) => entry.said) ? words.titleAlike : words.titleOverall);
   say("refusal", prediction?.refusal ? `${prediction.refusal} ${words.noFigure}` : "");
   byId("expected").hidden = !prediction;
   byId("figures").hidden = !prediction?.mean;
   byId("outcomes").replaceChildren();
+  byId("further").replaceChildren();
   if (!prediction?.mean) return;
   const figures = model.links.map((link) => outcomes(model, link, prediction));
   byId("outcomes").append(...model.links.map((link, k) => captionedTable(link, figures[k], words)));
-  say("disagreement", disagreement(model.links[0], figures[0], arm, words));
+  const further = furtherModels.map((own) => furtherFigures(own, entries));
+  if (further.length) byId("further").append(furtherTable(further, words));
+  say("disagreement", disagreement(model.links[0], figures[0], further, arm, words));
   say("differ", stillDiffer(model.links[0], figures[0], words));
   // A value that was not recorded is unknown to the model, but cannot be asked for.
   const telling = prediction.worth.find(({ field }) => !entries[field].said);

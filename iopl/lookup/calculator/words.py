@@ -5,10 +5,9 @@ from typing import Any
 from iopl.cohort.baseline_table import display_order
 from iopl.evidence.findings import Estimate
 from iopl.evidence.wording import caution
-from iopl.lookup import expected_wording
-from iopl.lookup.expected import Figures
+from iopl.lookup import expected_wording, further_wording
 from iopl.lookup.expected_wording import Rounding
-from iopl.outcome import UNNAMED, Outcome
+from iopl.outcome import Outcome
 from iopl.policy import Policy
 
 _DECIMAL_STEPS = (*(10.0**power for power in range(-15, 1)), 20.0)
@@ -37,6 +36,9 @@ def script_words(policy: Policy) -> dict[str, Any]:
         "differenceRows": [
             (k, f"With {arms[k].title}, against {arms[0].title}") for k in range(1, len(arms))
         ],
+        "armTitles": [arm.title for arm in arms],
+        "furtherCaption": further_wording.further_caption(arms),
+        "noFurtherFigure": further_wording.NO_FIGURE,
         "underOne": "under 1",
         "over": "over {most}",
         "same": "no difference",
@@ -56,6 +58,7 @@ def link_words(outcome: Outcome) -> dict[str, Any]:
     words = {
         "caption": f"Outcome: {outcome.measure}",
         "directions": outcome.directions,
+        "countsEvents": expected_wording.counts_events(outcome),
         "sign": outcome.sign,
         "most": outcome.most if outcome.horizon or outcome.counts_patients else None,
         "usual": {"factor": usual.factor, "unit": usual.unit},
@@ -64,7 +67,8 @@ def link_words(outcome: Outcome) -> dict[str, Any]:
         rare = Rounding.of(outcome, [Estimate(0.0, 0.0, 0.0)])
         counted = {"factor": rare.factor, "unit": rare.unit, "share": expected_wording.RARE}
         return words | {"rare": counted, "decimals": []}
-    return words | {"decimals": [(size, outcome.decimals(size / 2)) for size in _DECIMAL_STEPS]}
+    sizes = [step / outcome.factor for step in _DECIMAL_STEPS]
+    return words | {"decimals": [(size, outcome.decimals(size / 2)) for size in sizes]}
 
 
 def limits(policy: Policy) -> list[str]:
@@ -78,10 +82,14 @@ def _disagreement(policy: Policy, own: int, best: int) -> dict[str, Any]:
     costs = expected_wording.limits(policy)[0]
     least = costs[best] - costs[own]
 
-    def sentence(lead: float) -> str:
-        values = [lead if k == best else 0.0 for k in range(len(policy.arms))]
-        figures = Figures(UNNAMED, tuple(Estimate(value, value, value) for value in values), (), (0.0, 0.0))
-        return expected_wording.disagreement(figures, policy, policy.arms[own])
+    def sentence(lead: float, is_mixed: bool = False) -> str:
+        return expected_wording.disagreement_words(policy, own, best, lead, is_mixed=is_mixed)
 
-    within = sentence(least / 2) if least > 0 else ""
-    return {"least": least, "within": within, "beyond": sentence(abs(least) + 1)}
+    words = {
+        "least": least,
+        "within": sentence(least / 2) if least > 0 else "",
+        "beyond": sentence(abs(least) + 1),
+    }
+    if policy.model and policy.model.further:
+        words["mixed"] = sentence(0.0, is_mixed=True)
+    return words

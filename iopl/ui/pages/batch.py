@@ -12,6 +12,7 @@ from iopl.lookup.cards import evidence_html
 from iopl.lookup.column_matching import likely_columns, match_columns, match_further
 from iopl.lookup.expected import further_columns
 from iopl.lookup.expected_wording import NO_MODEL, reliability
+from iopl.lookup.further_wording import further_reliability
 from iopl.lookup.patient_list import PatientList
 from iopl.lookup.spreadsheets import spreadsheet_csv
 from iopl.lookup.wording import hidden_label, range_words, titled
@@ -178,7 +179,7 @@ def _apply(source: PolicySource, upload: Upload, sources: dict[str, str]) -> Non
     if policy.model:
         widgets.paragraph(
             f"{applied.basis} They are averages for such patients, with 95% ranges, and never choose the "
-            f"arm. {reliability(policy.model)}".strip(),
+            f"arm. {reliability(policy.model)} {further_reliability(policy)}".strip(),
             small=True,
         )
     else:

@@ -21,6 +21,8 @@ def show_figures(exploration: Exploration, edit: Edit) -> None:
         if exploration.is_edited:
             widgets.heading(edit.headline(), 2, size=4)
         widgets.paragraph(" ".join(edit.moves()), small=True)
+        if by_outcome := edit.by_outcome():
+            widgets.paragraph(by_outcome, small=True)
         if over := edit.over_budget():
             widgets.notice(over, "warning")
         fixed = draft.from_blank and st.checkbox(
@@ -34,7 +36,7 @@ def show_figures(exploration: Exploration, edit: Edit) -> None:
 
 
 def _values(edit: Edit, rows: list[Row]) -> None:
-    outcome = edit.result.cohort.outcome
+    outcome = edit.result.question.net_outcome
     title = f"{outcome.measure}{edit.scale.suffix} ({outcome.better} is better)"
     show_chart(intervals_chart(rows, outcome, title), "edit")
 

@@ -31,8 +31,9 @@ def show_what_if(what_if: WhatIf, who: str) -> None:
                 "Value to vary", list(titles), 0, titles.__getitem__, key=f"lookup vary {who}", width=300
             )
             link = 0
+            state = "who have not had" if model.links[0].outcome.competing else "free of"
             if len(model.links) > 1 and st.toggle(
-                "Show the share free of the event", key=f"lookup free {who}"
+                f"Show the share {state} the event", key=f"lookup free {who}"
             ):
                 link = 1
         others = {key: value for key, value in what_if.patient.items() if key != name}

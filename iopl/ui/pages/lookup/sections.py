@@ -6,7 +6,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from iopl.lookup import cards, wording
-from iopl.lookup.expected import expected_for
+from iopl.lookup.expected import expected_for, further_for
 from iopl.lookup.steadiness import steadiness
 from iopl.lookup.strips import strips_svg
 from iopl.lookup.whatif import WhatIf
@@ -40,12 +40,13 @@ def answer(case: Case, *, with_evidence: bool) -> None:
     if doubts := wording.doubts(policy, patient, expected):
         parts.append(_caution(doubts))
     parts += map(_caution, wording.near_cut_offs(what_if))
+    further = further_for(policy, patient)
     if expected and expected.figures:
-        parts.append(outcomes.lead_html(what_if, expected))
+        parts.append(outcomes.lead_html(what_if, expected, further))
     # One element, so that a caution that comes or goes does not make the browser rebuild all that follows.
     st.html(f'<div class="iopl-stack">{"".join(parts)}</div>')
     if expected and expected.figures:
-        outcomes.show_figures(what_if, expected, result, case.who)
+        outcomes.show_figures(what_if, expected, further, result, case.who)
 
 
 def path(case: Case) -> None:
