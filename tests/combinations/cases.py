@@ -60,7 +60,7 @@ class Further(NamedTuple):
         return _FACTORS_ON_SCREEN[self.kind]
 
 
-BLEED = Further("bleed", "yes_no", "bleed", 0.35)
+BLEED = Further("bleed", "yes_no", "bleed", 0.35, reading=("event_value=1",))
 SLEEP = Further("sleep", "measurement", "sleep", 2.0, option="benefits")
 ULCER = Further("weeks", "time", "ulcer", 10.0, reading=("event=ulcer", "event_value=1", "horizon=40"))
 FALLS = Further("falls", "count", "falls", 0.1, reading=("exposure=months_watched",))

@@ -86,10 +86,8 @@ def _assert_cell(figures, estimate, outcome):
         assert_rounds_to(figures[end], factor * value)
 
 
-def _net(case, gross, net):
-    """The interval moves with the estimate. Under weights it is another one, which the JSON does not hold."""
-    ends = _ENDS[:1] if case.weighted else _ENDS
-    return {end: gross[end] + net - gross["estimate"] for end in ends}
+def _shifted(estimate, by):
+    return {end: estimate[end] + by for end in _ENDS}
 
 
 def _half_width(estimate):
@@ -115,19 +113,25 @@ def as_benefit(case, difference):
 
 
 def net_arm(case, numbers, arm):
-    value = numbers["values"]["arms"][arm]
-    return _net(case, value, value["estimate"] + weighed(case, numbers, arm) - case.sign * case.cost(arm))
+    values = numbers["values"]["weighted_arms" if case.weighted else "arms"]
+    return _shifted(values[arm], -case.sign * case.cost(arm))
 
 
 def net_policy(case, numbers):
     """The first arm costs nothing, and the policy's difference from it is net."""
     control, value = case.arm_names[0], numbers["values"]["held_out"]
     lead = numbers["differences"]["policy_vs_arms"][control]
-    return _net(case, value, net_arm(case, numbers, control)["estimate"] + lead["estimate"])
+    net = net_arm(case, numbers, control)["estimate"] + lead["estimate"]
+    if case.weighted:
+        return {"estimate": net}  # The JSON does not hold its interval.
+    return _shifted(value, net - value["estimate"])
 
 
 def assert_differences_are_net(case, numbers):
     """Once the weights are counted, all that is left of a difference is what the rules' arms cost."""
+    for arm, gross in numbers["values"]["arms"].items():
+        net = gross["estimate"] + weighed(case, numbers, arm) - case.sign * case.cost(arm)
+        assert abs(net_arm(case, numbers, arm)["estimate"] - net) < 1e-9
     value = numbers["values"]["held_out"]["estimate"] + weighed(case, numbers)
     costs = [
         case.sign * (value - net_arm(case, numbers, arm)["estimate"] - lead["estimate"])
@@ -154,10 +158,11 @@ def leads(case, numbers):
 def _best_is_clear(case, numbers):
     """None where the printed numbers cannot tell: beyond two arms they hold no difference between arms."""
     best = best_arm(case, numbers)
-    if case.weighted:
-        return _best_is_clear_by_weights(case, numbers, best)
     if len(case.arm_names) == 2:
-        gain = as_benefit(case, numbers["differences"]["treated_vs_control"])
+        difference = numbers["differences"]["treated_vs_control"]
+        if case.weighted:
+            difference = numbers["differences"]["weighted_vs_first_arm"][case.arm_names[1]]
+        gain = as_benefit(case, difference)
         return not gain["low"] <= case.least_benefit <= gain["high"]
     values = {arm: as_benefit(case, net_arm(case, numbers, arm)) for arm in case.arm_names}
     own = values.pop(best)
@@ -168,22 +173,12 @@ def _best_is_clear(case, numbers):
     return None
 
 
-def _best_is_clear_by_weights(case, numbers, best):
-    """The error of a weighted sum lies between the difference and the sum of its terms' errors."""
-    parts = [(1, numbers["values"]), *((each["weight"] or 0, each) for each in numbers["outcomes"].values())]
-    net = {arm: case.sign * net_arm(case, numbers, arm)["estimate"] for arm in case.arm_names}
-    main = {arm: _half_width(value) for arm, value in numbers["values"]["arms"].items()}
-    whole = {arm: sum(weight * _half_width(each["arms"][arm]) for weight, each in parts) for arm in net}
-    others = [arm for arm in net if arm != best]
-    if all(net[best] - net[arm] > whole[best] + whole[arm] for arm in others):
-        return True
-    if any(net[best] - net[arm] < main[arm] - (whole[arm] - main[arm]) for arm in others):
-        return False
-    return None
-
-
 def _worse_on(outcome, arm):
     """Whether `arm` is clearly behind another on a further outcome. None where the intervals cannot tell."""
+    if len(outcome["arms"]) == 2:
+        first, second = outcome["arms"]
+        low, high = sorted(_sign(outcome) * outcome["vs_first_arm"][second][end] for end in ("low", "high"))
+        return low > 0 if arm == first else high < 0
     own = outcome["arms"][arm]
     gaps = [
         (_sign(outcome) * (other["estimate"] - own["estimate"]), _half_width(own), _half_width(other))
@@ -237,8 +232,8 @@ def assert_answer_follows(case, numbers, costly_share):
         r"rules did worse": lambda: has_rules and lost_to,
         r"rules did worse than (giving everyone \w+)": lambda rival: rival in lost_to,
         r"(\w+) did (?:better than|best of)": lambda arm: arm == best and clear is not False and unopposed,
-        r"(\w+) gained enough": lambda arm: arm == best and clear is not False and unopposed,
-        r"(\w+) did not gain enough": lambda arm: arm != best and clear is not False and unopposed,
+        r"(\w+) gained enough": lambda arm: arm == best and clear and unopposed,
+        r"(\w+) did not gain enough": lambda arm: arm != best and clear and unopposed,
         r"is a trade-off: (\w+) did better on (.*), but worse on (.*)": is_trade_off,
         r"no arm can be called better: the lead of (\w+) comes with more of the competing": lambda arm: (
             arm == best and clear is not False and worse.get("death", False) is not False
