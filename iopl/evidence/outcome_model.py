@@ -20,18 +20,22 @@ from iopl.scores.scores import Scores
 _SHIFTS = np.linspace(-3, 3, 61)
 """How far an arm's intercept may be moved, in its standard errors."""
 _MOST_VARIANCE = 9.0
-_MOST_IF_FURTHER = 72
-"""Coefficients. With four further outcomes, the calculator must still be small enough to send."""
+_SIZES = ((MOST_COEFFICIENTS, 0), (200, 72), (176, 72), (176, 56), (152, 56), (128, 56))
+"""By the number of further outcomes, the most coefficients of the main model and of each other.
+
+Together they then take no more room in the calculator than one outcome alone may.
+"""
 
 
 def outcome_model(
     cohort: Cohort, scores: Scores, arms: SingleArms, seed: int, further: Sequence[FurtherEstimates] = ()
 ) -> OutcomeModel:
+    size, further_size = _SIZES[len(further)]
     # Threads would vary the last digits, and an older analysis must get the same model at each opening.
     with threadpool_limits(1, user_api="blas"):
-        model = _checked(cohort, scores, arms.values, seed, MOST_COEFFICIENTS)
+        model = _checked(cohort, scores, arms.values, seed, size)
         others = [
-            _checked(cohort.with_outcome(k), each.scores, arms.further[k].values, seed, _MOST_IF_FURTHER)
+            _checked(cohort.with_outcome(k), each.scores, arms.further[k].values, seed, further_size)
             for k, each in enumerate(further)
         ]
     return as_saved(replace(model, further=tuple(others)))

@@ -34,6 +34,8 @@ class Expected:
     """On the values for which the ranges were widened."""
     most_telling: Column | None = None
     """The value not entered yet that would narrow the answer most."""
+    has_further: bool = False
+    """Whether other outcomes stand beside these figures, so that a remark on them must name theirs."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,7 @@ def expected_for(model: OutcomeModel, patient: Mapping[str, Any]) -> Expected:
         tuple(_figures(prediction, link) for link in range(len(model.links))),
         notes=tuple(prediction.notes.get(0, ())),
         most_telling=next(wanted, None),
+        has_further=bool(model.further),
     )
 
 

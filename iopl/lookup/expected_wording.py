@@ -154,6 +154,10 @@ def at_horizon(outcome: Outcome) -> str:
     return f"at {outcome.exact_amount(outcome.horizon)}" if outcome.horizon else "at the end of follow-up"
 
 
+def still_differ(outcome: Outcome, has_further: bool) -> str:
+    return f"Such patients still differ in “{outcome.label}”" if has_further else "Such patients still differ"
+
+
 def narrowing(expected: Expected, arms: Sequence[Arm]) -> str:
     """How much patients with the entered values still differ, and which value would tell them apart."""
     figures, sentences = expected.figures[0], []
@@ -162,7 +166,8 @@ def narrowing(expected: Expected, arms: Sequence[Arm]) -> str:
     is_wider = high - low > figures.by_arm[0].high - figures.by_arm[0].low
     if is_wider and rounding.rounded(low) != rounding.rounded(high):
         span = f"{rounding.span(low, high)} {rounding.unit}".strip()
-        sentences.append(f"Such patients still differ: with {arms[0].title}, most could expect {span}.")
+        opening = still_differ(figures.outcome, expected.has_further)
+        sentences.append(f"{opening}: with {arms[0].title}, most could expect {span}.")
     if expected.most_telling:
         sentences.append(f"Entering {expected.most_telling.title} would narrow the answer most.")
     return " ".join(sentences)
@@ -176,9 +181,9 @@ def reliability(model: OutcomeModel) -> str:
     if calibration.miscalibrated:
         return "On held-out patients these figures were off by more than chance, so treat them as rough."
     if calibration.weak:
-        return (
-            "The trial's characteristics predict this outcome poorly, so the figures are much alike for all."
-        )
+        outcome = f"“{model.links[0].outcome.label}”" if model.further else "this outcome"
+        figures = "its figures" if model.further else "the figures"
+        return f"The trial's characteristics predict {outcome} poorly, so {figures} are much alike for all."
     return ""
 
 

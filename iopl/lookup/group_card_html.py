@@ -115,7 +115,7 @@ def _further(card: GroupCard, arm: int) -> str:
     if card.net:
         outcome, net = question.net_outcome, card.net[arm - 1]
         digits = wording.decimals([each for each in (net.inside, net.outside) if each], outcome)
-        title = _with_unit("Benefit on all outcomes, by the weights given", outcome)
+        title = _with_unit("Net benefit, by the weights", outcome)
         rows.append([title, _interval(net.inside, outcome, digits), _interval(net.outside, outcome, digits)])
     if card.patients == card.of_patients:
         rows = [[title, inside, "nobody"] for title, inside, _ in rows]
@@ -124,7 +124,8 @@ def _further(card: GroupCard, arm: int) -> str:
 
 
 def _with_unit(title: str, outcome: Outcome) -> str:
-    return escape(f"{title} ({outcome.unit_words})" if outcome.unit_words else title)
+    unit = outcome.unit_words.replace(" ", "\N{NO-BREAK SPACE}")
+    return escape(f"{title} ({unit})" if unit else title)
 
 
 def _further_row(further: FurtherInGroup, arm: int) -> list[str]:

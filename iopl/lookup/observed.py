@@ -156,7 +156,8 @@ def observed_words(observed: Observed, cohort: Cohort, rounding: Rounding) -> st
     whom = f"{counted(patients, 'patient')} with {join_words(list(observed.traits), 'and')}"
     if allowed:
         whom += f", allowing for {join_words(allowed, 'and')}"
-    words = f"What happened in the trial to {whom}: {join_words(parts, 'and')}."
+    subject = f"“{cohort.outcome.label}”, " if cohort.further else ""
+    words = f"What happened in the trial to {whom}: {subject}{join_words(parts, 'and')}."
     if free:
         state = "Had not had the event" if cohort.outcome.competing else "Free of the event"
         words += f" {state} {at_horizon(cohort.outcome)}: {join_words(free, 'and')}."

@@ -107,7 +107,8 @@ export function stillDiffer(link, { arms, between }, words) {
   const { rounded, span, unit } = roundingOf(link, arms);
   const isWider = between[1] - between[0] > arms[0].high - arms[0].low;
   if (!isWider || rounded(between[0]) === rounded(between[1])) return "";
-  return fill(words.stillDiffer, { span: `${span(between[0], between[1])} ${unit}`.trim(), arm: words.firstArm });
+  const range = `${span(between[0], between[1])} ${unit}`.trim();
+  return fill(words.stillDiffer, { differ: words.differ, span: range, arm: words.firstArm });
 }
 
 const rewardsOf = (link, { arms }) => arms.map(({ estimate }) => link.sign * estimate);

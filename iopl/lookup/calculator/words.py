@@ -44,7 +44,8 @@ def script_words(policy: Policy) -> dict[str, Any]:
         "same": "no difference",
         "aboutSame": "about the same",
         "firstArm": arms[0].title,
-        "stillDiffer": "Such patients still differ: with {arm}, most could expect {span}.",
+        "differ": expected_wording.still_differ(policy.model.links[0].outcome, bool(policy.model.further)),
+        "stillDiffer": "{differ}: with {arm}, most could expect {span}.",
         "narrow": "Entering {title} would narrow the answer most.",
         "disagreements": [
             [_disagreement(policy, own, best) for best in range(len(arms))] for own in range(len(arms))
