@@ -28,5 +28,5 @@ def test_a_picked_group_has_the_patients_that_pandas_counts(case, journey):
     assert all(arm in page.text.partition("Received")[2] for arm in case.arm_names)
     card = page.text.partition("Received")[2]
     assert all(word in card for word in case.further_words)
-    assert ("on all outcomes, by the weights given" in card) == bool(case.weighted)
+    assert ("Net benefit, by the weights" in card) == bool(case.weighted)
     assert "not evidence" in page.text
