@@ -100,7 +100,7 @@ def test_changes_to_an_open_analysis_survive_a_refresh_but_not_reopening():
 
 def begin_a_filter(app):
     control(app, "Change arms").click().run()
-    next(each for each in app.button if "filter" in each.label.lower()).click().run()
+    control(app, "Keep only some patients").click().run()
     control(app, "Column of filter").set_value("smoker").run()
 
 

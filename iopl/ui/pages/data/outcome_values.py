@@ -39,7 +39,7 @@ def events(form: Form, name: str, timed: bool) -> None:
                 _rows(form, column, _ENDINGS, _endings(form, name))
             else:
                 _rows(form, column, _ANSWERS, _taken(form, name))
-            note = "Patients with an unknown outcome are left out."
+            note = "Where the outcome is unknown, similar patients of the same arm stand in."
             if timed:
                 note = (
                     "Censored: the event could still have happened, so the patient counts for as long as "
