@@ -131,6 +131,11 @@ class Outcome:
             return f"{subject} was about the same"
         return " ".join(filter(None, (subject, "was", size, self.unit_words, way)))
 
+    def quantity_words(self, amount: float) -> str:
+        """So much of the outcome, as a weight is stated: "2 days of “Stay”"."""
+        unit = self.unit_words.removesuffix("s") if amount == 1 and self.has_follow_up else self.unit_words
+        return " ".join(filter(None, (f"{amount:,.4g}", unit, f"of “{self.label}”")))
+
     def change_words(self, size: str, way: str) -> str:
         """A difference as one item of a list."""
         return " ".join(filter(None, (f"“{self.label}”", size, self.unit_words, way)))
@@ -204,6 +209,9 @@ class YesNo(Outcome):
     def difference_words(self, size: str, way: str) -> str:
         patients = f"{size} {way}" if way else "about as many"
         return f"The outcome “{self.label}” occurred in {patients} patients in 100"
+
+    def quantity_words(self, amount: float) -> str:
+        return f"{amount:,.4g} {'patient' if amount == 1 else 'patients'} with {self.label}"
 
     def events(self, y: NDArray[np.float64], event: NDArray[np.bool_] | None) -> tuple[int, str]:
         count = int(y.sum())
@@ -316,6 +324,9 @@ class Rate(Outcome):
 
     def change_words(self, size: str, way: str) -> str:
         return f"{size} {way} “{self.label}” {self.unit_words}"
+
+    def quantity_words(self, amount: float) -> str:
+        return f"{self.per * amount:,.4g} “{self.label}” {self.unit_words}"
 
     def events(self, y: NDArray[np.float64], event: NDArray[np.bool_] | None) -> tuple[int, str]:
         return int(y.sum()), "events"

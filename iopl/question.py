@@ -37,14 +37,7 @@ class Further:
         """Such as "1 patient with Bleed weighs as 0.5 patients with Stroke". Empty without a weight."""
         if self.weight is None:
             return ""
-        return f"{_one(self.outcome, 1)} weighs as {_one(main, self.weight)}"
-
-
-def _one(outcome: Outcome, amount: float) -> str:
-    if outcome.counts_patients:
-        return f"{amount:,.4g} {'patient' if amount == 1 else 'patients'} with {outcome.label}"
-    shown = f"{outcome.factor * amount:,.4g} {outcome.unit_words}".strip()
-    return f"{shown} of {outcome.label}"
+        return f"{self.outcome.quantity_words(1)} weighs as {main.quantity_words(self.weight)}"
 
 
 @dataclass(frozen=True)

@@ -102,6 +102,8 @@ def find_analysis_set(selection: Selection, setup: Setup) -> AnalysisSet:
         # A count's rows each add their own length. A time to an event runs from the first start.
         setup = replace(setup, start=starts.name if setup.exposure else None)
     measured = measure(selection, setup)
+    if starts:
+        others = [(name, _from_start(variables, own, setup, starts), weight) for name, own, weight in others]
     further = [further_outcomes.measure_further(selection, name, own) for name, own, _ in others]
     notes: list[str] = []
     if starts or (setup.exposure and selection.repeated and setup.repeats is None):
@@ -166,6 +168,14 @@ def find_analysis_set(selection: Selection, setup: Setup) -> AnalysisSet:
         further=tuple(beside),
         grades=measured.grades,
     )
+
+
+def _from_start(variables: Variables, own: Setup, main: Setup, starts: Variable) -> Setup:
+    """A further count whose exposure is the rows' stop is over each row's length, as a main one would be."""
+    stop = variables.name_of(main.exposure or main.outcome, "exposure")
+    if own.exposure and variables.name_of(own.exposure, "harms") == stop:
+        return replace(own, start=starts.name)
+    return own
 
 
 def _columns_of(variables: Variables, own: Setup) -> list[str]:

@@ -66,6 +66,9 @@ def validate_policy(
     matching.require_columns(policy, sources)
     setup = _setup(policy, variables, sources, with_columns(options, table))
     cohort = build_cohort(table, setup, require_covariates=False)
+    if not _same_kind(policy, cohort) and not (options.get("harms") or options.get("benefits")):
+        # The policy's weights were in another outcome's units.
+        cohort = replace(cohort, further=tuple(replace(each, weight=None) for each in cohort.further))
     order = asked.arm_order or matching.arm_order(policy, cohort.arms)
     cohort, warnings = matching.with_policy_arms(cohort, policy, order)
     cells = matching.policy_cells(policy, cohort, baseline_cells(table, setup), sources)
@@ -139,12 +142,16 @@ def _setup(
         defaults["better"] = aim.get("better")
     if given.event and not given.horizon:
         defaults["horizon"] = aim.get("horizon")
-    if not (given.harms or given.benefits):
+    if options.get("harms") != {} and not (given.harms or given.benefits):
         defaults |= _further_outcomes(aim, variables, given)
     if given.treatment and not (given.arms or given.treated or given.control):
         column = variables.edited(given, given.treatment).get(given.treatment, "treatment")
         defaults["arms"] = list(matching.default_arms(policy, column))
     return Setup.of(require_covariates=False, **{**options, **defaults})
+
+
+def _same_kind(policy: Policy, cohort: Cohort) -> bool:
+    return policy.provenance.outcome.get("kind") == cohort.outcome.kind
 
 
 def _further_outcomes(aim: Mapping[str, Any], variables: Variables, given: Setup) -> dict[str, Any]:
@@ -177,7 +184,7 @@ def _other_weights(policy: Policy, question: Question) -> Iterator[str]:
 
 def _settings(policy: Policy, cohort: Cohort, asked: ValidationSettings) -> Settings:
     aim = dict(policy.provenance.outcome)
-    if aim.get("kind") != cohort.outcome.kind:
+    if not _same_kind(policy, cohort):
         aim.pop("min_benefit", None)
     chosen = {
         name: value
