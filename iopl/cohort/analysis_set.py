@@ -20,6 +20,7 @@ from iopl.cohort.rows.repetition import repetition_warnings
 from iopl.cohort.rows.selection import Selection
 from iopl.cohort.setup import Setup
 from iopl.cohort.trial_design import TrialDesign
+from iopl.cohort.variable import Variable
 from iopl.cohort.variables import Variables
 from iopl.errors import InputError
 from iopl.outcome import Outcome
