@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from iopl.cohort.baseline_table import display_order
 from iopl.cohort.cohort import Cohort
-from iopl.evidence.findings import HeldOutEvaluation
+from iopl.evidence.findings import Estimate, HeldOutEvaluation
 from iopl.evidence.further_wording import changes_sentence
 from iopl.evidence.intervals import good_side, mean_of
 from iopl.evidence.net_scale import NetScale
-from iopl.evidence.wording import amount, comparison, possible_range
+from iopl.evidence.wording import amount, comparison, decimals, possible_range
 from iopl.lookup.competing import is_owed_to_competing
 from iopl.lookup.wording import titled
 from iopl.phrases import counted, join_words
@@ -121,11 +121,33 @@ class Edit:
             tuned.append(Row(name, _SAME_PATIENTS, start, in_sample=True))
             if check:
                 held_out = self.scale.policy_value(check, result.arms)
-                fair.append(Row(name, "on held-out patients", held_out, leads=not fixed))
+                fair.append(
+                    Row(
+                        name,
+                        f"on held-out patients{self._alone(check.value, '; ')}",
+                        held_out,
+                        leads=not fixed,
+                    )
+                )
         for k in display_order(len(self.start.arms)):
             value = self.scale.arm_value(result.arms, k)
-            fair.append(Row(f"Everyone on {self.start.arms[k].title}", "", value, arm=k))
+            fair.append(
+                Row(
+                    f"Everyone on {self.start.arms[k].title}",
+                    self._alone(result.arms.values[k]),
+                    value,
+                    arm=k,
+                )
+            )
         return fair + tuned
+
+    def _alone(self, gross: Estimate, before: str = "") -> str:
+        """A net value is easily read as the outcome itself, so that stands beside it."""
+        question = self.result.question
+        if not question.is_net:
+            return ""
+        digits = decimals([gross], question.outcome)
+        return f"{before}outcome alone: {amount(gross.estimate, question.outcome, digits=digits)}"
 
     def in_brief(self) -> str:
         """Without an interval, which would make a tuned figure look like evidence."""

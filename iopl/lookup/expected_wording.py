@@ -21,6 +21,7 @@ NO_MODEL = (
     "These rules come with no expected outcomes: they were written by hand, or saved by an earlier release. "
     "To get them, open the analysis and download its policy file again."
 )
+UNCLEAR = "For such patients alone, the difference could go either way."
 WHAT_IF = (
     "This compares patients who differ in this value. "
     "It is not what changing the value would do for one patient."

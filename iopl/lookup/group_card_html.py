@@ -48,12 +48,12 @@ def chance_words(chance: Chance) -> tuple[str, str]:
         often = "Fewer than 1 in 100"
     elif chance.one_group > 0.95:
         often = "Nearly all"
-    reason = f"{often} groups of this size differ this much from everyone else by chance alone"
+    reason = f"{often} groups of this size differ this much by chance alone"
     if chance.one_group >= _RARE:
-        return "A difference this large is common.", f"{reason}."
+        return "A gap this large from everyone else is common.", f"{reason}."
     if chance.after_looking >= _RARE:
         return "This could still be chance.", f"{reason}, but there are many groups to look at."
-    return "A difference this large is rare by chance,", "even with many groups to look at."
+    return "A gap this large from everyone else is rare by chance,", "even with many groups to look at."
 
 
 def _table(head: list[str], rows: list[list[str]]) -> str:
@@ -177,7 +177,7 @@ def _note(card: GroupCard) -> str:
         )
     parts = ["A group found by looking is an idea to test, not evidence.", scale]
     if card.shrunken:
-        parts.append("“Shrunken” is a steadier estimate, from a model of all patients.")
+        parts.append("“Shrunken” is a model's guess from like patients, and no evidence either.")
     if question.min_benefit:
         least = question.outcome.exact_amount(question.min_benefit)
         parts.append(f"To be worth giving, {question.costly_names} must gain at least {least}.")

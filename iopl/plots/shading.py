@@ -20,8 +20,8 @@ from iopl.scores.scores import Scores
 
 Array = NDArray[np.float64]
 _CELLS = 24
-_LEAST_IN_CELL = 3
-"""In a large trial, a cell with fewer is left clear: its shade would rest on a stray patient or two."""
+_LEAST_IN_CELL = 10
+"""In a large trial, a cell with fewer is left clear: its shade would rest on a few stray patients."""
 
 
 @dataclass(frozen=True, eq=False)

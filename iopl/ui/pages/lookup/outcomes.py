@@ -27,6 +27,8 @@ def lead_html(what_if: WhatIf, expected: Expected, further: Sequence[FurtherFigu
     )
     html = f'<h2 class="iopl-text">{escape(expected_wording.title(policy, what_if.patient))}</h2>'
     html += f'<p class="iopl-text" data-expected>{escape(" ".join(sentences))}</p>'
+    if all(each.low < 0 < each.high for each in figures.differences):
+        html += f'<p class="iopl-text iopl-small">{expected_wording.UNCLEAR}</p>'
     if apart := expected_wording.disagreement(figures, policy, what_if.answer.arm, further):
         html += f'<p class="iopl-text"><strong>{escape(apart)}</strong></p>'
     return html
