@@ -57,7 +57,7 @@ class WeightSweep:
         usual = self._usual_weight()
         reach = max(_FURTHEST * usual, 1.5 * (self.chosen or 0))
         flips = self._flips()
-        near = [2 * flip.weight for flip in flips if flip.weight <= reach]
+        near = [3 * flip.weight for flip in flips if flip.weight <= reach]
         top = float(f"{max(usual, 1.5 * (self.chosen or 0), *near):.2g}")
         self.flips = [flip for flip in flips if flip.weight < top]
         self.grid = np.linspace(0, top, _STEPS + 1)

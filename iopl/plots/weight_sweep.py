@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iopl.evidence import wording
+from iopl.evidence.findings import Estimate
 from iopl.evidence.weight_sweep import WeightSweep
+from iopl.outcome import Outcome
 from iopl.plots.bars import ROOM_FOR_TICK, SHARE_TICKS
 from iopl.plots.chart import Axis, Band, Chart, Line, Mark, Points, Reference
 from iopl.plots.intervals import outcome_unit
@@ -23,15 +25,19 @@ def weight_text(weight: float) -> str:
 def net_benefit_chart(sweep: WeightSweep, question: Question, label: str) -> Chart:
     """A line for each arm but the control. `label` names the outcome whose weight is varied."""
     outcome, grid = question.net_outcome, sweep.grid
-    title = f"Net benefit over {shorten(question.arms[0].title, 60)}{outcome_unit(outcome)}"
+    factor, unit = outcome.factor, outcome_unit(outcome)
+    if outcome.counts_patients:
+        # As in the table of the outcomes, which stands above this chart.
+        factor, unit = 1000, " (patients in 1,000)"
+    title = f"Net benefit over {shorten(question.arms[0].title, 60)}{unit}"
     marks: list[Mark] = [Reference("y", 0, width=1, color=LIGHT.line)]
     ends, spoken = [0.0], []
     for arm in range(1, len(question.arms)):
         style, name = LIGHT.arm(arm), shorten(question.arms[arm].title, 60)
         benefits = [sweep.benefit(weight, arm) for weight in grid]
-        middle, low, high = outcome.factor * np.array([astuple(each) for each in benefits]).T
+        middle, low, high = factor * np.array([astuple(each) for each in benefits]).T
         hover = [
-            f"{name}, at a weight of {weight:,.4g}: {wording.with_span(each, outcome, signed=True)}"
+            f"{name}, at a weight of {weight:,.4g}: {_in_words(each, outcome)}"
             for weight, each in zip(grid, benefits, strict=True)
         ]
         marks += [
@@ -41,7 +47,7 @@ def net_benefit_chart(sweep: WeightSweep, question: Question, label: str) -> Cha
         ends += [*low, *high]
         spoken += [f"{hover[0]}.", f"{hover[-1]}."]
     for flip in sweep.flips:
-        height = outcome.factor * sweep.benefit(flip.weight, flip.after).estimate
+        height = factor * sweep.benefit(flip.weight, flip.after).estimate
         said = f"Above {weight_text(flip.weight)}, {question.arms[flip.after].title} leads"
         marks.append(Points([flip.weight], [height], radius=6, name="The choice flips", hover=[said]))
     up = Scale.around(ends, 0, 1)
@@ -55,7 +61,7 @@ def arm_shares_chart(
     sweep: WeightSweep, shares: NDArray[np.float64], question: Question, label: str
 ) -> Chart:
     """`shares` has a row for each weight of the sweep's grid, and a column for each arm."""
-    title = "Share of patients predicted to do best on each arm: not evidence"
+    title = "Predicted to do best on each arm: not evidence"
     marks: list[Mark] = []
     spoken = []
     for arm, own in enumerate(shares.T):
@@ -68,6 +74,13 @@ def arm_shares_chart(
         spoken += [f"{hover[0]}.", f"{hover[-1]}."]
     up = Axis(title, (-0.03, ROOM_FOR_TICK), SHARE_TICKS)
     return Chart(title, " ".join(spoken), _across(sweep, label), up, marks + _chosen(sweep), height=200)
+
+
+def _in_words(benefit: Estimate, outcome: Outcome) -> str:
+    if not outcome.counts_patients:
+        return wording.with_span(benefit, outcome, signed=True)
+    middle, low, high = (f"{1000 * end:+,.1f}".replace("-", "−") for end in astuple(benefit))
+    return f"{middle} in 1,000 ({low} to {high})"
 
 
 def _across(sweep: WeightSweep, label: str) -> Axis:

@@ -167,7 +167,7 @@ def _rules(validation: Validation) -> Section | None:
 
 
 def _rule_effects(validation: Validation) -> Section | None:
-    policy, outcome = validation.policy, validation.cohort.outcome
+    policy, outcome = validation.policy, validation.question.net_outcome
     if not (policy.rules and validation.rules):
         return None
     rows = []
@@ -181,7 +181,7 @@ def _rule_effects(validation: Validation) -> Section | None:
                 benefit = as_benefit(findings[other], outcome.sign)
             label = f"{policy.arms[each.arm].title} against {arm.title}"
             rows.append(Row(label, "", benefit, each.arm, heading=_who(each)))
-    title = f"Benefit of the rule's arm{outcome_unit(outcome)}{_rule_suffix(validation)}"
+    title = f"Benefit of the rule's arm{outcome_unit(outcome)}{_scale(validation).suffix}"
     sides = ("It does worse", "It does better")
     return Section(
         "Does each rule hold?",
@@ -192,19 +192,13 @@ def _rule_effects(validation: Validation) -> Section | None:
 
 
 def _rule_findings(validation: Validation, effect: RuleEffect) -> dict[int, Estimate]:
-    """Net of any least benefit. With weights it is the main outcome alone, as a rule has no net interval."""
-    if validation.question.has_weights:
-        return effect.versus
+    """The rule's arm minus each other arm, net of any least benefit and weights."""
     scale = _scale(validation)
+    differences = effect.net if validation.question.has_weights else effect.versus
     return {
         other: scale.charged(difference, scale.costs[effect.arm] - scale.costs[other])
-        for other, difference in effect.versus.items()
+        for other, difference in differences.items()
     }
-
-
-def _rule_suffix(validation: Validation) -> str:
-    scale = _scale(validation)
-    return scale.gross_suffix if validation.question.has_weights else scale.suffix
 
 
 def _who(effect: RuleEffect) -> str:
@@ -213,14 +207,14 @@ def _who(effect: RuleEffect) -> str:
 
 
 def _rule_sentence(validation: Validation, effect: RuleEffect) -> str:
-    arms, outcome = validation.policy.arms, validation.cohort.outcome
+    arms, outcome = validation.policy.arms, validation.question.net_outcome
     if not effect.versus:
         return f"{_who(effect)}: too few to compare the arms."
     findings = [
         wording.comparison(difference, outcome, arms[other].title)
         for other, difference in _rule_findings(validation, effect).items()
     ]
-    return f"{_who(effect)}: {arms[effect.arm].title} {', and '.join(findings)}{_rule_suffix(validation)}."
+    return f"{_who(effect)}: {arms[effect.arm].title} {', and '.join(findings)}{_scale(validation).suffix}."
 
 
 def _populations(validation: Validation) -> Section:

@@ -107,6 +107,10 @@ def test_the_report_the_text_and_a_validation_speak_of_the_harm():
         assert "The outcomes side by side" in text
         assert "were not measured" not in text
     assert "Every outcome, by rule" in validation_text(validation)
+    line = next(line for line in validation_text(validation).splitlines() if line.startswith("Rule 1 ("))
+    (net,) = validation.rules[0].net.values()
+    assert f"by {abs(100 * net.estimate):.1f} in 100" in line
+    assert line.endswith("counting harms and costs.")
     assert "the choice flips" in summary(result)
     assert "bleed" in wording.caution(result.policy)
 

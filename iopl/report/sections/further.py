@@ -15,6 +15,9 @@ from iopl.report.evaluated_policy import EvaluatedPolicy
 from iopl.report.sections.section import Section
 from iopl.result import Result
 
+_NO_BREAK = "\N{NO-BREAK SPACE}"
+"""Keeps an interval on one line in a narrow column."""
+
 GroupChanges = tuple[str, Sequence[Estimate | None]]
 """A group's name, and a difference in the main outcome and in each further one. None stands for too few."""
 
@@ -99,7 +102,7 @@ def as_lines(section: Section | None) -> str:
     for name, *cells in section.table.itertuples(index=False):
         lines.append(f"  {name}")
         lines += [f"    {heading:<{longest}}  {cell}" for heading, cell in zip(headings, cells, strict=True)]
-    return "\n".join(lines)
+    return "\n".join(lines).replace(_NO_BREAK, " ")
 
 
 def _outcomes(question: Question) -> list[Outcome]:
@@ -156,4 +159,5 @@ def _change(difference: Estimate | None, outcome: Outcome) -> str:
     size = _in_thousand(abs(shown.estimate))
     way = "more" if shown.estimate > 0 else "fewer"
     words = "as many" if size == "0" else f"{size} {way}"
-    return f"{words} ({_in_thousand(shown.low, True)} to {_in_thousand(shown.high, True)})"
+    interval = _NO_BREAK.join([_in_thousand(shown.low, True), "to", _in_thousand(shown.high, True)])
+    return f"{words} ({interval})"

@@ -43,6 +43,9 @@ def by_weight(result: Result, position: int, weights: Sequence[float | None] | N
             Figure.of(f"arms by weight {position + 1}", arm_shares_chart(sweep, shares, question, label))
         )
     lead = f"{_flips(result, sweep, label)} {_certainty(result, sweep.stretches())}"
+    left_out = [f.outcome.label for k, f in enumerate(question.further) if k != position and not weights[k]]
+    if left_out:
+        lead += f" This does not count {join_words(left_out)}."
     return Section(TITLE, lead, tuple(figures), note=f"{_terms(result, position, weights)} {NOT_FOR_TUNING}")
 
 
@@ -72,8 +75,7 @@ def _certainty(result: Result, stretches: list[Stretch]) -> str:
     arms = result.cohort.arms
     better = "better" if len(arms) == 2 else "best"
     clear = [
-        f"{arms[each.arm].title} is clearly {better} "
-        f"from {weight_text(each.start)} to {weight_text(each.end)}"
+        f"{arms[each.arm].title} is clearly {better} {_extent(each, stretches[-1].end)}"
         for each in stretches
         if each.arm is not None
     ]
@@ -82,6 +84,15 @@ def _certainty(result: Result, stretches: list[Stretch]) -> str:
     if len(stretches) == 1:
         return "The lead is clear throughout."
     return f"{join_words(clear, 'and')}; at the other weights shown, the lead could be chance."
+
+
+def _extent(stretch: Stretch, top: float) -> str:
+    start, end = weight_text(stretch.start), weight_text(stretch.end)
+    if stretch.start == 0:
+        return f"below {end}"
+    if stretch.end == top:
+        return f"above {start}"
+    return f"between {start} and {end}"
 
 
 def _terms(result: Result, position: int, weights: Sequence[float | None]) -> str:
@@ -93,10 +104,6 @@ def _terms(result: Result, position: int, weights: Sequence[float | None]) -> st
     others = [(question.further[k].outcome.label, weights[k]) for k in weighable(result) if k != position]
     if held := [f"{label} at {weight:,.4g}" for label, weight in others if weight]:
         parts.append(f"Held fixed: {join_words(held, 'and')}.")
-    left_out = [label for label, weight in others if not weight]
-    left_out += ["the competing event" for each in question.further if each.is_competing]
-    if left_out:
-        parts.append(f"Not counted: {join_words(left_out, 'and')}.")
     if question.min_benefit:
         parts.append("The least worthwhile benefit is taken off.")
     if question.budget:

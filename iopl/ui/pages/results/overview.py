@@ -21,6 +21,8 @@ from iopl.workspace import Dataset
 _COLOURINGS = {"rules": "The rules' arm", "benefit": "Estimated benefit", "received": "Arm received"}
 _MOST_ABOVE_VALUES = 2
 """A flowchart of more rules than this fills its column."""
+_MOST_BESIDE_CHART = 2
+"""With more further outcomes than this, their table by risk needs the page's whole width."""
 _MOST_UNSCROLLED = 5
 """A longer one scrolls within its column, so that the page stays two screens tall."""
 
@@ -45,7 +47,10 @@ def _show_trade_off(evaluated: EvaluatedPolicy) -> None:
     result, label = evaluated.result, file_label()
     if evaluated.is_fitted and (reason := limits.why_no_rule(result)):
         widgets.notice(reason)
-    left, right = st.columns(2)
+    if len(result.further) > _MOST_BESIDE_CHART:
+        left, right = st.container(), st.container()
+    else:
+        left, right = st.columns(2)
     with left:
         section = weights.by_weight(result, weights.leading(result))
         show_sections([replace(section, figures=section.figures[:1])], label)
