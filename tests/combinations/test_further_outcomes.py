@@ -44,12 +44,12 @@ def test_the_lookup_gives_each_further_outcome_as_the_json_and_a_list_do(case, j
                     outcome["arms"][arm]["low"] < claims.read(shown) / factor < outcome["arms"][arm]["high"]
                 )
 
-    patient = journey.patient_list.iloc[0]
-    page.set("Start from this row", 1)
+    patient = journey.patients.iloc[0]
+    page.set("Start from this row", int(patient.name) + 1)
     for column, (_, factor, figures) in zip(first_arm, looked_up(case, page), strict=True):
         in_list = 100 if re.search(r"\(in 100\)|per 100", column) else 1
         for table in journey.answered_lists:
-            (row,) = table[table["id"] == patient["id"]].to_dict("records")
+            (row,) = table.query("age == @patient.age and smoker == @patient.smoker").to_dict("records")
             for arm, shown in figures.items():
                 listed = row[column.replace(f"with {case.arm_names[0]}", f"with {arm}")]
                 slack = 0.5 * factor / in_list / 10 ** len(f"{listed:g}".partition(".")[2])
