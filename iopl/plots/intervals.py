@@ -145,9 +145,12 @@ class RowNumbers:
         return [(value, not row.in_sample), (interval, False)]
 
     def description(self) -> str:
-        return " ".join(
-            f"{row.heading} {row.label}: {', '.join(self.words(row))}.".strip() for row in self.rows
-        )
+        sentences = []
+        for row in self.rows:
+            # The note is what tells a held-out value from one that is no evidence.
+            note = f" ({row.note})" if row.note else ""
+            sentences.append(f"{row.heading} {row.label}: {', '.join(self.words(row))}{note}.".strip())
+        return " ".join(sentences)
 
 
 def outcome_unit(outcome: Outcome) -> str:

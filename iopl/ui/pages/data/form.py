@@ -13,9 +13,9 @@ from iopl.phrases import counted
 from iopl.policy.column import fold
 from iopl.ui import next_fit, session
 from iopl.ui.components import widgets
+from iopl.ui.components.page_words import in_page_words
 from iopl.ui.pages.data import draft as drafts
 from iopl.ui.pages.data.draft import Draft, Path
-from iopl.ui.pages.data.page_words import in_page_words
 from iopl.ui.pages.data.review import Review
 from iopl.workspace import Dataset
 

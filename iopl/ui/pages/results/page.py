@@ -10,6 +10,7 @@ from iopl.report.sections import limits, methods, robustness, search, values
 from iopl.report.sections.cohort import patients
 from iopl.ui import address, session
 from iopl.ui.components import policy_in_view, policy_source, widgets
+from iopl.ui.components.page_words import in_page_words
 from iopl.ui.components.sections import show_heading, show_sections
 from iopl.ui.components.verdict import show_verdict
 from iopl.ui.pages.results import benefit, rules
@@ -37,7 +38,7 @@ def show() -> None:
             show_verdict(shown.policy.provenance, has_rules=bool(shown.policy.rules))
             if notes := result.cohort.design.notes:
                 widgets.paragraph(" ".join(notes), small=True)
-            _show_warnings(limits.warnings(result))
+            _show_warnings([in_page_words(warning) for warning in limits.warnings(result)])
         _show_tabs(evaluated)
         _show_next_steps(has_rules=bool(shown.policy.rules))
 
