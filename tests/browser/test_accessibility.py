@@ -127,6 +127,10 @@ def test_a_screen_passes_axe_in_both_themes_and_fits_a_phone(page, visit, querie
     name, query = SCREENS[screen]
     page.set_viewport_size(LAPTOP)
     add_checks(visit(name, **queries[query]))
+    # The browser fetches the code that shows a style sheet only when it meets one, so ours can come late.
+    page.wait_for_function(
+        "[...document.querySelectorAll('style')].some(s => s.textContent.includes('.iopl-small'))"
+    )
     assert not page.locator(".iopl-error").all_inner_texts()
     faults = findings(page, "light", "accessibility", "smallText")
     use_theme(page, "dark")
