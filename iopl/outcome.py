@@ -242,7 +242,7 @@ class TimeToEvent(Outcome):
 
     @property
     def is_risk(self) -> bool:
-        return True
+        return self.better == "higher"
 
     @property
     def most(self) -> float:

@@ -81,9 +81,11 @@ class _Answer:
         headline, details = self.question.among(words.headline), words.details
         if self.question.observational:
             headline, details = f"{headline} (observational data)", [*details, _NOT_RANDOMISED]
-        # Whatever else is said, a competing event is never folded away.
-        competing = further_wording.competing_sentence(self.question, self.conclusion.ranking.arms)
-        return _Words(headline, [*words.lead, competing], details)
+        # A competing event is never folded away, and follows the comparison of arms that it qualifies.
+        lead, arms = list(words.lead), self._overall.lead()
+        place = lead.index(arms) + 1 if arms in lead else len(lead)
+        lead.insert(place, further_wording.competing_sentence(self.question, self.conclusion.ranking.arms))
+        return _Words(headline, lead, details)
 
     def _by_verdict(self) -> _Words:
         overspend, verdict, overall = self.conclusion.overspend, self.conclusion.verdict, self._overall

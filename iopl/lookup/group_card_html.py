@@ -93,7 +93,8 @@ def _effects(card: GroupCard) -> str:
     outcome, effects = card.question.outcome, card.figures.effects
     digits = wording.decimals([effect.inside for effect in effects if effect.inside], outcome)
     unit = f" ({outcome.unit_words})" if outcome.unit_words else ""
-    head = [escape(f"Benefit over {card.question.arms[0].title}{unit}"), "This group", "Everyone else"]
+    benefit = f"{outcome.label}: benefit" if card.further else "Benefit"
+    head = [escape(f"{benefit} over {card.question.arms[0].title}{unit}"), "This group", "Everyone else"]
     if card.shrunken:
         head.insert(2, "Shrunken")
     rows = []
@@ -172,8 +173,8 @@ def _note(card: GroupCard) -> str:
     scale = f"Benefits are adjusted, with 95% intervals{NetScale(question).gross_suffix}; above 0 is better."
     if card.further:
         scale = (
-            f"Differences are adjusted, with 95% intervals. A benefit above 0 is better, and the first is on "
-            f"{question.outcome.label} alone."
+            "Differences are adjusted, with 95% intervals, and a benefit above 0 is better. What is said of "
+            f"chance is of {question.outcome.label} alone."
         )
     parts = ["A group found by looking is an idea to test, not evidence.", scale]
     if card.shrunken:

@@ -8,6 +8,7 @@ import pytest
 
 import iopl
 from iopl.evidence import wording
+from iopl.evidence.findings import Estimate
 from iopl.evidence.grades import grade_shares, grades_in
 from iopl.evidence.weight_sweep import WeightSweep
 from iopl.experiments.comparison.run import own_entry
@@ -74,14 +75,31 @@ def test_every_outcome_stands_on_each_arm_and_under_the_rules():
     stroke, bleed, together = table.index
     assert "together" in together
     more = round(1000 * result.arms.further[0].differences[1][0].estimate)
-    assert table.loc[bleed].iloc[-1].startswith(f"{more} more (+")
-    assert " fewer (−" in table.loc[stroke].iloc[-1]
+    assert table.loc[bleed].iloc[-1].startswith(f"{more} more (")
+    prevented = result.arms.differences[1][0]
+    size, least, most = (round(-1000 * each) for each in (prevented.estimate, prevented.high, prevented.low))
+    assert table.loc[stroke].iloc[-1].split() == f"{size} fewer ({least} to {most})".split()
     assert table.loc[bleed, "The rules, held out"].startswith(
         f"{1000 * result.check.further[0].estimate:.0f} ("
     )
     assert further.by_risk(result).table.shape == (4, 3)
     by_rule = rules.rule_by_rule(EvaluatedPolicy.fitted(result))[1].table
     assert all("more" in cell for cell in by_rule.iloc[:, 2])
+
+
+@pytest.mark.parametrize(
+    ("difference", "words"),
+    [
+        ((-0.005, -0.009, -0.001), "5 fewer (1 to 9)"),
+        ((0.005, 0.001, 0.009), "5 more (1 to 9)"),
+        ((-0.005, -0.013, 0.002), "5 fewer (13 fewer to 2 more)"),
+        ((0.0001, -0.004, 0.004), "as many (4 fewer to 4 more)"),
+        ((-0.0004, -0.0007, -0.0001), "as many (0 to 1 fewer)"),
+    ],
+)
+def test_a_change_in_patients_is_said_without_signs(difference, words):
+    table = further.changes_table(weighted().question, [("All", [Estimate(*difference), None])])
+    assert table.iloc[0, 1].split() == words.split()
 
 
 def test_with_weights_every_value_of_a_policy_is_net():

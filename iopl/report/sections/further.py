@@ -136,10 +136,8 @@ def _heading(outcome: Outcome) -> str:
     return outcome.label
 
 
-def _in_thousand(share: float, signed: bool = False) -> str:
-    number = round(1000 * share)
-    text = f"{number:+,}" if signed and number else f"{number:,}"
-    return text.replace("-", "−")
+def _in_thousand(share: float) -> str:
+    return f"{round(1000 * share):,}".replace("-", "−")
 
 
 def _value(value: Estimate, outcome: Outcome) -> str:
@@ -150,7 +148,7 @@ def _value(value: Estimate, outcome: Outcome) -> str:
 
 
 def _change(difference: Estimate | None, outcome: Outcome) -> str:
-    """Such as "5 fewer (−9 to −1)"."""
+    """Such as "5 fewer (1 to 9)", or "5 fewer (13 fewer to 2 more)"."""
     if difference is None or difference.high == float("inf"):
         return "too few"
     if not outcome.counts_patients:
@@ -159,5 +157,11 @@ def _change(difference: Estimate | None, outcome: Outcome) -> str:
     size = _in_thousand(abs(shown.estimate))
     way = "more" if shown.estimate > 0 else "fewer"
     words = "as many" if size == "0" else f"{size} {way}"
-    interval = _NO_BREAK.join([_in_thousand(shown.low, True), "to", _in_thousand(shown.high, True)])
+    if shown.low < 0 < shown.high:
+        fewer, more = _in_thousand(-shown.low), _in_thousand(shown.high)
+        return f"{words} ({fewer}{_NO_BREAK}fewer to {more}{_NO_BREAK}more)"
+    near, far = sorted((abs(shown.low), abs(shown.high)))
+    interval = _NO_BREAK.join([_in_thousand(near), "to", _in_thousand(far)])
+    if size == "0":
+        interval += f" {way}"
     return f"{words} ({interval})"

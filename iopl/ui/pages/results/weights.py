@@ -21,6 +21,11 @@ Weights = list[float | None]
 def show_weights(evaluated: EvaluatedPolicy) -> None:
     result, positions = evaluated.result, weights.weighable(evaluated.result)
     show_heading(weights.TITLE)
+    widgets.paragraph(
+        f"A weight says how much an outcome counts against {result.question.outcome.label}. Left empty, the "
+        "outcome is not counted.",
+        small=True,
+    )
     given = [each.weight for each in result.cohort.further]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for position in positions:
@@ -71,7 +76,7 @@ def _ask_weight(result: Result, position: int) -> float | None:
             None,
             step=0.1,
             format="%g",
-            placeholder="Not counted",
+            placeholder="Type one, such as 1",
             label_visibility="collapsed",
             key=key,
             on_change=lambda: address.keep(name, _as_text(st.session_state[key]), usual),
