@@ -35,7 +35,8 @@ def test_the_verdict_leads_and_the_training_value_is_marked(fit):
     lines = fit("--better higher --rules 1 --max-conditions 2").stdout.splitlines()
     assert lines[0].startswith("Tailoring helps")
     assert "95% interval" in lines[1]
-    assert [line.endswith("; not evidence") for line in lines if "training" in line] == [True]
+    (training,) = [line for line in lines if "training" in line]
+    assert training.endswith("; not evidence; empirical policy value, doubly robust")
 
 
 def test_how_each_outcome_value_is_taken_is_printed_and_stays_out_of_the_json(fit):

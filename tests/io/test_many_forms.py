@@ -27,9 +27,8 @@ SETUP = Setup.of(
 
 def assert_same(table, clean):
     pd.testing.assert_frame_equal(table, clean, check_exact=True)
-    cohorts = [
-        replace(build_cohort(each, SETUP), checksum="", source="", warnings=()) for each in (table, clean)
-    ]
+    of_the_file = {"checksum": "", "source": "", "table": "", "warnings": ()}
+    cohorts = [replace(build_cohort(each, SETUP), **of_the_file) for each in (table, clean)]
     assert to_plain(cohorts[0]) == to_plain(cohorts[1])
 
 

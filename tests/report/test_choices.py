@@ -50,7 +50,7 @@ def test_further_outcomes_and_their_weights_tell_analyses_apart():
     assert weighed.endswith("bleed weighs 0.5)") and shown.endswith("showing bleed)")
     results = [replace(small_result(), setup=s, cohort=c) for s, c in zip(setups, cohorts, strict=True)]
     assert differences(results) == [
-        {"Harms": "bleed (1 patient with bleed weighs as 0.5 of score)"},
+        {"Harms": "bleed (1 patient with bleed weighs as 0.5 of “score”)"},
         {"Harms": "bleed (no weight)"},
     ]
 

@@ -130,7 +130,7 @@ def test_a_dead_address_leads_to_the_empty_state(page, told):
 def test_the_server_tells_of_a_fault_on_a_page_and_logs_it_without_its_message(monkeypatch, private_home):
     told = []
     monkeypatch.setattr(widgets, "notice", lambda text, tone: told.append(text))
-    monkeypatch.setattr(st, "get_option", {"server.address": "127.0.0.1"}.get)
+    monkeypatch.setattr(st, "get_option", {"server.address": "127.0.0.1", "server.baseUrlPath": ""}.get)
     assert launch.options()["on_script_error"](KeyError("patient 4711")) is True
     log = (private_home / LOG_NAME).read_text()
     assert "Something went wrong" in told[0]
