@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.lookup import TYPE_AND_TIME
 from benchmarks.publish import publish, table
-from tests.dashboard import PATIENCE, ROOT, Server, chromium, hold_edge, settle
+from tests.dashboard import OVERLAY, PATIENCE, ROOT, Server, chromium, hold_edge, settle
 
 ALLOWED = {1000: 1, 30_000: 1, 100_000: 2}
 """By number of patients, how many times the typed change's wait a drag may take."""
@@ -36,8 +36,9 @@ print(save_result(Workspace(Database(Path(sys.argv[1]))), replace(result, policy
 """
 
 # The clock is the browser's: from letting go until the figures change, and until the run has ended and a
-# frame has been painted with the charts in it.
-TIME_NEXT_DROP = """() => {
+# frame has been painted with the overlay redrawn.
+TIME_NEXT_DROP = """(overlay) => {
+    const redrawn = new Promise(done => document.querySelector(overlay).once("plotly_react", done));
     const app = document.querySelector("[data-testid=stApp]");
     const figures = () => document.querySelector(".st-key-keep_bar .iopl-notice").textContent;
     const before = figures();
@@ -49,7 +50,8 @@ TIME_NEXT_DROP = """() => {
             if (!answered && figures() !== before) answered = performance.now();
             if (answered && app.dataset.testScriptState === "notRunning") {
                 watcher.disconnect();
-                requestAnimationFrame(() => done([answered - start, performance.now() - start]));
+                const painted = () => done([answered - start, performance.now() - start]);
+                redrawn.then(() => requestAnimationFrame(painted));
             }
         });
         watcher.observe(app, {subtree: true, childList: true, attributes: true, characterData: true});
@@ -62,8 +64,9 @@ def type_cut_off(page: Any, cut_off: int) -> list[float]:
 
 
 def drag_edge(page: Any, cut_off: int) -> list[float]:
-    hold_edge(page, "x0", cut_off)
-    page.evaluate(TIME_NEXT_DROP)
+    is_across = page.get_by_role("combobox", name="Across").input_value() == "age"
+    hold_edge(page, "x0" if is_across else "y0", cut_off)
+    page.evaluate(TIME_NEXT_DROP, OVERLAY)
     page.mouse.up()
     return page.evaluate("window.dropTimes")
 

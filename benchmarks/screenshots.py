@@ -55,8 +55,8 @@ class Camera:
         dataset = workspace.add_dataset(name, table)
         return workspace.add_result(dataset.id, result, result.cohort.outcome.label).id
 
-    def visit(self, page: str, height: int, **query: str) -> Page:
-        self._page.set_viewport_size({"width": WIDTH, "height": height})
+    def visit(self, page: str, height: int, width: int = WIDTH, **query: str) -> Page:
+        self._page.set_viewport_size({"width": width, "height": height})
         self._page.goto(self._server.address(page, **query))
         settle(self._page)
         return self._page
@@ -117,7 +117,7 @@ def simulated_trial(camera: Camera) -> None:
     camera.visit("results", TALL, analysis=analysis, tab="rules", view="sizes")
     camera.section("sizes", "How many rules?")
 
-    camera.visit("explore", 768, analysis=analysis).locator(".scatterlayer .point").first.wait_for()
+    camera.visit("explore", 768, 1366, analysis=analysis).locator(".scatterlayer .point").first.wait_for()
     camera.screen("explore")
 
     page = camera.visit("lookup", 860, analysis=analysis)

@@ -163,7 +163,8 @@ def point_at(page, x, y, steps=1):
 
 def hold_edge(page, edge, value):
     """Drag the edge "x0", "x1", "y0" or "y1" of the first rule to `value`, and do not yet let go."""
-    box = page.locator(OVERLAY).evaluate("plot => plot.layout.shapes.find(shape => shape.name)")
+    boxes = page.locator(OVERLAY).evaluate("plot => plot.layout.shapes.filter(shape => shape.name)")
+    box = min(boxes, key=lambda shape: shape["name"])
     place = {axis: (box[f"{axis}0"] + box[f"{axis}1"]) / 2 for axis in "xy"}
     point_at(page, **place | {edge[0]: box[edge]})
     page.mouse.down()

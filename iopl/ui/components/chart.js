@@ -17,7 +17,7 @@ import { saveFigure } from "./download.js";
  * @property {boolean} recorded
  *
  * @typedef {(name: string, value: unknown) => void} Send
- * @typedef {HTMLElement & {layout: any, _fullLayout: any, retire?: () => void, on: Function, removeAllListeners: Function}} Plot
+ * @typedef {HTMLElement & {layout: any, _fullLayout: any, _dragged?: boolean, _dragging?: boolean, retire?: () => void, on: Function, removeAllListeners: Function}} Plot
  */
 
 const page = /** @type {{Plotly?: any, ioplPlotly?: Promise<any>}} */ (/** @type {unknown} */ (window));
@@ -27,6 +27,8 @@ const LEAST_MOVE = 0.006;
 const REACH = 12;
 /** After this many milliseconds with no update, Python has refused a drag. */
 const REFUSED_AFTER = 2500;
+/** The most milliseconds by which a chart's update waits for the rest of the page. */
+const LONGEST_WAIT = 300;
 
 /** @param {{data: ChartData, parentElement: HTMLElement, setTriggerValue: Send}} component */
 export default function ({ data, parentElement, setTriggerValue }) {
@@ -61,6 +63,8 @@ export default function ({ data, parentElement, setTriggerValue }) {
     // Room is kept at once, so that the page does not jump when Plotly arrives.
     plot.style.height = `${layout.height}px`;
     const Plotly = await loadPlotly(data.script).catch(() => null);
+    // Plotly holds the browser up while it draws, so the words and numbers of an update go first.
+    if (plot.layout) await runPainted();
     if (!isCurrent) return;
     frame.classList.toggle("failed", !Plotly);
     if (!Plotly) {
@@ -94,6 +98,14 @@ export default function ({ data, parentElement, setTriggerValue }) {
     plot.retire?.();
     setTimeout(() => plot.isConnected || page.Plotly?.purge(plot));
   };
+}
+
+/** Resolves once Streamlit's run has ended, or has gone on for a while, and a frame has been painted. */
+async function runPainted() {
+  const deadline = performance.now() + LONGEST_WAIT;
+  do {
+    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+  } while (document.querySelector("[data-test-script-state=running]") && performance.now() < deadline);
 }
 
 /** @param {any} layout */
@@ -175,6 +187,11 @@ function listen(plot, data, layout, send, afterDrag) {
   plot.onpointerdown = (event) => {
     const { left, top } = plot.getBoundingClientRect();
     pressed = { x: event.clientX - left, y: event.clientY - top };
+    const shape = /** @type {Element} */ (event.target).closest(".shapelayer [data-index]");
+    if (data.drags && shape && event.pointerType === "mouse") {
+      const index = Number(shape.getAttribute("data-index"));
+      addEventListener("mouseup", () => dropAtOnce(index), { capture: true, once: true });
+    }
   };
   /**
    * @param {string} name
@@ -195,15 +212,29 @@ function listen(plot, data, layout, send, afterDrag) {
   });
   on("plotly_relayout", data.drags, (changes) => {
     const index = Object.keys(changes)[0]?.match(/^shapes\[(\d+)\]\./)?.[1];
-    if (index === undefined) return;
+    if (index !== undefined) dropped(Number(index));
+  });
+
+  /**
+   * Plotly would redraw every point before it reported a drop, and Python's answer redraws them anyway.
+   * @param {number} index
+   */
+  function dropAtOnce(index) {
+    if (!plot._dragged) return;
+    plot._dragging = false;
+    dropped(index);
+  }
+
+  /** @param {number} index */
+  function dropped(index) {
     const before = layout.shapes[index];
-    const edges = movedEdges(before, plot.layout.shapes[index], plot.layout);
+    const edges = movedEdges(before, plot._fullLayout.shapes[index], plot.layout);
     // Plotly takes the outer thirds of an edge for corners, and moves the whole of a thin rectangle.
     const held = heldEdges(before, pressed, plot._fullLayout);
     for (const edge of Object.keys(edges)) if (!held.includes(edge)) delete edges[edge];
     if (Object.keys(edges).length) send("drag", { id: before.name, edges });
     afterDrag();
-  });
+  }
 }
 
 /**

@@ -21,7 +21,8 @@ _KEPT = "explore kept"
 _TO_KEEP = "explore draft to keep"
 
 
-def show_bar(exploration: Exploration, edit: Edit) -> None:
+def show_bar(exploration: Exploration, edit: Edit) -> str:
+    """Returns the name under which to keep the rules."""
     draft, usual = exploration.draft, _usual_name(exploration)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="keep_bar"):
         widgets.notice(f"Unchecked. {edit.in_brief()}" if exploration.is_edited else _hint(draft))
@@ -50,9 +51,14 @@ def show_bar(exploration: Exploration, edit: Edit) -> None:
                 args=(draft.key,),
                 disabled=not exploration.is_edited,
             )
-    if st.session_state.pop(_TO_KEEP, None) == draft.key and exploration.is_edited:
+    return name.strip() or usual
+
+
+def keep_if_asked(exploration: Exploration, edit: Edit, name: str) -> None:
+    """Call it last: it starts the run afresh, and a widget that has not been drawn would lose its value."""
+    if st.session_state.pop(_TO_KEEP, None) == exploration.draft.key and exploration.is_edited:
         try:
-            _keep(exploration, edit, name.strip() or usual)
+            _keep(exploration, edit, name)
         except InputError as error:
             widgets.notice(str(error), "error")
         else:

@@ -55,6 +55,10 @@ def _explore(analysis: Analysis, shown: Shown, result: Result) -> None:
 
     edit = _edit(exploration, result)
     policy = edit.edited if exploration.is_edited else shown.policy
+    # The bar's figures are the quickest to work out, so they do not wait for the pictures.
+    bar = st.bottom.container()
+    with bar:
+        name = keeping.show_bar(exploration, edit)
     with patients, st.container(gap="xsmall"):
         plane.show_plane(exploration, policy, result)
     with rules, st.container(gap="xsmall"):
@@ -64,8 +68,8 @@ def _explore(analysis: Analysis, shown: Shown, result: Result) -> None:
         figures.show_figures(exploration, edit)
     _show_remarks(remark_places, edit)
     _next_steps(exploration.is_edited)
-    with st.bottom:
-        keeping.show_bar(exploration, edit)
+    with bar:
+        keeping.keep_if_asked(exploration, edit, name)
 
 
 def _edit(exploration: Exploration, result: Result) -> Edit:
