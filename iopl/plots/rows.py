@@ -74,6 +74,6 @@ class Rows:
 def _lines(text: str) -> list[str]:
     if not text:
         return []
-    lines = ["".join(words for words, _ in line).strip() for line in wrap(shorten(text, 240), _ROOM, 12)]
+    lines = ["".join(words for words, _ in line) for line in wrap(shorten(text, 240), _ROOM, 12)]
     # The space at a break ends its line, so that the next is not indented and the text can still be copied.
     return "\n".join(lines).replace("\n ", " \n").split("\n")

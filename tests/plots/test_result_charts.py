@@ -24,7 +24,7 @@ def test_a_row_keeps_all_of_a_long_name_and_gives_its_values_on_hover():
     assert list(point.x) == [25]
     assert point.hover[0].startswith(f"{name}\n+25")
     assert "95% interval: +10" in point.hover[0]
-    written = " ".join(label.text for label in marks(chart, Label))
+    written = "".join(label.text for label in marks(chart, Label))
     assert name in written
     assert "Too few patients" in written
     assert chart.x_limits[0] < 0 < 40 < chart.x_limits[1]
