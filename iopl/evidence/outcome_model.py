@@ -73,7 +73,8 @@ def _anchored(model: OutcomeModel, values: tuple[Estimate, ...]) -> OutcomeModel
         reached = outcomes.estimate[order, arm]
         coefficients[arm, 0] += np.interp(value.estimate, reached, shifts[order, arm])
         width = np.interp(value.estimate, reached, (outcomes.high - outcomes.low)[order, arm])
-        needed = min((error[arm] * (value.high - value.low) / max(width, 1e-300)) ** 2, _MOST_VARIANCE)
+        needed_error = error[arm] * (value.high - value.low) / max(width, 1e-300)
+        needed = min(needed_error**2, _MOST_VARIANCE)
         intercept = arm * coefficients.shape[1]
         uncertainty[intercept, intercept] += max(needed - error[arm] ** 2, 0.0)
     return replace(model, coefficients=coefficients, uncertainty=uncertainty)

@@ -57,14 +57,14 @@ def select(
 ) -> Selection:
     """`arm` and `residual` follow `rows`. The residuals are weighted, and of a model without covariates."""
     X, arms = candidates.features[rows], int(arm.max()) + 1
-    by_arm = (np.eye(arms)[arm] * residual[:, None]).astype(np.float32)
-    by_arm -= np.eye(arms, dtype=np.float32)[arm] * (by_arm.sum(axis=0) / np.bincount(arm).clip(1)).astype(
-        np.float32
-    )
+    in_arm, arm_sizes = np.eye(arms, dtype=np.float32)[arm], np.bincount(arm).clip(1)
+    by_arm = in_arm * residual[:, None].astype(np.float32)
+    arm_means = (by_arm.sum(axis=0) / arm_sizes).astype(np.float32)
+    by_arm -= in_arm * arm_means
     scale = np.einsum("ij,ij->j", X, X) * np.mean(residual**2) + 1e-12
     sums = (by_arm.T @ X).astype(float)
     prognostic = sums.sum(axis=0) ** 2 / scale
-    shares = np.bincount(arm).clip(1)[:, None] / len(arm)
+    shares = arm_sizes[:, None] / len(arm)
     modifying = np.sum(sums**2 / shares, axis=0) / scale - prognostic
 
     room, factors = most // arms - 1, []
